@@ -1,0 +1,1 @@
+"""Everything around the solver that touches the world: files, clocks, state and reports."""

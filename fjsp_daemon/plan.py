@@ -1,0 +1,97 @@
+"""A plan with all that its outputs show, so that a stored one can be written out again by itself.
+
+All times are ticks of the plan's timescale.
+"""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from fjsp_daemon.timescale import Timescale
+from fjsp_solver import Improvement, Objective, ScheduledOperation, Span
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class OperationFacts:
+    id: str
+    family: str | None = None
+    lag: int = 0
+    after: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class JobFacts:
+    id: str
+    operations: tuple[OperationFacts, ...]
+    """In routing order."""
+    name: str | None = None
+    quantity: float | None = None
+    release: int | None = None
+    due: int | None = None
+    weight: float = 1
+    earliest_end: int | None = None
+    """In an otherwise empty shop; None if it is blocked."""
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Outage:
+    start: int
+    end: int | None
+    reason: str | None = None
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class MachineFacts:
+    id: str
+    closed: tuple[Span, ...] = ()
+    """By its calendar, from a day before the plan's first start (or now) to a day after its last end."""
+    downtime: tuple[Outage, ...] = ()
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Change:
+    """How an operation differs from the last final plan."""
+
+    kind: Literal["added", "removed", "moved", "shifted"]
+    job: str
+    operation: str
+    before: ScheduledOperation | None = None
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Cause:
+    """Why the shop was planned, in words for an operator, and the file behind it if there is one."""
+
+    summary: str
+    file: str | None = None
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Plan:
+    shop: str
+    revision: int
+    final: bool
+    planned_at: float
+    """Seconds since 1970 by the real clock."""
+    causes: tuple[Cause, ...]
+
+    timescale: Timescale
+    now: int
+    jobs: tuple[JobFacts, ...]
+    machines: tuple[MachineFacts, ...]
+    operations: tuple[ScheduledOperation, ...]
+    """By start, blocked work last."""
+    changes: tuple[Change, ...]
+    warnings: tuple[str, ...]
+
+    objective: Objective
+    makespan: int
+    """From 0, or in a dated shop from `now`; so is the lower bound."""
+    lower_bound: int
+    weighted_tardiness: float
+    flow_time: float
+    optimal: bool
+
+    algorithm: str
+    warm_start: bool
+    search_seconds: float
+    convergence: tuple[Improvement, ...]

@@ -1,0 +1,49 @@
+"""What a shop's files add up to: the planner's input. All times are ticks of its timescale."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal
+
+from fjsp_daemon.timescale import Timescale
+from fjsp_solver import Shop
+
+DEFAULT_STABILITY = 0.01
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class ProgressReport:
+    """The newest word on an operation, as given. The planner fills in what it leaves out."""
+
+    job: str
+    operation: str
+    status: Literal["open", "running", "done"]
+    machine: str | None = None
+    start: int | None = None
+    end: int | None = None
+    remaining: int | None = None
+    reported_at: int | None = None
+    """Its file's `now`, else the shop's time when that file arrived."""
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class ShopState:
+    shop: Shop
+    """Jobs, machines (always listed, in the order to show them), pins and the objective, if one was given.
+
+    Its `now`, `origin`, `progress` and `frozen` are left to the planner.
+    """
+    timescale: Timescale = field(default_factory=Timescale)
+    now: int | None = None
+    """The latest `now` that a file gave."""
+    clock: Literal["files", "wall"] = "files"
+    tracking: Literal["reported", "assumed"] = "assumed"
+    stability: float | None = DEFAULT_STABILITY
+    """None when it is off."""
+    freeze: int = 0
+    progress: tuple[ProgressReport, ...] = ()
+    """Only of operations that `shop` has."""
+    job_names: Mapping[str, str] = field(default_factory=dict)
+    quantities: Mapping[str, float] = field(default_factory=dict)
+    downtime_reasons: Mapping[tuple[str, int], str] = field(default_factory=dict)
+    """By machine and start."""
+    warnings: tuple[str, ...] = ()

@@ -1,0 +1,151 @@
+"""The shop to be planned. All times are whole ticks; what a tick means is the host's business."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, field
+from typing import Literal
+
+from fjsp_solver.calendars import Calendar
+
+Objective = Literal["makespan", "tardiness", "flow_time"]
+
+OperationKey = tuple[str, str]
+"""A job's id and the id of one of its operations."""
+
+MAX_TICKS = 2**52
+"""No instant, duration or plan may lie further from 0, so that every tick is exact as a float too."""
+
+
+class ShopError(ValueError):
+    """The shop contradicts itself or passes a limit."""
+
+
+@dataclass(frozen=True, slots=True)
+class Operation:
+    """One step of a job, with the ticks it takes on each machine that can do it."""
+
+    id: str
+    durations: Mapping[str, int]
+    _: KW_ONLY
+    family: str | None = None
+    """Without one, no setup comes before or after this operation."""
+    lag: int = 0
+    """Elapsed time before whatever waits for this operation may start."""
+    interruptible: bool = True
+    after: Sequence[str] = ()
+    """Jobs whose last operation this one also waits for."""
+
+
+@dataclass(frozen=True, slots=True)
+class Job:
+    """Operations in routing order. The weight counts in tardiness and in flow time."""
+
+    id: str
+    operations: Sequence[Operation]
+    _: KW_ONLY
+    release: int | None = None
+    due: int | None = None
+    weight: float = 1
+
+
+@dataclass(frozen=True, slots=True)
+class Downtime:
+    """A machine is closed from `start` to `end`; without an end, until further notice."""
+
+    start: int
+    end: int | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Machine:
+    id: str
+    _: KW_ONLY
+    calendar: Calendar | None = None
+    downtime: Sequence[Downtime] = ()
+    family: str | None = None
+    """What it is set up for before its first operation."""
+    default_setup: int = 0
+    """Between two different families that `setups` does not list."""
+    setups: Mapping[tuple[str, str], int] = field(default_factory=dict)
+    """By (from family, to family)."""
+
+
+@dataclass(frozen=True, slots=True)
+class Pin:
+    """Fixes an operation's machine, its start or both. A pin that cannot be kept is let go."""
+
+    job: str
+    operation: str
+    _: KW_ONLY
+    machine: str | None = None
+    start: int | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Progress:
+    """What has happened to an operation. It is taken as fact, whatever the rules say.
+
+    `done` has an `end`. `running` ends after `remaining` open ticks from `reported_at` (default: now),
+    or else after its given duration from `start`, and never before now. `setup` means that only its
+    setup has begun, at `start`; that time counts if the operation is the next on the machine.
+    """
+
+    job: str
+    operation: str
+    status: Literal["setup", "running", "done"]
+    machine: str
+    start: int
+    _: KW_ONLY
+    end: int | None = None
+    remaining: int | None = None
+    reported_at: int | None = None
+    setup_start: int | None = None
+    """Of running or done work; only copied to the schedule."""
+
+
+@dataclass(frozen=True, slots=True)
+class Frozen:
+    """An operation that keeps its machine and its turn, and starts at `start` or as soon after as it can.
+
+    It thaws, and is planned freely, if it cannot run there, would break a pin, or waits for work that is
+    neither started nor frozen before it.
+    """
+
+    job: str
+    operation: str
+    machine: str
+    start: int
+
+
+@dataclass(frozen=True, slots=True)
+class Shop:
+    """Without `machines`, those that the operations name exist and are always open."""
+
+    jobs: Sequence[Job]
+    machines: Sequence[Machine] = ()
+    _: KW_ONLY
+    objective: Objective | None = None
+    """Default: tardiness if any job has a due date, else makespan."""
+    now: int = 0
+    """Nothing new starts earlier."""
+    origin: int = 0
+    """The makespan counts from here, and so does the flow time of a job without a release."""
+    pins: Sequence[Pin] = ()
+    progress: Sequence[Progress] = ()
+    frozen: Sequence[Frozen] = ()
+    """In the order of their turns."""
+
+    @property
+    def goal(self) -> Objective:
+        """The objective, with its default applied."""
+        if self.objective is not None:
+            return self.objective
+        return "tardiness" if any(job.due is not None for job in self.jobs) else "makespan"
+
+    @property
+    def all_machines(self) -> Sequence[Machine]:
+        """The declared machines, or else those that operations and progress name, by first mention."""
+        if self.machines:
+            return self.machines
+        named = [name for job in self.jobs for step in job.operations for name in step.durations]
+        named += [report.machine for report in self.progress]
+        return [Machine(name) for name in dict.fromkeys(named)]
