@@ -16,6 +16,7 @@ from fjsp_solver.model import (
     ShopError,
 )
 from fjsp_solver.schedule import Improvement, Result, Schedule, ScheduledOperation, SearchState, Status
+from fjsp_solver.verify import Violation, verify
 
 __all__ = [
     "MAX_TICKS",
@@ -39,4 +40,6 @@ __all__ = [
     "ShopError",
     "Span",
     "Status",
+    "Violation",
+    "verify",
 ]

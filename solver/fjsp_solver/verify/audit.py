@@ -1,0 +1,85 @@
+"""What the checks share: the shop by key, the rows that could be matched, and the findings."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+from fjsp_solver.model import Machine, Operation, OperationKey, Shop
+from fjsp_solver.verify.clock import MachineClock
+
+Kind = Literal[
+    "missing",
+    "duplicate",
+    "unknown",
+    "malformed",
+    "progress",
+    "eligibility",
+    "duration",
+    "calendar",
+    "interrupted",
+    "now",
+    "release",
+    "routing",
+    "lag",
+    "after",
+    "blocked",
+    "overlap",
+    "setup",
+    "pin",
+    "frozen",
+]
+
+
+@dataclass(frozen=True, slots=True)
+class Violation:
+    """One broken rule. The message is a whole sentence that names the operation."""
+
+    kind: Kind
+    message: str
+    job: str
+    operation: str
+
+    def __str__(self) -> str:
+        return self.message
+
+
+class Run(NamedTuple):
+    """A row that has a machine and times."""
+
+    key: OperationKey
+    step: Operation
+    machine: str
+    start: int
+    end: int
+    setup_start: int | None
+
+
+def named(key: OperationKey) -> str:
+    return f"job {key[0]} operation {key[1]}"
+
+
+class Audit:
+    def __init__(self, shop: Shop, time_text: Callable[[int], str]) -> None:
+        self.shop = shop
+        self.time = time_text
+        self.steps = {(job.id, step.id): step for job in shop.jobs for step in job.operations}
+        self.reports = {(report.job, report.operation): report for report in shop.progress}
+        self.runs: dict[OperationKey, Run] = {}
+        """In the order listed."""
+        self.blocked: set[OperationKey] = set()
+        self.started: set[OperationKey] = set()
+        """Done or running, and so exempt from the rules."""
+        self.violations: list[Violation] = []
+        self._clocks = {machine.id: MachineClock(machine) for machine in shop.all_machines}
+
+    def clock(self, machine: str) -> MachineClock:
+        if machine not in self._clocks:
+            self._clocks[machine] = MachineClock(Machine(machine))
+        return self._clocks[machine]
+
+    def open_run(self, key: OperationKey) -> Run | None:
+        """The row of an operation that is planned and has not started."""
+        return None if key in self.started else self.runs.get(key)
+
+    def flag(self, kind: Kind, key: OperationKey, fault: str) -> None:
+        self.violations.append(Violation(kind, f"Job {key[0]} operation {key[1]} {fault}.", *key))
