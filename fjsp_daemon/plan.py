@@ -3,11 +3,13 @@
 All times are ticks of the plan's timescale.
 """
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from typing import Literal
 
+from fjsp_daemon.shop_state import ProgressReport
 from fjsp_daemon.timescale import Timescale
-from fjsp_solver import Improvement, Objective, ScheduledOperation, Span
+from fjsp_solver import Improvement, Objective, Pin, ScheduledOperation, Span
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -16,6 +18,8 @@ class OperationFacts:
     family: str | None = None
     lag: int = 0
     after: tuple[str, ...] = ()
+    durations: Mapping[str, int] = field(default_factory=dict)
+    interruptible: bool = True
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -45,6 +49,8 @@ class MachineFacts:
     closed: tuple[Span, ...] = ()
     """By its calendar, from a day before the plan's first start (or now) to a day after its last end."""
     downtime: tuple[Outage, ...] = ()
+    setup_digest: str = ""
+    """Differs whenever its setup times or its first family do."""
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -63,6 +69,19 @@ class Cause:
 
     summary: str
     file: str | None = None
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Memory:
+    """What the planner needs of a plan to make the next one. No output shows it."""
+
+    stability: float | None = None
+    freeze: int = 0
+    pins: tuple[Pin, ...] = ()
+    heeded: tuple[ProgressReport, ...] = ()
+    """Reports of open and running work that this plan allows for, under assumed tracking."""
+    withdrawn: tuple[ScheduledOperation, ...] = ()
+    """Started work that has left the shop, in case it comes back."""
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -95,3 +114,5 @@ class Plan:
     warm_start: bool
     search_seconds: float
     convergence: tuple[Improvement, ...]
+
+    memory: Memory = field(default_factory=Memory)

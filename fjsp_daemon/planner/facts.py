@@ -1,0 +1,78 @@
+"""What a plan records of the shop that it was made for."""
+
+import hashlib
+from collections.abc import Mapping
+
+from fjsp_daemon.plan import JobFacts, MachineFacts, OperationFacts, Outage
+from fjsp_daemon.planner.open_time import closed_by_calendar
+from fjsp_daemon.shop_state import ShopState
+from fjsp_solver import Machine, Operation, Schedule, Shop, Span
+
+DAY = 24 * 3600
+
+
+def job_facts(state: ShopState, earliest_ends: Mapping[str, int]) -> tuple[JobFacts, ...]:
+    return tuple(
+        JobFacts(
+            id=job.id,
+            operations=tuple(map(operation_facts, job.operations)),
+            name=state.job_names.get(job.id),
+            quantity=state.quantities.get(job.id),
+            release=job.release,
+            due=job.due,
+            weight=job.weight,
+            earliest_end=earliest_ends.get(job.id),
+        )
+        for job in state.shop.jobs
+    )
+
+
+def operation_facts(operation: Operation) -> OperationFacts:
+    return OperationFacts(
+        id=operation.id,
+        family=operation.family,
+        lag=operation.lag,
+        after=tuple(operation.after),
+        durations=operation.durations,
+        interruptible=operation.interruptible,
+    )
+
+
+def machine_facts(state: ShopState, shop: Shop, schedule: Schedule) -> tuple[MachineFacts, ...]:
+    window = shown_window(schedule, shop.now)
+    present = {machine.id for machine in state.shop.all_machines}
+    closed: dict[int, tuple[Span, ...]] = {}
+    facts = []
+    for machine in shop.machines:
+        if id(machine.calendar) not in closed:  # machines share calendars
+            closed[id(machine.calendar)] = tuple(closed_by_calendar(machine, *window))
+        usual = None if machine.id in present else "no longer in the shop"
+        downtime = tuple(
+            Outage(
+                start=down.start,
+                end=down.end,
+                reason=state.downtime_reasons.get((machine.id, down.start), usual),
+            )
+            for down in machine.downtime
+        )
+        facts.append(
+            MachineFacts(
+                id=machine.id,
+                closed=closed[id(machine.calendar)],
+                downtime=downtime,
+                setup_digest=setup_digest(machine),
+            )
+        )
+    return tuple(facts)
+
+
+def shown_window(schedule: Schedule, now: int) -> Span:
+    instants = [t for row in schedule for t in (row.setup_start, row.start, row.end) if t is not None]
+    return min([now, *instants]) - DAY, max([now, *instants]) + DAY
+
+
+def setup_digest(machine: Machine) -> str:
+    if not machine.setups and not machine.default_setup:
+        return ""
+    rules = machine.family, machine.default_setup, sorted(machine.setups.items())
+    return hashlib.blake2b(ascii(rules).encode(), digest_size=8).hexdigest()

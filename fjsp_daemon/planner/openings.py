@@ -1,0 +1,135 @@
+"""Whether anything has happened that could make a better plan possible.
+
+A search that goes on from its own result often finds a little more. That is no reason to reshuffle a shop:
+if the last plan still fits, and the shop allows nothing that it did not allow then, the plan stands.
+"""
+
+from collections.abc import Collection
+
+from fjsp_daemon.plan import JobFacts, MachineFacts, OperationFacts, Plan
+from fjsp_daemon.planner.facts import setup_digest, shown_window
+from fjsp_daemon.planner.open_time import closed_by_calendar, down_spans, gaps
+from fjsp_daemon.planner.reports import key_of
+from fjsp_daemon.planner.situation import Situation
+from fjsp_solver import Job, Machine, Operation, OperationKey, Pin, Shop, Span
+
+
+def nothing_to_gain(situation: Situation, plan: Plan) -> bool:
+    """Whether today's shop is the one that `plan` was searched for, or a stricter one."""
+    shop = situation.shop
+    started = {key_of(fact) for fact in shop.progress if fact.status != "setup"}
+    return (
+        _same_aims(situation, plan)
+        and _only_finished_work_left(shop, plan)
+        and all(
+            _still_pinned(pin, shop) for pin in plan.memory.pins if (pin.job, pin.operation) not in started
+        )
+        and _jobs_no_freer(shop, plan, started)
+        and _machines_no_freer(shop, plan, started)
+    )
+
+
+def _same_aims(situation: Situation, plan: Plan) -> bool:
+    state, then = situation.state, plan.memory
+    return (
+        plan.objective == situation.shop.goal
+        and situation.shop.now >= plan.now
+        and state.freeze >= then.freeze
+        and state.stability is not None
+        and state.stability >= (then.stability or 0)
+    )
+
+
+def _only_finished_work_left(shop: Shop, plan: Plan) -> bool:
+    present = {(job.id, step.id) for job in shop.jobs for step in job.operations}
+    return all(row.end is None or row.end <= shop.now for row in plan.operations if row.key not in present)
+
+
+def _still_pinned(old: Pin, shop: Shop) -> bool:
+    return old in shop.pins or any(
+        (pin.job, pin.operation) == (old.job, old.operation)
+        and old.machine in (None, pin.machine)
+        and old.start in (None, pin.start)
+        for pin in shop.pins
+    )
+
+
+def _jobs_no_freer(shop: Shop, plan: Plan, started: Collection[OperationKey]) -> bool:
+    before = {job.id: job for job in plan.jobs}
+    ends = {row.key: row.end for row in plan.operations if row.end is not None}
+    plan_end = max(ends.values(), default=shop.now)
+    unfinished = {row.job for row in plan.operations if row.end is None or row.end > shop.now}
+    for job in shop.jobs:
+        waiting = [step for step in job.operations if (job.id, step.id) not in started]
+        if not waiting:
+            continue
+        if job.id not in before:
+            return False
+        old = before[job.id]
+        old_steps = [step for step in old.operations if (job.id, step.id) not in started]
+        same_steps = [step.id for step in old_steps] == [step.id for step in waiting]
+        if not (
+            same_steps
+            and all(_step_no_freer(new, was, unfinished) for new, was in zip(waiting, old_steps, strict=True))
+            and _waits_no_less(job, old, shop.now)
+            and _matters_as_much(job, old, plan, ends.get((job.id, job.operations[-1].id)), plan_end)
+        ):
+            return False
+    return True
+
+
+def _step_no_freer(new: Operation, old: OperationFacts, unfinished: Collection[str]) -> bool:
+    return (
+        all(name in old.durations and ticks >= old.durations[name] for name, ticks in new.durations.items())
+        and new.family == old.family
+        and new.interruptible <= old.interruptible
+        and all(job in new.after or job not in unfinished for job in old.after)
+    )
+
+
+def _waits_no_less(new: Job, old: JobFacts, now: int) -> bool:
+    lags = {step.id: step.lag for step in old.operations}
+    released_sooner = old.release is not None and old.release > max(
+        now, now if new.release is None else new.release
+    )
+    return not released_sooner and all(step.lag >= lags.get(step.id, 0) for step in new.operations)
+
+
+def _matters_as_much(new: Job, old: JobFacts, plan: Plan, end: int | None, plan_end: int) -> bool:
+    """Whether the job's due date and weight give no reason to treat it differently."""
+    if plan.objective == "makespan" or end is None:
+        return True
+    if plan.objective == "flow_time":
+        return new.weight == old.weight
+    if any(due is not None and due < end for due in (new.due, old.due)):
+        return (new.due, new.weight) == (old.due, old.weight)
+    # It is on time either way. More slack could only be of use to a job that is late.
+    old_due, new_due = (plan_end if due is None else min(due, plan_end) for due in (old.due, new.due))
+    return plan.weighted_tardiness == 0 or (
+        new_due <= old_due and (new.weight >= old.weight or old_due == plan_end)
+    )
+
+
+def _machines_no_freer(shop: Shop, plan: Plan, started: Collection[OperationKey]) -> bool:
+    waiting = (step for job in shop.jobs for step in job.operations if (job.id, step.id) not in started)
+    usable = {name for step in waiting for name in step.durations}
+    before = {machine.id: machine for machine in plan.machines}
+    plan_end = max((row.end for row in plan.operations if row.end is not None), default=shop.now)
+    if any(row.machine is None for row in plan.operations):
+        plan_end = shown_window(plan.operations, plan.now)[1]
+    return all(
+        machine.id in before and _machine_no_freer(machine, before[machine.id], (shop.now, plan_end))
+        for machine in shop.machines
+        if machine.id in usable
+    )
+
+
+def _machine_no_freer(new: Machine, old: MachineFacts, window: Span) -> bool:
+    start, end = window
+    closed = [*closed_by_calendar(new, start, end), *down_spans(new, start, end)]
+    were_closed = [
+        *old.closed,
+        *((down.start, end if down.end is None else down.end) for down in old.downtime),
+    ]
+    were_open = gaps(were_closed, start, end)
+    return setup_digest(new) == old.setup_digest and not gaps([*closed, *were_open], start, end)

@@ -1,0 +1,91 @@
+"""The problem that the solver is set: the shop as it stands now, and the plans that went before."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+from fjsp_daemon.plan import Memory, Plan
+from fjsp_daemon.planner.clock import steady_now
+from fjsp_daemon.planner.precedent import Precedent, recall
+from fjsp_daemon.planner.reports import key_of
+from fjsp_daemon.planner.routing import Routing, with_progress
+from fjsp_daemon.planner.tracking import track, withdrawn_rows
+from fjsp_daemon.shop_state import ShopState
+from fjsp_solver import Frozen, Schedule, Shop
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Situation:
+    state: ShopState
+    shop: Shop
+    """With its `now`, its progress and its frozen work."""
+    published: Precedent
+    final: Precedent
+    warnings: tuple[str, ...]
+    memory: Memory
+
+
+def assess(
+    state: ShopState,
+    now: int,
+    *,
+    published: Plan | Schedule | None = None,
+    final: Plan | Schedule | None = None,
+) -> Situation:
+    """Work out what has started and what is frozen.
+
+    `published` is the last plan that the shop floor saw: tracking, freezing and repair go by it. `final` is
+    the last final plan: changes and stability are measured against it. A final plan, or bare rows, given
+    as either one stands for both.
+    """
+    if published is None:
+        published = final
+    if final is None and (not isinstance(published, Plan) or published.final):
+        final = published
+    last = recall(published, state.timescale, now)
+    asked, now = now, steady_now(state, now, last)
+    routing = Routing(state.shop)
+    progress, warnings = track(state, routing, last, now)
+    if now != asked:
+        warnings.insert(0, _held_clock(state, asked, now))
+    shop = with_progress(state.shop, progress, now)
+    frozen = tuple(_frozen(shop, routing, last, state.freeze))
+    return Situation(
+        state=state,
+        shop=replace(shop, origin=now if state.timescale.dated else 0, frozen=frozen),
+        published=last,
+        final=last if final is published else recall(final, state.timescale, now),
+        warnings=(*state.warnings, *warnings),
+        memory=_memory(state, routing, last, now),
+    )
+
+
+def _frozen(shop: Shop, routing: Routing, last: Precedent, freeze: int) -> Iterator[Frozen]:
+    if freeze <= 0:
+        return
+    started = {key_of(fact) for fact in shop.progress if fact.status != "setup"}
+    # A repair may push frozen work out of the window. It stays frozen until a final plan has been made.
+    interim = last.plan is not None and not last.plan.final
+    for key, row in last.placed.items():
+        due_soon = row.start < shop.now + freeze or (interim and row.status == "frozen")
+        possible = key in routing.operations and row.machine in routing.operations[key].durations
+        if due_soon and possible and key not in started and row.status not in ("running", "done"):
+            yield Frozen(*key, row.machine, row.start)
+
+
+def _memory(state: ShopState, routing: Routing, last: Precedent, now: int) -> Memory:
+    assumed = state.tracking == "assumed"
+    return Memory(
+        stability=state.stability,
+        freeze=state.freeze,
+        pins=tuple(state.shop.pins),
+        heeded=tuple(report for report in state.progress if assumed and report.status != "done"),
+        withdrawn=withdrawn_rows(routing, last, now, assumed),
+    )
+
+
+def _held_clock(state: ShopState, asked: int, now: int) -> str:
+    text = state.timescale.text
+    warning = f"The time stays at {text(now)}: going back to {text(asked)} would undo work that has started."
+    if state.tracking == "assumed":
+        warning += " If the later time was a mistake, set `tracking: reported` for one plan."
+    return warning

@@ -1,0 +1,99 @@
+"""What has happened in the shop by now, from its reports and its last plan."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from fjsp_daemon.planner.following import Follower
+from fjsp_daemon.planner.open_time import end_of_work
+from fjsp_daemon.planner.precedent import Placed, Precedent, has_started, placed_rows
+from fjsp_daemon.planner.reports import ReportReader, key_of
+from fjsp_daemon.planner.routing import Routing, name_some
+from fjsp_daemon.shop_state import ProgressReport, ShopState
+from fjsp_solver import OperationKey, Progress, ScheduledOperation
+
+WITHDRAWN_ROWS_KEPT = 5000
+"""Every plan carries them, so there has to be an end to it. Reported progress is kept by the ledger."""
+
+
+class Tracked(NamedTuple):
+    progress: list[Progress]
+    warnings: list[str]
+
+
+def track(state: ShopState, routing: Routing, last: Precedent, now: int) -> Tracked:
+    rows = _known_rows(routing, last, now)
+    reports = list(state.progress)
+    if state.tracking == "assumed":
+        heeded = set(last.memory.heeded)
+        reports = [
+            r for r in reports if r not in heeded or not _is_overtaken(r, rows.get(key_of(r)), routing, now)
+        ]
+    started = [report for report in reports if report.status != "open"]
+    reader = ReportReader(state, routing, rows, now)
+    facts = {key_of(report): reader.complete(report) for report in started}
+    if state.tracking == "reported":
+        return Tracked([*facts.values()], reader.warnings(started) + _unreported(state, routing, last))
+    follower = Follower(routing, rows, facts, (key_of(r) for r in reports if r.status == "open"), now)
+    return Tracked([*facts.values(), *follower.facts], reader.warnings(started) + follower.warnings)
+
+
+def withdrawn_rows(
+    routing: Routing, last: Precedent, now: int, assumed: bool
+) -> tuple[ScheduledOperation, ...]:
+    """The started work of operations that are no longer in the shop, the most recently withdrawn last."""
+    rows = [row for row in last.memory.withdrawn if row.key not in routing.operations]
+    for row in last.placed.values():
+        if row.key not in routing.operations and (has_started(row) or (assumed and row.start < now)):
+            done = row.status == "done" or (assumed and row.end <= now)
+            times = row.start, row.end, row.setup_start
+            rows.append(ScheduledOperation(*row.key, row.machine, *times, "done" if done else "running"))
+    return tuple(rows[-WITHDRAWN_ROWS_KEPT:])
+
+
+def _known_rows(routing: Routing, last: Precedent, now: int) -> Mapping[OperationKey, Placed]:
+    """The last plan's rows for today's operations, and those of work that has come back, by start."""
+    rows = [row for row in last.placed.values() if row.key in routing.operations]
+    back = placed_rows([row for row in last.memory.withdrawn if row.key in routing.operations]).values()
+    # Work that was withdrawn half done starts over if its machine has gone on to something else.
+    begun = {
+        row.machine: row.start if row.setup_start is None else row.setup_start
+        for row in rows
+        if _begun(row, now)
+    }
+    rows += [row for row in back if row.status == "done" or begun.get(row.machine, row.start) <= row.start]
+    return {row.key: row for row in sorted(rows, key=lambda row: row.start)}
+
+
+def _begun(row: Placed, now: int) -> bool:
+    return row.start < now or (row.setup_start is not None and row.setup_start < now)
+
+
+def _is_overtaken(report: ProgressReport, row: Placed | None, routing: Routing, now: int) -> bool:
+    """Whether following the last plan, which allowed for this report, has made the report old news.
+
+    Without this, one correction would stall a shop that otherwise reports nothing.
+    """
+    if row is None:
+        return False
+    if report.status == "open" or row.status == "done":
+        return True
+    if row.status != "running" or (report.machine or row.machine) != row.machine:
+        return row.start < now  # it has started over
+    if report.start not in (None, row.start):
+        return True
+    if report.remaining is None or row.end > now:
+        return False
+    since = row.start if report.reported_at is None else report.reported_at
+    return end_of_work(routing.machine(row.machine), since, report.remaining, row.end) is not None
+
+
+def _unreported(state: ShopState, routing: Routing, last: Precedent) -> list[str]:
+    """A shop's first report turns its tracking to `reported`, which can come as a surprise."""
+    reported = {key_of(report) for report in state.progress}
+    keys = [key for key, row in last.placed.items() if has_started(row) and key in routing.operations]
+    if not (keys := [key for key in keys if key not in reported]):
+        return []
+    return [
+        f"Planned again, because only reported progress counts and there is none: {name_some(keys)}. "
+        "To have the plan taken as followed, set `tracking: assumed`."
+    ]
