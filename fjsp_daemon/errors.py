@@ -1,0 +1,67 @@
+"""Bad input, in words that its author can act on."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+MAX_FAULTS_SHOWN = 200
+MAX_QUOTED_LENGTH = 80
+
+
+@dataclass(frozen=True, slots=True)
+class Fault:
+    """One thing wrong with a file. Without a line, it concerns the whole file."""
+
+    file: str
+    line: int | None
+    cause: str
+    mend: str = ""
+    unknown_name: bool = False
+    """It names something that another file may yet declare."""
+
+    @property
+    def place(self) -> str:
+        return self.file if self.line is None else f"{self.file}, line {self.line}"
+
+    def __str__(self) -> str:
+        return f"{self.place}: {self.cause.removesuffix('.')}. {self.mend}".rstrip()
+
+
+class InputError(Exception):
+    """All that is wrong with some input."""
+
+    def __init__(self, faults: Iterable[Fault]) -> None:
+        self.faults = tuple(faults)
+        super().__init__(self.faults)
+
+    @property
+    def retryable(self) -> bool:
+        """Whether the input only names unknown things, and so may become right as it is."""
+        return all(fault.unknown_name for fault in self.faults)
+
+    def __str__(self) -> str:
+        lines = [str(fault) for fault in self.faults[:MAX_FAULTS_SHOWN]]
+        if len(self.faults) > MAX_FAULTS_SHOWN:
+            lines.append(f"... and {len(self.faults) - MAX_FAULTS_SHOWN:,} more faults.")
+        return "\n".join(lines)
+
+
+class BadValue(ValueError):
+    """A value that cannot be read. Whoever catches it knows the file and the line."""
+
+    def __init__(self, cause: str, mend: str = "") -> None:
+        super().__init__(cause, mend)
+        self.cause = cause
+        self.mend = mend
+
+    def __str__(self) -> str:
+        return f"{self.cause}. {self.mend}".rstrip()
+
+
+def refusal(file: str, line: int | None, cause: str, mend: str = "") -> InputError:
+    """The error for a single fault."""
+    return InputError([Fault(file, line, cause, mend)])
+
+
+def quoted(text: str) -> str:
+    """A user's text for a message: short, and on one line."""
+    return repr(text if len(text) <= MAX_QUOTED_LENGTH else text[:MAX_QUOTED_LENGTH] + "...")

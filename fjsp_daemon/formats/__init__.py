@@ -1,0 +1,1 @@
+"""The files that users write, from their bytes to checked models."""

@@ -1,0 +1,22 @@
+"""How large input may be. Each limit lies well above a shop of 100,000 operations."""
+
+MAX_FILE_BYTES = 100 * 2**20
+MAX_NESTING = 50
+MAX_VALUES = 10_000_000
+"""Keys and values in a file, with its aliases written out."""
+MAX_ALIASED_VALUES = 5_000_000
+MAX_NAME_LENGTH = 500
+MAX_SPELLING_LENGTH = 64
+"""Of a number, a duration or an instant."""
+
+MAX_OPERATIONS = 1_000_000
+MAX_MACHINES = 10_000
+MAX_CHOICES = 10_000_000
+"""Pairs of an operation and a machine that can do it, with groups written out."""
+
+MAX_NUMBER = 10**12
+FIRST_YEAR = 1970
+LAST_YEAR = 2199
+MAX_DATED_DURATION_YEARS = 10
+MAX_DATED_WORK_YEARS = 5000
+"""All work end to end, closed time included. From LAST_YEAR, that stays within what dates can express."""

@@ -1,0 +1,47 @@
+"""YAML's syntax errors, for people who do not know its grammar."""
+
+import re
+
+import yaml
+
+from fjsp_daemon.errors import Fault
+
+_ODD_SPACES = "\u00a0\u2007\u202f\u3000"
+_LAYOUT = re.compile(rf"^[ {_ODD_SPACES}-]+|[:,][ {_ODD_SPACES}]+|[ {_ODD_SPACES}]+$", re.MULTILINE)
+_TO_SPACES = str.maketrans(_ODD_SPACES, " " * len(_ODD_SPACES))
+_MENDS = {
+    "mapping values are not allowed": "Check the indentation, and put text that holds ': ' in quotes.",
+    "end of stream": "Close the quotes. If the file was cut off, copy it again.",
+    "flow": "Close each bracket and brace, and put commas between the entries. Was the file cut off?",
+    "cannot start any token": "Put text that begins with %, @ or ` in quotes.",
+    "escape": "Put text that holds a backslash in single quotes.",
+    "expected ':'": "Write 'key: value', with a space after the colon.",
+}
+
+
+def plain_spaces(text: str) -> str:
+    """Text pasted from a mail or a web page is laid out with no-break spaces, which YAML takes for letters."""
+    if not any(space in text for space in _ODD_SPACES):
+        return text
+    return _LAYOUT.sub(lambda match: match[0].translate(_TO_SPACES), text)
+
+
+def syntax_error(name: str, text: str, error: yaml.YAMLError) -> Fault:
+    if not isinstance(error, yaml.MarkedYAMLError) or error.problem_mark is None:
+        control = yaml.reader.Reader.NON_PRINTABLE.search(text)
+        line = text.count("\n", 0, control.start()) + 1 if control else None
+        return Fault(name, line, "this is not valid YAML: it holds a control character", "Remove it.")
+    lines = text.removesuffix("\n").split("\n")
+    line = min(error.problem_mark.line + 1, len(lines))
+    if re.match(r"[ -]*\t", lines[line - 1]):
+        return Fault(
+            name, line, "this line is indented with a tab, which YAML forbids", "Indent with spaces."
+        )
+    cause = f"this is not valid YAML: {error.problem}"
+    if error.context_mark is not None and error.context_mark.line + 1 < line:
+        cause += f" ({error.context} that begins on line {error.context_mark.line + 1})"
+    words = f"{error.problem} {error.context}"
+    mend = next(
+        (mend for sign, mend in _MENDS.items() if sign in words), "Check the indentation and the quotes."
+    )
+    return Fault(name, line, cause, mend)
