@@ -1,0 +1,86 @@
+"""A second opinion on a schedule that has one well-formed row for each operation."""
+
+from tests.support.ticks import Facts, finish, first_fit, is_open, is_usable, open_ticks
+
+
+def slow_faults(shop, schedule, released=frozenset()):
+    """The broken rules, as (rule, key). Later stages are only looked at when the earlier ones hold."""
+    facts, rows = Facts(shop), {row.key: row for row in schedule}
+    ends = {key: row.end for key, row in rows.items() if row.machine is not None}
+    for stage in (_facts_and_blocking, _work, _machines, _pins, _frozen):
+        if faults := list(stage(facts, rows, ends, released)):
+            return faults
+    return []
+
+
+def queue_of(facts, rows, machine):
+    """The open rows on a machine in order, each with the key of the operation before it."""
+    here = [row for key, row in rows.items() if row.machine == machine and key not in facts.started]
+    queue = sorted(here, key=lambda row: (row.start, row.end))
+    return list(zip([facts.last_started(machine, rows), *(row.key for row in queue)], queue, strict=False))
+
+
+def _open_rows(facts, rows):
+    return [(key, row) for key, row in rows.items() if key not in facts.started and row.machine is not None]
+
+
+def _facts_and_blocking(facts, rows, ends, released):
+    for key, row in rows.items():
+        if key in facts.started:
+            if (row.machine, row.start, row.end) != facts.started[key]:
+                yield "progress", key
+        elif any(other not in ends for other in facts.awaited(key)):
+            if key in ends:
+                yield "waits for blocked work", key
+        elif key not in ends and any(is_usable(it, facts.steps[key]) for it in facts.machines.values()):
+            yield "blocked for no reason", key
+
+
+def _work(facts, rows, ends, released):
+    for key, row in _open_rows(facts, rows):
+        step, machine = facts.steps[key], facts.machines[row.machine]
+        work = step.durations.get(row.machine)
+        if len(open_ticks(machine, row.start, row.end)) != work:
+            yield "work", key
+        elif row.start != row.end and not (is_open(machine, row.start) and is_open(machine, row.end - 1)):
+            yield "closed at an edge", key
+        elif not step.interruptible and row.end - row.start != work:
+            yield "interrupted", key
+        if row.start < facts.job_ready(key, ends):
+            yield "too early for its job", key
+
+
+def _machines(facts, rows, ends, released):
+    for machine in facts.machines.values():
+        for previous, row in queue_of(facts, rows, machine.id):
+            free, work = facts.setup(machine, previous, row.key, ends)
+            begin = free if row.setup_start is None else row.setup_start
+            if not free <= begin <= row.start or len(open_ticks(machine, begin, row.start)) < work:
+                yield "machine not ready", row.key
+
+
+def _pins(facts, rows, ends, released):
+    for key, row in _open_rows(facts, rows):
+        if pin := facts.pins.get(key):
+            binds = pin.machine is not None and is_usable(facts.machines[pin.machine], facts.steps[key])
+            if pin.machine not in (None, row.machine) and (binds or key not in released):
+                yield "machine pin", key
+            if pin.start not in (None, row.start) and key not in released:
+                yield "start pin", key
+
+
+def _frozen(facts, rows, ends, released):
+    for machine in facts.machines.values():
+        queue = iter(queue_of(facts, rows, machine.id))
+        for frozen in facts.shop.frozen:
+            key = frozen.job, frozen.operation
+            if frozen.machine != machine.id or key in released or key in facts.started or key not in ends:
+                continue
+            previous, row = next(queue, (None, None))
+            if row is not rows[key]:
+                yield "frozen turn", key
+                return
+            set_up = finish(machine, *facts.setup(machine, previous, key, ends))
+            earliest = max(frozen.start, set_up, facts.job_ready(key, ends))
+            if first_fit(machine, facts.steps[key], earliest) != (row.start, row.end):
+                yield "frozen start", key
