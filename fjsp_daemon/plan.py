@@ -9,7 +9,7 @@ from typing import Literal
 
 from fjsp_daemon.shop_state import ProgressReport
 from fjsp_daemon.timescale import Timescale
-from fjsp_solver import Improvement, Objective, Pin, ScheduledOperation, Span
+from fjsp_solver import Improvement, Objective, Pin, Progress, ScheduledOperation, Span
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -72,6 +72,15 @@ class Cause:
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
+class Leftover:
+    """The latest work on a machine, where its job has since been withdrawn."""
+
+    machine: str
+    start: int
+    family: str | None
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
 class Memory:
     """What the planner needs of a plan to make the next one. No output shows it."""
 
@@ -82,6 +91,9 @@ class Memory:
     """Reports of open and running work that this plan allows for, under assumed tracking."""
     withdrawn: tuple[ScheduledOperation, ...] = ()
     """Started work that has left the shop, in case it comes back."""
+    leftovers: tuple[Leftover, ...] = ()
+    guesses: tuple[Progress, ...] = ()
+    """Running work whose report gave no machine or no start, as it was first filled in."""
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

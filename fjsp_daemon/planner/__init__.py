@@ -8,6 +8,7 @@ Take stock once with `assess`, then ask for any of the plans from that same situ
 """
 
 from fjsp_daemon.planner.assembly import InvalidPlanError, Stamp
+from fjsp_daemon.planner.checking import Verdict, check_schedule
 from fjsp_daemon.planner.clock import daemon_now, solve_now
 from fjsp_daemon.planner.planning import DispatchRule, SearchSettings, dispatch_plan, repair_plan, search_plan
 from fjsp_daemon.planner.situation import Situation, assess
@@ -18,7 +19,9 @@ __all__ = [
     "SearchSettings",
     "Situation",
     "Stamp",
+    "Verdict",
     "assess",
+    "check_schedule",
     "daemon_now",
     "dispatch_plan",
     "repair_plan",

@@ -3,7 +3,7 @@
 import math
 
 from fjsp_daemon.plan import Plan
-from fjsp_daemon.planner.precedent import Precedent, has_started
+from fjsp_daemon.planner.precedent import Precedent, has_started, passed_time
 from fjsp_daemon.shop_state import ShopState
 
 
@@ -33,7 +33,7 @@ def steady_now(state: ShopState, now: int, last: Precedent) -> int:
         return now
     reported = {(report.job, report.operation) for report in state.progress if report.status != "open"}
     passed = (
-        row.end if row.status == "done" else row.start
+        passed_time(row)
         for row in last.placed.values()
         if has_started(row) and (state.tracking == "assumed" or row.key in reported)
     )

@@ -40,7 +40,7 @@ def operation_facts(operation: Operation) -> OperationFacts:
 
 def machine_facts(state: ShopState, shop: Shop, schedule: Schedule) -> tuple[MachineFacts, ...]:
     window = shown_window(schedule, shop.now)
-    present = {machine.id for machine in state.shop.all_machines}
+    present = {machine.id: machine for machine in state.shop.all_machines}
     closed: dict[int, tuple[Span, ...]] = {}
     facts = []
     for machine in shop.machines:
@@ -60,7 +60,7 @@ def machine_facts(state: ShopState, shop: Shop, schedule: Schedule) -> tuple[Mac
                 id=machine.id,
                 closed=closed[id(machine.calendar)],
                 downtime=downtime,
-                setup_digest=setup_digest(machine),
+                setup_digest=setup_digest(present.get(machine.id, machine)),
             )
         )
     return tuple(facts)

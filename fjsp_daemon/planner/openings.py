@@ -5,25 +5,24 @@ if the last plan still fits, and the shop allows nothing that it did not allow t
 """
 
 from collections.abc import Collection
+from dataclasses import replace
 
 from fjsp_daemon.plan import JobFacts, MachineFacts, OperationFacts, Plan
 from fjsp_daemon.planner.facts import setup_digest, shown_window
 from fjsp_daemon.planner.open_time import closed_by_calendar, down_spans, gaps
-from fjsp_daemon.planner.reports import key_of
+from fjsp_daemon.planner.routing import started_keys
 from fjsp_daemon.planner.situation import Situation
 from fjsp_solver import Job, Machine, Operation, OperationKey, Pin, Shop, Span
 
 
 def nothing_to_gain(situation: Situation, plan: Plan) -> bool:
     """Whether today's shop is the one that `plan` was searched for, or a stricter one."""
-    shop = situation.shop
-    started = {key_of(fact) for fact in shop.progress if fact.status != "setup"}
+    shop = replace(situation.state.shop, now=situation.shop.now)
+    started = started_keys(situation.shop)
     return (
         _same_aims(situation, plan)
         and _only_finished_work_left(shop, plan)
-        and all(
-            _still_pinned(pin, shop) for pin in plan.memory.pins if (pin.job, pin.operation) not in started
-        )
+        and _still_pinned(shop, plan, started)
         and _jobs_no_freer(shop, plan, started)
         and _machines_no_freer(shop, plan, started)
     )
@@ -45,13 +44,14 @@ def _only_finished_work_left(shop: Shop, plan: Plan) -> bool:
     return all(row.end is None or row.end <= shop.now for row in plan.operations if row.key not in present)
 
 
-def _still_pinned(old: Pin, shop: Shop) -> bool:
-    return old in shop.pins or any(
-        (pin.job, pin.operation) == (old.job, old.operation)
-        and old.machine in (None, pin.machine)
-        and old.start in (None, pin.start)
-        for pin in shop.pins
-    )
+def _still_pinned(shop: Shop, plan: Plan, started: Collection[OperationKey]) -> bool:
+    pins = {(pin.job, pin.operation): pin for pin in shop.pins}
+    for old in plan.memory.pins:
+        key = old.job, old.operation
+        new = pins.get(key, Pin(*key))
+        if key not in started and not (old.machine in (None, new.machine) and old.start in (None, new.start)):
+            return False
+    return True
 
 
 def _jobs_no_freer(shop: Shop, plan: Plan, started: Collection[OperationKey]) -> bool:
@@ -119,7 +119,7 @@ def _machines_no_freer(shop: Shop, plan: Plan, started: Collection[OperationKey]
         plan_end = shown_window(plan.operations, plan.now)[1]
     return all(
         machine.id in before and _machine_no_freer(machine, before[machine.id], (shop.now, plan_end))
-        for machine in shop.machines
+        for machine in shop.all_machines
         if machine.id in usable
     )
 

@@ -24,6 +24,11 @@ def has_started(row: Placed | ScheduledOperation) -> bool:
     return row.status in ("running", "done")
 
 
+def passed_time(row: Placed) -> int:
+    """The instant that the clock must have reached for this started row to be true."""
+    return row.end if row.status == "done" else row.start
+
+
 def placed_rows(rows: Schedule) -> dict[OperationKey, Placed]:
     """All but the blocked rows, by start; ties stay as listed."""
     placed = [
@@ -54,9 +59,7 @@ def recall(earlier: Plan | Schedule | None, timescale: Timescale, now: int) -> P
         return Precedent()
     if not isinstance(earlier, Plan):
         placed = placed_rows(earlier)
-        passed = (
-            row.end if row.status == "done" else row.start for row in placed.values() if has_started(row)
-        )
+        passed = (passed_time(row) for row in placed.values() if has_started(row))
         return Precedent(earlier, placed, max(passed, default=-MAX_TICKS))
     if earlier.timescale.dated != timescale.dated:
         return Precedent([_without_times(row, now) for row in earlier.operations])

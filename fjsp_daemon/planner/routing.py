@@ -45,6 +45,10 @@ def with_progress(shop: Shop, progress: Iterable[Progress], now: int) -> Shop:
     return replace(shop, machines=(*shop.all_machines, *retired), progress=facts, now=now)
 
 
+def started_keys(shop: Shop) -> set[OperationKey]:
+    return {(fact.job, fact.operation) for fact in shop.progress if fact.status != "setup"}
+
+
 def name_some(keys: Iterable[OperationKey]) -> str:
     """Operations for a warning, which has to stay readable however many there are."""
     names = [f"job {job} operation {operation}" for job, operation in keys]

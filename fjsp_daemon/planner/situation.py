@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 
 from fjsp_daemon.plan import Memory, Plan
 from fjsp_daemon.planner.clock import steady_now
+from fjsp_daemon.planner.leftovers import find_leftovers, with_leftovers
 from fjsp_daemon.planner.precedent import Precedent, recall
-from fjsp_daemon.planner.reports import key_of
-from fjsp_daemon.planner.routing import Routing, with_progress
-from fjsp_daemon.planner.tracking import track, withdrawn_rows
+from fjsp_daemon.planner.routing import Routing, started_keys, with_progress
+from fjsp_daemon.planner.tracking import Tracked, track, withdrawn_rows
 from fjsp_daemon.shop_state import ShopState
 from fjsp_solver import Frozen, Schedule, Shop
 
@@ -44,25 +44,25 @@ def assess(
     last = recall(published, state.timescale, now)
     asked, now = now, steady_now(state, now, last)
     routing = Routing(state.shop)
-    progress, warnings = track(state, routing, last, now)
-    if now != asked:
-        warnings.insert(0, _held_clock(state, asked, now))
-    shop = with_progress(state.shop, progress, now)
+    tracked = track(state, routing, last, now)
+    memory = _memory(state, routing, last, tracked, now)
+    shop = with_leftovers(with_progress(state.shop, tracked.progress, now), routing, memory.leftovers)
     frozen = tuple(_frozen(shop, routing, last, state.freeze))
+    clock_warnings = [_held_clock(state, asked, now)] if now != asked else []
     return Situation(
         state=state,
         shop=replace(shop, origin=now if state.timescale.dated else 0, frozen=frozen),
         published=last,
         final=last if final is published else recall(final, state.timescale, now),
-        warnings=(*state.warnings, *warnings),
-        memory=_memory(state, routing, last, now),
+        warnings=(*state.warnings, *clock_warnings, *tracked.warnings),
+        memory=memory,
     )
 
 
 def _frozen(shop: Shop, routing: Routing, last: Precedent, freeze: int) -> Iterator[Frozen]:
     if freeze <= 0:
         return
-    started = {key_of(fact) for fact in shop.progress if fact.status != "setup"}
+    started = started_keys(shop)
     # A repair may push frozen work out of the window. It stays frozen until a final plan has been made.
     interim = last.plan is not None and not last.plan.final
     for key, row in last.placed.items():
@@ -72,14 +72,17 @@ def _frozen(shop: Shop, routing: Routing, last: Precedent, freeze: int) -> Itera
             yield Frozen(*key, row.machine, row.start)
 
 
-def _memory(state: ShopState, routing: Routing, last: Precedent, now: int) -> Memory:
+def _memory(state: ShopState, routing: Routing, last: Precedent, tracked: Tracked, now: int) -> Memory:
     assumed = state.tracking == "assumed"
+    withdrawn = withdrawn_rows(routing, last, now, assumed)
     return Memory(
         stability=state.stability,
         freeze=state.freeze,
         pins=tuple(state.shop.pins),
         heeded=tuple(report for report in state.progress if assumed and report.status != "done"),
-        withdrawn=withdrawn_rows(routing, last, now, assumed),
+        withdrawn=withdrawn,
+        leftovers=find_leftovers(routing, last, withdrawn, tracked.progress),
+        guesses=tracked.guesses,
     )
 
 

@@ -1,6 +1,7 @@
 """What has happened in the shop by now, from its reports and its last plan."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import NamedTuple
 
 from fjsp_daemon.planner.following import Follower
@@ -18,6 +19,7 @@ WITHDRAWN_ROWS_KEPT = 5000
 class Tracked(NamedTuple):
     progress: list[Progress]
     warnings: list[str]
+    guesses: tuple[Progress, ...]
 
 
 def track(state: ShopState, routing: Routing, last: Precedent, now: int) -> Tracked:
@@ -30,11 +32,17 @@ def track(state: ShopState, routing: Routing, last: Precedent, now: int) -> Trac
         ]
     started = [report for report in reports if report.status != "open"]
     reader = ReportReader(state, routing, rows, now)
-    facts = {key_of(report): reader.complete(report) for report in started}
+    earlier = {key_of(guess): guess for guess in last.memory.guesses}
+    facts = {key_of(r): reader.complete(_as_guessed(r, earlier.get(key_of(r)))) for r in started}
+    guesses = tuple(
+        facts[key_of(r)] for r in started if r.status == "running" and None in (r.machine, r.start)
+    )
     if state.tracking == "reported":
-        return Tracked([*facts.values()], reader.warnings(started) + _unreported(state, routing, last))
+        return Tracked(
+            [*facts.values()], reader.warnings(started) + _unreported(state, routing, last), guesses
+        )
     follower = Follower(routing, rows, facts, (key_of(r) for r in reports if r.status == "open"), now)
-    return Tracked([*facts.values(), *follower.facts], reader.warnings(started) + follower.warnings)
+    return Tracked([*facts.values(), *follower.facts], reader.warnings(started) + follower.warnings, guesses)
 
 
 def withdrawn_rows(
@@ -62,6 +70,15 @@ def _known_rows(routing: Routing, last: Precedent, now: int) -> Mapping[Operatio
     }
     rows += [row for row in back if row.status == "done" or begun.get(row.machine, row.start) <= row.start]
     return {row.key: row for row in sorted(rows, key=lambda row: row.start)}
+
+
+def _as_guessed(report: ProgressReport, guess: Progress | None) -> ProgressReport:
+    """Work that starts over elsewhere must not be taken as running on its new machine."""
+    if guess is None or report.status != "running" or report.reported_at != guess.reported_at:
+        return report
+    if report.machine not in (None, guess.machine) or report.start not in (None, guess.start):
+        return report
+    return replace(report, machine=guess.machine, start=guess.start)
 
 
 def _begun(row: Placed, now: int) -> bool:
