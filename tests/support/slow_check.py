@@ -62,7 +62,7 @@ def _machines(facts, rows, ends, released):
 def _pins(facts, rows, ends, released):
     for key, row in _open_rows(facts, rows):
         if pin := facts.pins.get(key):
-            binds = pin.machine is not None and is_usable(facts.machines[pin.machine], facts.steps[key])
+            binds = pin.start is None and is_usable(facts.machines[pin.machine], facts.steps[key])
             if pin.machine not in (None, row.machine) and (binds or key not in released):
                 yield "machine pin", key
             if pin.start not in (None, row.start) and key not in released:
@@ -81,6 +81,7 @@ def _frozen(facts, rows, ends, released):
                 yield "frozen turn", key
                 return
             set_up = finish(machine, *facts.setup(machine, previous, key, ends))
-            earliest = max(frozen.start, set_up, facts.job_ready(key, ends))
+            pinned = facts.pins[key].start if key in facts.pins else None
+            earliest = max(frozen.start if pinned is None else pinned, set_up, facts.job_ready(key, ends))
             if first_fit(machine, facts.steps[key], earliest) != (row.start, row.end):
                 yield "frozen start", key

@@ -118,7 +118,7 @@ class Facts:
         report, begin = self.reports.get(key), self.shop.now
         is_next = previous is None or previous in self.started
         if is_next and report and (report.status, report.machine) == ("setup", machine.id):
-            begin = min(begin, report.start)
+            begin = min(begin, report.start) if not previous or ends[previous] <= report.start else begin
         family = self.steps[previous].family if previous else machine.family
         free = max(begin, ends[previous]) if previous else begin
         return free, setup_time(machine, family, self.steps[key].family)

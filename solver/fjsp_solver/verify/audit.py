@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
-from fjsp_solver.model import Machine, Operation, OperationKey, Shop
+from fjsp_solver.model import MAX_TICKS, Downtime, Machine, Operation, OperationKey, Shop
 from fjsp_solver.verify.clock import MachineClock
 
 Kind = Literal[
@@ -64,6 +64,7 @@ class Audit:
         self.time = time_text
         self.steps = {(job.id, step.id): step for job in shop.jobs for step in job.operations}
         self.reports = {(report.job, report.operation): report for report in shop.progress}
+        self.pins = {(pin.job, pin.operation): pin for pin in shop.pins}
         self.runs: dict[OperationKey, Run] = {}
         """In the order listed."""
         self.blocked: set[OperationKey] = set()
@@ -73,8 +74,9 @@ class Audit:
         self._clocks = {machine.id: MachineClock(machine) for machine in shop.all_machines}
 
     def clock(self, machine: str) -> MachineClock:
+        """A machine that the shop does not have counts as down until further notice."""
         if machine not in self._clocks:
-            self._clocks[machine] = MachineClock(Machine(machine))
+            self._clocks[machine] = MachineClock(Machine(machine, downtime=[Downtime(-MAX_TICKS)]))
         return self._clocks[machine]
 
     def open_run(self, key: OperationKey) -> Run | None:

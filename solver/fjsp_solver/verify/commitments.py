@@ -9,14 +9,14 @@ from fjsp_solver.verify.queues import Turn
 
 
 def check_pins(audit: Audit, released: Set[OperationKey]) -> None:
-    for key, pin in {(pin.job, pin.operation): pin for pin in audit.shop.pins}.items():
+    for key, pin in audit.pins.items():
         run = audit.open_run(key)
         if run is None:
             continue
         if pin.machine is not None and pin.machine != run.machine:
             # Nothing can make it impossible to wait for a machine that will always take the work.
-            binds = key not in released or audit.clock(pin.machine).can_always_take(run.step)
-            if binds:
+            always_possible = pin.start is None and audit.clock(pin.machine).can_always_take(run.step)
+            if always_possible or key not in released:
                 audit.flag("pin", key, f"is on {run.machine}, but is pinned to {pin.machine}")
         if pin.start is not None and pin.start != run.start and key not in released:
             audit.flag(
@@ -50,7 +50,10 @@ def check_frozen(
 
 
 def _check_start(audit: Audit, run: Run, frozen: Frozen, earliest: int) -> None:
-    start = audit.time(run.start)
+    """A pinned start beats a frozen one."""
+    start, pin = audit.time(run.start), audit.pins.get(run.key)
+    if pin and pin.start is not None:
+        return
     if run.start < frozen.start:
         audit.flag("frozen", run.key, f"starts at {start}, but is frozen at {audit.time(frozen.start)}")
     elif (sooner := _sooner_start(audit, run, earliest)) is not None:

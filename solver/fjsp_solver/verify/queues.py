@@ -49,7 +49,8 @@ def _setup_time(machine: Machine, before: str | None, after: str | None) -> int:
 
 def _setup_may_begin(audit: Audit, run: Run, previous: Run | None, is_next: bool) -> int:
     begin, report = audit.shop.now, audit.reports.get(run.key)
-    if is_next and report and report.status == "setup" and report.machine == run.machine:
+    under_way = is_next and report and report.status == "setup" and report.machine == run.machine
+    if report and under_way and (previous is None or previous.end <= report.start):
         begin = min(begin, report.start)
     # Work in the past is a fault of its own, and no reason to blame its setup too.
     begin = min(begin, run.start)

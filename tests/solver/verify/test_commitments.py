@@ -128,3 +128,15 @@ def test_frozen_work_slips_in_order_and_no_further_than_it_must():
     assert found(shop, row("a1", "M", 5, 9), row("b1", "M", 9, 11)) == []
     assert found(shop, row("a1", "M", 5, 9), row("b1", "M", 10, 12)) == ["frozen b1"]
     assert found(shop, row("b1", "M", 5, 7), row("a1", "M", 7, 11)) == ["frozen a1"]
+
+
+def test_a_pinned_start_beats_a_frozen_one():
+    shop = Shop(TWO.jobs[:1], pins=[Pin("a", "1", start=1)], frozen=[Frozen("a", "1", "M", 5)])
+    assert found(shop, row("a1", "M", 1, 5)) == []
+    assert found(shop, row("a1", "M", 5, 9)) == ["pin a1"]
+
+
+def test_a_machine_that_has_left_the_shop_keeps_its_done_work_but_not_its_running_work():
+    progress = [Progress("a", "1", "done", "gone", 0, end=1), Progress("b", "1", "running", "gone", 1)]
+    shop = Shop(TWO.jobs, [Machine("M"), Machine("N")], now=2, progress=progress)
+    assert found(shop, row("a1", "gone", 0, 1), row("b1", "M", 2, 4)) == []
