@@ -1,0 +1,6 @@
+"""The outbox: schedule.csv, gantt.html, plan.json, rejection notices and the index of shops."""
+
+from fjsp_daemon.publish.outbox import Outbox, publish_plan
+from fjsp_daemon.publish.report.pages import warm_up
+
+__all__ = ["Outbox", "publish_plan", "warm_up"]

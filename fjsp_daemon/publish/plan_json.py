@@ -1,0 +1,146 @@
+"""plan.json: the plan for other programs. Keys may be added within a format, never changed."""
+
+from collections import Counter
+from datetime import UTC, datetime
+from functools import cache
+from typing import Literal
+
+from pydantic import BaseModel, ConfigDict
+
+from fjsp_daemon.plan import Plan
+from fjsp_daemon.timescale import Unit
+from fjsp_solver import Objective, ScheduledOperation, Status
+
+Length = int | float
+Instant = int | float | str
+
+
+class _Part(BaseModel):
+    model_config = ConfigDict(defer_build=True)
+
+
+class Placement(_Part):
+    """Instants are plain numbers, or ISO 8601 with offset. Blocked work has no machine and no times."""
+
+    machine: str | None
+    setup_start: Instant | None
+    start: Instant | None
+    end: Instant | None
+
+
+class Row(Placement):
+    """A row of schedule.csv, with its ids exactly as they were typed."""
+
+    job: str
+    operation: str
+    status: Status
+
+
+class ChangeCounts(_Part):
+    """Operations that differ from the last final plan: moved to another machine, shifted in time only."""
+
+    added: int = 0
+    removed: int = 0
+    moved: int = 0
+    shifted: int = 0
+
+
+class ChangedOperation(_Part):
+    """How one operation differs from the last final plan, and where it was in that plan."""
+
+    kind: Literal["added", "removed", "moved", "shifted"]
+    job: str
+    operation: str
+    before: Placement | None
+
+
+class PlanCause(_Part):
+    """Why the shop was planned, and the file behind it if there is one."""
+
+    summary: str
+    file: str | None
+
+
+class PlanFile(_Part):
+    """A published plan. Lengths of time are in `unit`; the makespan counts from 0, or from a dated `now`."""
+
+    format: Literal[1]
+    shop: str
+    revision: int
+    final: bool
+    planned_at: str
+    causes: list[PlanCause]
+    unit: Unit
+    timezone: str | None
+    now: Instant
+    algorithm: str
+    warm_start: bool
+    search_seconds: float
+    objective: Objective
+    optimal: bool
+    makespan: Length
+    lower_bound: Length
+    weighted_tardiness: Length
+    flow_time: Length
+    changes: ChangeCounts
+    warnings: list[str]
+    changed_operations: list[ChangedOperation]
+    operations: list[Row]
+
+
+def plan_json(plan: Plan) -> bytes:
+    scale = plan.timescale
+
+    @cache
+    def instant(tick: int | None) -> Instant | None:
+        if tick is None:
+            return None
+        return scale.text(tick) if scale.dated else scale.length(tick)
+
+    def placement(row: ScheduledOperation) -> dict[str, object]:
+        times = {"setup_start": instant(row.setup_start), "start": instant(row.start)}
+        return {"machine": row.machine, **times, "end": instant(row.end)}
+
+    changed = [
+        {"kind": c.kind, "job": c.job, "operation": c.operation, "before": c.before and placement(c.before)}
+        for c in plan.changes
+    ]
+    rows = [
+        {"job": row.job, "operation": row.operation, "status": row.status, **placement(row)}
+        for row in plan.operations
+    ]
+    content = {**_head(plan), "now": instant(plan.now), "changed_operations": changed, "operations": rows}
+    return PlanFile.model_validate(content).model_dump_json(indent=1).encode() + b"\n"
+
+
+def _head(plan: Plan) -> dict[str, object]:
+    length = plan.timescale.length
+    return {
+        "format": 1,
+        "shop": _encodable(plan.shop),
+        "revision": plan.revision,
+        "final": plan.final,
+        "planned_at": datetime.fromtimestamp(plan.planned_at, UTC).isoformat(timespec="seconds"),
+        "causes": [
+            {"summary": _encodable(cause.summary), "file": cause.file and _encodable(cause.file)}
+            for cause in plan.causes
+        ],
+        "unit": plan.timescale.unit,
+        "timezone": plan.timescale.timezone,
+        "algorithm": plan.algorithm,
+        "warm_start": plan.warm_start,
+        "search_seconds": round(plan.search_seconds, 3),
+        "objective": plan.objective,
+        "optimal": plan.optimal,
+        "makespan": length(plan.makespan),
+        "lower_bound": length(plan.lower_bound),
+        "weighted_tardiness": length(plan.weighted_tardiness),
+        "flow_time": length(plan.flow_time),
+        "changes": Counter(change.kind for change in plan.changes),
+        "warnings": [_encodable(warning) for warning in plan.warnings],
+    }
+
+
+def _encodable(text: str) -> str:
+    """Text that comes from a file's name may hold bytes that are not UTF-8."""
+    return text.encode(errors="replace").decode()

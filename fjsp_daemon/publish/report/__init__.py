@@ -1,0 +1,1 @@
+"""The pages: gantt.html and the index. Each is one file with its styles, scripts and data inside."""

@@ -1,0 +1,52 @@
+// What differs from the last final plan.
+const CHANGES_PER_PAGE = 200;
+const CHANGE_KINDS = { moved: "on another machine", added: "added", removed: "removed", shifted: "shifted in time" };
+
+// Changes of machine first, and within a kind what is due to happen soonest.
+function byImportance(changes) {
+  const kinds = Object.keys(CHANGE_KINDS);
+  const when = ({ operation, before }) => operation?.start ?? before?.start ?? Number.MAX_SAFE_INTEGER;
+  return [...changes].sort((one, other) => kinds.indexOf(one.kind) - kinds.indexOf(other.kind) || when(one) - when(other));
+}
+
+function changeTally(changes) {
+  const counts = Object.entries(CHANGE_KINDS).map(([kind, text]) => [changes.filter((change) => change.kind === kind).length, text]);
+  return counts.filter(([count]) => count).map(([count, text]) => `${numberText(count)} ${text}`).join(" · ");
+}
+
+function changeText({ kind, operation, before }, clock) {
+  if (kind === "added" || kind === "removed") return kind;
+  if (!operation?.machine) return "now blocked";
+  if (!before) return "no longer blocked";
+  if (before.machineId !== operation.machine.id) return `${before.machineId} → ${operation.machine.id}`;
+  const [verb, shift] = operation.start === before.start ? ["ends ", operation.end - before.end] : ["", operation.start - before.start];
+  return shift ? `${verb}${clock.length(Math.abs(shift))} ${shift > 0 ? "later" : "earlier"}` : "setup changed";
+}
+
+function unchangedNote({ allNew }) {
+  return emptyNote(allNew ? "All of this work is planned for the first time." : "Nothing has changed since the last final plan.");
+}
+
+function changesPanel(app) {
+  const { changes, clock } = app.plan;
+  if (!changes.length) return [unchangedNote(app.plan)];
+  const matches = textMatcher(app.view.query);
+  const found = changes.filter(({ jobId, operationId, operation, before }) =>
+    matches(jobId, operationId, operation?.job.name, operation?.machine?.id, operation?.family, before?.machineId));
+  const [shown, control] = paged(app, byImportance(found), CHANGES_PER_PAGE);
+  const rows = shown.map((change) => {
+    const { operation, before } = change;
+    return [
+      jobLink(app, change.jobId),
+      change.operationId,
+      el("strong", changeText(change, clock)),
+      before?.machineId ?? "",
+      before ? clock.span(before.start, before.end) : "",
+      operation?.machine ? machineLink(app, operation.machine.id) : "",
+      operation?.machine ? clock.span(operation.start, operation.end) : "",
+    ];
+  });
+  const title = cardTitle("Since the last final plan", link(app, { tab: "chart", previous: true }, "Show old positions in the chart"));
+  const headings = ["Job", "Operation", "Change", "Was on", "Was at", "Now on", "Now at"];
+  return [card(title, el("p.muted", changeTally(changes)), control, rows.length ? table(headings, rows) : emptyNote("Nothing was found."))];
+}

@@ -1,0 +1,53 @@
+// The chart with its toolbar.
+// Fits a landscape A4 or Letter page beneath the head.
+const PAPER_CHART = { width: 960, height: 490, leastRowPixels: 9 };
+
+class ChartPanel {
+  constructor(app, element) {
+    Object.assign(this, { app, element });
+    this.gantt = new Gantt(document.getElementById("gantt"), {
+      onRange: (range) => app.set(freeZoom(adjustedRange(app.plan, range, {}))),
+      onJob: (job) => app.set({ job: job === app.view.job ? "" : job }),
+    });
+    const adjust = (how) => freeZoom(adjustedRange(app.plan, this.gantt.scene.range, how));
+    this.#onClick("by", (by) => ({ by, page: 0 }));
+    this.#onClick("zoom", (zoom) => ({ zoom, from: NaN, to: NaN }));
+    this.#onClick("pan", (pan) => adjust({ pan: Number(pan) }));
+    this.#onClick("scale", (scale) => adjust({ scale: Number(scale) }));
+    this.#onClick("layer", (layer) => ({ [layer]: !app.view[layer] }));
+  }
+
+  #controls(kind) {
+    return this.element.querySelectorAll(`[data-${kind}]`);
+  }
+
+  #onClick(kind, change) {
+    for (const control of this.#controls(kind)) control.onclick = () => this.app.set(change(control.dataset[kind]));
+  }
+
+  render() {
+    const { app, gantt } = this;
+    const { plan, view } = app;
+    for (const kind of ["by", "zoom"]) {
+      for (const button of this.#controls(kind)) button.setAttribute("aria-pressed", button.dataset[kind] === view[kind]);
+    }
+    for (const box of this.#controls("layer")) box.checked = view[box.dataset.layer];
+    document.getElementById("glance").replaceChildren(...glanceCards(app));
+    document.getElementById("chart-zone").textContent = plan.clock.dated ? `Times in ${plan.clock.timezone}` : `Times in ${plan.clock.unit}s`;
+
+    const range = visibleRange(plan, view, gantt.element.clientWidth - 100);
+    if (Object.hasOwn(ZOOM_HOURS, view.zoom)) [view.from, view.to] = range;
+    const top = gantt.element.getBoundingClientRect().top + scrollY;
+    const size = app.printing ? PAPER_CHART : { height: clamp(innerHeight - top - 62, 360, gantt.element.clientWidth * 0.75) };
+    gantt.show(plan, { ...view, range, ...size });
+    document.getElementById("chart-note").textContent = this.#note();
+    document.getElementById("chart-pager").replaceChildren(pager(app, gantt.scene.page, ROWS_PER_PAGE, gantt.scene.rowCount) ?? "");
+  }
+
+  #note() {
+    const { plan, view } = this.app;
+    if (view.query) return `${counted(plan.operations.filter(operationMatcher(view.query)).length, "operation")} found`;
+    if (this.gantt.scene.merged) return "Zoom in to see single operations";
+    return view.previous && !plan.changes.some(({ before }) => before) ? "Nothing has moved" : "";
+  }
+}

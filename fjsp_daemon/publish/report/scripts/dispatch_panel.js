@@ -1,0 +1,62 @@
+// Each machine's queue, in the order to run it.
+const DISPATCH = { machines: 60, rowsInAll: 600, leastRows: 10, rowsOfOne: 250, rowsOnPaper: 6000 };
+
+function dispatchPanel(app) {
+  const { plan, view } = app;
+  const chosen = plan.machineById.get(view.machine);
+  const [machines, machinePager] = chosen ? [[chosen], null] : paged(app, plan.machines, DISPATCH.machines);
+  const chip = (id, text) => link(app, { machine: id }, text, { "aria-current": id === (chosen?.id ?? "") && "true" });
+  const offered = plan.machines.length <= DISPATCH.machines ? plan.machines : machines;
+  const chips = el("nav.chips", { "aria-label": "Machines" }, chip("", "All machines"), offered.map(({ id }) => chip(id, id)));
+  const rowsEach = Math.max(DISPATCH.leastRows, Math.floor((app.printing ? DISPATCH.rowsOnPaper : DISPATCH.rowsInAll) / machines.length));
+  const lists = machines.map((machine) => dispatchList(app, machine, chosen ? null : rowsEach)).filter(Boolean);
+  return [chips, machinePager, lists.length ? lists : emptyNote("Nothing was found.")];
+}
+
+function dispatchList(app, machine, mostRows) {
+  const { plan, view } = app;
+  const matches = operationMatcher(view.query);
+  const queue = machine.operations.filter(({ status }) => status !== "done").map((operation, turn) => ({ operation, turn }));
+  const found = queue.filter(({ operation }) => matches(operation));
+  if (view.query && !found.length) return null;
+  const [shown, rowPager] = mostRows === null ? paged(app, found, DISPATCH.rowsOfOne) : [found.slice(0, mostRows), null];
+  const columns = dispatchColumns(app);
+  const rows = shown.map((entry) => columns.map(([, cell]) => cell(entry.operation, entry.turn)));
+  const about = `${counted(queue.length, "operation")} · ${percent(machine.utilisation)} utilised`;
+  const unlisted = mostRows !== null && found.length - shown.length;
+  return el(
+    "section.card.dispatch",
+    el("h2", machineLink(app, machine.id), el("span.more.muted", about)),
+    el("p.paper-only", `${plan.shop} · revision ${plan.revision} · as of ${plan.clock.instant(plan.now)}`),
+    machine.downtime.filter(({ end }) => end > plan.present()).slice(0, 5).map((outage) => outageNote(plan.clock, outage)),
+    rows.length ? table(columns.map(([heading]) => heading), rows) : emptyNote("Nothing is waiting."),
+    rowPager,
+    unlisted > 0 && el("p", link(app, { machine: machine.id }, `${numberText(unlisted)} more on this machine's own list`)),
+  );
+}
+
+function outageNote(clock, { start, end, reason }) {
+  const when = end === Infinity ? `from ${clock.instant(start)} until further notice` : clock.span(start, end);
+  return el("p.outage", `Down ${when}${reason ? `: ${reason}` : ""}`);
+}
+
+// Columns that would be empty throughout the shop are left out.
+function dispatchColumns(app) {
+  const { clock, jobs, placed } = app.plan;
+  const given = (items, key) => items.some((item) => item[key] !== null);
+  const lateNote = ({ lateBy }) => lateBy > 0 && el("strong.late", ` ! ${clock.length(lateBy)} late`);
+  return [
+    ["#", (_, turn) => turn + 1],
+    ["Job", ({ job }) => jobLink(app, job.id)],
+    given(jobs, "name") && ["Name", ({ job }) => el("span.wraps", job.name ?? "")],
+    ["Operation", ({ id }) => id],
+    jobs.some(({ quantity }) => (quantity ?? 1) !== 1) && ["Quantity", ({ job }) => numberText(job.quantity ?? 1)],
+    given(placed, "setupStart") && ["Setup from", ({ setupStart, start, family }) =>
+      setupStart === null ? "" : [clock.instant(setupStart, start), el("span.muted", ` ${family ?? ""}`)]],
+    ["Start", ({ start }) => el("strong", clock.instant(start))],
+    ["End", ({ start, end }) => clock.instant(end, start)],
+    ["Then to", ({ job, step }) => (step + 1 < job.operations.length ? (job.operations[step + 1].machine?.id ?? "blocked") : "–")],
+    given(jobs, "due") && ["Due", ({ job }) => (job.due === null ? "" : [clock.instant(job.due), lateNote(job)])],
+    ["Status", statusBadge],
+  ].filter(Boolean);
+}

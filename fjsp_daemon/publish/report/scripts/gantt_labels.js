@@ -1,0 +1,58 @@
+// Labels are fitted here, so that none is shrunk, cut off, or left in a pause or outside the window.
+const LABEL_SIZE = 12;
+const SMALL_LABEL_SIZE = 10;
+
+function widestPiece(scene, { machine, start, end }) {
+  const [from, to] = scene.range;
+  const pieces = piecesWithin(machine, start, end).map(([a, b]) => [Math.max(a, from), Math.min(b, to)]);
+  return pieces.reduce((widest, piece) => (piece[1] - piece[0] > widest[1] - widest[0] ? piece : widest));
+}
+
+// The wordings to try, fullest first. Each is a list of lines.
+function wordings(scene, operation) {
+  const { job, id, machine, status } = operation;
+  const signs = (STATUS_SIGNS[status] ?? "") + (job.lateBy > 0 && status !== "done" ? "!" : "");
+  const name = scene.byJob ? machine.id : job.id;
+  const signed = signs ? `${signs} ${name}` : name;
+  const second = scene.byJob ? [] : [job.name && [signed, job.name], [signed, `op ${id}`]];
+  return { full: [...second, [`${signed} · ${id}`], [signed], [name]].filter(Boolean), name, signs };
+}
+
+function fitLabel(scene, operation, width) {
+  const height = scene.rowPixels * BAR_HEIGHT;
+  const { full, name, signs } = wordings(scene, operation);
+  const fits = (lines, size, across, down) =>
+    lines.length * (size + 2) <= down && lines.every((line) => textWidth(line, size) + 4 <= across);
+  const lines = full.find((lines) => fits(lines, LABEL_SIZE, width, height));
+  if (lines) return { lines, size: LABEL_SIZE };
+  if (fits([name], SMALL_LABEL_SIZE, width, height + 2)) return { lines: [name], size: SMALL_LABEL_SIZE };
+  // Order numbers differ at their end, which is how the shop floor shortens them too.
+  const tail = /\d{4}$/.test(name) && `…${name.slice(-3)}`;
+  for (const text of [name, tail].filter(Boolean)) {
+    if (fits([text], SMALL_LABEL_SIZE, width, height + 2)) return { lines: [text], size: SMALL_LABEL_SIZE };
+    if (fits([text], SMALL_LABEL_SIZE, height, width + 1)) return { lines: [text], size: SMALL_LABEL_SIZE, upright: true };
+  }
+  return signs && fits([signs], SMALL_LABEL_SIZE, width + 2, height) ? { lines: [signs], size: SMALL_LABEL_SIZE } : null;
+}
+
+function labelTraces(scene) {
+  const labels = scene.bars.filter(scene.inFocus).flatMap((operation) => {
+    const [start, end] = widestPiece(scene, operation);
+    const width = (end - start) / scene.perPixel;
+    const label = width >= 9 && fitLabel(scene, operation, width);
+    return label ? [{ ...label, start, end, row: scene.rowOf(operation) }] : [];
+  });
+  const lettering = (items) => ({
+    text: items.map(({ lines }) => lines.map(plotText).join("<br>")),
+    textfont: { size: items.map(({ size }) => size), color: COLOURS.ink },
+  });
+  const level = labels.filter(({ upright }) => !upright);
+  const upright = labels.filter(({ upright }) => upright);
+  const middles = level.map(({ start, end, row }) => ({ at: (start + end) / 2, row }));
+  // Only a bar's text can be turned, and it is slower to draw, so it is used for nothing else.
+  const turned = { textangle: -90, textposition: "inside", insidetextanchor: "middle", constraintext: "none" };
+  return [
+    { ...markTrace("labels", middles), ...lettering(level), mode: "text" },
+    { ...barTrace("upright labels", upright, { color: COLOURS.clear }), ...lettering(upright), ...turned },
+  ];
+}

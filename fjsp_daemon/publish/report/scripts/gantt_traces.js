@@ -1,0 +1,112 @@
+// The chart's bars and marks. There is one trace for each kind of thing, as a trace for each job is slow.
+const DONE_COLOUR = "#d9dee5";
+const FADED = 0.16;
+
+function hatching(shape, fgcolor, size, solidity, bgcolor = COLOURS.clear) {
+  return { color: bgcolor, pattern: { shape, fgcolor, bgcolor, size, solidity, fgopacity: 1 } };
+}
+
+// Items have a row, a start and an end; those with a subject answer the pointer.
+function barTrace(name, items, marker, { details = null, width = BAR_HEIGHT } = {}) {
+  return {
+    name, marker, width, type: "bar", orientation: "h",
+    y: items.map(({ row }) => row),
+    base: items.map(({ start }) => start),
+    x: items.map(({ start, end }) => end - start),
+    hoverinfo: details ? "none" : "skip",
+    pointer: details && { details, subjects: items.map(({ subject }) => subject) },
+  };
+}
+
+function markTrace(name, items, marker, details) {
+  return {
+    name, marker, type: "scatter", mode: "markers",
+    x: items.map(({ at }) => at),
+    y: items.map(({ row }) => row),
+    hoverinfo: details ? "none" : "skip",
+    pointer: details && { details, subjects: items.map(({ subject }) => subject) },
+  };
+}
+
+function barItem(scene, operation) {
+  return { row: scene.rowOf(operation), start: operation.start, end: operation.end, subject: operation };
+}
+
+function workTrace(scene) {
+  const marker = {
+    color: scene.bars.map(({ status, job }) => (status === "done" ? DONE_COLOUR : job.colour)),
+    opacity: scene.bars.map((operation) => (scene.inFocus(operation) ? 1 : FADED)),
+    line: { color: "rgba(27,37,51,0.45)", width: scene.bars.length > 2 * FEW_BARS ? 0 : 0.6 },
+  };
+  const trace = barTrace("work", scene.bars.map((bar) => barItem(scene, bar)), marker, { details: "operation" });
+  return { ...trace, customdata: scene.bars.map(({ job, id }) => [job.id, id]) };
+}
+
+function statusTraces(scene) {
+  const having = (status) => scene.bars.filter((bar) => bar.status === status && scene.inFocus(bar));
+  const overlay = (status, marker) => barTrace(status, having(status).map((bar) => barItem(scene, bar)), marker);
+  const pins = having("pinned").map((bar) => ({ at: bar.start, row: scene.rowOf(bar) - BAR_HEIGHT / 2 }));
+  return [
+    overlay("frozen", hatching(".", "rgba(27,37,51,0.4)", 5, 0.2)),
+    overlay("running", { color: COLOURS.clear, line: { color: COLOURS.ink, width: 2.5 } }),
+    markTrace("pinned", pins, { symbol: "diamond", size: 10, color: COLOURS.ink, line: { color: "#fff", width: 1 } }),
+  ];
+}
+
+function setupTrace(scene) {
+  const setups = scene.bars.filter((bar) => bar.start - bar.takenFrom > scene.perPixel / 2 && scene.inFocus(bar));
+  const items = setups.flatMap((bar) =>
+    piecesWithin(bar.machine, bar.takenFrom, bar.start).map(([start, end]) => ({ ...barItem(scene, bar), start, end })),
+  );
+  return barTrace("setup", items, hatching("/", "#566273", 4, 0.45, "#fff"), { details: "operation", width: BAR_HEIGHT / 2 });
+}
+
+function downtimeTrace(scene) {
+  const items = (scene.byJob ? [] : scene.rows).flatMap((machine, row) =>
+    machine.downtime.flatMap((outage) => {
+      const span = scene.clip(outage.start, outage.end);
+      return span ? [{ row, start: span[0], end: span[1], subject: { ...outage, machine } }] : [];
+    }),
+  );
+  return barTrace("downtime", items, hatching("x", "#e08a8a", 8, 0.25, "#fdeeee"), { details: "downtime", width: 0.96 });
+}
+
+function previousTrace(scene) {
+  const { plan, view, followed } = scene;
+  const rowOf = (change) => scene.rowNumbers.get(scene.byJob ? plan.jobById.get(change.jobId) : plan.machineById.get(change.before.machineId));
+  const items = (view.previous && !scene.merged ? plan.changes : [])
+    .filter(({ before, jobId }) => before && scene.clip(before.start, before.end) && (!followed || followed.id === jobId))
+    .map((change) => ({ ...change.before, row: rowOf(change), subject: change }))
+    .filter(({ row }) => row !== undefined)
+    .slice(0, MOST_BARS);
+  // A strip along the top of the row, so that the new bar stays readable beneath it.
+  const marker = { color: items.map(({ subject }) => jobColour(subject.jobId)), line: { color: "#5b21b6", width: 1.5 } };
+  return { ...barTrace("previous", items, marker, { details: "previous", width: 0.18 }), offset: -0.48 };
+}
+
+// By machine, a job's due mark sits on the row where it ends: for late jobs, and the one followed.
+function dueTrace(scene) {
+  const marked = (job) => job === scene.followed || (job.lateBy > 0 && scene.inFocus(job.operations.at(-1)));
+  const items = (scene.byJob ? scene.rows : scene.plan.jobs.filter(marked))
+    .filter((job) => job.due !== null && job.operations.length && scene.clip(job.due, job.due + 1))
+    .map((job) => ({ at: job.due, row: scene.rowOf(job.operations.at(-1)) - 0.5 + 5 / scene.rowPixels, subject: job }))
+    .filter(({ row }) => !Number.isNaN(row))
+    .slice(0, FEW_BARS);
+  const color = items.map(({ subject }) => (subject.lateBy > 0 ? COLOURS.bad : COLOURS.ink));
+  return markTrace("due", items, { symbol: "triangle-down", size: 12, color, line: { color: "#fff", width: 1 } }, "due");
+}
+
+function ganttTraces(scene) {
+  const blocks = scene.blocks.map((block) => ({ ...block, subject: block }));
+  const traces = [
+    downtimeTrace(scene),
+    barTrace("blocks", blocks, { color: scene.bars.length ? "#e3eaf5" : "#9db7dd" }, { details: "block" }),
+    setupTrace(scene),
+    workTrace(scene),
+    ...statusTraces(scene),
+    ...labelTraces(scene),
+    previousTrace(scene),
+    dueTrace(scene),
+  ];
+  return traces.filter((trace) => trace.name === "work" || trace.x.length);
+}

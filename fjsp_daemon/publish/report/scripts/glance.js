@@ -1,0 +1,67 @@
+// Beside the chart: what runs next, what will be late and what changed.
+const GLANCE = { machines: 12, late: 4, changes: 4, route: 40 };
+
+function glanceCards(app) {
+  const followed = app.plan.jobById.get(app.view.job);
+  return [followed ? routeCard(app, followed) : nextCard(app), lateCard(app), changesCard(app)];
+}
+
+const glanceRows = (rows) => el("div.rows", rows.map((cells) => el("div.row", cells.map((cell) => el("span", cell)))));
+const cardTitle = (title, more) => [title, el("span.more", more)];
+
+function nextCard(app) {
+  const { plan } = app;
+  const now = plan.present();
+  const rows = plan.machines.slice(0, GLANCE.machines).map((machine) => {
+    const next = machine.operations.find(({ status, end }) => status !== "done" && status !== "running" && end >= now);
+    const outage = machine.downtime.find(({ start, end }) => start <= now && now < end);
+    const down = outage && el("span.badge.bad", "down");
+    if (!next) return [machineLink(app, machine.id), down ?? el("span.muted", "nothing waiting"), ""];
+    const when = plan.clock.instant(next.takenFrom, now);
+    return [machineLink(app, machine.id), [jobLink(app, next.job.id), el("span.muted", ` op ${next.id} `), down], when];
+  });
+  const all = plan.machines.length > GLANCE.machines ? `All ${numberText(plan.machines.length)} machines` : "Dispatch lists";
+  const title = cardTitle("Next on each machine", link(app, { tab: "dispatch", machine: "" }, all));
+  return card(title, rows.length ? glanceRows(rows) : emptyNote("There are no machines."));
+}
+
+function routeCard(app, job) {
+  const { clock } = app.plan;
+  const rows = job.operations.slice(0, GLANCE.route).map((operation) => [
+    `${STATUS_SIGNS[operation.status] ?? ""} ${operation.id}`,
+    operation.machine ? machineLink(app, operation.machine.id) : statusBadge(operation),
+    operation.machine ? clock.span(operation.start, operation.end) : "",
+  ]);
+  const verdict = job.lateBy > 0 && link(app, { tab: "late", query: job.id }, `${clock.length(job.lateBy)} late: why?`);
+  const about = [job.name, job.due !== null && `due ${clock.instant(job.due)}`].filter(Boolean).join(" · ");
+  const title = cardTitle([swatch(job.id), `Following ${job.id}`], link(app, { job: "" }, "Show all"));
+  const unlisted = job.operations.length - rows.length;
+  return card(title, { id: "route" }, el("p.muted", about, " ", verdict), glanceRows(rows), unlisted > 0 && el("p.muted", `and ${unlisted} more`));
+}
+
+function lateCard(app) {
+  const { late, clock, jobs } = app.plan;
+  const rows = late.slice(0, GLANCE.late).map(({ job }) => [
+    jobLink(app, job.id),
+    el("span.muted", job.name ?? ""),
+    el("strong.late", `+${clock.length(job.lateBy)}`),
+  ]);
+  const more = late.length > 0 && link(app, { tab: "late" }, late.length > rows.length ? `All ${numberText(late.length)}, and why` : "Why");
+  const none = jobs.some(({ due }) => due !== null) ? "No planned job is late." : "No job has a due date.";
+  return card(cardTitle("Late", more), rows.length ? glanceRows(rows) : emptyNote(none));
+}
+
+function changesCard(app) {
+  const { changes, clock } = app.plan;
+  if (!changes.length) return card("Changed", unchangedNote(app.plan));
+  // One line a job, so that a new job's operations do not crowd out the rest.
+  const byJob = new Map();
+  for (const change of byImportance(changes)) if (!byJob.has(change.jobId)) byJob.set(change.jobId, change);
+  const rows = [...byJob.values()].slice(0, GLANCE.changes).map((change) => [
+    jobLink(app, change.jobId),
+    el("span.muted", `op ${change.operationId}`),
+    changeText(change, clock),
+  ]);
+  const title = cardTitle("Changed", link(app, { tab: "changes" }, `All ${numberText(changes.length)}`));
+  return card(title, el("p.muted", changeTally(changes)), glanceRows(rows));
+}

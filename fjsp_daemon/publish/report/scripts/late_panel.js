@@ -1,0 +1,67 @@
+// Why each late job is late. The figures come from analysis/lateness.py.
+const LATE_PER_PAGE = 30;
+
+const TIME_USES = {
+  work: { colour: "#3f9d63", text: () => "Being worked on" },
+  setup: { colour: "#566273", text: () => "Setups" },
+  queue: { colour: "#ef9a3c", text: (machine, job) => ["Waiting behind ", job ?? "other jobs", " on ", machine] },
+  downtime: { colour: "#c62828", text: (machine) => ["Downtime of ", machine] },
+  closed: { colour: "#c5ccd6", text: () => "Closed time" },
+  release: { colour: "#6ea8e6", text: () => "Waiting for its release" },
+  assembly: { colour: "#9b7ad6", text: (_, job) => ["Waiting for its part ", job] },
+  lag: { colour: "#5cc2bd", text: () => "Transport or cooling between operations" },
+  held: { colour: "#d67ab1", text: (machine) => ["Held to its pinned or frozen start on ", machine] },
+  unstarted: { colour: "#b59a6a", text: () => "Not started in the past, though the machine was free" },
+  idle: { colour: "#e3cf6b", text: (machine) => ["Waiting for its slot while ", machine, " is free"] },
+};
+
+function latePanel(app) {
+  const { late, jobs } = app.plan;
+  const matches = operationMatcher(app.view.query);
+  const [shown, control] = paged(app, late.filter(({ job }) => job.operations.some(matches)), LATE_PER_PAGE);
+  const blocked = jobs.filter((job) => job.operations.some((operation) => !operation.machine && matches(operation)));
+  const none = late.length ? "No late job was found." : "No planned job is late.";
+  return [blocked.length > 0 && blockedCard(app, blocked), control, shown.length ? el("div.cards", shown.map((entry) => lateJobCard(app, entry))) : emptyNote(none)];
+}
+
+function blockedCard(app, jobs) {
+  const rows = jobs.slice(0, 200).map((job) => [
+    jobLink(app, job.id),
+    job.name ?? "",
+    job.operations.find(({ machine }) => !machine).id,
+    job.due === null ? "" : app.plan.clock.instant(job.due),
+  ]);
+  return card(`${counted(jobs.length, "job")} blocked, with no end in this plan`, table(["Job", "Name", "Blocked from operation", "Due"], rows));
+}
+
+function verdict({ finished, avoidable, earliestEnd }, clock) {
+  if (finished) return "It is already finished.";
+  if (avoidable === null) return null;
+  const earliest = clock.instant(earliestEnd);
+  return avoidable
+    ? `It could be on time in an empty shop, ending at ${earliest}.`
+    : `It would be late even in an empty shop, ending at ${earliest} at best.`;
+}
+
+function lateJobCard(app, entry) {
+  const { clock } = app.plan;
+  const { job, since, end, parts } = entry;
+  const order = Object.keys(TIME_USES);
+  const strip = [...parts]
+    .sort(([one], [other]) => order.indexOf(one) - order.indexOf(other))
+    .map(([use, , , ticks]) => el("i", { style: `flex:${ticks};background:${TIME_USES[use].colour}` }));
+  const rows = parts.map(([use, machine, other, ticks]) => [
+    el("i.swatch", { style: `background:${TIME_USES[use].colour}` }),
+    TIME_USES[use].text(machine === null ? null : machineLink(app, machine), other === null ? null : jobLink(app, other)),
+    clock.length(ticks),
+  ]);
+  const total = ["", el("strong", `In all, from ${clock.instant(since)}`), el("strong", clock.length(end - since))];
+  return el(
+    "section.card.late-job",
+    el("h2", jobLink(app, job.id), el("span.muted", job.name ?? ""), el("strong.more.late", `${clock.length(job.lateBy)} late`)),
+    el("p.muted", `Due ${clock.instant(job.due)} · ends ${clock.instant(end)}`, job.weight !== 1 && ` · weight ${numberText(job.weight)}`),
+    el("p.verdict", verdict(entry, clock)),
+    el("div.strip", strip),
+    glanceRows([...rows, total]),
+  );
+}

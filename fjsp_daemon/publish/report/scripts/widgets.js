@@ -1,0 +1,49 @@
+// Small pieces that several panels use. `app` is the Report.
+const card = (title, ...content) => el("section.card", el("h2", title), ...content);
+const emptyNote = (text) => el("p.empty", text);
+const swatch = (id) => el("i.swatch", { style: `background:${jobColour(id)}` });
+
+function link(app, change, ...content) {
+  const follow = (event) => {
+    if (event.ctrlKey || event.metaKey || event.shiftKey) return;
+    event.preventDefault();
+    app.go(change);
+  };
+  return el("a", { href: addressOf({ ...app.view, page: 0, ...change }), onclick: follow }, ...content);
+}
+
+function jobLink(app, id) {
+  const job = app.plan.jobById.get(id);
+  if (!job) return el("span.job", swatch(id), id);
+  const page = Math.floor(Math.max(0, app.view.by === "job" ? app.plan.jobs.indexOf(job) : 0) / ROWS_PER_PAGE);
+  const change = { tab: "chart", job: id, query: "", page, ...freeZoom(rangeAround(app.plan, job)) };
+  return el("span.job", link(app, change, swatch(id), id));
+}
+
+const machineLink = (app, id) => link(app, { tab: "dispatch", machine: id }, id);
+
+function statusBadge({ status }) {
+  return status === "planned" ? "" : el(`span.badge.${status}`, `${STATUS_SIGNS[status] ?? "✕"} ${status}`);
+}
+
+function table(headings, rows) {
+  const head = el("thead", el("tr", headings.map((heading) => el("th", { scope: "col" }, heading))));
+  return el("div.scrolls", el("table", head, el("tbody", rows.map((cells) => el("tr", cells.map((cell) => el("td", cell)))))));
+}
+
+function pager(app, page, size, count) {
+  if (count <= size) return null;
+  const [first, last] = [page * size, Math.min(count, (page + 1) * size)];
+  const turn = (label, sign, by, disabled) =>
+    el("button", { type: "button", "aria-label": label, disabled, onclick: () => app.set({ page: page + by }) }, sign);
+  const position = el("span", `${numberText(first + 1)}–${numberText(last)} of ${numberText(count)}`);
+  return el("div.pager", turn("Previous page", "‹", -1, page === 0), position, turn("Next page", "›", 1, last === count));
+}
+
+// One page of a long list, and the control that turns it. Paper gets far more at once.
+function paged(app, items, size) {
+  const perPage = app.printing ? 20 * size : size;
+  const wanted = Math.floor((app.view.page * size) / perPage);
+  const page = clamp(wanted, 0, Math.max(0, Math.ceil(items.length / perPage) - 1));
+  return [items.slice(page * perPage, (page + 1) * perPage), pager(app, page, perPage, items.length)];
+}

@@ -1,0 +1,60 @@
+"""The system's Chromium. Use it with `from tests.support.browser import browser, page  # noqa: F401`."""
+
+import os
+import shutil
+from contextlib import contextmanager
+
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+PATIENCE_MS = 60_000
+FLAGS = [
+    "--disable-gpu",
+    "--disable-quic",
+    "--no-first-run",
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+]
+
+
+def find_chromium():
+    named = os.environ.get("FJSP_CHROMIUM")
+    return next(filter(None, map(shutil.which, [named] if named else ["chromium", "chromium-browser"])), None)
+
+
+@contextmanager
+def launched(executable):
+    with sync_playwright() as playwright:
+        chromium = playwright.chromium.launch(executable_path=executable, args=FLAGS)
+        try:
+            yield chromium
+        finally:
+            chromium.close()
+
+
+# For a module, not the session: Playwright's event loop must not be running under other tests.
+@pytest.fixture(scope="module")
+def browser():
+    executable = find_chromium()
+    if executable is None:
+        reason = "no Chromium for the browser tests: install it, or name it in FJSP_CHROMIUM"
+        (pytest.fail if os.environ.get("FJSP_REQUIRE_BROWSER") == "1" else pytest.skip)(reason)
+    expect.set_options(timeout=PATIENCE_MS)
+    with launched(executable) as chromium:
+        yield chromium
+
+
+@pytest.fixture
+def page(browser):
+    """A wall screen in a zone that no test shop has. Whatever is left in `problems` fails the test."""
+    context = browser.new_context(viewport={"width": 1920, "height": 1080}, timezone_id="America/St_Johns")
+    context.set_default_timeout(PATIENCE_MS)
+    page = context.new_page()
+    page.problems, page.requests = [], []
+    page.on("console", lambda message: message.type == "error" and page.problems.append(message.text))
+    page.on("pageerror", lambda error: page.problems.append(str(error)))
+    page.on("request", lambda request: page.requests.append(request.url))
+    yield page
+    context.close()
+    assert page.problems == []
