@@ -11,7 +11,7 @@ from pydantic_core import core_schema
 from fjsp_daemon.errors import BadValue, quoted
 from fjsp_daemon.formats.durations import Duration, parse_duration
 from fjsp_daemon.formats.instants import Instant, parse_day, parse_instant
-from fjsp_daemon.formats.limits import MAX_NAME_LENGTH
+from fjsp_daemon.formats.limits import MAX_NAME_LENGTH, MAX_TEXT_LENGTH
 from fjsp_daemon.formats.numbers import parse_number, parse_share, spelling_of
 from fjsp_daemon.formats.zones import parse_zone
 
@@ -61,11 +61,9 @@ def _write_share(share: float | None) -> str:
 
 
 # A schema validator sees an unquoted 0010 or NO as a number or a boolean; we read both as text.
-Name = Annotated[
-    str,
-    StringConstraints(min_length=1, max_length=MAX_NAME_LENGTH),
-    WithJsonSchema({"type": ["string", "number", "boolean"]}),
-]
+_ANY_SCALAR = WithJsonSchema({"type": ["string", "number", "boolean"]})
+Name = Annotated[str, StringConstraints(min_length=1, max_length=MAX_NAME_LENGTH), _ANY_SCALAR]
+Text = Annotated[str, StringConstraints(max_length=MAX_TEXT_LENGTH), _ANY_SCALAR]
 Number = Annotated[float, spelled(lambda text: float(parse_number(text)), "number", "string")]
 ExactNumber = Annotated[Fraction, spelled(parse_number, "number", "string", write=float)]
 Flag = Annotated[bool, spelled(_parse_flag, "boolean", "string")]

@@ -5,7 +5,8 @@ MAX_NESTING = 50
 MAX_VALUES = 10_000_000
 """Keys and values in a file, with its aliases written out."""
 MAX_ALIASED_VALUES = 5_000_000
-MAX_NAME_LENGTH = 500
+MAX_NAME_LENGTH = 1000
+MAX_TEXT_LENGTH = 10_000
 MAX_SPELLING_LENGTH = 64
 """Of a number, a duration or an instant."""
 

@@ -7,7 +7,7 @@ from functools import cache, lru_cache
 from types import NoneType, UnionType
 from typing import Annotated, Any, Literal, Union, get_args, get_origin
 
-from pydantic import BaseModel
+from pydantic import BaseModel, GetPydanticSchema
 
 
 @dataclass(slots=True)
@@ -57,7 +57,9 @@ def _shape_of(annotation: Any) -> Shape:
 
 def _allow(shape: Shape, annotation: Any) -> None:
     origin, arguments = get_origin(annotation), get_args(annotation)
-    if origin is Annotated:
+    if origin is Annotated and any(isinstance(mark, GetPydanticSchema) for mark in arguments):
+        shape.scalar = True  # Whatever it becomes, it is read from text.
+    elif origin is Annotated:
         _allow(shape, arguments[0])
     elif origin in (Union, UnionType):
         for member in arguments:

@@ -25,7 +25,7 @@ class ExtraKey:
 
 @dataclass
 class Tidier:
-    """Spells keys and keywords as the model does, drops empty values and extra keys, and lists a lone value."""
+    """Spells keys and keywords as the model does, drops empty values and extra keys, lists a lone value."""
 
     name: str
     faults: list[Fault] = field(default_factory=list)

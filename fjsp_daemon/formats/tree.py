@@ -24,6 +24,9 @@ class Items(list["Node"]):
         self.append(value)
         self.lines.append(line)
 
+    def step(self, key: str | int) -> "Step | None":
+        return Step(key, self[key], self.lines[key]) if isinstance(key, int) and key < len(self) else None
+
 
 class Pairs(dict[str, "Node"]):
     __slots__ = ("line", "lines")
@@ -35,6 +38,9 @@ class Pairs(dict[str, "Node"]):
     def add(self, key: str, value: "Node", line: int) -> None:
         self[key] = value
         self.lines[key] = line
+
+    def step(self, key: str | int) -> "Step | None":
+        return Step(key, self[key], self.lines[key]) if isinstance(key, str) and key in self else None
 
 
 Node: TypeAlias = str | Items | Pairs | None
@@ -50,10 +56,6 @@ def follow(root: Pairs, path: KeyPath) -> Iterator[Step]:
     """The steps of a path that exist. pydantic's paths also name union members, which are passed over."""
     node: Node = root
     for key in path:
-        if isinstance(node, Pairs) and isinstance(key, str) and key in node:
-            node, line = node[key], node.lines[key]
-        elif isinstance(node, Items) and isinstance(key, int) and key < len(node):
-            node, line = node[key], node.lines[key]
-        else:
-            continue
-        yield Step(key, node, line)
+        if isinstance(node, Pairs | Items) and (step := node.step(key)):
+            node = step.node
+            yield step

@@ -20,7 +20,7 @@ _MENDS = {
 
 
 def plain_spaces(text: str) -> str:
-    """Text pasted from a mail or a web page is laid out with no-break spaces, which YAML takes for letters."""
+    """Text from a mail or a web page is laid out with no-break spaces, which YAML takes for letters."""
     if not any(space in text for space in _ODD_SPACES):
         return text
     return _LAYOUT.sub(lambda match: match[0].translate(_TO_SPACES), text)

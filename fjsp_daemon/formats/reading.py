@@ -1,0 +1,52 @@
+"""From a file's name and bytes to its part of a shop."""
+
+import gc
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+
+from fjsp_daemon.errors import InputError
+from fjsp_daemon.formats.fjs import begins_like_fjs, read_fjs
+from fjsp_daemon.formats.places import in_order
+from fjsp_daemon.formats.shop_file import ShopFile
+from fjsp_daemon.formats.text import DEFAULT_LEGACY_ENCODING, decode_text
+
+
+@contextmanager
+def collector_paused() -> Iterator[None]:
+    """Reading makes millions of objects and no cycles; the collector would only walk them again and again."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+def parse_file(name: str, data: bytes, *, legacy_encoding: str = DEFAULT_LEGACY_ENCODING) -> ShopFile:
+    """Checks all that can be checked without the rest of the shop."""
+    file = salvage_file(name, data, legacy_encoding=legacy_encoding)
+    if file.faults:
+        raise InputError(in_order(file.faults))
+    return file
+
+
+def salvage_file(name: str, data: bytes, *, legacy_encoding: str = DEFAULT_LEGACY_ENCODING) -> ShopFile:
+    """Like `parse_file`, but a file that can be read in part is returned with its faults."""
+    text, warnings = decode_text(name, data, legacy_encoding=legacy_encoding)
+    with collector_paused():
+        if _is_fjs(name.lower(), text):
+            file = read_fjs(name, text)
+        else:
+            # Benchmark runs read only FJS, and need not wait for PyYAML to load.
+            from fjsp_daemon.formats.yaml_shop import read_yaml_shop
+
+            file = read_yaml_shop(name, text)
+    return replace(file, warnings=warnings + file.warnings)
+
+
+def _is_fjs(name: str, text: str) -> bool:
+    if name.endswith((".yaml", ".yml")):
+        return False
+    return name.endswith((".fjs", ".txt")) or begins_like_fjs(text)

@@ -1,0 +1,38 @@
+"""One file of a shop, read by itself."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from functools import cached_property
+
+from fjsp_daemon.errors import Fault
+from fjsp_daemon.formats.places import Problem, locate
+from fjsp_daemon.formats.shop_model import ShopDocument
+from fjsp_daemon.formats.tree import KeyPath, Pairs
+
+
+@dataclass(frozen=True, eq=False)
+class ShopFile:
+    name: str
+    content: ShopDocument
+    outline: Callable[[], Pairs]
+    """Gives the tree that `content` came from. It is only needed for faults, so it is not kept."""
+    warnings: tuple[str, ...] = ()
+    empty: bool = False
+    """It holds nothing but blank lines and comments."""
+    faults: tuple[Fault, ...] = ()
+    """If there are any, `content` is what could be salvaged, and serves only to find more of them."""
+    lost_names: frozenset[str] = frozenset()
+    """Of the entries that could not be salvaged."""
+
+    def locate(self, problems: Iterable[Problem]) -> list[Fault]:
+        root = self.outline()
+        return [locate(self.name, root, problem) for problem in problems]
+
+    @cached_property
+    def dated_by(self) -> KeyPath | None:
+        """The first thing in the file that makes its shop dated."""
+        if self.content.timezone:
+            return ("timezone",)
+        if self.content.calendars:
+            return ("calendars",)
+        return next((path for path, instant in self.content.instants() if instant.dated), None)

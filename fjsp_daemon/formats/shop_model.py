@@ -1,0 +1,212 @@
+"""The shop file's keys. The descriptions go into its JSON Schema."""
+
+from collections.abc import Iterator
+from fractions import Fraction
+from typing import Annotated, Literal, Self
+
+from pydantic import AfterValidator, BaseModel, ConfigDict, Discriminator, Field, Tag, model_validator
+
+from fjsp_daemon.errors import BadValue, quoted
+from fjsp_daemon.formats.fields import (
+    DayField,
+    DurationField,
+    ExactNumber,
+    Flag,
+    InstantField,
+    Name,
+    Number,
+    StabilityField,
+    Text,
+    ZoneField,
+    spelled,
+)
+from fjsp_daemon.formats.hours import parse_days, parse_shifts
+from fjsp_daemon.formats.numbers import parse_number
+from fjsp_daemon.shop_state import DEFAULT_STABILITY
+from fjsp_daemon.timescale import Unit
+from fjsp_solver import Objective, Span
+
+FORMAT = 1
+
+
+def _parse_format(text: str) -> int:
+    if parse_number(text) != FORMAT:
+        cause = f"this release reads format {FORMAT}, not {quoted(text)}"
+        raise BadValue(cause, f"Write format {FORMAT}, or install a later release.")
+    return FORMAT
+
+
+def _checked_days(text: str) -> str:
+    parse_days(text)
+    return text
+
+
+Days = Annotated[str, AfterValidator(_checked_days)]
+Shifts = Annotated[tuple[Span, ...], spelled(parse_shifts, "string")]
+MachineChoices = Annotated[
+    Annotated[dict[Name, DurationField | None], Tag("<times>")] | Annotated[tuple[Name, ...], Tag("<names>")],
+    Discriminator(lambda value: "<times>" if isinstance(value, dict) else "<names>"),
+]
+
+
+class Entry(BaseModel):
+    model_config = ConfigDict(frozen=True)
+
+
+class CalendarEntry(Entry):
+    id: Name
+    hours: dict[Days, tuple[Shifts, ...]] | None = Field(
+        None, description='Shifts by day, as in {mon-fri: ["06:00-14:00"]}. Default: around the clock.'
+    )
+    closed: tuple[DayField, ...] = Field((), description="No shift starts on these days.")
+
+
+class MachineEntry(Entry):
+    id: Name
+    groups: tuple[Name, ...] = Field((), description="Names by which operations can ask for it.")
+    calendar: Name | None = Field(None, description="Default: always open.")
+    family: Name | None = Field(None, description="What it is set up for at first.")
+    default_setup: DurationField | None = Field(None, description="Between two different families.")
+    setups: dict[Name, dict[Name, DurationField]] = Field({}, description="By family before, then after.")
+
+
+class OperationEntry(Entry):
+    id: Name | None = Field(None, description="Default: its position in the job, from 1.")
+    machines: MachineChoices = Field(description="Machines and groups: a list, or each with its time.")
+    duration: DurationField | None = Field(None, description="On every machine that has no time of its own.")
+    unit_duration: DurationField | None = Field(None, description="Added for each of the job's quantity.")
+    family: Name | None = Field(None, description="Default: the job's.")
+    lag: DurationField | None = Field(None, description="Elapsed time before the next operation may start.")
+    interruptible: Flag = Field(True, description="Whether it may pause over closed time.")
+    after: tuple[Name, ...] = Field((), description="Jobs whose end it also waits for.")
+
+    @model_validator(mode="after")
+    def _has_times(self) -> Self:
+        if not self.machines:
+            raise BadValue("no machine is named", "Name at least one, as in machines: {LATHE-1: 30}.")
+        times = list(self.machines.values()) if isinstance(self.machines, dict) else [None]
+        if not any(times) and self.duration is None and self.unit_duration is None:
+            raise BadValue("no time is given", "Add a duration, or write machines: {LATHE-1: 30}.")
+        if all(times) and self.duration is not None and self.duration.numerator:
+            raise BadValue("both a duration and a time for each machine are given", "Keep one of them.")
+        return self
+
+    @property
+    def fills_blanks(self) -> bool:
+        """Whether a machine without a time of its own can do it. If not, a blank means that it cannot."""
+        return (
+            self.duration is not None
+            or not isinstance(self.machines, dict)
+            or not any(self.machines.values())
+        )
+
+
+class JobEntry(Entry):
+    id: Name
+    name: Text | None = None
+    release: InstantField | None = Field(
+        None, description="Its earliest start. A bare date: that day's start."
+    )
+    due: InstantField | None = Field(None, description="A bare date: the end of that day.")
+    weight: Number = Field(1, description="How much its tardiness or flow time counts.")
+    quantity: ExactNumber | None = Field(None, description="Default: 1.")
+    family: Name | None = Field(None, description="Setups depend on it.")
+    operations: tuple[OperationEntry, ...] = Field(description="In routing order.")
+
+    @model_validator(mode="after")
+    def _has_operations(self) -> Self:
+        if not self.operations:
+            raise BadValue("it has no operations", "List at least one, or leave the job out.")
+        return self
+
+    @property
+    def pieces(self) -> Fraction | int:
+        return 1 if self.quantity is None else self.quantity
+
+    @property
+    def operation_ids(self) -> list[str]:
+        return [step.id or str(position) for position, step in enumerate(self.operations, 1)]
+
+
+class DowntimeEntry(Entry):
+    machine: Name
+    start: InstantField = Field(alias="from")
+    end: InstantField | None = Field(None, alias="to", description="Default: until further notice.")
+    reason: Text | None = None
+
+
+class PinEntry(Entry):
+    job: Name
+    operation: Name
+    machine: Name | None = None
+    start: InstantField | None = None
+
+    @model_validator(mode="after")
+    def _fixes_something(self) -> Self:
+        if self.machine is None and self.start is None:
+            raise BadValue("it fixes nothing", "Give a machine, a start or both.")
+        return self
+
+
+class ProgressEntry(Entry):
+    job: Name
+    operation: Name
+    status: Literal["open", "running", "done"]
+    machine: Name | None = None
+    start: InstantField | None = None
+    end: InstantField | None = Field(None, description="Of done work.")
+    remaining: DurationField | None = Field(
+        None, description="Of running work, from this file's `now`, else from its arrival."
+    )
+
+
+class ShopDocument(Entry):
+    """Any part of a shop. Files add up in the order of their arrival."""
+
+    model_config = ConfigDict(title="Shop file")
+
+    format: Annotated[int, spelled(_parse_format, "number", "string")] = FORMAT
+    timezone: ZoneField | None = Field(
+        None, description="Of timestamps without an offset. Default: the host's."
+    )
+    unit: Unit | None = Field(None, description="Of durations that are bare numbers. Default: minute.")
+    now: InstantField | None = None
+    clock: Literal["files", "wall"] | None = Field(None, description="The latest `now`, or the real clock.")
+    objective: Objective | None = Field(
+        None, description="Default: tardiness if a job is due, else makespan."
+    )
+    stability: StabilityField = Field(
+        DEFAULT_STABILITY, description="The share of the objective that a calm plan may cost, or off."
+    )
+    freeze: DurationField | None = Field(None, description="Work this near keeps its machine and its turn.")
+    tracking: Literal["reported", "assumed"] | None = Field(
+        None, description="Whether only `progress` counts, or the last plan is taken as followed."
+    )
+    snapshot: Flag = Field(
+        False, description="Withdraws the jobs of older files that this one does not list."
+    )
+    calendars: tuple[CalendarEntry, ...] = ()
+    machines: tuple[MachineEntry, ...] = ()
+    jobs: tuple[JobEntry, ...] = ()
+    downtime: tuple[DowntimeEntry, ...] = ()
+    pins: tuple[PinEntry, ...] = ()
+    progress: tuple[ProgressEntry, ...] = ()
+    cancel: tuple[Name, ...] = Field((), description="Jobs to withdraw, until a newer file lists them again.")
+
+    def instants(self) -> Iterator[tuple[tuple[str | int, ...], InstantField]]:
+        """Each instant in the file, with its path."""
+        if self.now is not None:
+            yield ("now",), self.now
+        for section, fields in _INSTANT_FIELDS.items():
+            for index, entry in enumerate(getattr(self, section)):
+                for key, attribute in fields.items():
+                    if (instant := getattr(entry, attribute)) is not None:
+                        yield (section, index, key), instant
+
+
+_INSTANT_FIELDS = {
+    "jobs": {"release": "release", "due": "due"},
+    "downtime": {"from": "start", "to": "end"},
+    "pins": {"start": "start"},
+    "progress": {"start": "start", "end": "end"},
+}

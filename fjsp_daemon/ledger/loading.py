@@ -1,0 +1,35 @@
+"""A shop from files named on the command line."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from fjsp_daemon.errors import Fault, InputError
+from fjsp_daemon.formats.text import DEFAULT_LEGACY_ENCODING, read_bytes
+from fjsp_daemon.ledger.ledger import Ledger
+from fjsp_daemon.ledger.live_file import Drop
+from fjsp_daemon.shop_state import ShopState
+
+
+def load_ledger(paths: Sequence[Path], *, legacy_encoding: str = DEFAULT_LEGACY_ENCODING) -> Ledger:
+    """The files apply in this order. Raises InputError with the faults of all of them."""
+    drops, faults = [], list[Fault]()
+    for path in paths:
+        try:
+            drops.append(Drop(str(path), read_bytes(path), arrival=None))
+        except InputError as error:
+            faults += error.faults
+    ledger, rejected = Ledger().accept_all(drops, legacy_encoding=legacy_encoding)
+    # A file that only lacks what a broken one would have declared is not worth a complaint yet.
+    broken = bool(faults) or not all(error.retryable for error in rejected.values())
+    for name in dict.fromkeys(drop.name for drop in drops):
+        if name in rejected and not (broken and rejected[name].retryable):
+            faults += rejected[name].faults
+    if ledger.empty and not faults:
+        faults = [Fault(drop.name, None, "the file is empty", "Describe the shop in it.") for drop in drops]
+    if faults:
+        raise InputError(faults)
+    return ledger
+
+
+def load_files(paths: Sequence[Path], *, legacy_encoding: str = DEFAULT_LEGACY_ENCODING) -> ShopState:
+    return load_ledger(paths, legacy_encoding=legacy_encoding).state()

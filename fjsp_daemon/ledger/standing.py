@@ -1,0 +1,89 @@
+"""The newest word on each setting and entry of a shop's files."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Generic, NamedTuple, TypeVar
+
+from fjsp_daemon.formats.shop_model import CalendarEntry, JobEntry, MachineEntry, PinEntry, ShopDocument
+from fjsp_daemon.ledger.live_file import LiveFile
+from fjsp_solver import OperationKey
+
+_SETTINGS = ("timezone", "unit", "clock", "objective", "stability", "freeze", "tracking")
+
+Entry = TypeVar("Entry")
+Named = TypeVar("Named", CalendarEntry, MachineEntry, JobEntry)
+
+
+class Sourced(NamedTuple, Generic[Entry]):
+    file: LiveFile
+    position: int
+    entry: Entry
+
+
+@dataclass(frozen=True, slots=True)
+class Standing:
+    """Downtime and `now` are not here: they can only be compared once the timescale is known."""
+
+    settings: ShopDocument
+    setting_files: dict[str, LiveFile]
+    calendars: dict[str, Sourced[CalendarEntry]]
+    machines: dict[str, Sourced[MachineEntry]]
+    jobs: dict[str, Sourced[JobEntry]]
+    pins: dict[OperationKey, Sourced[PinEntry]]
+    withdrawing_files: set[LiveFile]
+    """Those without which a withdrawn job would come back."""
+
+    def files(self) -> Iterator[LiveFile]:
+        """Those whose settings, calendars, machines, jobs or withdrawals stand."""
+        yield from self.setting_files.values()
+        yield from self.withdrawing_files
+        for section in (self.calendars, self.machines, self.jobs):
+            yield from {source.file for source in section.values()}
+
+
+def merge(files: Sequence[LiveFile]) -> Standing:
+    setting_files = {key: file for file in files for key in _SETTINGS if key in file.content.model_fields_set}
+    settings = {key: getattr(file.content, key) for key, file in setting_files.items()}
+    since = max((at for at, file in enumerate(files) if file.content.snapshot), default=0)
+    jobs, cancelling = _uncancelled(files[since:])
+    return Standing(
+        settings=ShopDocument().model_copy(update=settings),
+        setting_files=setting_files,
+        calendars=_newest([(file, file.content.calendars) for file in files]),
+        machines=_newest([(file, file.content.machines) for file in files]),
+        jobs=_in_steady_order(jobs, [(file, file.content.jobs) for file in files[since:]]),
+        pins={
+            (pin.job, pin.operation): Sourced(file, position, pin)
+            for file in files
+            for position, pin in enumerate(file.content.pins)
+        },
+        withdrawing_files=cancelling | {file for file in files[since : since + 1] if file.content.snapshot},
+    )
+
+
+def _uncancelled(files: Sequence[LiveFile]) -> tuple[dict[str, Sourced[JobEntry]], set[LiveFile]]:
+    """The jobs that stand, and the files whose cancellations keep others from standing."""
+    jobs: dict[str, Sourced[JobEntry]] = {}
+    cancelled_by: dict[str, LiveFile] = {}
+    for file in files:
+        jobs.update((job.id, Sourced(file, position, job)) for position, job in enumerate(file.content.jobs))
+        for name in file.content.cancel:
+            if jobs.pop(name, None) or name in cancelled_by:
+                cancelled_by[name] = file
+    return jobs, {file for name, file in cancelled_by.items() if name not in jobs}
+
+
+def _newest(lists: list[tuple[LiveFile, Sequence[Named]]]) -> dict[str, Sourced[Named]]:
+    newest = {
+        entry.id: Sourced(file, at, entry) for file, entries in lists for at, entry in enumerate(entries)
+    }
+    return _in_steady_order(newest, lists)
+
+
+def _in_steady_order(
+    newest: dict[str, Sourced[Named]], lists: list[tuple[LiveFile, Sequence[Named]]]
+) -> dict[str, Sourced[Named]]:
+    """An entry keeps its place when another file changes it, and when an overruled file is forgotten."""
+    holders = {source.file for source in newest.values()}
+    names = (entry.id for file, entries in lists if file in holders for entry in entries)
+    return {name: newest[name] for name in names if name in newest}
