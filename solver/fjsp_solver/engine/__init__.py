@@ -1,0 +1,1 @@
+"""The shop as flat arrays, and how plans for it are timed and priced. Internal."""

@@ -1,0 +1,99 @@
+"""The layout of the open work as compiled code sees it (see engine.jit: an edit here voids the cache)."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+Records = NDArray[Any]
+Record = Any
+Indices = NDArray[np.uint32]
+Ticks = NDArray[np.int64]
+Floats = NDArray[np.float64]
+Flag = NDArray[np.bool_]
+"""One element, which another thread sets to end a compiled loop."""
+
+Cost = tuple[float, float, float]
+"""Broken pins and closings, then the objective, then the makespan. Smaller is better."""
+
+NEVER = 2**59
+NONE = -1
+ANY_OPTION = 2**32 - 1
+"""In place of a chosen option: take whichever machine suits best."""
+WORST: Cost = (np.inf, np.inf, np.inf)
+
+INDEX, SMALL, TICK, REAL = np.uint32, np.int32, np.int64, np.float64
+
+
+def record(**fields: type) -> np.dtype[Any]:
+    return np.dtype((np.record, np.dtype(list(fields.items()), align=True)))
+
+
+OPERATION = record(
+    release=TICK,
+    lag=TICK,
+    pinned_start=TICK,  # NEVER without a pin
+    due=TICK,  # of a job's last operation, when lateness counts; else NEVER
+    weight=REAL,
+    job_first=INDEX,  # a job's open operations are numbered in a row, from this one
+    job_predecessor=INDEX,  # the number of operations stands for none
+    job_successor=INDEX,
+    first_option=SMALL,
+    end_option=SMALL,
+    first_awaited=SMALL,  # ranges of `links`, for assembly
+    first_waiting=SMALL,
+    end_waiting=SMALL,
+    family=SMALL,
+    home_machine=SMALL,  # in the warm start, if it may still run there; else NONE
+    interruptible=np.bool_,
+)
+OPTION = record(duration=TICK, machine=INDEX)
+MACHINE = record(
+    ready=TICK,
+    closes=TICK,  # work may not end later: open-ended downtime, or the end of the unrolled calendar
+    default_setup=TICK,
+    setup_done=TICK,  # of a setup under way for `setup_operation`
+    setup_operation=SMALL,
+    family=SMALL,
+    first_opening=SMALL,
+    last_opening=SMALL,
+    first_slot=SMALL,  # of its queue in a graph
+)
+OPENING = record(start=TICK, end=TICK, open_before=TICK)
+SETUP = record(key=TICK, ticks=TICK)
+
+
+class Floor(NamedTuple):
+    """The machines, with their open time and their setup times."""
+
+    machines: Records
+    openings: Records
+    setups: Records
+    families: int
+
+
+class Problem(NamedTuple):
+    operations: Records
+    options: Records
+    links: Indices
+    watched: Indices
+    """The operations that have a due date or a pinned start."""
+    floor: Floor
+    origin: int
+    fixed_end: int
+    fixed_objective: float
+    """What started and frozen work adds, whatever the plan."""
+    sums_lateness: bool
+    """Flow time is lateness against the release."""
+    has_setups: bool
+    has_calendars: bool
+    has_deadlines: bool
+    """There is more to a plan's cost than a longest path can tell."""
+
+
+class Candidate(NamedTuple):
+    """A plan: the operations in an order that respects every precedence, and each one's option."""
+
+    order: Indices
+    choice: Indices
+    cost: Cost

@@ -1,0 +1,67 @@
+"""Spreading the work over the machines before any of it is sequenced."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from fjsp_solver.engine.arrays import INDEX, Floats, Indices, Problem
+from fjsp_solver.engine.jit import entry
+
+SWEEPS = 60
+FINEST = 0.25
+"""The last sweep's softness, in mean durations."""
+
+
+class Balance(NamedTuple):
+    choice: Indices
+    prices: Floats
+    """What a tick of work costs on each machine: 1 on the scarcest, near 0 where there is room."""
+    load: float
+    """When the heaviest machine would end if it never idled."""
+
+
+def balance_loads(problem: Problem) -> Balance:
+    """Minimises a soft maximum of the loads, hardening it sweep by sweep.
+
+    While it is soft, operations go where they are fastest; as it hardens they leave the heaviest machines,
+    those that lose least by it first. Its gradient approaches the dual prices of the assignment problem.
+    """
+    options, machines = problem.options, problem.floor.machines
+    choice = problem.operations["first_option"].astype(INDEX)
+    ready = machines["ready"].min()
+    loads = (machines["ready"] - ready).astype(float)
+    np.add.at(loads, options["machine"][choice], options["duration"][choice])
+    mean = max(1.0, float(np.minimum.reduceat(options["duration"], choice).mean()))
+    prices, best = np.ones(len(machines)), 0.0
+    for softness in np.geomspace(max(loads.max(), mean), FINEST * mean, SWEEPS):
+        rebalance(problem, choice, loads, softness)
+        gradient = np.exp((loads - loads.max()) / softness)
+        if (proven := priced_load(problem, gradient)) > best:
+            prices, best = gradient, proven
+    return Balance(choice, prices, float(ready + loads.max()))
+
+
+def priced_load(problem: Problem, prices: Floats) -> float:
+    """Whatever the assignment, the heaviest load is at least this price-weighted mean of the loads."""
+    priced = prices[problem.options["machine"]] * problem.options["duration"]
+    return float(np.minimum.reduceat(priced, problem.operations["first_option"]).sum() / prices.sum())
+
+
+@entry
+def rebalance(problem: Problem, choice: Indices, loads: Floats, softness: float) -> None:
+    """Moves each operation to where it adds least to the sum of exp(load / softness)."""
+    for operation in range(len(choice)):
+        facts = problem.operations[operation]
+        if facts.end_option - facts.first_option == 1:
+            continue
+        loads[problem.options[choice[operation]].machine] -= problem.options[choice[operation]].duration
+        least = math.inf
+        for index in range(facts.first_option, facts.end_option):
+            option = problem.options[index]
+            # The logarithm of what it adds, which cannot overflow.
+            added = (loads[option.machine] + option.duration) / softness
+            added += math.log(1e-300 - math.expm1(-option.duration / softness))
+            if added < least:
+                least, choice[operation] = added, index
+        loads[problem.options[choice[operation]].machine] += problem.options[choice[operation]].duration

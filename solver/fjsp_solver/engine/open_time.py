@@ -1,0 +1,61 @@
+"""Work against a machine's openings. The first opening reaches back for ever, and the last forward."""
+
+from fjsp_solver.engine.arrays import Record, Records
+from fjsp_solver.engine.jit import inlined, kernel, signed
+
+
+@inlined
+def opening_at(openings: Records, machine: Record, time: int) -> int:
+    """The first opening that ends after `time`."""
+    low, high = signed(machine.first_opening), signed(machine.last_opening)
+    while low < high:
+        middle = (low + high) >> 1
+        if openings[middle].end > time:
+            high = middle
+        else:
+            low = middle + 1
+    return low
+
+
+@kernel
+def open_ticks_before(openings: Records, machine: Record, time: int) -> int:
+    """A clock that runs only while the machine is open. Only its differences mean anything."""
+    opening = openings[opening_at(openings, machine, time)]
+    return signed(opening.open_before + max(0, time - opening.start))
+
+
+@kernel
+def earliest_run(
+    openings: Records, machine: Record, earliest: int, work: int, interruptible: bool
+) -> tuple[int, int]:
+    """The start and end of `work` open ticks that begin at `earliest` or as soon after as they can."""
+    if work == 0:
+        return earliest, earliest
+    index = opening_at(openings, machine, earliest)
+    start = max(earliest, openings[index].start)
+    if interruptible:
+        target = openings[index].open_before + start - openings[index].start + work
+        while index < machine.last_opening and openings[index + 1].open_before < target:
+            index += 1
+        return start, openings[index].start + target - openings[index].open_before
+    while start + work > openings[index].end and index < machine.last_opening:
+        index += 1
+        start = openings[index].start
+    return start, start + work
+
+
+@kernel
+def latest_start(openings: Records, machine: Record, latest_end: int, work: int, interruptible: bool) -> int:
+    """The last start from which `work` open ticks are done by `latest_end`."""
+    if work == 0:
+        return latest_end
+    index = opening_at(openings, machine, latest_end)
+    if openings[index].start >= latest_end and index > machine.first_opening:
+        index -= 1
+    end = min(latest_end, openings[index].end)
+    while end - work < openings[index].start and index > machine.first_opening:
+        if interruptible:
+            work -= end - openings[index].start
+        index -= 1
+        end = openings[index].end
+    return end - work

@@ -1,0 +1,75 @@
+"""How time passes between two neighbours on a machine. Every plan, by any algorithm, is timed by these."""
+
+from fjsp_solver.engine.arrays import NONE, Floor, Problem, Records
+from fjsp_solver.engine.jit import inlined, signed
+from fjsp_solver.engine.open_time import earliest_run, latest_start
+
+
+@inlined
+def setup_key(families: int, machine: int, before: int, after: int) -> int:
+    return (signed(machine) * families + signed(before)) * families + signed(after)
+
+
+@inlined
+def setup_slot(setups: Records, key: int) -> int:
+    """Where `key` stands or would stand in the open-addressed table, whose size is a power of two."""
+    mask = len(setups) - 1
+    slot = ((key % 2147483647) * 1640531513 >> 16) & mask
+    while setups[slot].key != key and setups[slot].key != NONE:
+        slot = (slot + 1) & mask
+    return slot
+
+
+@inlined
+def family_setup(floor: Floor, machine: int, before: int, after: int) -> int:
+    if before == NONE or after == NONE:
+        return 0
+    listed = floor.setups[setup_slot(floor.setups, setup_key(floor.families, machine, before, after))]
+    if listed.key != NONE:
+        return signed(listed.ticks)
+    return 0 if before == after else signed(floor.machines[machine].default_setup)
+
+
+@inlined
+def setup_between(problem: Problem, machine: int, before: int, after: int) -> int:
+    """The setup still to be done between two nodes, either of which may be an end of the queue."""
+    count = len(problem.operations)
+    if not problem.has_setups or after >= count:
+        return 0
+    state = problem.floor.machines[machine]
+    family = problem.operations[before].family if before < count else state.family
+    setup = family_setup(problem.floor, machine, family, problem.operations[after].family)
+    if before >= count and after == state.setup_operation:
+        return max(0, signed(setup - state.setup_done))
+    return setup
+
+
+@inlined
+def run_after(
+    problem: Problem, machine: int, operation: int, duration: int, ready: int, free: int, setup: int
+) -> tuple[int, int]:
+    """Start and end, once the job is `ready`, and the machine is `free` and then set up."""
+    if not problem.has_calendars:
+        start = max(ready, free + setup)
+        return start, start + duration
+    openings, state = problem.floor.openings, problem.floor.machines[machine]
+    _, set_up = earliest_run(openings, state, free, setup, True)
+    whole = problem.operations[operation].interruptible
+    return earliest_run(openings, state, max(ready, set_up), duration, whole)
+
+
+@inlined
+def tail_before(problem: Problem, machine: int, tail: int, work: int, interruptible: bool) -> int:
+    """A tail, lengthened by work. A tail is a latest time negated, so that longer means more urgent."""
+    if not problem.has_calendars:
+        return tail + work
+    return -latest_start(problem.floor.openings, problem.floor.machines[machine], -tail, work, interruptible)
+
+
+@inlined
+def tail_of(
+    problem: Problem, machine: int, operation: int, duration: int, job_tail: int, next_tail: int, setup: int
+) -> int:
+    """The mirror image of `run_after`; `setup` is the one that follows the operation."""
+    after = max(job_tail, tail_before(problem, machine, next_tail, setup, True))
+    return tail_before(problem, machine, after, duration, problem.operations[operation].interruptible)

@@ -1,0 +1,1 @@
+"""GLVSSA as published: a sparrow search with genetic operators. Internal."""

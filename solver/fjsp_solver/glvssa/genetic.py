@@ -1,0 +1,66 @@
+"""Selection, crossover and mutation."""
+
+from numpy.random import Generator
+
+from fjsp_solver.engine.arrays import NEVER, Indices, Problem
+from fjsp_solver.engine.jit import kernel, signed
+from fjsp_solver.glvssa.chains import Scratch
+from fjsp_solver.glvssa.start import below, reset_loads
+
+
+@kernel
+def tournament(rng: Generator, population: int, size: int) -> int:
+    """The rank, from 0, of the best of `size` sparrows drawn at random."""
+    winner = population
+    for _ in range(size):
+        winner = min(winner, below(rng, population))
+    return winner
+
+
+@kernel
+def split_jobs(rng: Generator, kept_jobs: Indices, share: float) -> None:
+    for job in range(len(kept_jobs)):
+        kept_jobs[job] = rng.random() < share
+
+
+@kernel
+def pox(problem: Problem, kept_jobs: Indices, first: Indices, second: Indices, child: Indices) -> None:
+    """The kept jobs stay where `first` has them; the others fill the rest in the order of `second`."""
+    donor = 0
+    for position in range(len(child)):
+        if kept_jobs[problem.operations[first[position]].job_first]:
+            child[position] = first[position]
+        else:
+            while kept_jobs[problem.operations[second[donor]].job_first]:
+                donor += 1
+            child[position] = second[donor]
+            donor += 1
+
+
+@kernel
+def mask_crossover(rng: Generator, first: Indices, second: Indices, share: float) -> None:
+    """Two machine chains trade each gene with this chance."""
+    for index in range(len(first)):
+        if first[index] != second[index] and rng.random() < share:
+            first[index], second[index] = second[index], first[index]
+
+
+@kernel
+def unload_heaviest(problem: Problem, scratch: Scratch, rng: Generator, choice: Indices) -> None:
+    """A random operation of the most loaded machine moves to its fastest other machine, if it has one."""
+    loads, heaviest = scratch.loads, signed(problem.options[choice[0]].machine)
+    reset_loads(problem, loads)
+    for operation in range(len(choice)):
+        option = problem.options[choice[operation]]
+        loads[option.machine] += option.duration
+        if loads[option.machine] > loads[heaviest]:
+            heaviest = signed(option.machine)
+    chosen, seen = 0, 0
+    for operation in range(len(choice)):
+        if problem.options[choice[operation]].machine == heaviest:
+            seen += 1
+            chosen = operation if below(rng, seen) == 0 else chosen
+    fastest = NEVER
+    for index in range(problem.operations[chosen].first_option, problem.operations[chosen].end_option):
+        if problem.options[index].machine != heaviest and problem.options[index].duration < fastest:
+            fastest, choice[chosen] = problem.options[index].duration, index

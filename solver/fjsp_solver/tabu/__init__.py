@@ -1,0 +1,1 @@
+"""Tabu search on the disjunctive graph, and the population around it. Internal."""

@@ -1,0 +1,53 @@
+"""Several threads that each take a task from shared state, search, and put the result back."""
+
+import threading
+from collections.abc import Callable
+
+from fjsp_solver.engine.arrays import Candidate
+from fjsp_solver.run import POLL_SECONDS, Run
+from fjsp_solver.tabu.searcher import Searcher
+
+Task = Callable[[Searcher], Candidate]
+
+
+def work_together(run: Run, next_task: Callable[[], Task | None], merge: Callable[[Candidate], None]) -> None:
+    """Until `next_task` has none left or the run halts. Both callbacks are called under one lock.
+
+    When iterations are counted, each task sees exactly the results up to a fixed distance before it, however
+    the threads are scheduled. Otherwise it sees all that are there.
+    """
+    lag = 2 * run.workers - 1 if run.controls.iterations is not None else None
+    turn = threading.Condition()
+    waiting: dict[int, Candidate] = {}
+    issued, over = 0, False
+
+    def take() -> tuple[int, Task] | None:
+        nonlocal issued, over
+        with turn:
+            while not (over := over or bool(run.halt[0])):
+                if lag is not None and issued >= lag:
+                    if issued - lag not in waiting:
+                        turn.wait(POLL_SECONDS)
+                        continue
+                    merge(waiting.pop(issued - lag))
+                if task := next_task():
+                    issued += 1
+                    return issued - 1, task
+                over = True
+            return None
+
+    def work() -> None:
+        searcher = Searcher(run.prepared.problem, run.halt)
+        while taken := take():
+            result = taken[1](searcher)
+            with turn:
+                run.moves, searcher.moves = run.moves + searcher.moves, 0
+                if lag is None:
+                    merge(result)
+                else:
+                    waiting[taken[0]] = result
+                turn.notify_all()
+
+    run.supervise([work] * run.workers)
+    for index in sorted(waiting):
+        merge(waiting[index])

@@ -1,0 +1,126 @@
+"""Choosing the path that a step works on, and collecting its moves."""
+
+from numpy.random import Generator
+
+from fjsp_solver.engine.arrays import NEVER, Cost, Problem
+from fjsp_solver.engine.graph import Graph, queue_end_node
+from fjsp_solver.engine.jit import inlined, kernel, signed
+from fjsp_solver.engine.timing import run_after
+from fjsp_solver.tabu.memory import Memory
+from fjsp_solver.tabu.moves import reassign_anywhere, slide_earlier, slide_later
+
+MAKESPAN_SHARE = 0.05
+"""While jobs are late, this share of the steps works on the makespan, which breaks ties."""
+
+
+@kernel
+def last_to_end(graph: Graph, rng: Generator) -> int:
+    latest, chosen, ties = -NEVER, 0, 0
+    for machine in range(len(graph.queue_ends)):
+        last = signed(graph.nodes[queue_end_node(graph, machine)].machine_predecessor)
+        if last < len(graph.order) and graph.nodes[last].end >= latest:
+            ties = ties + 1 if graph.nodes[last].end == latest else 1
+            latest = graph.nodes[last].end
+            if ties == 1 or rng.random() * ties < 1:
+                chosen = last
+    return chosen
+
+
+@kernel
+def draw_culprit(problem: Problem, graph: Graph, rng: Generator, cost: Cost) -> int:
+    """An operation that breaks a pin or a closing; else one that ends a late job; else -1."""
+    chosen, total = -1, 0.0
+    if cost[0] > 0:
+        for operation in range(len(graph.order)):
+            node = graph.nodes[operation]
+            closes = problem.floor.machines[node.machine].closes
+            if node.start > problem.operations[operation].pinned_start or node.end > closes:
+                total += 1
+                chosen = operation if rng.random() * total < 1 else chosen
+    elif problem.sums_lateness and rng.random() > MAKESPAN_SHARE:
+        for index in range(len(problem.watched)):
+            operation = signed(problem.watched[index])
+            facts = problem.operations[operation]
+            if graph.nodes[operation].end > facts.due and facts.weight > 0:
+                total += facts.weight
+                chosen = operation if rng.random() * total < facts.weight else chosen
+    return chosen
+
+
+@kernel
+def set_deadlines(problem: Problem, graph: Graph, focus: int, culprit: bool, leeway: float) -> None:
+    """Makes `focus` just critical, so that a negative estimate promises to bring it forward.
+
+    Other jobs may slip by `leeway` of weighted lateness each before they spoil an estimate.
+    """
+    nodes, count = graph.nodes, len(graph.order)
+    end = nodes[focus].end
+    for operation in range(count):
+        ends_job = nodes[operation].job_successor == count
+        nodes[operation].deadline = end if ends_job and not culprit else NEVER // 2
+    for index in range(len(problem.watched)):
+        node, facts = nodes[problem.watched[index]], problem.operations[problem.watched[index]]
+        if facts.weight > 0:
+            slip = signed(min(leeway / facts.weight, 1e15))
+            node.deadline = min(node.deadline, max(facts.due, node.end) + slip + 1)
+        if facts.pinned_start < NEVER:
+            node.deadline = min(node.deadline, node.end + 1)
+    for machine in range(len(graph.queue_ends)):
+        nodes[queue_end_node(graph, machine)].tail = -problem.floor.machines[machine].closes
+    nodes[focus].deadline = end
+
+
+@kernel
+def trace_path(problem: Problem, graph: Graph, memory: Memory, rng: Generator, operation: int) -> int:
+    """Fills `memory.path`, from `operation` backwards, with what each one waited for. Returns its length."""
+    nodes, count, length = graph.nodes, len(graph.order), 0
+    while operation < count:
+        memory.path[length] = operation
+        length += 1
+        node, facts = nodes[operation], problem.operations[operation]
+        _, free = run_after(
+            problem, node.machine, operation, 0, -NEVER, nodes[node.machine_predecessor].end, node.setup
+        )
+        if free > node.ready or (free == node.ready and rng.random() < 0.5):
+            operation = signed(node.machine_predecessor)
+            continue
+        operation = count
+        if nodes[node.job_predecessor].end + node.lag_before == node.ready:
+            operation = signed(node.job_predecessor)
+        for index in range(facts.first_awaited, facts.first_waiting):
+            if nodes[problem.links[index]].end + nodes[problem.links[index]].lag == node.ready:
+                operation = signed(problem.links[index])
+    return length
+
+
+@inlined
+def block_start(graph: Graph, memory: Memory, last: int, length: int) -> int:
+    """Where, in the backward path, the run of machine neighbours that ends at `last` begins."""
+    first = last
+    while (
+        first + 1 < length and graph.nodes[memory.path[first]].machine_predecessor == memory.path[first + 1]
+    ):
+        first += 1
+    return first
+
+
+@kernel
+def collect_moves(problem: Problem, graph: Graph, memory: Memory, length: int) -> None:
+    """Every other machine for each operation of the path, and the N7 moves within each block.
+
+    Setups, closed time and due dates can make any place on the machine pay, so then all are offered.
+    """
+    path, last = memory.path, 0
+    unbounded = problem.has_setups or problem.has_deadlines
+    for position in range(length):
+        reassign_anywhere(problem, graph, memory, signed(path[position]))
+    while last < length:
+        first = block_start(graph, memory, last, length)
+        head, foot = (-1, -1) if unbounded else (signed(path[first]), signed(path[last]))
+        for position in range(last, first + 1):
+            operation = signed(path[position])
+            if operation != foot:
+                slide_later(problem, graph, memory, operation, foot, unbounded or position == first)
+            if operation != head:
+                slide_earlier(problem, graph, memory, operation, head, unbounded or position == last)
+        last = first + 1

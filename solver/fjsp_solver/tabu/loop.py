@@ -1,0 +1,165 @@
+"""The tabu search."""
+
+import math
+from typing import NamedTuple
+
+from numpy.random import Generator
+
+from fjsp_solver.engine.arrays import NONE, WORST, Cost, Flag, Indices, Problem
+from fjsp_solver.engine.cost import better, cost_of
+from fjsp_solver.engine.graph import Graph, load, update_heads, update_tails
+from fjsp_solver.engine.jit import entry, inlined, kernel, signed
+from fjsp_solver.tabu.critical_path import collect_moves, draw_culprit, last_to_end, set_deadlines, trace_path
+from fjsp_solver.tabu.memory import SHORTLIST, Memory, forbid_undoing
+from fjsp_solver.tabu.moves import reassign
+from fjsp_solver.tabu.relinking import move_operation
+
+HOMEWARD_SAMPLE = 12
+DEAD_ENDS = 20
+"""A search ends after this many paths in a row that allow no move at all."""
+
+
+class Limits(NamedTuple):
+    stall: int
+    """The search ends after this many moves without a better plan,"""
+    moves: int
+    """or this many in all,"""
+    target: Cost
+    """or with a plan this good."""
+    away: int
+    """No plan counts that has more operations than this away from their warm-start machine."""
+    sent_home: int
+    """First, operations are sent back until only this many are away."""
+    least_tenure: int
+    tenure_spread: int
+    leeway: float
+    """The typical weighted lateness that one job may give up for another."""
+
+
+@inlined
+def away_from_home(problem: Problem, graph: Graph, operation: int) -> int:
+    home = problem.operations[operation].home_machine
+    return 1 if home != NONE and home != graph.nodes[operation].machine else 0
+
+
+@kernel
+def collect_homeward(problem: Problem, graph: Graph, memory: Memory, rng: Generator) -> None:
+    """Offers the way back to a sample of the operations that are away from their warm-start machine."""
+    count, sampled = len(graph.order), 0
+    first = signed(rng.random() * count)
+    for step in range(count):
+        operation = (first + step) % count
+        if away_from_home(problem, graph, operation):
+            facts = problem.operations[operation]
+            for option in range(facts.first_option, facts.end_option):
+                if problem.options[option].machine == facts.home_machine:
+                    reassign(problem, graph, memory, operation, option, math.inf)
+            sampled += 1
+            if sampled >= HOMEWARD_SAMPLE * rng.random():
+                return
+
+
+@kernel
+def price_shortlist(problem: Problem, graph: Graph, memory: Memory, current: Cost) -> tuple[int, int]:
+    """Tries the listed moves until one improves on `current`, and leaves the graph as it was.
+
+    Returns the best one's place in the list, and the first rank whose head is now stale.
+    """
+    best, chosen, stale = WORST, 0, len(graph.order)
+    for place in range(memory.states[0].listed):
+        move = memory.moves[place]
+        operation = signed(move.operation)
+        option, before = signed(graph.nodes[operation].option), signed(graph.nodes[operation].machine_predecessor)
+        first, _ = move_operation(problem, graph, operation, signed(move.option), signed(move.before))
+        update_heads(problem, graph, min(first, stale))
+        cost = cost_of(problem, graph)
+        stale, _ = move_operation(problem, graph, operation, option, before)
+        if better(cost, best):
+            best, chosen = cost, place
+            if better(cost, current):
+                break
+    return chosen, stale
+
+
+@inlined
+def choose_focus(problem: Problem, graph: Graph, rng: Generator, cost: Cost, leeway: float) -> int:
+    """The operation whose critical path is worked on. With deadlines, the tails are turned towards it."""
+    if not problem.has_deadlines:
+        return last_to_end(graph, rng)
+    culprit = draw_culprit(problem, graph, rng, cost)
+    focus = culprit if culprit >= 0 else last_to_end(graph, rng)
+    slip = 0.0 if culprit < 0 else leeway * math.exp(2 * rng.random() - 1)
+    set_deadlines(problem, graph, focus, culprit >= 0, math.inf if cost[0] > 0 else slip)
+    update_tails(problem, graph, len(graph.order) - 1)
+    return focus
+
+
+@inlined
+def make_move(problem: Problem, graph: Graph, memory: Memory, cost: Cost, tenure: int) -> None:
+    state, place, stale = memory.states[0], 0, len(graph.order)
+    if state.listed > 1:
+        place, stale = price_shortlist(problem, graph, memory, cost)
+    move = memory.moves[place]
+    operation, option, before = signed(move.operation), signed(move.option), signed(move.before)
+    forbid_undoing(graph, memory, operation, option, before, state.clock + tenure)
+    state.away -= away_from_home(problem, graph, operation)
+    first, last = move_operation(problem, graph, operation, option, before)
+    state.away += away_from_home(problem, graph, operation)
+    update_heads(problem, graph, min(first, stale))
+    if not problem.has_deadlines:
+        update_tails(problem, graph, last)
+
+
+@inlined
+def begin(problem: Problem, graph: Graph, memory: Memory, limits: Limits, rng: Generator) -> None:
+    state = memory.states[0]
+    state.clock += limits.least_tenure + limits.tenure_spread + 1  # Lets all of an earlier search expire.
+    state.noise, state.away, state.away_limit = signed(rng.random() * 2**31), 0, limits.away
+    state.places = SHORTLIST if problem.has_deadlines else 1
+    for operation in range(len(graph.order)):
+        state.away += away_from_home(problem, graph, operation)
+    update_tails(problem, graph, len(graph.order) - 1)
+
+
+@entry
+def tabu_search(
+    problem: Problem,
+    graph: Graph,
+    memory: Memory,
+    limits: Limits,
+    rng: Generator,
+    halt: Flag,
+    order: Indices,
+    choice: Indices,
+) -> tuple[Cost, int]:
+    """Improves the plan in `order` and `choice` in place. Returns its cost and the moves made."""
+    load(problem, graph, order, choice)
+    begin(problem, graph, memory, limits, rng)
+    state, best, moves, improved_at, dead_ends = memory.states[0], WORST, 0, 0, 0
+    homeward = True
+    while True:
+        cost = cost_of(problem, graph)
+        homeward = homeward and state.away > limits.sent_home
+        if not homeward and better(cost, best):
+            best, improved_at = cost, moves
+            for operation in range(len(order)):
+                order[operation], choice[operation] = graph.order[operation], graph.nodes[operation].option
+        spent = moves >= limits.moves or moves - improved_at >= limits.stall or dead_ends >= DEAD_ENDS
+        if halt[0] or (spent and not homeward) or not better(limits.target, best):
+            return best, moves
+        state.listed, state.threshold = 0, math.inf
+        state.aspiration = -math.inf if problem.has_deadlines else best[2] + problem.origin
+        if dead_ends % 2:  # The last path had only tabu moves.
+            state.aspiration = math.inf
+        focus = choose_focus(problem, graph, rng, cost, limits.leeway)
+        if homeward:
+            collect_homeward(problem, graph, memory, rng)
+        else:
+            collect_moves(problem, graph, memory, trace_path(problem, graph, memory, rng, focus))
+        dead_ends = 0 if state.listed else dead_ends + 1
+        if state.listed:
+            moves += 1
+            state.clock += 1
+            make_move(
+                problem, graph, memory, cost, limits.least_tenure + signed(rng.random() * limits.tenure_spread)
+            )

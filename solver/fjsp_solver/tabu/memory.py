@@ -1,0 +1,108 @@
+"""What one tabu search remembers: the moves on offer, and the changes that it may not undo yet."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from fjsp_solver.engine.arrays import (
+    INDEX,
+    REAL,
+    TICK,
+    Floats,
+    Indices,
+    Problem,
+    Record,
+    Records,
+    Ticks,
+    record,
+)
+from fjsp_solver.engine.graph import Graph
+from fjsp_solver.engine.jit import inlined, kernel, signed
+
+ARC_SLOTS = 1 << 13
+"""Arcs are hashed; a collision only forbids one more move for a moment."""
+SHORTLIST = 8
+
+MOVE = record(score=REAL, operation=INDEX, option=INDEX, before=INDEX)
+STATE = record(
+    clock=TICK,  # moves made
+    aspiration=REAL,  # a tabu move is allowed if its estimate is below this
+    threshold=REAL,  # the score that a move must beat to be listed
+    listed=TICK,
+    places=TICK,  # how many moves the list may hold
+    away=TICK,  # operations that are not on their warm-start machine
+    away_limit=TICK,
+    noise=TICK,
+)
+
+
+class Memory(NamedTuple):
+    states: Records
+    """One record; an array, so that kernels can change it."""
+    moves: Records
+    """The shortlist, best first."""
+    arc_expiry: Ticks
+    option_expiry: Ticks
+    option_burden: Floats
+    """What choosing an option adds to a move's score."""
+    path: Indices
+
+
+def new_memory(problem: Problem) -> Memory:
+    options = len(problem.options)
+    return Memory(
+        np.zeros(1, STATE),
+        np.zeros(SHORTLIST + 1, MOVE),
+        np.zeros(ARC_SLOTS, TICK),
+        np.zeros(options, TICK),
+        np.zeros(options),
+        np.zeros(len(problem.operations), INDEX),
+    )
+
+
+@inlined
+def arc_slot(before: int, after: int) -> int:
+    return (signed(before) * 2654435761 + signed(after) * 40503 * 65537 >> 19) & (ARC_SLOTS - 1)
+
+
+@inlined
+def tie_break(state: Record) -> float:
+    """A random fraction of a tick, from a generator cheap enough for the innermost loop."""
+    state.noise = (state.noise * 1103515245 + 12345) & 0x7FFFFFFF
+    return float(state.noise) * (0.5 / 0x80000000)
+
+
+@inlined
+def offer(state: Record, moves: Records, score: float, operation: int, option: int, before: int) -> None:
+    score += tie_break(state)
+    if score >= state.threshold:
+        return
+    place = state.listed = min(state.listed + 1, state.places)
+    place -= 1
+    while place > 0 and moves[place - 1].score > score:
+        moves[place] = moves[place - 1]
+        place -= 1
+    move = moves[place]
+    move.score, move.operation, move.option, move.before = score, operation, option, before
+    if state.listed == state.places:
+        state.threshold = moves[state.listed - 1].score
+
+
+@kernel
+def forbid_undoing(
+    graph: Graph, memory: Memory, operation: int, option: int, before: int, expiry: int
+) -> None:
+    """Call before the move is made: forbids the machine that it leaves, or the arcs that it reverses."""
+    nodes, node = graph.nodes, graph.nodes[operation]
+    if option != node.option:
+        memory.option_expiry[node.option] = expiry
+    elif before < len(graph.order) and nodes[before].rank > node.rank:
+        passed = before
+        while passed != operation:
+            memory.arc_expiry[arc_slot(operation, passed)] = expiry
+            passed = signed(nodes[passed].machine_predecessor)
+    else:
+        passed = signed(node.machine_predecessor)
+        while passed != before:
+            memory.arc_expiry[arc_slot(passed, operation)] = expiry
+            passed = signed(nodes[passed].machine_predecessor)
