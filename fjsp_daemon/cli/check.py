@@ -1,0 +1,46 @@
+"""`fjsp check`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from fjsp_daemon.cli.failures import FAILED, say
+from fjsp_daemon.cli.options import ConfigFile, Files, Now, now_tick
+from fjsp_daemon.wording import counted, one_line
+
+
+def check(
+    files: Files,
+    schedule: Annotated[
+        Path | None, typer.Option(metavar="SCHEDULE.csv", help="A schedule, ours or another tool's.")
+    ] = None,
+    now: Now = None,
+    config_file: ConfigFile = None,
+) -> None:
+    """Validate a shop's files, and a schedule against them."""
+    from fjsp_daemon.cli.reading import load_schedule
+    from fjsp_daemon.config import load_config
+    from fjsp_daemon.ledger import load_files
+    from fjsp_daemon.planner import check_schedule
+
+    config = load_config(config_file)
+    state = load_files(files, legacy_encoding=config.legacy_encoding)
+    moment = now_tick(now, state.timescale)
+    rows = None if schedule is None else load_schedule(schedule, state, config)
+    for warning in state.warnings:
+        say(f"warning: {warning}")
+    jobs, machines = state.shop.jobs, state.shop.all_machines
+    operations = sum(len(job.operations) for job in jobs)
+    sizes = counted(len(jobs), "job"), counted(operations, "operation"), counted(len(machines), "machine")
+    print(f"The input is valid: {', '.join(sizes)}.")
+    if rows is None:
+        return
+    faults, notes = check_schedule(state, rows, moment)
+    for note in notes:
+        say(f"warning: {note}")
+    for fault in faults:
+        print(one_line(f"{schedule}: {fault}"))
+    print(f"The schedule is wrong: {counted(len(faults), 'fault')}." if faults else "The schedule is valid.")
+    if faults:
+        raise typer.Exit(FAILED)

@@ -1,0 +1,99 @@
+"""`fjsp history`."""
+
+from collections.abc import Sequence
+from contextlib import closing
+from datetime import datetime
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from fjsp_daemon.cli.failures import BAD_INPUT, fail
+from fjsp_daemon.cli.options import ConfigFile
+from fjsp_daemon.wording import describe_cause, figure, one_line
+
+if TYPE_CHECKING:
+    from fjsp_daemon.ledger.store_reader import PlanRecord, StoreReader
+    from fjsp_daemon.plan import Plan
+
+HEADINGS = ("SHOP", "REVISION", "PLANNED", "KIND", "MAKESPAN", "TARDINESS", "CHANGES", "CAUSE")
+
+
+def history(
+    shop: Annotated[str | None, typer.Argument(metavar="[SHOP]", help="Default: every shop.")] = None,
+    state: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="The daemon's state. Default: $STATE_DIRECTORY.")
+    ] = None,
+    export: Annotated[
+        int | None, typer.Option(metavar="REVISION", min=1, max=2**63 - 1, help="Write this plan out again.")
+    ] = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", file_okay=False, help="Where to export to.")
+    ] = None,
+    config_file: ConfigFile = None,
+) -> None:
+    """List past plans with their causes, or write one out again."""
+    from fjsp_daemon.config import load_config
+    from fjsp_daemon.publish import publish_plan
+
+    if (export is None) != (out is None):
+        fail(BAD_INPUT, "--export and --out go together")
+    config = load_config(config_file)
+    with closing(_open_store(state)) as store:
+        shops = _chosen(shop, store.shops())
+        if export is None or out is None:
+            _print_table([record for name in shops for record in store.history(name)])
+            return
+        plan = _stored_plan(store, shops, export)
+    publish_plan(plan, out, dialect=config.csv)
+    print(one_line(f"Revision {export} of {plan.shop}: {out / 'gantt.html'}"))
+
+
+def _open_store(given: Path | None) -> "StoreReader":
+    from fjsp_daemon.config import state_folder
+    from fjsp_daemon.ledger.store_reader import STORE_FILE, StoreReader
+
+    folder = state_folder(given)
+    if folder is None or not (folder / STORE_FILE).is_file():
+        cause = "--state is needed" if folder is None else f"there is no {STORE_FILE} in {folder}"
+        fail(BAD_INPUT, f"{cause}. Unless told otherwise, the daemon keeps its state in OUTBOX/.state.")
+    return StoreReader(folder)
+
+
+def _chosen(shop: str | None, known: list[str]) -> list[str]:
+    if shop is not None and shop not in known:
+        fail(BAD_INPUT, f"there is no shop {shop!r}. The shops are: {', '.join(known) or 'none'}.")
+    return known if shop is None else [shop]
+
+
+def _stored_plan(store: "StoreReader", shops: list[str], revision: int) -> "Plan":
+    if len(shops) != 1:
+        fail(BAD_INPUT, f"name the shop to export from. The shops are: {', '.join(shops) or 'none'}.")
+    plan = store.plan(shops[0], revision)
+    if plan is None:
+        fail(BAD_INPUT, f"{shops[0]} has no revision {revision}. Leave out --export to list those it has.")
+    return plan
+
+
+def _print_table(records: Sequence["PlanRecord"]) -> None:
+    """One line a plan however wide, so that grep finds it whole."""
+    if not records:
+        print("No plans yet.")
+        return
+    rows = [HEADINGS, *map(_cells, records)]
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    for *cells, causes in rows:
+        print(one_line("  ".join([*map(str.ljust, cells, widths), causes])))
+
+
+def _cells(record: "PlanRecord") -> tuple[str, ...]:
+    return (
+        record.shop,
+        str(record.revision),
+        datetime.fromtimestamp(record.planned_at).astimezone().isoformat(timespec="seconds"),
+        "final" if record.final else "interim",
+        figure(record.makespan),
+        figure(record.weighted_tardiness),
+        str(record.changes),
+        "; ".join(map(describe_cause, record.causes)),
+    )

@@ -1,0 +1,73 @@
+"""`fjsp solve`."""
+
+import time
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from fjsp_daemon.cli import options
+from fjsp_daemon.cli.failures import say
+from fjsp_daemon.cli.interrupts import Interrupts
+from fjsp_daemon.watch.names import MAIN_SHOP, kind_of, safe_name
+from fjsp_daemon.wording import describe_plan, one_line
+
+
+def solve(
+    files: options.Files,
+    out: Annotated[
+        Path, typer.Option(metavar="DIR", file_okay=False, help="For schedule.csv, gantt.html and plan.json.")
+    ],
+    warm_start: Annotated[
+        Path | None, typer.Option(metavar="SCHEDULE.csv", help="An earlier schedule to carry on from.")
+    ] = None,
+    now: options.Now = None,
+    time_limit: options.TimeLimit = None,
+    iterations: options.Iterations = None,
+    seed: options.Seed = None,
+    workers: options.Workers = None,
+    algorithm: options.Algorithm = None,
+    config_file: options.ConfigFile = None,
+) -> None:
+    """Plan one shop from these files. Ctrl-C keeps the best plan so far."""
+    interrupts = Interrupts()
+
+    from dataclasses import replace
+
+    from fjsp_daemon.cli.progress import search_progress
+    from fjsp_daemon.cli.reading import load_schedule
+    from fjsp_daemon.config import load_config
+    from fjsp_daemon.ledger import load_files
+    from fjsp_daemon.plan import Cause
+    from fjsp_daemon.planner import Stamp, assess, search_plan, solve_now
+    from fjsp_daemon.publish import publish_plan
+    from fjsp_solver import precompile
+
+    flags = options.search_flags(time_limit, iterations, seed, workers, algorithm)
+    config = load_config(config_file).overruled(flags)
+    state = load_files(files, legacy_encoding=config.legacy_encoding)
+    given_now = options.now_tick(now, state.timescale)
+    previous = None if warm_start is None else load_schedule(warm_start, state, config)
+    out.mkdir(parents=True, exist_ok=True)  # Better to fail now than after the search.
+    precompile(config.algorithm, on_compile=lambda: say("Compiling the solver, once for this install..."))
+
+    situation = assess(state, solve_now(state, time.time(), given_now), published=previous)
+    causes = tuple(Cause(summary="given to fjsp solve", file=safe_name(file.name)) for file in files)
+    stamp = Stamp(shop=_shop_name(files), causes=causes, planned_at=time.time())
+    cancel = interrupts.cancel_instead()
+    with search_progress(state.timescale) as show:
+        plan = search_plan(situation, stamp, config.search, cancel=cancel, on_progress=show)
+    # Interrupted or not, no other plan will follow this one.
+    publish_plan(replace(plan, final=True), out, dialect=config.csv)
+
+    if cancel.is_set():
+        say("Interrupted: this is the best plan so far.")
+    for warning in plan.warnings:
+        say(f"warning: {warning}")
+    print(one_line(f"Planned {describe_plan(plan)}."))
+    print(one_line(f"Report: {out / 'gantt.html'}"))
+
+
+def _shop_name(files: list[Path]) -> str:
+    """As the daemon would name these files if they lay loose in its inbox."""
+    return safe_name(files[0].stem) if kind_of(files[0].name) == "fjs" else MAIN_SHOP

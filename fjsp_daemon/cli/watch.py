@@ -1,0 +1,44 @@
+"""`fjsp watch`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from fjsp_daemon.cli import options
+from fjsp_daemon.cli.failures import BAD_INPUT, FAILED, leave_at_once
+from fjsp_daemon.watch.logs import start_logging
+from fjsp_daemon.watch.signals import Supervisor
+
+
+def watch(
+    inbox: Annotated[Path, typer.Argument(metavar="INBOX", help="Where files are dropped. It is only read.")],
+    outbox: Annotated[Path, typer.Argument(metavar="OUTBOX", file_okay=False, help="Where plans go.")],
+    state: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", file_okay=False, help="Default: $STATE_DIRECTORY, else OUTBOX/.state."),
+    ] = None,
+    config_file: options.ConfigFile = None,
+    once: Annotated[bool, typer.Option("--once", help="Plan what is there and exit.")] = False,
+    time_limit: options.TimeLimit = None,
+    iterations: options.Iterations = None,
+    seed: options.Seed = None,
+    workers: options.Workers = None,
+    algorithm: options.Algorithm = None,
+) -> None:
+    """Run the daemon: plan every shop in INBOX, and again whenever it changes."""
+    supervisor = Supervisor()
+    start_logging()
+
+    def serve() -> int:
+        from fjsp_daemon.config import load_config, state_folder
+        from fjsp_daemon.watch.places import Places
+        from fjsp_daemon.watch.service import Service
+
+        flags = options.search_flags(time_limit, iterations, seed, workers, algorithm)
+        places = Places(inbox, outbox, state_folder(state) or outbox / ".state")
+        service = Service(places, lambda: load_config(config_file).overruled(flags), supervisor.requests)
+        outcome = service.run(once=once)
+        return {"done": 0, "failed": FAILED, "rejected": BAD_INPUT}[outcome]
+
+    leave_at_once(supervisor.run(serve))
