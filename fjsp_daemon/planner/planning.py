@@ -27,7 +27,9 @@ class SearchSettings:
     seed: int = 0
     workers: int | None = None
     warm: bool = True
-    """False searches from scratch and without regard to stability. Started and frozen work still stays."""
+    """False searches from scratch. Started and frozen work still stays."""
+    calm: bool | None = None
+    """Whether the shop's stability counts. By default it does in a warm search only."""
 
 
 def repair_plan(situation: Situation, stamp: Stamp) -> Plan:
@@ -53,9 +55,10 @@ def search_plan(
 
     Such a plan can be the `head_start` of the next search, whether or not it was published.
     """
-    if settings.warm and (standing := _standing_result(situation)):
+    calm = settings.warm if settings.calm is None else settings.calm
+    if calm and (standing := _standing_result(situation)):
         return assemble(situation, stamp, standing, final=True)
-    baseline = situation.final.rows if settings.warm else ()
+    baseline = situation.final.rows if calm else ()
     result = fjsp_solver.solve(
         situation.shop,
         algorithm=settings.algorithm,

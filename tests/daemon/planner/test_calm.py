@@ -1,0 +1,121 @@
+"""Freezing, stability, and changes that affect nothing."""
+
+import random
+from dataclasses import replace
+
+import pytest
+
+from fjsp_daemon.planner import assess, repair_plan, search_plan
+from tests.support.floor import QUICK, STAMP, TWO_JOBS, Floor, rows_of
+
+RUSH = "jobs: [{id: R, due: 5, operations: [{machines: {M1: 5}}]}]"
+SLIGHTLY_BETTER = "jobs: [{id: A, operations: [{machines: {M1: 1000, M2: 995}}]}]"
+
+
+def test_frozen_work_keeps_its_turn_against_a_rush_order():
+    floor = Floor(TWO_JOBS, "freeze: 5")
+    assert floor.rows["A/1"][3] == "planned", "there was no plan to freeze"
+    rows = floor.drop(RUSH)
+    assert (rows["A/1"], rows["R/1"]) == (("M1", 0, 10, "frozen"), ("M1", 10, 15, "planned"))
+    assert floor.drop("freeze: 0")["R/1"] == ("M1", 0, 5, "planned")
+
+
+def test_frozen_work_waits_for_its_machine_unless_that_is_down_until_further_notice():
+    floor = Floor("freeze: 5", "jobs: [{id: A, operations: [{machines: {M1: 10, M2: 11}}]}]")
+    assert floor.drop("downtime: [{machine: M1, from: 0, to: 4}]")["A/1"] == ("M1", 4, 14, "frozen")
+    assert floor.drop("downtime: [{machine: M1, from: 0}]")["A/1"] == ("M2", 0, 11, "planned")
+
+
+def test_work_that_a_repair_pushed_out_of_the_window_is_still_frozen():
+    floor = Floor("freeze: 5", "jobs: [{id: A, operations: [{machines: {M1: 10, M2: 11}}]}]")
+    floor.accept("downtime: [{machine: M1, from: 0, to: 50}]")
+    repaired = repair_plan(floor.situation(), STAMP)
+    searched = search_plan(assess(floor.state, 0, published=repaired, final=floor.plan), STAMP, QUICK)
+    assert rows_of(searched)["A/1"] == ("M1", 50, 60, "frozen")
+
+
+@pytest.mark.parametrize(("stability", "machine"), [("1%", "M1"), ("0.1%", "M2"), ("off", "M2")])
+def test_stability_says_how_much_a_move_has_to_gain(stability, machine):
+    floor = Floor(f"stability: {stability}", "jobs: [{id: A, operations: [{machines: {M1: 1000}}]}]")
+    assert floor.drop(SLIGHTLY_BETTER)["A/1"][0] == machine
+
+
+def job(number, **more):
+    rng = random.Random(number)
+    steps = [{"machines": {f"M{m}": rng.randint(5, 30) for m in rng.sample(range(4), 2)}} for _ in range(4)]
+    return {"id": f"J{number}", "operations": steps, **more}
+
+
+def poorly_planned():
+    """A shop whose final plan leaves much to gain, as after a search that was too short."""
+    floor = Floor()
+    floor.accept(f"machines: {[{'id': f'M{m}'} for m in range(4)]}\njobs: {[job(n) for n in range(8)]}")
+    floor.accept("downtime: [{machine: M0, from: 40, to: 60}]", "down.yaml")
+    first = repair_plan(floor.situation(), STAMP)
+    idle = [replace(row, start=2 * row.start, end=row.start + row.end) for row in first.operations]
+    floor.plan = replace(repair_plan(assess(floor.state, 0, published=idle), STAMP), final=True)
+    return floor
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        "format: 1",
+        "now: 30",
+        "freeze: 20",
+        "stability: 5%",
+        "machines: [{id: UNUSED}]",
+        "downtime: [{machine: M1, from: 5000, to: 6000}]",
+        f"jobs: {[job(3, name='Flange', weight=4)]}",
+        f"objective: makespan\njobs: {[job(3, due=1)]}",
+    ],
+)
+def test_a_change_that_affects_nothing_moves_nothing_however_poor_the_plan(change):
+    floor = poorly_planned()
+    floor.drop(change)
+    assert (floor.plan.final, floor.plan.warm_start, floor.changes) == (True, True, {})
+
+
+def test_dropping_a_finished_job_moves_nothing():
+    floor = poorly_planned()
+    name, (_, _, end, _) = min(
+        ((n, row) for n, row in floor.rows.items() if n.endswith("/4")), key=lambda i: i[1][2]
+    )
+    floor.drop(f"now: {end}", f"cancel: [{name.split('/')[0]}]")
+    assert set(floor.changes.values()) == {"removed"}
+
+
+@pytest.mark.parametrize(
+    ("name", "change"),
+    [
+        (None, "stability: off"),
+        (None, "stability: 0%"),
+        (None, "objective: flow_time"),
+        (None, "cancel: [J3]"),
+        (None, f"jobs: {[job(9)]}"),
+        ("down.yaml", "downtime: []"),
+    ],
+)
+def test_a_change_that_may_allow_a_better_plan_is_searched(name, change):
+    floor = poorly_planned()
+    floor.drop(change, name=name)
+    assert floor.plan.makespan < 0.9 * floor.repaired.makespan
+
+
+def test_an_earlier_release_is_made_use_of():
+    floor = Floor("jobs: [{id: A, release: 50, operations: [{machines: {M1: 10}}]}]")
+    assert floor.drop("jobs: [{id: A, release: 20, operations: [{machines: {M1: 10}}]}]")["A/1"][1] == 20
+
+
+def test_a_later_due_date_makes_room_for_a_late_job():
+    dues = "jobs: [{id: A, due: %d, weight: 9, operations: [{machines: {M1: 10}}]}]"
+    floor = Floor(dues % 10)
+    assert floor.drop("jobs: [{id: B, due: 10, operations: [{machines: {M1: 10}}]}]")["B/1"][1] == 10
+    assert floor.drop(dues % 20)["B/1"][1] == 0
+
+
+def test_bare_rows_are_a_start_to_improve_on():
+    floor = poorly_planned()
+    searched = search_plan(assess(floor.state, 0, published=floor.plan.operations), STAMP, QUICK)
+    assert searched.warm_start
+    assert searched.makespan < 0.9 * floor.plan.makespan
