@@ -28,11 +28,14 @@ class Placement(_Part):
     end: Instant | None
 
 
-class Row(Placement):
-    """A row of schedule.csv, with its ids exactly as they were typed."""
-
+class _Ids(_Part):
     job: str
     operation: str
+
+
+class Row(Placement, _Ids):
+    """A row of schedule.csv, with its ids exactly as they were typed."""
+
     status: Status
 
 

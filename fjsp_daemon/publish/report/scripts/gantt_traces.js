@@ -18,7 +18,7 @@ function barTrace(name, items, marker, { details = null, width = BAR_HEIGHT } = 
   };
 }
 
-function markTrace(name, items, marker, details) {
+function markTrace(name, items, marker = {}, details = null) {
   return {
     name, marker, type: "scatter", mode: "markers",
     x: items.map(({ at }) => at),
