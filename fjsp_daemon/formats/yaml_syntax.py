@@ -5,6 +5,7 @@ import re
 import yaml
 
 from fjsp_daemon.errors import Fault
+from fjsp_daemon.formats.limits import MAX_NESTING
 
 _ODD_SPACES = "\u00a0\u2007\u202f\u3000"
 _LAYOUT = re.compile(rf"^[ {_ODD_SPACES}-]+|[:,][ {_ODD_SPACES}]+|[ {_ODD_SPACES}]+$", re.MULTILINE)
@@ -26,6 +27,11 @@ def plain_spaces(text: str) -> str:
     return _LAYOUT.sub(lambda match: match[0].translate(_TO_SPACES), text)
 
 
+def too_deep(name: str, line: int) -> Fault:
+    cause = f"lists and mappings are nested deeper than the limit of {MAX_NESTING}"
+    return Fault(name, line, cause, "Flatten them.")
+
+
 def syntax_error(name: str, text: str, error: yaml.YAMLError) -> Fault:
     if not isinstance(error, yaml.MarkedYAMLError) or error.problem_mark is None:
         control = yaml.reader.Reader.NON_PRINTABLE.search(text)
@@ -37,6 +43,8 @@ def syntax_error(name: str, text: str, error: yaml.YAMLError) -> Fault:
         return Fault(
             name, line, "this line is indented with a tab, which YAML forbids", "Indent with spaces."
         )
+    if "nesting depth" in str(error.problem):
+        return too_deep(name, line)
     cause = f"this is not valid YAML: {error.problem}"
     if error.context_mark is not None and error.context_mark.line + 1 < line:
         cause += f" ({error.context} that begins on line {error.context_mark.line + 1})"

@@ -1,7 +1,7 @@
 """YAML to a tree whose scalars stay text.
 
-The tree is built from the C parser's events. PyYAML's own composer recurses, so that deep nesting crashes
-the process, and it offers no way to count what aliases expand to.
+The tree is built from the C parser's events. PyYAML's own composer recurses, so that deep nesting can
+crash the process, and it offers no way to count what aliases expand to.
 """
 
 import re
@@ -13,7 +13,7 @@ import yaml
 from fjsp_daemon.errors import Fault, InputError, quoted, refusal
 from fjsp_daemon.formats.limits import MAX_ALIASED_VALUES, MAX_NESTING, MAX_VALUES
 from fjsp_daemon.formats.tree import Items, Node, NullWord, Pairs
-from fjsp_daemon.formats.yaml_syntax import plain_spaces, syntax_error
+from fjsp_daemon.formats.yaml_syntax import plain_spaces, syntax_error, too_deep
 
 _Loader = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _NULLS: dict[str, Node] = {"": None, "~": None} | {word: NullWord(word) for word in ("null", "Null", "NULL")}
@@ -101,8 +101,7 @@ class _Builder:
 
     def _open(self, node: Items | Pairs, event: Any) -> None:
         if len(self.stack) > MAX_NESTING:
-            cause = f"lists and mappings are nested deeper than the limit of {MAX_NESTING}"
-            raise refusal(self.name, node.line, cause, "Flatten them.")
+            raise InputError([too_deep(self.name, node.line)])
         self.stack.append(_Open(node, event.anchor, self.values, bool(event.flow_style)))
 
     def _close(self) -> None:

@@ -1,16 +1,16 @@
 """Adds a shop's files up to its state."""
 
-import re
-from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from fjsp_daemon.errors import InputError
+from fjsp_daemon.formats.limits import MAX_CHOICES, MAX_MACHINES, MAX_OPERATIONS
 from fjsp_daemon.formats.shop_model import PinEntry
 from fjsp_daemon.ledger.doubts import note_doubts
+from fjsp_daemon.ledger.downtime import standing_downtime, with_downtime
 from fjsp_daemon.ledger.findings import Findings
 from fjsp_daemon.ledger.live_file import LiveFile
-from fjsp_daemon.ledger.machines import DownWord, declared_machines, members_by_name, standing_downtime
+from fjsp_daemon.ledger.machines import declared_machines, members_by_name, named_machines
 from fjsp_daemon.ledger.memory import Memory
 from fjsp_daemon.ledger.progress import record_progress, reports
 from fjsp_daemon.ledger.roster import Roster
@@ -20,7 +20,7 @@ from fjsp_daemon.ledger.standing import Sourced, merge
 from fjsp_daemon.ledger.ties import Ties
 from fjsp_daemon.ledger.timekeeper import Timekeeper
 from fjsp_daemon.shop_state import ProgressReport, ShopState
-from fjsp_solver import Downtime, Machine, OperationKey, Shop
+from fjsp_solver import Machine, OperationKey, Shop
 
 
 @dataclass(frozen=True, slots=True)
@@ -66,24 +66,15 @@ class Assembler:
         )
 
     def _roster(self) -> Roster:
-        sources = self.standing.jobs
-        check_count(
-            self.newest.name, "operations", sum(len(job.operations) for _, _, job in sources.values())
-        )
+        operations = sum(len(source.entry.operations) for source in self.standing.jobs.values())
+        check_count(self.newest.name, operations, MAX_OPERATIONS, "operations")
         routings = self._routings()
-        check_count(
-            self.newest.name,
-            "choices of a machine for an operation",
-            sum(routing.choices for routing in routings.values()),
+        choices = sum(routing.choices for routing in routings.values())
+        check_count(self.newest.name, choices, MAX_CHOICES, "choices of a machine for an operation")
+        machines = dict.fromkeys(
+            self.standing.machines or named_machines(each.job for each in routings.values())
         )
-        named = (
-            name
-            for routing in routings.values()
-            for step in routing.job.operations
-            for name in step.durations
-        )
-        machines = dict.fromkeys(self.standing.machines or sorted(set(named), key=natural_order))
-        check_count(self.newest.name, "machines", len(machines))
+        check_count(self.newest.name, len(machines), MAX_MACHINES, "machines")
         return Roster(routings, machines)
 
     def _routings(self) -> dict[str, Routing]:
@@ -105,7 +96,7 @@ class Assembler:
         ties = Ties(self.standing, roster, memory, self.keeper)
         pins = dict(ties.pins(self.before.pins))
         self.contributors.update(pins.values(), (word.file for word in downtime.values()))
-        machines = self._machines(roster, progress, downtime)
+        machines = with_downtime(self._machines(roster, progress), downtime)
         entries = [source.entry for source in self.standing.jobs.values()]
         state = ShopState(
             shop=Shop(ties.jobs(), machines, objective=settings.objective, pins=tuple(pins)),
@@ -135,21 +126,8 @@ class Assembler:
         self.contributors.add(latest[1])
         return latest[0]
 
-    def _machines(
-        self, roster: Roster, progress: Sequence[ProgressReport], downtime: Mapping[tuple[str, int], DownWord]
-    ) -> tuple[Machine, ...]:
+    def _machines(self, roster: Roster, progress: Sequence[ProgressReport]) -> list[Machine]:
         """One that has left the shop stays listed while it has reported work to show."""
-        machines = {machine.id: machine for machine in declared_machines(self.standing, self.keeper)}
-        for name in (*roster.machines, *(report.machine for report in progress)):
-            if name is not None and name not in machines:
-                machines[name] = Machine(name)
-        down: defaultdict[str, list[Downtime]] = defaultdict(list)
-        for (name, _), word in sorted(downtime.items()):
-            if word.downtime.start != word.downtime.end:
-                down[name].append(word.downtime)
-        return tuple(replace(machine, downtime=tuple(down[name])) for name, machine in machines.items())
-
-
-def natural_order(name: str) -> tuple[list[str], str]:
-    """M2 before M10."""
-    return [part.zfill(20) if part.isdigit() else part for part in re.split(r"(\d+)", name.lower())], name
+        declared = {machine.id: machine for machine in declared_machines(self.standing, self.keeper)}
+        names = dict.fromkeys((*roster.machines, *(report.machine for report in progress)))
+        return [declared.get(name) or Machine(name) for name in names if name is not None]

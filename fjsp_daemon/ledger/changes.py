@@ -6,7 +6,7 @@ from dataclasses import replace
 from fjsp_daemon.shop_state import ShopState
 
 _MAX_NAMED = 2
-_SETTINGS = ("timescale", "clock", "tracking", "stability", "freeze")
+_SETTINGS = ("timescale", "clock", "stability", "freeze")
 
 
 def describe_change(before: ShopState, after: ShopState) -> str:
@@ -14,7 +14,7 @@ def describe_change(before: ShopState, after: ShopState) -> str:
     phrases = [*_jobs(before, after), *_machines(before, after), *_downtime(before, after)]
     phrases += _reports(before, after)
     if before.shop.jobs or before.shop.machines:
-        settings = any(getattr(before, key) != getattr(after, key) for key in _SETTINGS if key != "tracking")
+        settings = any(getattr(before, key) != getattr(after, key) for key in _SETTINGS)
         tracking = before.tracking != after.tracking and before.progress == after.progress
         if settings or tracking or before.shop.objective != after.shop.objective:
             phrases.append("settings changed")

@@ -1,25 +1,15 @@
-"""The shop's machines, with their groups, calendars, setups and downtime."""
+"""The shop's machines, with their groups, calendars and setups."""
 
-from collections.abc import Collection, Iterator, Mapping, Sequence
-from typing import NamedTuple
+import re
+from collections.abc import Iterable, Iterator, Mapping
 
 from fjsp_daemon.errors import quoted
 from fjsp_daemon.formats.shop_model import JobEntry, MachineEntry
 from fjsp_daemon.ledger.findings import Findings
-from fjsp_daemon.ledger.live_file import LiveFile
 from fjsp_daemon.ledger.standing import Sourced, Standing
 from fjsp_daemon.ledger.timekeeper import Timekeeper
 from fjsp_daemon.ledger.weekly import WeeklyCalendar
-from fjsp_solver import Downtime, Machine
-
-
-class DownWord(NamedTuple):
-    """The newest word on one downtime."""
-
-    file: LiveFile
-    position: int
-    downtime: Downtime
-    reason: str | None
+from fjsp_solver import Job, Machine
 
 
 def members_by_name(standing: Standing, findings: Findings) -> dict[str, list[str]]:
@@ -77,25 +67,10 @@ def _first_family(entry: MachineEntry, jobs: Mapping[str, Sourced[JobEntry]]) ->
     return family if family in used else None
 
 
-def standing_downtime(
-    files: Sequence[LiveFile], machines: Collection[str], departed: Collection[str], keeper: Timekeeper
-) -> dict[tuple[str, int], DownWord]:
-    """By machine and start. That of a machine which has left the shop waits for its return."""
-    words: dict[tuple[str, int], DownWord] = {}
-    findings = keeper.findings
-    for file in files:
-        for position, entry in enumerate(file.content.downtime):
-            path = ("downtime", position)
-            if file in findings.incoming and entry.machine not in machines and entry.machine not in departed:
-                findings.unknown(file, (*path, "machine"), "machine", entry.machine, machines)
-            start = keeper.instant(file, (*path, "from"), entry.start)
-            end = keeper.instant(file, (*path, "to"), entry.end, end_of_day=True)
-            if start is None:
-                continue
-            if end is not None and end < start:
-                findings.add(file, (*path, "to"), "it ends before it begins", "Correct 'from' or 'to'.")
-            if (earlier := words.get((entry.machine, start))) and earlier.file is file:
-                cause = "duplicate entry: this machine already has a downtime with the same 'from'"
-                findings.add(file, path, cause, "Keep one of them.")
-            words[entry.machine, start] = DownWord(file, position, Downtime(start, end), entry.reason)
-    return words
+def named_machines(jobs: Iterable[Job]) -> list[str]:
+    """For a shop that declares none. M2 comes before M10."""
+
+    def order(name: str) -> tuple[list[str], str]:
+        return [part.zfill(20) if part.isdigit() else part for part in re.split(r"(\d+)", name.lower())], name
+
+    return sorted({name for job in jobs for step in job.operations for name in step.durations}, key=order)

@@ -3,25 +3,20 @@
 from collections.abc import Collection, Sequence
 
 from fjsp_daemon.errors import refusal
-from fjsp_daemon.formats.limits import MAX_CHOICES, MAX_DATED_WORK_YEARS, MAX_MACHINES, MAX_OPERATIONS
+from fjsp_daemon.formats.limits import MAX_DATED_WORK_YEARS
 from fjsp_daemon.ledger.routings import Routing
 from fjsp_daemon.ledger.timekeeper import YEAR
 from fjsp_daemon.ledger.weekly import WeeklyCalendar
 from fjsp_daemon.timescale import Timescale
 from fjsp_solver import MAX_TICKS, Machine
 
-_LIMITS = {
-    "operations": MAX_OPERATIONS,
-    "machines": MAX_MACHINES,
-    "choices of a machine for an operation": MAX_CHOICES,
-}
 # The other half is room for the latest instant that a file can give.
 MAX_PLAIN_WORK = MAX_TICKS // 2
 
 
-def check_count(file: str, what: str, count: int) -> None:
-    if count > _LIMITS[what]:
-        cause = f"with this file the shop passes the limit of {_LIMITS[what]:,} {what}"
+def check_count(file: str, count: int, limit: int, what: str) -> None:
+    if count > limit:
+        cause = f"with this file the shop passes the limit of {limit:,} {what}"
         raise refusal(file, None, cause, "Split it into several shops.")
 
 

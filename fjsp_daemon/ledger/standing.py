@@ -1,6 +1,6 @@
 """The newest word on each setting and entry of a shop's files."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Generic, NamedTuple, TypeVar
 
@@ -30,6 +30,7 @@ class Standing:
     machines: dict[str, Sourced[MachineEntry]]
     jobs: dict[str, Sourced[JobEntry]]
     pins: dict[OperationKey, Sourced[PinEntry]]
+    cancelled: Collection[str]
     withdrawing_files: set[LiveFile]
     """Those without which a withdrawn job would come back."""
 
@@ -45,7 +46,7 @@ def merge(files: Sequence[LiveFile]) -> Standing:
     setting_files = {key: file for file in files for key in _SETTINGS if key in file.content.model_fields_set}
     settings = {key: getattr(file.content, key) for key, file in setting_files.items()}
     since = max((at for at, file in enumerate(files) if file.content.snapshot), default=0)
-    jobs, cancelling = _uncancelled(files[since:])
+    jobs, cancelled_by = _uncancelled(files[since:])
     return Standing(
         settings=ShopDocument().model_copy(update=settings),
         setting_files=setting_files,
@@ -57,12 +58,16 @@ def merge(files: Sequence[LiveFile]) -> Standing:
             for file in files
             for position, pin in enumerate(file.content.pins)
         },
-        withdrawing_files=cancelling | {file for file in files[since : since + 1] if file.content.snapshot},
+        cancelled=cancelled_by,
+        withdrawing_files={
+            *cancelled_by.values(),
+            *(file for file in files[since:] if file.content.snapshot),
+        },
     )
 
 
-def _uncancelled(files: Sequence[LiveFile]) -> tuple[dict[str, Sourced[JobEntry]], set[LiveFile]]:
-    """The jobs that stand, and the files whose cancellations keep others from standing."""
+def _uncancelled(files: Sequence[LiveFile]) -> tuple[dict[str, Sourced[JobEntry]], dict[str, LiveFile]]:
+    """The jobs that stand, and those that are cancelled, each with the file that last said so."""
     jobs: dict[str, Sourced[JobEntry]] = {}
     cancelled_by: dict[str, LiveFile] = {}
     for file in files:
@@ -70,7 +75,7 @@ def _uncancelled(files: Sequence[LiveFile]) -> tuple[dict[str, Sourced[JobEntry]
         for name in file.content.cancel:
             if jobs.pop(name, None) or name in cancelled_by:
                 cancelled_by[name] = file
-    return jobs, {file for name, file in cancelled_by.items() if name not in jobs}
+    return jobs, {name: file for name, file in cancelled_by.items() if name not in jobs}
 
 
 def _newest(lists: list[tuple[LiveFile, Sequence[Named]]]) -> dict[str, Sourced[Named]]:

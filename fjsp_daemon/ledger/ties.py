@@ -30,10 +30,7 @@ class Ties:
         jobs = {name: routing.job for name, routing in self.roster.routings.items()}
         waiting = [name for name, routing in self.roster.routings.items() if routing.waits]
         if waiting:
-            statuses = {
-                job: fact.status for (job, _), fact in self.memory.facts.items() if fact.status != "done"
-            }
-            finished = {job for job, _ in self.memory.facts} - statuses.keys()
+            finished = self._finished()
             for name in waiting:
                 steps = [
                     self._waiting(name, at, step, finished) for at, step in enumerate(jobs[name].operations)
@@ -57,6 +54,12 @@ class Ties:
                 place = f"job {quoted(entry.job)}, operation {quoted(entry.operation)}"
                 findings.warn(f"{file.name}: the pin of {place} is let go: {gone} has left the shop", file)
 
+    def _finished(self) -> set[str]:
+        """As far as can be told of jobs whose routing is gone."""
+        facts = self.memory.facts
+        unfinished = {job for (job, _), fact in facts.items() if fact.status != "done"}
+        return {job for job, _ in facts}.difference(unfinished, self.standing.cancelled)
+
     def _check_eligible(self, file: LiveFile, path: KeyPath, pin: PinEntry, step: Operation | None) -> None:
         if (
             step
@@ -76,7 +79,7 @@ class Ties:
                 findings.unknown(
                     source.file, _after_path(source, at, name), "job", name, self.roster.routings
                 )
-            elif name not in finished:
+            elif name not in finished and (job, step.id) not in self.memory.facts:
                 findings.warn(
                     f"Job {quoted(job)} no longer waits for job {quoted(name)}, which has left the shop"
                 )
