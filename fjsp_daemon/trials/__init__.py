@@ -1,0 +1,1 @@
+"""Dynamic rescheduling trials: the daemon's planner on simulated time, under repeatable disturbances."""

@@ -1,0 +1,52 @@
+"""A run's plans, one after the other, for the report's Gantt chart."""
+
+import base64
+import gzip
+import json
+from dataclasses import replace
+
+from fjsp_daemon.plan import Plan
+from fjsp_daemon.planner.facts import machine_facts
+from fjsp_daemon.publish.report.chart_data import chart_data
+from fjsp_daemon.trials.realised import executed_schedule
+from fjsp_daemon.trials.simulation import Decision, Simulation
+
+MAX_ROWS = 100_000
+"""In all the frames of one run together, which keeps a report small enough to send."""
+
+
+class Film:
+    def __init__(self) -> None:
+        self._frames: list[dict[str, object]] = []
+        self._rows = self._left_out = 0
+        self._last: Plan | None = None
+
+    def add(self, decision: Decision) -> None:
+        self._last = decision.plan
+        self._rows += len(decision.plan.operations)
+        if self._rows > MAX_ROWS:
+            self._left_out += 1
+        else:
+            self._frames.append({"news": decision.news, "plan": chart_data(decision.plan)})
+
+    def packed(self, simulation: Simulation) -> str:
+        """JSON, gzipped, in base64. The last frame shows what was truly done."""
+        assert self._last is not None
+        executed = {"news": [], "plan": chart_data(_as_executed(self._last, simulation))}
+        film = {"frames": [*self._frames, executed], "leftOut": self._left_out}
+        text = json.dumps(film, separators=(",", ":"))
+        return base64.b64encode(gzip.compress(text.encode(), 6, mtime=0)).decode()
+
+
+def _as_executed(last: Plan, simulation: Simulation) -> Plan:
+    floor, state = simulation.floor, simulation.state
+    rows = executed_schedule(floor, floor.work.values())
+    machines = [station.machine for station in floor.stations.values()]
+    return replace(
+        last,
+        now=max([last.now, *(work.end for work in floor.work.values())]),
+        jobs=tuple(job for job in last.jobs if job.id in floor.jobs),
+        machines=machine_facts(state, replace(state.shop, machines=machines, now=last.now), rows),
+        operations=tuple(rows),
+        changes=(),
+    )

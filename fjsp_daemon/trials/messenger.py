@@ -1,0 +1,69 @@
+"""Tells the planner what a factory's systems would, in the same files. This is all that it ever learns."""
+
+from fjsp_daemon.timescale import Timescale
+from fjsp_daemon.trials.drop_text import Fields, Id, given, instant_text, job_fields, length_text, shop_file
+from fjsp_daemon.trials.events import Arrival, Breakdown, Cancellation, Event, Repaired, Scenario, StillDown
+from fjsp_daemon.trials.floor import Floor
+from fjsp_daemon.trials.station import Work
+from fjsp_solver import Job, OperationKey
+
+
+class Messenger:
+    def __init__(self, floor: Floor, scenario: Scenario, timescale: Timescale, now: int) -> None:
+        self._floor, self._announced, self._timescale = floor, scenario.announced, timescale
+        self._jobs: dict[str, Job] = {}
+        self._cancelled: list[str] = []
+        self._downtime: dict[tuple[str, int], int | None] = {}
+        self._told = self._standing(now)
+
+    def note(self, event: Event) -> None:
+        match event:
+            case Arrival():
+                self._jobs[event.job.id] = event.job
+            case Cancellation() if self._jobs.pop(event.job, None) is None:
+                self._cancelled.append(event.job)
+            case Breakdown():
+                self._downtime[event.machine, event.at] = event.expected_end
+            case StillDown():
+                self._downtime[event.machine, event.since] = event.expected_end
+            case Repaired():
+                self._downtime[event.machine, event.since] = event.at
+
+    def drop_file(self, now: int) -> bytes:
+        """All that has happened since the last one."""
+        text = self._timescale.text
+        downtime = [
+            given({"machine": Id(machine), "from": text(since), "to": instant_text(end, self._timescale)})
+            for (machine, since), end in self._downtime.items()
+        ]
+        fields = {
+            "now": text(now),
+            "jobs": [job_fields(job, self._timescale) for job in self._jobs.values()],
+            "cancel": [Id(job) for job in self._cancelled],
+            "downtime": [entry | {"reason": "breakdown"} for entry in downtime],
+            "progress": self._progress(now),
+        }
+        self._jobs, self._cancelled, self._downtime = {}, [], {}
+        return shop_file(fields)
+
+    def _standing(self, now: int) -> dict[OperationKey, tuple[int, bool]]:
+        return {key: (work.start, work.end <= now) for key, work in self._floor.work.items()}
+
+    def _progress(self, now: int) -> list[Fields]:
+        told, self._told = self._told, self._standing(now)
+        lost = [key for key in told if key not in self._told and key[0] in self._floor.jobs]
+        changed = [self._floor.work[key] for key, standing in self._told.items() if told.get(key) != standing]
+        return [_entry(key, "open") for key in lost] + [self._report(work, now) for work in changed]
+
+    def _report(self, work: Work, now: int) -> Fields:
+        place = {"machine": Id(work.machine), "start": self._timescale.text(work.start)}
+        if work.end <= now:
+            return _entry(work.key, "done") | place | {"end": self._timescale.text(work.end)}
+        if work.key in self._announced:
+            remaining = work.ticks - self._floor.stations[work.machine].time.between(work.start, now)
+            place["remaining"] = length_text(remaining, self._timescale)
+        return _entry(work.key, "running") | place
+
+
+def _entry(key: OperationKey, status: str) -> Fields:
+    return {"job": Id(key[0]), "operation": Id(key[1]), "status": status}

@@ -1,0 +1,63 @@
+"""Counting in the time that one machine is open."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from fjsp_solver import MAX_TICKS, Calendar, Downtime, Machine, Span
+
+WINDOW = 2**18
+
+
+@dataclass(frozen=True, slots=True)
+class OpenTime:
+    calendar: Calendar | None
+    downtime: Sequence[Downtime]
+
+    @classmethod
+    def of(cls, machine: Machine) -> "OpenTime":
+        return cls(machine.calendar, machine.downtime)
+
+    def between(self, start: int, end: int) -> int:
+        """The open ticks in [start, end)."""
+        return sum(last - first for first, last in self._openings(start, end))
+
+    def next_open(self, start: int) -> int | None:
+        return next((first for first, _ in self._openings(start)), None)
+
+    def end_of(self, start: int, work: int) -> int | None:
+        """When work that pauses over closed time is done; None if it never is."""
+        if work == 0:
+            return start
+        for first, last in self._openings(start):
+            if last - first >= work:
+                return first + work
+            work -= last - first
+        return None
+
+    def next_fit(self, start: int, work: int) -> int | None:
+        """The first start from which the work needs no pause."""
+        longest = self.calendar.longest_opening if self.calendar else None
+        if longest is not None and work > longest:
+            return None
+        opened = closed = start
+        for first, last in self._openings(start):
+            opened, closed = (opened if first == closed else first), last
+            if closed - opened >= work:
+                return opened
+        return None
+
+    def _openings(self, start: int, end: int = MAX_TICKS) -> Iterator[Span]:
+        for outage in sorted(self.downtime, key=lambda outage: outage.start):
+            yield from self._shifts(start, min(outage.start, end))
+            start = max(start, MAX_TICKS if outage.end is None else outage.end)
+        yield from self._shifts(start, end)
+
+    def _shifts(self, start: int, end: int) -> Iterator[Span]:
+        if self.calendar is None:
+            if start < end:
+                yield start, end
+            return
+        # A calendar may work out all that it is asked for at once, so ask for little at a time.
+        while start < end and self.calendar.longest_opening != 0:
+            yield from self.calendar.openings(start, min(start + WINDOW, end))
+            start += WINDOW

@@ -1,0 +1,129 @@
+"""From a shop's entry in a trial file to its setting."""
+
+from dataclasses import replace
+from pathlib import Path
+
+from fjsp_daemon.errors import BadValue, InputError, quoted
+from fjsp_daemon.formats.text import read_bytes
+from fjsp_daemon.formats.yaml_model import Loaded
+from fjsp_daemon.ledger import Ledger
+from fjsp_daemon.planner import Stamp, assess, repair_plan
+from fjsp_daemon.shop_state import ShopState
+from fjsp_daemon.trials.draws import MisfitError, blaming
+from fjsp_daemon.trials.drop_text import job_fields, shop_file
+from fjsp_daemon.trials.lengths import Timeline
+from fjsp_daemon.trials.orders import shortest_length
+from fjsp_daemon.trials.policies import accept_files
+from fjsp_daemon.trials.scenarios import draw_scenario
+from fjsp_daemon.trials.setting import File, Setting, Source, opening_name
+from fjsp_daemon.trials.trial_file import ShopEntry, TrialFile
+from fjsp_solver import Job, ShopError
+
+
+def shop_name(entry: ShopEntry) -> str:
+    return entry.name or Path(entry.files[0]).stem
+
+
+def prepare(loaded: Loaded[TrialFile], index: int) -> tuple[Setting, tuple[str, ...]]:
+    """The setting, and the warnings of its files."""
+    name = shop_name(loaded.value.shops[index])
+    try:
+        return _Preparation(loaded, index).setting()
+    except MisfitError as error:
+        cause = f"in the shop {quoted(name)}, {error.cause}"
+        raise InputError([loaded.fault(error.path, cause, error.mend)]) from error
+    except ShopError as error:
+        raise InputError(
+            [loaded.fault(("shops", index), f"{quoted(name)} cannot be planned: {error}")]
+        ) from error
+
+
+class _Preparation:
+    def __init__(self, loaded: Loaded[TrialFile], index: int) -> None:
+        self._file, self._entry = loaded.value, loaded.value.shops[index]
+        self._folder, self._path = Path(loaded.name).parent, ("shops", index)
+        self._sources = (
+            Source(("disturbances",), self._file.disturbances),
+            Source((*self._path, "disturbances"), self._entry.disturbances),
+        )
+
+    def setting(self) -> tuple[Setting, tuple[str, ...]]:
+        own = [self._read(name) for name in self._entry.files]
+        given = accept_files(Ledger(), own, 0).state()
+        with blaming(self._path):
+            start = self._start(given)
+        files = [*own, File("trial.yaml", self._opening(given, start))]
+        renamed = tuple(File(opening_name(n, Path(name).name), data) for n, (name, data) in enumerate(files))
+        ledger = accept_files(Ledger(), renamed, start)
+        state = ledger.state()
+        setting = Setting(
+            name=shop_name(self._entry),
+            files=renamed,
+            timeline=Timeline(state.timescale, start, self._horizon(state, start)),
+            sources=self._sources,
+            arriving=self._arriving(ledger, start),
+        )
+        draw_scenario(setting, state.shop, self._file.seed, 1)  # Finds what does not fit, before any run.
+        return setting, given.warnings
+
+    def _read(self, name: str) -> File:
+        path = self._folder / name
+        return File(str(path), read_bytes(path))
+
+    def _start(self, state: ShopState) -> int:
+        if self._entry.start is not None:
+            return self._entry.start.tick(state.timescale)
+        if state.now is None and state.timescale.dated:
+            cause = "time goes by dates, but no file gives a 'now' at which to start"
+            raise BadValue(cause, "Add 'start' to this shop's entry.")
+        return state.now or 0
+
+    def _opening(self, state: ShopState, start: int) -> bytes:
+        """It names the time zone, since a worker's own may be another."""
+        timescale, factor = state.timescale, self._entry.due_factor
+        dated = [
+            replace(job, due=max(job.release or start, start) + round(factor * shortest_length(job)))
+            for job in state.shop.jobs
+            if factor is not None and job.due is None
+        ]
+        return shop_file(
+            {
+                "timezone": timescale.timezone,
+                "clock": "files",
+                "now": timescale.text(start),
+                "objective": self._entry.objective,
+                "jobs": [job_fields(job, timescale) for job in dated],
+            }
+        )
+
+    def _horizon(self, state: ShopState, start: int) -> int:
+        given = self._entry.horizon or self._file.horizon
+        if given is not None:
+            return given.ticks(state.timescale)
+        plan = repair_plan(assess(state, start), Stamp(shop=shop_name(self._entry)))
+        return max([start, *(row.end for row in plan.operations if row.end is not None)]) - start
+
+    def _arriving(self, ledger: Ledger, start: int) -> dict[str, tuple[Job, ...]]:
+        arriving = {}
+        for source in self._sources:
+            for kind in ("arrivals", "rush_orders"):
+                for index, entry in enumerate(getattr(source.disturbances, kind)):
+                    if entry.file is not None:
+                        with blaming((*source.path, kind, index, "file")):
+                            arriving[entry.file] = _added_jobs(ledger, self._read(entry.file), start)
+        return arriving
+
+
+def _added_jobs(ledger: Ledger, file: File, start: int) -> tuple[Job, ...]:
+    before, after = ledger.state(), accept_files(ledger, [file], start).state()
+    known = {job.id for job in before.shop.jobs}
+    kept = [job for job in after.shop.jobs if job.id in known]
+    added = tuple(job for job in after.shop.jobs if job.id not in known)
+    if not added or _facts(after, kept) != _facts(before, list(before.shop.jobs)):
+        raise BadValue("the file must add new jobs and do nothing else", "Keep only new 'jobs' in it.")
+    return added
+
+
+def _facts(state: ShopState, jobs: list[Job]) -> object:
+    machines = [(machine.id, tuple(machine.downtime)) for machine in state.shop.all_machines]
+    return jobs, machines, tuple(state.shop.pins), len(state.progress), state.timescale
