@@ -108,7 +108,8 @@ class _Check:
         """Times and routings may have changed since that work started, but it never shared a machine."""
         if not self._claims:
             return _Past([], [])
-        keys = {row.key for row in self._claims}
+        reported = {key_of(report) for report in self._state.progress if report.status != "open"}
+        keys = {row.key for row in self._claims} - reported
         rows = [row for row in self._schedule if row.key in keys]
         shop = replace(self._state.shop, now=self._claims[0].start, pins=())
         found = fjsp_solver.verify(shop, rows, time_text=self._state.timescale.text)

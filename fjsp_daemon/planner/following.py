@@ -94,9 +94,9 @@ class Follower:
             self._held_up.append(row.key)
 
     def _could_start(self, row: Placed) -> bool:
-        ready = max(self._free_at.get(row.machine, -MAX_TICKS), self._material_ready(row))
-        if row.end > row.start:
-            ready = max(ready, self._bookings[row.machine].busy_until(row.start))
+        # Work that takes no time can go just ahead of other work that starts at the same instant.
+        booked = self._bookings[row.machine].busy_until(min(row.start, row.end - 1))
+        ready = max(booked, self._free_at.get(row.machine, -MAX_TICKS), self._material_ready(row))
         if has_started(row):
             # What was shown as started gives way only to work that is still not done.
             return ready < NOT_YET

@@ -89,7 +89,7 @@ def _standing_result(situation: Situation) -> Result | None:
 def _seed(situation: Situation, head_start: Plan | None) -> Schedule | None:
     """The better one once both are repaired, so that a search never ends worse than the repair."""
     shop = situation.shop
-    seeds = [recall(head_start, situation.state.timescale, shop.now).rows, situation.published.rows]
+    seeds = [recall(head_start, situation.state, shop.now).rows, situation.published.rows]
     if all(seeds):
         return min(seeds, key=lambda rows: _rank(fjsp_solver.repair(shop, rows)))
     return seeds[0] or seeds[1] or None

@@ -41,7 +41,7 @@ def assess(
         published = final
     if final is None and (not isinstance(published, Plan) or published.final):
         final = published
-    last = recall(published, state.timescale, now)
+    last = recall(published, state, now)
     asked, now = now, steady_now(state, now, last)
     routing = Routing(state.shop)
     tracked = track(state, routing, last, now)
@@ -53,7 +53,7 @@ def assess(
         state=state,
         shop=replace(shop, origin=now if state.timescale.dated else 0, frozen=frozen),
         published=last,
-        final=last if final is published else recall(final, state.timescale, now),
+        final=last if final is published else recall(final, state, now),
         warnings=(*state.warnings, *clock_warnings, *tracked.warnings),
         memory=memory,
     )

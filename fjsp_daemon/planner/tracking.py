@@ -27,9 +27,8 @@ def track(state: ShopState, routing: Routing, last: Precedent, now: int) -> Trac
     reports = list(state.progress)
     if state.tracking == "assumed":
         heeded = set(last.memory.heeded)
-        reports = [
-            r for r in reports if r not in heeded or not _is_overtaken(r, rows.get(key_of(r)), routing, now)
-        ]
+        aged = (_aged(r, rows.get(key_of(r)), routing, now) if r in heeded else r for r in reports)
+        reports = [report for report in aged if report is not None]
     started = [report for report in reports if report.status != "open"]
     reader = ReportReader(state, routing, rows, now)
     earlier = {key_of(guess): guess for guess in last.memory.guesses}
@@ -85,19 +84,28 @@ def _begun(row: Placed, now: int) -> bool:
     return row.start < now or (row.setup_start is not None and row.setup_start < now)
 
 
-def _is_overtaken(report: ProgressReport, row: Placed | None, routing: Routing, now: int) -> bool:
-    """Whether following the last plan, which allowed for this report, has made the report old news.
+def _aged(report: ProgressReport, row: Placed | None, routing: Routing, now: int) -> ProgressReport | None:
+    """What is left of a report after the last plan, which allowed for it, has been followed.
 
-    Without this, one correction would stall a shop that otherwise reports nothing.
+    If it stood for ever, one correction would stall a shop that otherwise reports nothing.
     """
     if row is None:
-        return False
-    if report.status == "open" or row.status == "done":
-        return True
-    if row.status != "running" or (report.machine or row.machine) != row.machine:
-        return row.start < now  # it has started over
-    if report.start not in (None, row.start):
-        return True
+        return report
+    if report.status == "open":
+        return None
+    if (
+        not has_started(row)
+        or report.machine not in (None, row.machine)
+        or report.start not in (None, row.start)
+    ):
+        started_over = row.start < now
+        return None if started_over else report
+    if row.status == "done" or _has_run_out(report, row, routing, now):
+        return replace(report, status="done", end=row.end, remaining=None)
+    return report
+
+
+def _has_run_out(report: ProgressReport, row: Placed, routing: Routing, now: int) -> bool:
     if report.remaining is None or row.end > now:
         return False
     since = row.start if report.reported_at is None else report.reported_at

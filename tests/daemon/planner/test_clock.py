@@ -78,3 +78,16 @@ def test_closed_time_is_recorded_from_a_day_before_to_a_day_after():
     """
     [machine] = Floor(DATED, calendar, wall=MONDAY_SIX).plan.machines
     assert [[(tick - MONDAY_SIX) / 3600 for tick in span] for span in machine.closed] == [[-12, 0], [12, 24]]
+
+
+def test_a_plain_shops_new_unit_may_convert_its_numbers():
+    floor = Floor("unit: minute", TWO_JOBS)
+    floor.drop("unit: minute", "now: 15")
+    rows = floor.drop("unit: second")
+    assert (rows["B/1"], floor.changes) == (("M1", 600, 1800, "running"), {})
+
+
+def test_a_plain_shops_new_unit_may_only_rename_its_numbers():
+    floor = Floor(TWO_JOBS)
+    floor.drop("now: 15")
+    assert (floor.drop("unit: hour")["B/1"], floor.changes) == (("M1", 10, 30, "running"), {})

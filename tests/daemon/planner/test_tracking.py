@@ -158,3 +158,10 @@ def test_work_that_must_start_over_is_not_guessed_to_be_running_on_its_new_machi
     floor = Floor(ONE_CHOICE, "now: 2", progress("job: A, operation: 1, status: running, start: 1"))
     floor.drop("now: 4", "downtime: [{machine: M1, from: 4}]")
     assert floor.drop("now: 6")["A/1"] == ("M2", 6, 36, "planned")
+
+
+def test_reported_work_that_has_run_out_is_never_taken_back_with_its_predecessor():
+    floor = Floor(TWO_JOBS, ASSUMED)
+    floor.drop("now: 15", progress("job: A, operation: 2, status: running, remaining: 5"))
+    floor.drop("now: 25")
+    assert floor.drop(progress("job: A, operation: 1, status: open"))["A/2"] == ("M2", 10, 20, "done")
