@@ -4,7 +4,7 @@ jobs:
     name: Flange DN50
     quantity: 50
     family: steel
-    due: 2026-03-02
+    due: 2026-03-02 14:00
     operations:
       - {id: "0010", machines: [SAW], duration: 5, unit_duration: 1}
       - {id: "0020", machines: {LATHE-1: 20, LATHE-2: 20, LATHE-3: 45}, unit_duration: 5}
@@ -23,7 +23,7 @@ jobs:
     name: Gearbox housing G2
     quantity: 6
     family: cast-iron
-    due: 2026-03-03
+    due: 2026-03-02 14:00
     weight: 2
     operations:
       - {id: "0010", machines: {milling: 60, MILL-5X: 25}, unit_duration: 28}
@@ -33,7 +33,7 @@ jobs:
     name: Adapter plate 160
     quantity: 25
     family: aluminium
-    due: 2026-03-02
+    due: 2026-03-02 14:00
     operations:
       - {id: "0010", machines: [SAW], duration: 5, unit_duration: 1.2}
       - {id: "0020", machines: [MILL-1, MILL-2], duration: 20, unit_duration: 7}
@@ -42,7 +42,7 @@ jobs:
     name: Drive shaft 35x420
     quantity: 20
     family: steel
-    due: 2026-03-03 14:00
+    due: 2026-03-03 10:00
     weight: 2
     operations:
       - {id: "0010", machines: [SAW], duration: 5, unit_duration: 1.5}
@@ -55,7 +55,7 @@ jobs:
     name: Flange DN80
     quantity: 50
     family: stainless
-    due: 2026-03-03 14:00
+    due: 2026-03-02
     operations:
       - {id: "0010", machines: [SAW], duration: 5, unit_duration: 1}
       - {id: "0020", machines: {LATHE-1: 20, LATHE-2: 20, LATHE-3: 45}, unit_duration: 4.5}
@@ -100,7 +100,7 @@ jobs:
     name: Guide bush 20x28
     quantity: 120
     family: brass
-    due: 2026-03-03
+    due: 2026-03-02
     operations:
       - {id: "0010", machines: [SAW], duration: 5, unit_duration: 0.4}
       - {id: "0020", machines: [turning], duration: 15, unit_duration: 2.2}
@@ -109,7 +109,7 @@ jobs:
     name: Motor plate 200
     quantity: 25
     family: aluminium
-    due: 2026-03-03
+    due: 2026-03-02
     operations:
       - {id: "0010", machines: [SAW], duration: 5, unit_duration: 1.2}
       - {id: "0020", machines: [MILL-1, MILL-2], duration: 20, unit_duration: 7}
@@ -118,7 +118,7 @@ jobs:
     name: Blind flange DN65
     quantity: 30
     family: steel
-    due: 2026-03-03
+    due: 2026-03-02
     operations:
       - {id: "0010", machines: [SAW], duration: 5, unit_duration: 1}
       - {id: "0020", machines: {LATHE-1: 20, LATHE-2: 20, LATHE-3: 45}, unit_duration: 5}
@@ -128,7 +128,7 @@ jobs:
     name: Pinion shaft Z19
     quantity: 20
     family: steel
-    due: 2026-03-04 14:00
+    due: 2026-03-03 14:00
     operations:
       - {id: "0010", machines: [SAW], duration: 5, unit_duration: 1.5}
       - {id: "0020", machines: [LATHE-1, LATHE-2], duration: 25, unit_duration: 7}
@@ -141,7 +141,7 @@ jobs:
     quantity: 6
     family: stainless
     release: 2026-03-03
-    due: 2026-03-04 14:00
+    due: 2026-03-03 14:00
     weight: 2
     operations:
       - {id: "0010", machines: {milling: 60, MILL-5X: 25}, unit_duration: 22}
@@ -151,7 +151,7 @@ jobs:
     name: Spacer ring 48
     quantity: 60
     family: aluminium
-    due: 2026-03-04 14:00
+    due: 2026-03-02
     operations:
       - {id: "0010", machines: [SAW], duration: 5, unit_duration: 0.4}
       - {id: "0020", machines: [turning], duration: 15, unit_duration: 1.8}
@@ -160,7 +160,7 @@ jobs:
     name: Sensor bracket
     quantity: 25
     family: aluminium
-    due: 2026-03-04
+    due: 2026-03-02
     operations:
       - {id: "0010", machines: [SAW], duration: 5, unit_duration: 1.2}
       - {id: "0020", machines: [MILL-1, MILL-2], duration: 20, unit_duration: 6}
@@ -198,7 +198,7 @@ jobs:
   - id: "004121"
     name: Gearbox G3
     quantity: 8
-    due: 2026-03-06
+    due: 2026-03-04
     weight: 3
     operations:
       - {id: "0010", machines: [ASSEMBLY], duration: 30, unit_duration: 35, after: ["004118", "004119", "004120"]}
@@ -207,7 +207,7 @@ jobs:
     name: Flange DN100
     quantity: 40
     family: steel
-    due: 2026-03-04
+    due: 2026-03-03
     operations:
       - {id: "0010", machines: [SAW], duration: 5, unit_duration: 1}
       - {id: "0020", machines: {LATHE-1: 20, LATHE-2: 20, LATHE-3: 45}, unit_duration: 4.5}
@@ -217,7 +217,7 @@ jobs:
     name: Wear ring 90
     quantity: 120
     family: brass
-    due: 2026-03-05
+    due: 2026-03-03
     operations:
       - {id: "0010", machines: [SAW], duration: 5, unit_duration: 0.4}
       - {id: "0020", machines: [turning], duration: 15, unit_duration: 1.8}
@@ -227,7 +227,7 @@ jobs:
     quantity: 8
     family: aluminium
     release: 2026-03-03 10:00
-    due: 2026-03-05
+    due: 2026-03-03
     operations:
       - {id: "0010", machines: {milling: 60, MILL-5X: 25}, unit_duration: 28}
       - {id: "0020", machines: [drilling], duration: 20, unit_duration: 8}
@@ -236,7 +236,7 @@ jobs:
     name: Impeller P65
     quantity: 8
     family: brass
-    due: 2026-03-05
+    due: 2026-03-03
     operations:
       - {id: "0010", machines: [turning], duration: 30, unit_duration: 12}
       - {id: "0020", machines: [MILL-5X], duration: 1h30m, unit_duration: 30, lag: 30m}
@@ -245,7 +245,7 @@ jobs:
     name: Coupling hub 55
     quantity: 40
     family: steel
-    due: 2026-03-05
+    due: 2026-03-03
     operations:
       - {id: "0010", machines: [SAW], duration: 5, unit_duration: 1}
       - {id: "0020", machines: {LATHE-1: 20, LATHE-2: 20, LATHE-3: 45}, unit_duration: 4.5}
@@ -255,7 +255,7 @@ jobs:
     name: Base plate 320
     quantity: 36
     family: steel
-    due: 2026-03-05
+    due: 2026-03-03
     operations:
       - {id: "0010", machines: [SAW], duration: 5, unit_duration: 1.2}
       - {id: "0020", machines: [MILL-1, MILL-2], duration: 20, unit_duration: 6}
@@ -264,7 +264,7 @@ jobs:
     name: Spindle 25x300
     quantity: 16
     family: stainless
-    due: 2026-03-06
+    due: 2026-03-04
     operations:
       - {id: "0010", machines: [SAW], duration: 5, unit_duration: 1.5}
       - {id: "0020", machines: [LATHE-1, LATHE-2], duration: 25, unit_duration: 7}
@@ -276,7 +276,7 @@ jobs:
     name: Seal carrier 70
     quantity: 24
     family: stainless
-    due: 2026-03-06
+    due: 2026-03-03
     operations:
       - {id: "0010", machines: [SAW], duration: 5, unit_duration: 1}
       - {id: "0020", machines: {LATHE-1: 20, LATHE-2: 20, LATHE-3: 45}, unit_duration: 4}
@@ -287,7 +287,7 @@ jobs:
     quantity: 8
     family: cast-iron
     release: 2026-03-04
-    due: 2026-03-06
+    due: 2026-03-04 14:00
     operations:
       - {id: "0010", machines: {milling: 60, MILL-5X: 25}, unit_duration: 22}
       - {id: "0020", machines: [drilling], duration: 20, unit_duration: 8}
@@ -296,7 +296,7 @@ jobs:
     name: Gland nut M42
     quantity: 80
     family: brass
-    due: 2026-03-06
+    due: 2026-03-05
     operations:
       - {id: "0010", machines: [SAW], duration: 5, unit_duration: 0.4}
       - {id: "0020", machines: [turning], duration: 15, unit_duration: 2.2}
@@ -305,7 +305,7 @@ jobs:
     name: Cover plate 140
     quantity: 20
     family: aluminium
-    due: 2026-03-06
+    due: 2026-03-05
     operations:
       - {id: "0010", machines: [SAW], duration: 5, unit_duration: 1.2}
       - {id: "0020", machines: [MILL-1, MILL-2], duration: 20, unit_duration: 5}
@@ -333,7 +333,7 @@ jobs:
   - id: "004135"
     name: Pump P65
     quantity: 8
-    due: 2026-03-10
+    due: 2026-03-05 12:00
     weight: 3
     operations:
       - {id: "0010", machines: [ASSEMBLY], duration: 30, unit_duration: 35, after: ["004125", "004133", "004134"]}
@@ -342,7 +342,7 @@ jobs:
     name: Weld neck flange DN40
     quantity: 30
     family: stainless
-    due: 2026-03-09
+    due: 2026-03-05
     operations:
       - {id: "0010", machines: [SAW], duration: 5, unit_duration: 1}
       - {id: "0020", machines: {LATHE-1: 20, LATHE-2: 20, LATHE-3: 45}, unit_duration: 4}
@@ -352,7 +352,7 @@ jobs:
     name: Idler shaft 30x180
     quantity: 16
     family: steel
-    due: 2026-03-09
+    due: 2026-03-05
     operations:
       - {id: "0010", machines: [SAW], duration: 5, unit_duration: 1.5}
       - {id: "0020", machines: [LATHE-1, LATHE-2], duration: 25, unit_duration: 9}
@@ -364,7 +364,7 @@ jobs:
     name: Thrust washer 60
     quantity: 80
     family: brass
-    due: 2026-03-09
+    due: 2026-03-06
     operations:
       - {id: "0010", machines: [SAW], duration: 5, unit_duration: 0.4}
       - {id: "0020", machines: [turning], duration: 15, unit_duration: 1.8}
@@ -373,7 +373,7 @@ jobs:
     name: Clamp plate 90
     quantity: 36
     family: steel
-    due: 2026-03-09
+    due: 2026-03-06
     operations:
       - {id: "0010", machines: [SAW], duration: 5, unit_duration: 1.2}
       - {id: "0020", machines: [MILL-1, MILL-2], duration: 20, unit_duration: 7}
@@ -383,7 +383,7 @@ jobs:
     quantity: 6
     family: stainless
     release: 2026-03-05
-    due: 2026-03-10
+    due: 2026-03-06
     operations:
       - {id: "0010", machines: [turning], duration: 30, unit_duration: 12}
       - {id: "0020", machines: [MILL-5X], duration: 1h30m, unit_duration: 30, lag: 30m}

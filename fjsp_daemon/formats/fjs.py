@@ -8,7 +8,7 @@ from typing import Any
 from fjsp_daemon.errors import BadValue, Fault, InputError, quoted, refusal
 from fjsp_daemon.formats.fjs_jobs import FjsJob, JobReader, Row, look_alike, whole_number
 from fjsp_daemon.formats.fjs_setups import FjsSetups, read_setups
-from fjsp_daemon.formats.limits import MAX_MACHINES, MAX_OPERATIONS, MAX_VALUES
+from fjsp_daemon.formats.limits import MAX_MACHINES, MAX_OPERATIONS, MAX_VALUES, too_many
 from fjsp_daemon.formats.numbers import parse_number
 from fjsp_daemon.formats.shop_file import ShopFile
 from fjsp_daemon.formats.shop_model import ShopDocument
@@ -29,6 +29,8 @@ def read_fjs(name: str, text: str) -> ShopFile:
         return ShopFile(name, ShopDocument(), partial(Pairs, 1), empty=True)
     header = _header(name, rows[0])
     jobs, rest = _jobs(name, header, rows)
+    if sum(len(job.operations) for job in jobs) > MAX_OPERATIONS:
+        raise too_many(name, MAX_OPERATIONS, "operations")
     machines = _machine_numbers(name, jobs, header[1])
     setups = read_setups(name, rest, jobs, machines) if rest else None
     warnings = []

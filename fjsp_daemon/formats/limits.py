@@ -1,5 +1,7 @@
 """How large input may be. Each limit lies well above a shop of 100,000 operations."""
 
+from fjsp_daemon.errors import InputError, refusal
+
 MAX_FILE_BYTES = 100 * 2**20
 MAX_NESTING = 50
 MAX_VALUES = 10_000_000
@@ -21,3 +23,8 @@ LAST_YEAR = 2199
 MAX_DATED_DURATION_YEARS = 10
 MAX_DATED_WORK_YEARS = 5000
 """All work end to end, closed time included. From LAST_YEAR, that stays within what dates can express."""
+
+
+def too_many(file: str, limit: int, what: str) -> InputError:
+    cause = f"with this file the shop passes the limit of {limit:,} {what}"
+    return refusal(file, None, cause, "Split it into several shops.")

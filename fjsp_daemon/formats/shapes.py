@@ -1,6 +1,7 @@
 """What a pydantic model expects at each place in a file, as far as tidying the file needs to know."""
 
 import re
+import unicodedata
 from collections.abc import Mapping, Sequence, Set
 from dataclasses import dataclass, field
 from functools import cache, lru_cache
@@ -36,7 +37,7 @@ class Shape:
 @lru_cache(maxsize=1024)
 def folded(word: str) -> str:
     """What `unit_duration`, `Unit Duration` and `unitDuration` have in common."""
-    return re.sub(r"[\s_-]", "", word).lower()
+    return re.sub(r"[\s_-]", "", unicodedata.normalize("NFKC", word)).lower()
 
 
 @cache

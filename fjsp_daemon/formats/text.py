@@ -1,6 +1,7 @@
 """From a file's bytes to its text, however it was saved."""
 
 import codecs
+import re
 from pathlib import Path
 from typing import NamedTuple
 
@@ -17,6 +18,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16-le"),
     (codecs.BOM_UTF16_BE, "utf-16-be"),
 )
+_STRAYS = re.compile("[\udc80-\udcff]+")
 _SAVE_AS_TEXT = "Save it as plain text in UTF-8."
 
 
@@ -47,11 +49,7 @@ def decode_text(name: str, data: bytes, *, legacy_encoding: str = DEFAULT_LEGACY
         try:
             text = data.decode("utf-8")
         except UnicodeDecodeError:
-            mend = "Save it as UTF-8, or set legacy_encoding in the config."
-            text = _decode(name, data, legacy_encoding, mend)
-            warnings = (
-                f"{name} is not UTF-8 and was read as {legacy_encoding}. If names look wrong: {mend}",
-            )
+            text, warnings = _decode_legacy(name, data, legacy_encoding)
     return DecodedText(_tidy(name, text), warnings)
 
 
@@ -80,8 +78,23 @@ def _decode(name: str, data: bytes, encoding: str, mend: str) -> str:
     except UnicodeDecodeError as error:
         line = data[: error.start].decode(encoding, "replace").count("\n") + 1
         raise refusal(name, line, f"this is not text in {encoding}", mend) from error
-    except LookupError as error:
-        raise refusal(name, None, f"the encoding {encoding!r} is unknown", mend) from error
+
+
+def _decode_legacy(name: str, data: bytes, encoding: str) -> DecodedText:
+    """A few legacy bytes pasted into a UTF-8 file must not garble all its other names."""
+    mend = "Save it as UTF-8, or set legacy_encoding in the config."
+    mixed = data.decode("utf-8", "surrogateescape")
+    sound = mixed.encode("utf-8", "ignore")
+    strays, letters = len(data) - len(sound), len(sound.decode()) - len(sound.decode("ascii", "ignore"))
+    # In the double-byte encodings of East Asia, many pairs of bytes are valid UTF-8 by chance.
+    if letters <= strays or len(b"\xe0\xe0".decode(encoding, "ignore")) != 2:
+        warning = f"{name} is not UTF-8 and was read as {encoding}. If names look wrong: {mend}"
+        return DecodedText(_decode(name, data, encoding, mend), (warning,))
+    line = _STRAYS.split(mixed, maxsplit=1)[0].count("\n") + 1
+    text = _STRAYS.sub(
+        lambda run: run[0].encode("utf-8", "surrogateescape").decode(encoding, "replace"), mixed
+    )
+    return DecodedText(text, (f"{name}, line {line}: bytes that are not UTF-8 were read as {encoding}",))
 
 
 def _tidy(name: str, text: str) -> str:

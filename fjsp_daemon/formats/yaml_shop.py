@@ -5,6 +5,7 @@ from functools import partial
 
 from fjsp_daemon.errors import InputError, quoted, refusal
 from fjsp_daemon.formats.hours import parse_days
+from fjsp_daemon.formats.limits import MAX_OPERATIONS, too_many
 from fjsp_daemon.formats.places import Problem, in_order, locate
 from fjsp_daemon.formats.salvage import salvage
 from fjsp_daemon.formats.shop_file import ShopFile
@@ -14,6 +15,7 @@ from fjsp_daemon.formats.yaml_model import read_document, validate
 
 
 def read_yaml_shop(name: str, text: str) -> ShopFile:
+    _refuse_plainly_too_many(name, text)
     document = read_document(name, text, ShopDocument)
     root, faults = document.root, list(document.faults)
     if document.foreign and not faults:
@@ -30,6 +32,12 @@ def read_yaml_shop(name: str, text: str) -> ShopFile:
     warnings = document.warnings + tuple(str(locate(name, root, doubt)) for doubt in _doubts(content))
     outline = (lambda: root) if faults else partial(_outline, name, text)
     return ShopFile(name, content, outline, warnings, document.empty, tuple(faults), lost)
+
+
+def _refuse_plainly_too_many(name: str, text: str) -> None:
+    """Each operation has this key, and counting it is quick. The exact count comes with the whole shop."""
+    if text.count("machines:") > MAX_OPERATIONS + 1:
+        raise too_many(name, MAX_OPERATIONS, "operations")
 
 
 def _outline(name: str, text: str) -> Pairs:

@@ -9,6 +9,7 @@ from fjsp_daemon.formats.limits import MAX_NESTING
 
 _ODD_SPACES = "\u00a0\u2007\u202f\u3000"
 _LAYOUT = re.compile(rf"^[ {_ODD_SPACES}-]+|[:,][ {_ODD_SPACES}]+|[ {_ODD_SPACES}]+$", re.MULTILINE)
+_FENCE = re.compile(r"^```\w* *$", re.MULTILINE)
 _TO_SPACES = str.maketrans(_ODD_SPACES, " " * len(_ODD_SPACES))
 _MENDS = {
     "mapping values are not allowed": "Check the indentation, and put text that holds ': ' in quotes.",
@@ -20,8 +21,10 @@ _MENDS = {
 }
 
 
-def plain_spaces(text: str) -> str:
-    """Text from a mail or a web page is laid out with no-break spaces, which YAML takes for letters."""
+def as_typed(text: str) -> str:
+    """Undoes pasting from a web page: a code fence, and no-break spaces, which YAML takes for letters."""
+    if text.lstrip().startswith("```"):
+        text = _FENCE.sub("", text)
     if not any(space in text for space in _ODD_SPACES):
         return text
     return _LAYOUT.sub(lambda match: match[0].translate(_TO_SPACES), text)

@@ -13,10 +13,10 @@ import yaml
 from fjsp_daemon.errors import Fault, InputError, quoted, refusal
 from fjsp_daemon.formats.limits import MAX_ALIASED_VALUES, MAX_NESTING, MAX_VALUES
 from fjsp_daemon.formats.tree import Items, Node, NullWord, Pairs
-from fjsp_daemon.formats.yaml_syntax import plain_spaces, syntax_error, too_deep
+from fjsp_daemon.formats.yaml_syntax import as_typed, syntax_error, too_deep
 
 _Loader = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
-_NULLS: dict[str, Node] = {"": None, "~": None} | {word: NullWord(word) for word in ("null", "Null", "NULL")}
+_NULLS: dict[str, Node] = {"": None, "~": None, **{word: NullWord(word) for word in ("null", "Null", "NULL")}}
 _ENDS_IN_WHOLE_NUMBER = re.compile(r"[-+]?[\d.]*\d|.*\d:\d\d:\d\d|p?t?(\d+[dh] ?)*\d+", re.IGNORECASE)
 
 
@@ -35,7 +35,7 @@ class _Open:
 
 def read_documents(name: str, text: str) -> tuple[Items, list[Fault]]:
     """A file's documents, and the faults that did not stop the reading."""
-    text = plain_spaces(text)
+    text = as_typed(text)
     builder = _Builder(name)
     try:
         builder.read(_Loader(text))
@@ -92,7 +92,7 @@ class _Builder:
             return value
         parser.get_event()
         after = parser.peek_event()
-        if type(after) is yaml.ScalarEvent and after.start_mark.index == after.end_mark.index:
+        if after.start_mark.index == after.end_mark.index and type(after) is yaml.ScalarEvent:
             parser.get_event()
             return f"{value},{following.value}"
         # It was a key after all, as in `{1: 30,2: 45}`.

@@ -7,7 +7,7 @@ from fjsp_daemon.errors import InputError
 from fjsp_daemon.formats.limits import MAX_CHOICES, MAX_MACHINES, MAX_OPERATIONS
 from fjsp_daemon.formats.shop_model import PinEntry
 from fjsp_daemon.ledger.doubts import note_doubts
-from fjsp_daemon.ledger.downtime import standing_downtime, with_downtime
+from fjsp_daemon.ledger.downtime import files_with_a_say, standing_downtime, with_downtime
 from fjsp_daemon.ledger.findings import Findings
 from fjsp_daemon.ledger.live_file import LiveFile
 from fjsp_daemon.ledger.machines import declared_machines, members_by_name, named_machines
@@ -95,7 +95,6 @@ class Assembler:
         downtime = standing_downtime(self.files, roster.machines, departed, self.keeper)
         ties = Ties(self.standing, roster, memory, self.keeper)
         pins = dict(ties.pins(self.before.pins))
-        self.contributors.update(pins.values(), (word.file for word in downtime.values()))
         machines = with_downtime(self._machines(roster, progress), downtime)
         entries = [source.entry for source in self.standing.jobs.values()]
         state = ShopState(
@@ -112,6 +111,9 @@ class Assembler:
             job_names={job.id: job.name for job in entries if job.name},
             quantities={job.id: float(job.quantity) for job in entries if job.quantity is not None},
             downtime_reasons={key: word.reason for key, word in downtime.items() if word.reason},
+        )
+        self.contributors.update(
+            pins.values(), files_with_a_say(downtime.values(), state, self.files[-1].turn)
         )
         current = [file for file in self.files if file in self.contributors]
         note_doubts(current, self.standing, memory, self.keeper)

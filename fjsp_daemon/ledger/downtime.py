@@ -1,13 +1,17 @@
 """When machines are down. Entries are keyed by the tick of their start, however it is spelled."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
+from fjsp_daemon.formats.durations import parse_duration
 from fjsp_daemon.ledger.live_file import LiveFile
 from fjsp_daemon.ledger.timekeeper import Timekeeper
+from fjsp_daemon.shop_state import ShopState
 from fjsp_solver import Downtime, Machine
+
+_REMEMBERED = parse_duration("30d")
 
 
 class DownWord(NamedTuple):
@@ -16,6 +20,7 @@ class DownWord(NamedTuple):
     file: LiveFile
     downtime: Downtime
     reason: str | None
+    overrules: bool
 
 
 def standing_downtime(
@@ -38,8 +43,22 @@ def standing_downtime(
             if (earlier := words.get((entry.machine, start))) and earlier.file is file:
                 cause = "duplicate entry: this machine already has a downtime with the same 'from'"
                 findings.add(file, path, cause, "Keep one of them.")
-            words[entry.machine, start] = DownWord(file, Downtime(start, end), entry.reason)
+            words[entry.machine, start] = DownWord(
+                file, Downtime(start, end), entry.reason, earlier is not None
+            )
     return words
+
+
+def files_with_a_say(words: Iterable[DownWord], state: ShopState, arrival: float) -> Iterator[LiveFile]:
+    """Downtime that is long over keeps no file alive, or full exports that mention any would pile up."""
+    now = int(arrival) if state.clock == "wall" else state.now or 0
+    running = [
+        report.start for report in state.progress if report.status == "running" and report.start is not None
+    ]
+    long_ago = min([now - _REMEMBERED.ticks(state.timescale), *running])
+    for word in words:
+        if word.overrules or word.downtime.end is None or word.downtime.end >= long_ago:
+            yield word.file
 
 
 def with_downtime(

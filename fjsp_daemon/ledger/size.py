@@ -3,7 +3,7 @@
 from collections.abc import Collection, Sequence
 
 from fjsp_daemon.errors import refusal
-from fjsp_daemon.formats.limits import MAX_DATED_WORK_YEARS
+from fjsp_daemon.formats.limits import MAX_DATED_WORK_YEARS, too_many
 from fjsp_daemon.ledger.routings import Routing
 from fjsp_daemon.ledger.timekeeper import YEAR
 from fjsp_daemon.ledger.weekly import WeeklyCalendar
@@ -16,8 +16,7 @@ MAX_PLAIN_WORK = MAX_TICKS // 2
 
 def check_count(file: str, count: int, limit: int, what: str) -> None:
     if count > limit:
-        cause = f"with this file the shop passes the limit of {limit:,} {what}"
-        raise refusal(file, None, cause, "Split it into several shops.")
+        raise too_many(file, limit, what)
 
 
 def check_span(

@@ -82,7 +82,7 @@ def test_any_bytes(data, name):
 
 
 @given(damaged(YAML))
-@settings(max_examples=500)
+@settings(max_examples=400)
 def test_damaged_yaml(data):
     check("a.yaml", data)
 

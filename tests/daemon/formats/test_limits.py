@@ -12,6 +12,7 @@ LAUGHS = "a0: &a0 [x, x]\n" + "".join(f"a{n + 1}: &a{n + 1} [*a{n}, *a{n}, *a{n}
     [
         ("jobs: " + "[" * 200_000, "nested deeper than the limit"),
         ("- " * 200_000, "nested deeper than the limit"),
+        ("- machines: M\n" * 1_100_000, "limit of 1,000,000 operations"),
         (LAUGHS, "aliases expand to more than the limit"),
         (jobs("A" * 2000), "at most 1000 characters"),
         (jobs("A", time="1e13"), "too large"),

@@ -21,6 +21,15 @@ def test_a_legacy_encoding_is_named_in_a_warning():
     assert "a.yaml is not UTF-8 and was read as cp1251" in decoded.warnings[0]
 
 
+def test_a_stray_legacy_byte_does_not_garble_the_rest():
+    decoded = decode_text("a", TEXT.encode() + b"note: caf\xe9")
+    assert decoded == (TEXT + "note: café", ("a, line 3: bytes that are not UTF-8 were read as cp1252",))
+
+
+def test_double_byte_text_that_is_mostly_valid_utf8_by_chance():
+    assert decode_text("a", "模目录员轴".encode("gbk"), legacy_encoding="gbk").text == "模目录员轴"
+
+
 @pytest.mark.parametrize(
     ("data", "message"),
     [

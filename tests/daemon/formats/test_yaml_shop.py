@@ -27,6 +27,8 @@ SAME_SHOP = {
     .replace("&t {A: 1.5, B: 9}", "{<<: [&t {A: 1.5, B: 9}, {A: 7}], B: 2.25}"),
     "documents": "---" + CLEAN.replace('  - {id: "2"', '...\n---\n---\njobs:\n  - {id: "2"'),
     "no-break spaces": CLEAN.replace(" ", "\u00a0"),
+    "a code fence": f"```yaml{CLEAN}```\n",
+    "wide letters": CLEAN.replace("flow_time", "ｆｌｏｗ_ｔｉｍｅ"),
     "tags": CLEAN.replace('id: "1"', "id: !!str 1"),
 }
 

@@ -24,6 +24,18 @@ def test_an_endless_stream_of_new_names_stays_bounded(monkeypatch):
     assert (job_ids(ledger), ledger.state().freeze, ledger.state().now) == (["199", "200"], 7000, 199_000)
 
 
+def test_exports_are_let_go_when_their_downtime_is_long_over_but_not_the_one_that_ended_an_outage():
+    ledger = ledger_of(
+        "unit: hour\nmachines: [{id: M}]\ndowntime: [{machine: M, from: 0}]",
+        "downtime: [{machine: M, from: 0, to: 1}]",
+    )
+    for hour in range(100, 6000, 100):
+        down = f"downtime: [{{machine: M, from: {hour}, to: {hour + 1}}}]"
+        ledger = drop(ledger, f"at-{hour}.yaml", f"{jobs(hour)}snapshot: true\nnow: {hour}\n{down}", hour)
+    assert len(ledger.files) == 2 + 8 + ledger_module.MAX_OVERRULED_FILES
+    assert ledger.state().shop.machines[0].downtime[0].end == 1000
+
+
 def test_jobs_that_leave_together_all_keep_their_progress(monkeypatch):
     monkeypatch.setattr(memory, "MAX_DEPARTED", 2)
     reports = ", ".join(f"{{job: {name}, operation: 1, status: running}}" for name in "ABCDE")
