@@ -1,4 +1,4 @@
-"""The system's Chromium. Use it with `from tests.support.browser import browser, page  # noqa: F401`."""
+"""The system's Chromium. To use it, import `browser` and `page` in a conftest.py."""
 
 import os
 import shutil

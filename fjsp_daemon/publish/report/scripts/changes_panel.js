@@ -1,17 +1,17 @@
 // What differs from the last final plan.
 const CHANGES_PER_PAGE = 200;
-const CHANGE_KINDS = { moved: "on another machine", added: "added", removed: "removed", shifted: "shifted in time" };
+const CHANGE_KINDS = ["moved", "added", "removed", "shifted"];
 
 // Changes of machine first, and within a kind what is due to happen soonest.
 function byImportance(changes) {
-  const kinds = Object.keys(CHANGE_KINDS);
+  const rank = ({ kind }) => CHANGE_KINDS.indexOf(kind);
   const when = ({ operation, before }) => operation?.start ?? before?.start ?? Number.MAX_SAFE_INTEGER;
-  return [...changes].sort((one, other) => kinds.indexOf(one.kind) - kinds.indexOf(other.kind) || when(one) - when(other));
+  return [...changes].sort((one, other) => rank(one) - rank(other) || when(one) - when(other));
 }
 
 function changeTally(changes) {
-  const counts = Object.entries(CHANGE_KINDS).map(([kind, text]) => [changes.filter((change) => change.kind === kind).length, text]);
-  return counts.filter(([count]) => count).map(([count, text]) => `${numberText(count)} ${text}`).join(" · ");
+  const counts = CHANGE_KINDS.map((kind) => [changes.filter((change) => change.kind === kind).length, kind]);
+  return counts.filter(([count]) => count).map(([count, text]) => `${numberText(count)}\u00a0${text}`).join(" · ");
 }
 
 function changeText({ kind, operation, before }, clock) {

@@ -1,6 +1,7 @@
 // The chart with its toolbar.
-// Fits a landscape A4 or Letter page beneath the head.
-const PAPER_CHART = { width: 960, height: 490, leastRowPixels: 9 };
+const LEGEND_PIXELS = 52;
+// Fits a landscape A4 or Letter page, beneath the head and a full banner.
+const PAPER_CHART = { width: 970, height: 525, leastRowPixels: 9 };
 
 class ChartPanel {
   constructor(app, element) {
@@ -35,13 +36,17 @@ class ChartPanel {
     document.getElementById("glance").replaceChildren(...glanceCards(app));
     document.getElementById("chart-zone").textContent = plan.clock.dated ? `Times in ${plan.clock.timezone}` : `Times in ${plan.clock.unit}s`;
 
-    const range = visibleRange(plan, view, gantt.element.clientWidth - 100);
+    const size = app.printing ? PAPER_CHART : this.#sizeOnScreen();
+    const range = visibleRange(plan, view, size);
     if (Object.hasOwn(ZOOM_HOURS, view.zoom)) [view.from, view.to] = range;
-    const top = gantt.element.getBoundingClientRect().top + scrollY;
-    const size = app.printing ? PAPER_CHART : { height: clamp(innerHeight - top - 62, 360, gantt.element.clientWidth * 0.75) };
     gantt.show(plan, { ...view, range, ...size });
     document.getElementById("chart-note").textContent = this.#note();
     document.getElementById("chart-pager").replaceChildren(pager(app, gantt.scene.page, ROWS_PER_PAGE, gantt.scene.rowCount) ?? "");
+  }
+
+  #sizeOnScreen() {
+    const { top, width } = this.gantt.element.getBoundingClientRect();
+    return { width: Math.floor(width), height: clamp(innerHeight - top - scrollY - LEGEND_PIXELS, 360, width * 0.95) };
   }
 
   #note() {

@@ -49,17 +49,28 @@ class Clock {
     return sameDay ? this.time(tick) : `${this.day(tick)} ${this.time(tick)}`;
   }
 
+  // Within six days of now, the weekday is enough.
+  near(tick, now, beside = now) {
+    const full = this.instant(tick, beside);
+    return this.dated && Math.abs(tick - now) < 6 * DAY ? full.replace(/ \d+ \w+( \d{4})? /, " ") : full;
+  }
+
+  // A due date given as a bare day is the end of that day, and should read as that day.
+  deadline(tick) {
+    return this.dated && (tick + this.offset(tick)) % DAY === 0 ? `${this.day(tick - 1)} 24:00` : this.instant(tick);
+  }
+
   span(start, end) {
     return `${this.instant(start)} – ${this.instant(end, start)}`;
   }
 
-  length(ticks) {
+  length(ticks, units = 2) {
     if (!this.dated) return `${numberText(ticks / this.ticksPerUnit)} ${UNITS[this.unit].sign}`;
     const seconds = Math.round(ticks);
     const parts = [[seconds / DAY, "d"], [(seconds % DAY) / 3600, "h"], [(seconds % 3600) / 60, "min"], [seconds % 60, "s"]];
     const first = parts.findIndex(([number]) => number >= 1);
     if (first < 0) return "0 min";
-    const shown = parts.slice(first, first + 2).filter(([number]) => number >= 1);
+    const shown = parts.slice(first, first + units).filter(([number]) => number >= 1);
     return shown.map(([number, sign]) => `${Math.floor(number)} ${sign}`).join(" ");
   }
 }

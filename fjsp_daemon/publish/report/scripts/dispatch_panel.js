@@ -42,21 +42,20 @@ function outageNote(clock, { start, end, reason }) {
 
 // Columns that would be empty throughout the shop are left out.
 function dispatchColumns(app) {
-  const { clock, jobs, placed } = app.plan;
+  const { clock, jobs, placed, now } = app.plan;
   const given = (items, key) => items.some((item) => item[key] !== null);
-  const lateNote = ({ lateBy }) => lateBy > 0 && el("strong.late", ` ! ${clock.length(lateBy)} late`);
+  const lateNote = ({ lateBy }) => lateBy > 0 && el("strong.late.unbroken", `! ${clock.length(lateBy)} late`);
   return [
     ["#", (_, turn) => turn + 1],
-    ["Job", ({ job }) => jobLink(app, job.id)],
+    ["Job", (operation) => el("span.wraps", jobLink(app, operation.job.id), " ", statusBadge(operation))],
     given(jobs, "name") && ["Name", ({ job }) => el("span.wraps", job.name ?? "")],
-    ["Operation", ({ id }) => id],
-    jobs.some(({ quantity }) => (quantity ?? 1) !== 1) && ["Quantity", ({ job }) => numberText(job.quantity ?? 1)],
+    ["Op", ({ id }) => id],
+    jobs.some(({ quantity }) => (quantity ?? 1) !== 1) && ["Qty", ({ job }) => numberText(job.quantity ?? 1)],
     given(placed, "setupStart") && ["Setup from", ({ setupStart, start, family }) =>
-      setupStart === null ? "" : [clock.instant(setupStart, start), el("span.muted", ` ${family ?? ""}`)]],
-    ["Start", ({ start }) => el("strong", clock.instant(start))],
-    ["End", ({ start, end }) => clock.instant(end, start)],
+      setupStart === null ? "" : el("span.wraps", el("span.unbroken", clock.near(setupStart, now, start)), el("span.muted", ` ${family ?? ""}`))],
+    ["Start", ({ start }) => el("strong", clock.near(start, now, null))],
+    ["End", ({ start, end }) => clock.near(end, now, start)],
     ["Then to", ({ job, step }) => (step + 1 < job.operations.length ? (job.operations[step + 1].machine?.id ?? "blocked") : "–")],
-    given(jobs, "due") && ["Due", ({ job }) => (job.due === null ? "" : [clock.instant(job.due), lateNote(job)])],
-    ["Status", statusBadge],
+    given(jobs, "due") && ["Due", ({ job }) => (job.due === null ? "" : el("span.wraps", el("span.unbroken", clock.deadline(job.due).replace(" 24:00", "")), " ", lateNote(job)))],
   ].filter(Boolean);
 }

@@ -22,13 +22,12 @@ function fitLabel(scene, operation, width) {
   const height = scene.rowPixels * BAR_HEIGHT;
   const { full, name, signs } = wordings(scene, operation);
   const fits = (lines, size, across, down) =>
-    lines.length * (size + 2) <= down && lines.every((line) => textWidth(line, size) + 4 <= across);
+    lines.length * (size + 3) - 1 <= down && lines.every((line) => textWidth(line, size) + 4 <= across);
   const lines = full.find((lines) => fits(lines, LABEL_SIZE, width, height));
   if (lines) return { lines, size: LABEL_SIZE };
-  if (fits([name], SMALL_LABEL_SIZE, width, height + 2)) return { lines: [name], size: SMALL_LABEL_SIZE };
   // Order numbers differ at their end, which is how the shop floor shortens them too.
-  const tail = /\d{4}$/.test(name) && `…${name.slice(-3)}`;
-  for (const text of [name, tail].filter(Boolean)) {
+  const tails = /\d{5}$/.test(name) ? [`…${name.slice(-3)}`, name.slice(-3)] : [];
+  for (const text of [name, ...tails]) {
     if (fits([text], SMALL_LABEL_SIZE, width, height + 2)) return { lines: [text], size: SMALL_LABEL_SIZE };
     if (fits([text], SMALL_LABEL_SIZE, height, width + 1)) return { lines: [text], size: SMALL_LABEL_SIZE, upright: true };
   }
@@ -55,4 +54,17 @@ function labelTraces(scene) {
     { ...markTrace("labels", middles), ...lettering(level), mode: "text" },
     { ...barTrace("upright labels", upright, { color: COLOURS.clear }), ...lettering(upright), ...turned },
   ];
+}
+
+function downtimeLabels(scene, downtime) {
+  const [from, to] = scene.range;
+  // In the lower half of the row, clear of the thread of any work that it interrupts.
+  const labels = (scene.rowPixels >= 3 * LABEL_SIZE ? downtime : []).flatMap(({ row, start, end, subject }) => {
+    const [left, right] = [Math.max(start, from), Math.min(end, to)];
+    const wordings = [subject.reason && `Down: ${subject.reason}`, "Down"].filter(Boolean);
+    const text = wordings.find((text) => 1.15 * textWidth(text, LABEL_SIZE) < (right - left) / scene.perPixel);
+    return text ? [{ at: (left + right) / 2, row: row + 0.25, text: `<b>${plotText(text)}</b>` }] : [];
+  });
+  const textfont = { size: LABEL_SIZE, color: "#9b1c1c" };
+  return { ...markTrace("downtime labels", labels), mode: "text", text: labels.map(({ text }) => text), textfont };
 }

@@ -2,7 +2,7 @@
 const ROWS_PER_PAGE = 50;
 const MOST_BARS = 6000;
 const FEW_BARS = 1000;
-const ROW_PIXELS = { least: 20, most: 72 };
+const ROW_PIXELS = { least: 18, most: 72 };
 const BAR_HEIGHT = 0.74;
 
 function wholeRange(plan) {

@@ -15,19 +15,6 @@ function closedShape(scene) {
   return painted("closed", boxes, "rgba(100,116,139,0.17)", "below");
 }
 
-// A bar spans its pauses, as in the CSV. Over each it is narrowed to a thread.
-function pauseShape(scene) {
-  const [edge, thread] = [BAR_HEIGHT / 2 + 1.5 / scene.rowPixels, 1.5 / scene.rowPixels];
-  const boxes = scene.bars.flatMap((bar) => {
-    const row = scene.rowOf(bar);
-    return pausesWithin(bar.machine, bar.start, bar.end)
-      .map((span) => scene.clip(...span))
-      .filter((span) => span && span[1] - span[0] >= scene.perPixel)
-      .flatMap((span) => [box(...span, row - edge, row - thread), box(...span, row + thread, row + edge)]);
-  });
-  return painted("pauses", boxes, scene.byJob ? "rgba(255,255,255,0.9)" : "rgba(229,231,235,0.9)");
-}
-
 function lateShape(scene) {
   const late = scene.bars.filter((bar) => bar.job.lateBy > 0 && bar.status !== "done" && scene.inFocus(bar));
   const boxes = late.flatMap((bar) => {
@@ -52,8 +39,8 @@ function rowLines(scene) {
 
 function ganttShapes(scene) {
   const now = scene.plan.present();
-  const nowLine = { name: "now", type: "line", x0: now, x1: now, yref: "paper", y0: 0, y1: 1, line: { color: COLOURS.accent, width: 2 } };
-  const paths = [closedShape, rowLines, pauseShape, lateShape, chainShape].map((shape) => shape(scene));
+  const nowLine = { name: "now", type: "line", x0: now, x1: now, yref: "paper", y0: 0, y1: 1, opacity: 0.75, line: { color: COLOURS.accent, width: 2 } };
+  const paths = [closedShape, rowLines, lateShape, chainShape].map((shape) => shape(scene));
   return [...paths.filter(({ path }) => path), nowLine];
 }
 

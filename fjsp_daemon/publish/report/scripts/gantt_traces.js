@@ -1,5 +1,6 @@
 // The chart's bars and marks. There is one trace for each kind of thing, as a trace for each job is slow.
 const DONE_COLOUR = "#d9dee5";
+const CLOSED_COLOUR = "#e5e7eb";
 const FADED = 0.16;
 
 function hatching(shape, fgcolor, size, solidity, bgcolor = COLOURS.clear) {
@@ -32,14 +33,26 @@ function barItem(scene, operation) {
   return { row: scene.rowOf(operation), start: operation.start, end: operation.end, subject: operation };
 }
 
-function workTrace(scene) {
-  const marker = {
-    color: scene.bars.map(({ status, job }) => (status === "done" ? DONE_COLOUR : job.colour)),
-    opacity: scene.bars.map((operation) => (scene.inFocus(operation) ? 1 : FADED)),
+function workMarker(scene, operations) {
+  return {
+    color: operations.map(({ status, job }) => (status === "done" ? DONE_COLOUR : job.colour)),
+    opacity: operations.map((operation) => (scene.inFocus(operation) ? 1 : FADED)),
     line: { color: "rgba(27,37,51,0.45)", width: scene.bars.length > 2 * FEW_BARS ? 0 : 0.6 },
   };
+}
+
+function workTrace(scene) {
+  const marker = workMarker(scene, scene.bars);
   const trace = barTrace("work", scene.bars.map((bar) => barItem(scene, bar)), marker, { details: "operation" });
   return { ...trace, customdata: scene.bars.map(({ job, id }) => [job.id, id]) };
+}
+
+// Work that takes no time has no bar to see or point at.
+function instantTrace(scene) {
+  const instants = scene.bars.filter((bar) => bar.start === bar.end && scene.inFocus(bar));
+  const items = instants.map((bar) => ({ at: bar.start, row: scene.rowOf(bar), subject: bar }));
+  const marker = { symbol: "line-ns", size: scene.rowPixels / 2, line: { color: COLOURS.ink, width: 2 } };
+  return markTrace("instants", items, marker, "operation");
 }
 
 function statusTraces(scene) {
@@ -47,7 +60,7 @@ function statusTraces(scene) {
   const overlay = (status, marker) => barTrace(status, having(status).map((bar) => barItem(scene, bar)), marker);
   const pins = having("pinned").map((bar) => ({ at: bar.start, row: scene.rowOf(bar) - BAR_HEIGHT / 2 }));
   return [
-    overlay("frozen", hatching(".", "rgba(27,37,51,0.4)", 5, 0.2)),
+    overlay("frozen", hatching(".", "rgba(27,37,51,0.3)", 5, 0.15)),
     overlay("running", { color: COLOURS.clear, line: { color: COLOURS.ink, width: 2.5 } }),
     markTrace("pinned", pins, { symbol: "diamond", size: 10, color: COLOURS.ink, line: { color: "#fff", width: 1 } }),
   ];
@@ -61,14 +74,29 @@ function setupTrace(scene) {
   return barTrace("setup", items, hatching("/", "#566273", 4, 0.45, "#fff"), { details: "operation", width: BAR_HEIGHT / 2 });
 }
 
-function downtimeTrace(scene) {
-  const items = (scene.byJob ? [] : scene.rows).flatMap((machine, row) =>
+function downtimeItems(scene) {
+  return (scene.byJob ? [] : scene.rows).flatMap((machine, row) =>
     machine.downtime.flatMap((outage) => {
       const span = scene.clip(outage.start, outage.end);
       return span ? [{ row, start: span[0], end: span[1], subject: { ...outage, machine } }] : [];
     }),
   );
-  return barTrace("downtime", items, hatching("x", "#e08a8a", 8, 0.25, "#fdeeee"), { details: "downtime", width: 0.96 });
+}
+
+// A bar spans its pauses, as in the CSV. Each is painted over, then downtime, then a thread across both.
+function stopTraces(scene, downtime) {
+  const pauses = scene.bars.flatMap((bar) =>
+    pausesWithin(bar.machine, bar.start, bar.end)
+      .map((span) => scene.clip(...span))
+      .filter((span) => span && span[1] - span[0] >= scene.perPixel)
+      .map(([start, end]) => ({ ...barItem(scene, bar), start, end })),
+  );
+  const pixels = (count) => count / scene.rowPixels;
+  return [
+    barTrace("pauses", pauses, { color: scene.byJob ? "#fff" : CLOSED_COLOUR }, { width: BAR_HEIGHT + pixels(3) }),
+    barTrace("downtime", downtime, hatching("x", "#e59c9c", 9, 0.2, "rgba(255,240,240,0.8)"), { details: "downtime", width: 1 - pixels(1) }),
+    barTrace("threads", pauses, workMarker(scene, pauses.map(({ subject }) => subject)), { width: pixels(4) }),
+  ];
 }
 
 function previousTrace(scene) {
@@ -98,13 +126,16 @@ function dueTrace(scene) {
 
 function ganttTraces(scene) {
   const blocks = scene.blocks.map((block) => ({ ...block, subject: block }));
+  const downtime = downtimeItems(scene);
   const traces = [
-    downtimeTrace(scene),
     barTrace("blocks", blocks, { color: scene.bars.length ? "#e3eaf5" : "#9db7dd" }, { details: "block" }),
     setupTrace(scene),
     workTrace(scene),
+    instantTrace(scene),
     ...statusTraces(scene),
+    ...stopTraces(scene, downtime),
     ...labelTraces(scene),
+    downtimeLabels(scene, downtime),
     previousTrace(scene),
     dueTrace(scene),
   ];

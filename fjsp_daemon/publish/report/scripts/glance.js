@@ -1,5 +1,5 @@
 // Beside the chart: what runs next, what will be late and what changed.
-const GLANCE = { machines: 12, late: 4, changes: 4, route: 40 };
+const GLANCE = { machines: 15, late: 4, changes: 4, route: 40 };
 
 function glanceCards(app) {
   const followed = app.plan.jobById.get(app.view.job);
@@ -15,10 +15,9 @@ function nextCard(app) {
   const rows = plan.machines.slice(0, GLANCE.machines).map((machine) => {
     const next = machine.operations.find(({ status, end }) => status !== "done" && status !== "running" && end >= now);
     const outage = machine.downtime.find(({ start, end }) => start <= now && now < end);
-    const down = outage && el("span.badge.bad", "down");
-    if (!next) return [machineLink(app, machine.id), down ?? el("span.muted", "nothing waiting"), ""];
-    const when = plan.clock.instant(next.takenFrom, now);
-    return [machineLink(app, machine.id), [jobLink(app, next.job.id), el("span.muted", ` op ${next.id} `), down], when];
+    const name = [machineLink(app, machine.id), outage && [" ", el("span.badge.bad", "down")]];
+    if (!next) return [name, el("span.muted", "nothing waiting"), ""];
+    return [name, [jobLink(app, next.job.id), el("span.muted", ` op ${next.id}`)], plan.clock.near(next.takenFrom, now)];
   });
   const all = plan.machines.length > GLANCE.machines ? `All ${numberText(plan.machines.length)} machines` : "Dispatch lists";
   const title = cardTitle("Next on each machine", link(app, { tab: "dispatch", machine: "" }, all));
@@ -33,7 +32,7 @@ function routeCard(app, job) {
     operation.machine ? clock.span(operation.start, operation.end) : "",
   ]);
   const verdict = job.lateBy > 0 && link(app, { tab: "late", query: job.id }, `${clock.length(job.lateBy)} late: why?`);
-  const about = [job.name, job.due !== null && `due ${clock.instant(job.due)}`].filter(Boolean).join(" · ");
+  const about = [job.name, job.due !== null && `due ${clock.deadline(job.due)}`].filter(Boolean).join(" · ");
   const title = cardTitle([swatch(job.id), `Following ${job.id}`], link(app, { job: "" }, "Show all"));
   const unlisted = job.operations.length - rows.length;
   return card(title, { id: "route" }, el("p.muted", about, " ", verdict), glanceRows(rows), unlisted > 0 && el("p.muted", `and ${unlisted} more`));

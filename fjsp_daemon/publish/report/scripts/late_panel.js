@@ -1,5 +1,7 @@
 // Why each late job is late. The figures come from analysis/lateness.py.
 const LATE_PER_PAGE = 30;
+// Unrounded, so that the parts can be seen to add up.
+const EVERY_UNIT = 4;
 
 const TIME_USES = {
   work: { colour: "#3f9d63", text: () => "Being worked on" },
@@ -29,7 +31,7 @@ function blockedCard(app, jobs) {
     jobLink(app, job.id),
     job.name ?? "",
     job.operations.find(({ machine }) => !machine).id,
-    job.due === null ? "" : app.plan.clock.instant(job.due),
+    job.due === null ? "" : app.plan.clock.deadline(job.due),
   ]);
   return card(`${counted(jobs.length, "job")} blocked, with no end in this plan`, table(["Job", "Name", "Blocked from operation", "Due"], rows));
 }
@@ -53,13 +55,13 @@ function lateJobCard(app, entry) {
   const rows = parts.map(([use, machine, other, ticks]) => [
     el("i.swatch", { style: `background:${TIME_USES[use].colour}` }),
     TIME_USES[use].text(machine === null ? null : machineLink(app, machine), other === null ? null : jobLink(app, other)),
-    clock.length(ticks),
+    clock.length(ticks, EVERY_UNIT),
   ]);
-  const total = ["", el("strong", `In all, from ${clock.instant(since)}`), el("strong", clock.length(end - since))];
+  const total = ["", el("strong", `In all, from ${clock.instant(since)}`), el("strong", clock.length(end - since, EVERY_UNIT))];
   return el(
     "section.card.late-job",
     el("h2", jobLink(app, job.id), el("span.muted", job.name ?? ""), el("strong.more.late", `${clock.length(job.lateBy)} late`)),
-    el("p.muted", `Due ${clock.instant(job.due)} · ends ${clock.instant(end)}`, job.weight !== 1 && ` · weight ${numberText(job.weight)}`),
+    el("p.muted", `Due ${clock.deadline(job.due)} · ends ${clock.instant(end)}`, job.weight !== 1 && ` · weight ${numberText(job.weight)}`),
     el("p.verdict", verdict(entry, clock)),
     el("div.strip", strip),
     glanceRows([...rows, total]),

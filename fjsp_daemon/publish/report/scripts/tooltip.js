@@ -40,7 +40,7 @@ const DETAILS = {
   },
 
   due(job, clock) {
-    const facts = [job.due !== null && ["Due", clock.instant(job.due)], job.lateBy > 0 && ["Late by", clock.length(job.lateBy)]];
+    const facts = [job.due !== null && ["Due", clock.deadline(job.due)], job.lateBy > 0 && ["Late by", clock.length(job.lateBy)]];
     return { title: jobTitle(job), facts };
   },
 

@@ -1,6 +1,7 @@
 // Which stretch of time the chart shows.
 const ZOOM_HOURS = { week: 168, day: 24, shift: 8 };
-const READABLE_BAR_PIXELS = 14;
+const ALWAYS_WHOLE = 60;
+const UPRIGHT_LABEL_PIXELS = 16;
 const LEAD = 1 / 16;
 
 function rangeFromNow(plan, length) {
@@ -8,24 +9,26 @@ function rangeFromNow(plan, length) {
   return [from, from + length];
 }
 
-function visibleRange(plan, { zoom, from, to }, pixels) {
+function visibleRange(plan, { zoom, from, to, by }, size) {
   const kept = from < to && Math.abs(from) + Math.abs(to) < 2 ** 53 ? [from, to] : null;
   if (zoom === "all") return wholeRange(plan);
-  if (!Object.hasOwn(ZOOM_HOURS, zoom)) return kept ?? readableRange(plan, pixels);
+  if (!Object.hasOwn(ZOOM_HOURS, zoom)) return kept ?? readableRange(plan, by, size);
   // A wall screen stays as it is until half of its window has become the past, and then moves on.
   const now = plan.present();
   if (kept && now >= from && now <= (from + to) / 2) return kept;
   return rangeFromNow(plan, ZOOM_HOURS[zoom] * plan.clock.ticksPerHour);
 }
 
-// Until the reader chooses: everything, or as much from now on as leaves a typical bar readable.
-function readableRange(plan, pixels) {
+// Until the reader chooses: everything, or as much from now on as leaves a typical bar its label.
+function readableRange(plan, by, { width, height }) {
   const whole = wholeRange(plan);
+  if (plan.placed.length <= ALWAYS_WHOLE || plan.last <= plan.now) return whole;
   const lengths = Float64Array.from(plan.placed, ({ start, end }) => end - start).sort();
-  const longest = ((lengths[lengths.length >> 1] ?? 0) * pixels) / READABLE_BAR_PIXELS;
-  if (lengths.length <= 50 || longest === 0 || longest >= whole[1] - whole[0] || plan.last <= plan.now) return whole;
-  const crowding = Math.min(plan.machines.length, ROWS_PER_PAGE) > 25 ? 2.5 : 1;
-  return rangeFromNow(plan, longest / crowding);
+  const [rows, named] = by === "job" ? [plan.jobs, plan.machines] : [plan.machines, plan.jobs];
+  const label = Math.min(70, textWidth(named.at(-1).id, SMALL_LABEL_SIZE) + 6);
+  const standsUpright = (height / (rows.length + 1)) * BAR_HEIGHT >= label;
+  const longest = (lengths[lengths.length >> 1] * width * 0.9) / (standsUpright ? UPRIGHT_LABEL_PIXELS : label * 1.25);
+  return longest > 0 && longest < whole[1] - whole[0] ? rangeFromNow(plan, longest) : whole;
 }
 
 // Zooms and moves a range, but not so far that the plan is lost from sight.
