@@ -1,6 +1,7 @@
 """A shop from files named on the command line."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from fjsp_daemon.errors import Fault, InputError
@@ -10,7 +11,7 @@ from fjsp_daemon.ledger.live_file import Drop
 from fjsp_daemon.shop_state import ShopState
 
 
-def load_ledger(paths: Sequence[Path], *, legacy_encoding: str = DEFAULT_LEGACY_ENCODING) -> Ledger:
+def load_files(paths: Sequence[Path], *, legacy_encoding: str = DEFAULT_LEGACY_ENCODING) -> ShopState:
     """The files apply in this order. Raises InputError with the faults of all of them."""
     drops, faults = [], list[Fault]()
     for path in paths:
@@ -28,8 +29,6 @@ def load_ledger(paths: Sequence[Path], *, legacy_encoding: str = DEFAULT_LEGACY_
         faults = [Fault(drop.name, None, "the file is empty", "Describe the shop in it.") for drop in drops]
     if faults:
         raise InputError(faults)
-    return ledger
-
-
-def load_files(paths: Sequence[Path], *, legacy_encoding: str = DEFAULT_LEGACY_ENCODING) -> ShopState:
-    return load_ledger(paths, legacy_encoding=legacy_encoding).state()
+    # The state only has the warnings of files that still have a say, but someone is looking at all of these.
+    of_files = (warning for drop in drops for warning in ledger.warnings_of(drop.name))
+    return replace(ledger.state(), warnings=tuple(dict.fromkeys((*ledger.state().warnings, *of_files))))

@@ -23,7 +23,7 @@ def test_a_new_version_replaces_the_old_and_becomes_the_newest():
 
 
 def test_taking_a_word_back_restores_the_one_before():
-    ledger = drop(ledger_of(jobs("A"), jobs("A", time=9)), "2.yaml", "jobs: []")
+    ledger = drop(ledger_of(jobs("A"), jobs("A", time=9)), "2.yaml", "{}")
     assert times(ledger.state()) == {("A", "1"): {"M": 1}}
 
 
@@ -147,6 +147,13 @@ def test_loading_reports_the_broken_file_and_not_those_that_wait_for_it(tmp_path
     (tmp_path / "jobs.yaml").write_text("")
     with pytest.raises(InputError, match="the file is empty"):
         load_files(paths[1:])
+
+
+def test_loading_warns_of_every_file(tmp_path):
+    (tmp_path / "1.yaml").write_text("progress: [{job: A, operation: 1, status: running, remaning: 5}]")
+    (tmp_path / "2.yaml").write_text(jobs("A"))
+    (warning,) = load_files(sorted(tmp_path.iterdir())).warnings
+    assert "did you mean 'remaining'" in warning
 
 
 @pytest.mark.parametrize(
