@@ -1,5 +1,6 @@
 """`fjsp solve`."""
 
+import gc
 import time
 from pathlib import Path
 from typing import Annotated
@@ -31,6 +32,9 @@ def solve(
 ) -> None:
     """Plan one shop from these files. Ctrl-C keeps the best plan so far."""
     interrupts = Interrupts()
+    # What is loaded from here on lives to the end. Sifting it for garbage, meanwhile and at exit, is a
+    # large part of a short run.
+    gc.disable()
 
     from dataclasses import replace
 
@@ -50,6 +54,8 @@ def solve(
     previous = None if warm_start is None else load_schedule(warm_start, state, config)
     out.mkdir(parents=True, exist_ok=True)  # Better to fail now than after the search.
     precompile(config.algorithm, on_compile=lambda: say("Compiling the solver, once for this install..."))
+    gc.freeze()
+    gc.enable()
 
     situation = assess(state, solve_now(state, time.time(), given_now), published=previous)
     causes = tuple(Cause(summary="given to fjsp solve", file=safe_name(file.name)) for file in files)

@@ -65,7 +65,8 @@ class Intake:
             unplanned = (*self.causes, *causes)[-MAX_CAUSES:]
             stored = (ledger.stored(), unplanned) if changed else None
             self._store.save_files(self._shop, stored, accepted, list(rejected.values()))
-            self._log(causes, rejected)
+            warnings = [warning for file in accepted for warning in ledger.warnings_of(file.name)]
+            self._log(causes, warnings, rejected)
             self.ledger, self.causes, self._rejected = ledger, unplanned, rejected
         files = self._refused | {name: self._unread.pop(name) for name in read}
         self._refused = {name: file for name, file in files.items() if name in rejected}
@@ -127,9 +128,13 @@ class Intake:
                     drops.append(Drop(name, data, earlier.arrived_at, retry=True))
         return drops
 
-    def _log(self, causes: Sequence[Cause], rejected: Mapping[str, RejectedFile]) -> None:
+    def _log(
+        self, causes: Sequence[Cause], warnings: Sequence[str], rejected: Mapping[str, RejectedFile]
+    ) -> None:
         for cause in causes:
             log.info("%s: %s", self._shop, describe_cause(cause))
+        for warning in warnings:
+            log.warning("%s: %s", self._shop, warning)
         for name, file in rejected.items():
             if file != self._rejected.get(name):
                 first, *others = file.reason.splitlines()

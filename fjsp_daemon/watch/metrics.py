@@ -35,7 +35,8 @@ PLAN_GAUGES: dict[str, tuple[str, Callable[[Plan], float]]] = {
 
 
 def metrics_text(shops: Sequence[ShopStatus], *, inbox_up: bool) -> bytes:
-    disable_created_metrics()  # The counter is made anew for each file, so its age would mislead.
+    # The counter is made anew for each file, so its age would mislead.
+    disable_created_metrics()  # type: ignore[no-untyped-call]
     registry = CollectorRegistry()
     Gauge("fjsp_heartbeat_timestamp_seconds", "When this was written.", registry=registry).set(time.time())
     Gauge("fjsp_inbox_up", "1 if the inbox can be listed.", registry=registry).set(inbox_up)

@@ -110,6 +110,7 @@ class Daemon(Folders):
         self.config = root / "config.yaml"
         self.config.write_text(config)
         self._log = root / "daemon.log"
+        self._log.touch()
         self.process = None
 
     def __enter__(self):

@@ -1,0 +1,136 @@
+"""The daemon and the command as processes: latency, idle load, memory, stopping, start-up and compiling."""
+
+import argparse
+import json
+import os
+import statistics
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+from pathlib import Path
+
+from benchmarks.generate import fjs_text, plain_shop
+from benchmarks.markdown import Bar, bars_table, note
+from fjsp_daemon.timescale import Timescale
+from fjsp_daemon.trials.drop_text import job_fields, shop_file
+from tests.support.daemon import Daemon, fjsp, jobs_in, one_job
+
+FLAT_SHARE = 0.05
+"""Memory counts as flat if the last tenth of the replans lies no further above the second tenth."""
+
+
+def shop_yaml(operations: int, seed: int = 0) -> bytes:
+    shop = plain_shop(operations // 10, 20, seed=seed, scale=1000)
+    return shop_file({"jobs": [job_fields(job, Timescale()) for job in shop.jobs]})
+
+
+def cpu_seconds(pid: int) -> float:
+    user, system = Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()[11:13]
+    return (int(user) + int(system)) / os.sysconf("SC_CLK_TCK")
+
+
+def resident_megabytes(pid: int) -> float:
+    return int(Path(f"/proc/{pid}/statm").read_text().split()[1]) * os.sysconf("SC_PAGE_SIZE") / 1e6
+
+
+def latency(root: Path, options: argparse.Namespace) -> Iterator[Bar]:
+    """All settings at their defaults, so each change also has to cut a search short."""
+    changes: dict[str, Callable[[str, int], tuple[str, bytes]]] = {
+        "one new job": lambda job, turn: ("rush.yaml", one_job(job).encode()),
+        "the whole shop anew": lambda job, turn: (
+            "shop.yaml",
+            shop_yaml(1000, turn) + b"---\n" + one_job(job).encode(),
+        ),
+    }
+    for kind, (what, change) in enumerate(changes.items()):
+        with Daemon(root / str(kind), config="") as daemon:
+            daemon.drop("shop.yaml", shop_yaml(1000))
+            daemon.wait_plan()
+            times = [_time_to_plan(daemon, f"R{n}", *change(f"R{n}", n + 1)) for n in range(options.drops)]
+            stopping = time.monotonic()
+            daemon.stop()
+            stop_seconds = time.monotonic() - stopping
+        measured = f"median {statistics.median(times):.2f} s, worst {max(times):.2f} s of {len(times)}"
+        yield Bar(f"Rename to repaired plan, 1,000 operations: {what}", "1 s", measured, max(times) <= 1)
+    yield Bar("SIGTERM during a search, 1,000 operations", "2 s", f"{stop_seconds:.2f} s", stop_seconds <= 2)
+
+
+def _time_to_plan(daemon: Daemon, job: str, name: str, content: bytes) -> float:
+    time.sleep(0.3)
+    began = time.monotonic()
+    daemon.drop(name, content)
+    daemon.wait(lambda: f'"{job}"'.encode() in (daemon.outbox / "main/plan.json").read_bytes())
+    return time.monotonic() - began
+
+
+def idle(root: Path, options: argparse.Namespace) -> Iterator[Bar]:
+    with Daemon(root, "--time-limit", 0.2, config="metrics_file: fjsp.prom\n") as daemon:
+        daemon.drop("shop.yaml", shop_yaml(1000))
+        for number in range(100):
+            daemon.drop(f"{number}.yaml", one_job(f"N{number}"))
+        daemon.wait_plan(where=lambda plan: plan["final"] and "N99" in jobs_in(plan))
+        time.sleep(5)
+        before = cpu_seconds(daemon.process.pid)
+        time.sleep(options.idle_seconds)
+        share = (cpu_seconds(daemon.process.pid) - before) / options.idle_seconds
+    yield Bar("Idle, 101 files in the inbox", "under 1% of a core", f"{share:.2%}", share < 0.01)
+
+
+def memory(root: Path, options: argparse.Namespace) -> Iterator[Bar]:
+    sizes = []
+    with Daemon(root, "--time-limit", 0.01, config="settle_seconds: 0\n") as daemon:
+        daemon.drop("shop.yaml", shop_yaml(100))
+        for number in range(options.replans):
+            job = f"R{number}"
+            daemon.drop("rush.yaml", one_job(job))
+            daemon.wait_plan(where=lambda plan, job=job: plan["final"] and job in jobs_in(plan))
+            sizes.append(resident_megabytes(daemon.process.pid))
+    tenth = len(sizes) // 10
+    early, late = statistics.median(sizes[tenth : 2 * tenth]), statistics.median(sizes[-tenth:])
+    met = late <= early * (1 + FLAT_SHARE) if len(sizes) >= 1000 else None
+    yield Bar(f"Memory over {len(sizes):,} replans", "flat", f"{early:.0f} MB, then {late:.0f} MB", met)
+
+
+def start(root: Path, options: argparse.Namespace) -> Iterator[Bar]:
+    _overhead(root, options.instance)
+    seconds = statistics.median(_overhead(root, options.instance) for _ in range(5))
+    name = options.instance.stem if options.instance else "60 operations"
+    yield Bar(f"`fjsp solve` beyond its search, {name}", "1.5 s", f"{seconds:.2f} s", seconds <= 1.5)
+
+
+def first_compile(root: Path, options: argparse.Namespace) -> Iterator[Bar]:
+    seconds = _overhead(root, options.instance, NUMBA_CACHE_DIR=str(root / "cache"))
+    yield Bar("The first `fjsp solve`, compiling included", "30 s", f"{seconds:.1f} s", seconds <= 30)
+
+
+def _overhead(root: Path, instance: Path | None, **environment: str) -> float:
+    if instance is None:
+        instance = root / "small.fjs"
+        instance.write_text(fjs_text(plain_shop(10, 6, steps=6)))
+    began = time.monotonic()
+    fjsp("solve", instance, "--out", root / "out", "--time-limit", 0.5, env=environment).check_returncode()
+    elapsed = time.monotonic() - began
+    return elapsed - float(json.loads((root / "out/plan.json").read_bytes())["search_seconds"])
+
+
+PARTS = {"start": start, "latency": latency, "idle": idle, "memory": memory, "compile": first_compile}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--only", nargs="+", choices=PARTS, default=list(PARTS))
+    parser.add_argument("--instance", type=Path, help="an FJS file for the start-up figures, such as mk01")
+    parser.add_argument("--drops", type=int, default=10)
+    parser.add_argument("--idle-seconds", type=float, default=20)
+    parser.add_argument("--replans", type=int, default=1000)
+    options = parser.parse_args()
+    bars: list[Bar] = []
+    for name in options.only:
+        note(name)
+        with tempfile.TemporaryDirectory() as folder:
+            bars += PARTS[name](Path(folder), options)
+    print(bars_table(bars))
+
+
+if __name__ == "__main__":
+    main()
