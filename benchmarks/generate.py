@@ -9,8 +9,7 @@ from pathlib import Path
 from fjsp_solver import Job, Machine, Operation, Shifts, Shop
 
 FAMILIES = ("steel", "brass", "aluminium", "titanium", "nylon")
-DAY = 1440
-THREE_SHIFTS = Shifts(DAY, ((0, 450), (480, 930), (960, 1410)))
+THREE_SHIFTS = Shifts(480, ((0, 450),))
 """In minutes: around the clock, with a break of half an hour at the end of each shift."""
 
 

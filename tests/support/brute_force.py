@@ -1,0 +1,50 @@
+"""Every plan of a tiny shop, timed tick by tick."""
+
+from functools import cache
+
+from fjsp_solver import ScheduledOperation
+from tests.support.ticks import Facts, closes, finish, first_fit
+
+
+def best_figures(shop):
+    """The least of each figure over all plans that block nothing and keep every pin; None without one."""
+    facts = Facts(shop)
+    figures = [facts.figures({row.key: row.end for row in plan}) for plan in all_plans(shop)]
+    return {name: min(each[name] for each in figures) for name in figures[0]} if figures else None
+
+
+def all_plans(shop):
+    """The left-justified plans. Frozen work is not looked at."""
+    facts = Facts(shop)
+
+    @cache
+    def place(key, name, previous, previous_end, ready):
+        machine, pin = facts.machines[name], facts.pins.get(key)
+        pinned_start = pin.start if pin else None
+        set_up = finish(machine, *facts.setup(machine, previous, key, {previous: previous_end}))
+        if set_up is None or (pin and pin.machine not in (None, name)):
+            return None
+        earliest = max(ready, set_up) if pinned_start is None else max(ready, set_up, pinned_start)
+        run = first_fit(machine, facts.steps[key], earliest)
+        if run is None or pinned_start not in (None, run[0]) or run[1] > closes(machine):
+            return None
+        return ScheduledOperation(*key, name, *run)
+
+    def extend(rows, last_on, latest_start):
+        if len(rows) == len(facts.steps):
+            yield list(rows.values())
+        ends = {key: row.end for key, row in rows.items()}
+        for key, step in facts.steps.items():
+            if key in rows or any(other not in rows for other in facts.awaited(key)):
+                continue
+            ready = facts.job_ready(key, ends)
+            for name in step.durations:
+                row = place(key, name, last_on[name], ends.get(last_on[name]), ready)
+                # Every plan can be listed by start, so other orders would only repeat plans.
+                if row and row.start >= latest_start:
+                    yield from extend(rows | {key: row}, last_on | {name: key}, row.start)
+
+    started = {
+        key: ScheduledOperation(*key, *facts.started[key]) for key in facts.steps if key in facts.started
+    }
+    return extend(started, {name: facts.last_started(name, started) for name in facts.machines}, shop.now)
