@@ -2,7 +2,8 @@
 
 _BARS = """() => {
   const chart = document.getElementById("gantt");
-  const work = [...chart.querySelectorAll(".barlayer .trace")].find((g) => g.__data__[0].trace.name === "work");
+  const traces = [...chart.querySelectorAll(".barlayer .trace")];
+  const work = traces.find((g) => g.__data__[0].trace.name === "work");
   const ids = chart.data.find(({ name }) => name === "work").customdata;
   return [...(work?.querySelectorAll(".point path") ?? [])].map((bar, index) => (
     [ids[index], { ...bar.getBoundingClientRect().toJSON(), opacity: Number(bar.style.opacity || 1) }]

@@ -7,7 +7,8 @@ from fjsp_daemon.plan import Plan
 from fjsp_daemon.publish.analysis.findings import Findings
 from fjsp_daemon.publish.analysis.loads import total_load
 from fjsp_daemon.publish.notices import Rejections
-from fjsp_daemon.publish.report.wording import counted, instant_text, length_text
+from fjsp_daemon.publish.report.wording import instant_text, length_text
+from fjsp_daemon.wording import counted
 
 LISTED_LINES = 200
 

@@ -8,10 +8,6 @@ from fjsp_daemon.timescale import Timescale
 UNIT_SIGNS = {"second": "s", "minute": "min", "hour": "h"}
 
 
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
-
-
 def instant_text(scale: Timescale, tick: int) -> str:
     if not scale.dated:
         return scale.text(tick)

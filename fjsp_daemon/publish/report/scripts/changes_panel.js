@@ -34,19 +34,18 @@ function changesPanel(app) {
   const found = changes.filter(({ jobId, operationId, operation, before }) =>
     matches(jobId, operationId, operation?.job.name, operation?.machine?.id, operation?.family, before?.machineId));
   const [shown, control] = paged(app, byImportance(found), CHANGES_PER_PAGE);
+  const place = (machine, { start, end }) => el("span.wraps", el("span.unbroken", machine), " ", el("span.unbroken", clock.span(start, end)));
   const rows = shown.map((change) => {
     const { operation, before } = change;
     return [
       jobLink(app, change.jobId),
       change.operationId,
       el("strong", changeText(change, clock)),
-      before?.machineId ?? "",
-      before ? clock.span(before.start, before.end) : "",
-      operation?.machine ? machineLink(app, operation.machine.id) : "",
-      operation?.machine ? clock.span(operation.start, operation.end) : "",
+      before ? place(before.machineId, before) : "",
+      operation?.machine ? place(machineLink(app, operation.machine.id), operation) : "",
     ];
   });
   const title = cardTitle("Since the last final plan", link(app, { tab: "chart", previous: true }, "Show old positions in the chart"));
-  const headings = ["Job", "Operation", "Change", "Was on", "Was at", "Now on", "Now at"];
+  const headings = ["Job", "Op", "Change", "Was", "Now"];
   return [card(title, el("p.muted", changeTally(changes)), control, rows.length ? table(headings, rows) : emptyNote("Nothing was found."))];
 }

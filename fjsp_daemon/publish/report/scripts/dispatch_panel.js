@@ -22,14 +22,17 @@ function dispatchList(app, machine, mostRows) {
   const [shown, rowPager] = mostRows === null ? paged(app, found, DISPATCH.rowsOfOne) : [found.slice(0, mostRows), null];
   const columns = dispatchColumns(app);
   const rows = shown.map((entry) => columns.map(([, cell]) => cell(entry.operation, entry.turn)));
+  const list = table(columns.map(([heading]) => heading), rows);
+  // In the table's head, which is printed again on every sheet of a long queue.
+  const origin = `${machine.id} · ${plan.shop} · revision ${plan.revision} · as of ${plan.clock.instant(plan.now)}`;
+  list.querySelector("thead").prepend(el("tr.paper-only", el("th", { colspan: columns.length }, origin)));
   const about = `${counted(queue.length, "operation")} · ${percent(machine.utilisation)} utilised`;
   const unlisted = mostRows !== null && found.length - shown.length;
   return el(
     "section.card.dispatch",
     el("h2", machineLink(app, machine.id), el("span.more.muted", about)),
-    el("p.paper-only", `${plan.shop} · revision ${plan.revision} · as of ${plan.clock.instant(plan.now)}`),
     machine.downtime.filter(({ end }) => end > plan.present()).slice(0, 5).map((outage) => outageNote(plan.clock, outage)),
-    rows.length ? table(columns.map(([heading]) => heading), rows) : emptyNote("Nothing is waiting."),
+    rows.length ? list : emptyNote("Nothing is waiting."),
     rowPager,
     unlisted > 0 && el("p", link(app, { machine: machine.id }, `${numberText(unlisted)} more on this machine's own list`)),
   );

@@ -27,18 +27,19 @@ function fitLabel(scene, operation, width) {
   if (lines) return { lines, size: LABEL_SIZE };
   // Order numbers differ at their end, which is how the shop floor shortens them too.
   const tails = /\d{5}$/.test(name) ? [`…${name.slice(-3)}`, name.slice(-3)] : [];
+  const size = Math.min(SMALL_LABEL_SIZE, scene.rowPixels - 2);
   for (const text of [name, ...tails]) {
-    if (fits([text], SMALL_LABEL_SIZE, width, height + 2)) return { lines: [text], size: SMALL_LABEL_SIZE };
-    if (fits([text], SMALL_LABEL_SIZE, height, width + 1)) return { lines: [text], size: SMALL_LABEL_SIZE, upright: true };
+    if (fits([text], size, width, scene.rowPixels)) return { lines: [text], size };
+    if (fits([text], size, height, width + 1)) return { lines: [text], size, upright: true };
   }
-  return signs && fits([signs], SMALL_LABEL_SIZE, width + 2, height) ? { lines: [signs], size: SMALL_LABEL_SIZE } : null;
+  return signs && fits([signs], size, width + 2, scene.rowPixels) ? { lines: [signs], size } : null;
 }
 
 function labelTraces(scene) {
   const labels = scene.bars.filter(scene.inFocus).flatMap((operation) => {
     const [start, end] = widestPiece(scene, operation);
     const width = (end - start) / scene.perPixel;
-    const label = width >= 9 && fitLabel(scene, operation, width);
+    const label = width >= (scene.dense ? 24 : 9) && fitLabel(scene, operation, width);
     return label ? [{ ...label, start, end, row: scene.rowOf(operation) }] : [];
   });
   const lettering = (items) => ({

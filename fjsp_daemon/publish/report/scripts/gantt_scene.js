@@ -63,6 +63,8 @@ class Scene {
     this.merged = bars.length > MOST_BARS;
     this.blocks = this.merged ? this.#merge(bars) : [];
     this.bars = this.merged ? this.#singledOut(bars) : bars;
+    // Among this many bars, outlines and the finest marks are only noise.
+    this.dense = this.bars.length > 2 * FEW_BARS;
   }
 
   // Where bars would be thinner than a pixel, runs of work are drawn as one block.

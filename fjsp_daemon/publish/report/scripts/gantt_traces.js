@@ -1,6 +1,7 @@
 // The chart's bars and marks. There is one trace for each kind of thing, as a trace for each job is slow.
 const DONE_COLOUR = "#d9dee5";
 const CLOSED_COLOUR = "#e5e7eb";
+const MOST_DUE_MARKS = 100;
 const FADED = 0.16;
 
 function hatching(shape, fgcolor, size, solidity, bgcolor = COLOURS.clear) {
@@ -37,7 +38,7 @@ function workMarker(scene, operations) {
   return {
     color: operations.map(({ status, job }) => (status === "done" ? DONE_COLOUR : job.colour)),
     opacity: operations.map((operation) => (scene.inFocus(operation) ? 1 : FADED)),
-    line: { color: "rgba(27,37,51,0.45)", width: scene.bars.length > 2 * FEW_BARS ? 0 : 0.6 },
+    line: { color: "rgba(27,37,51,0.45)", width: scene.dense ? 0 : 0.6 },
   };
 }
 
@@ -67,7 +68,8 @@ function statusTraces(scene) {
 }
 
 function setupTrace(scene) {
-  const setups = scene.bars.filter((bar) => bar.start - bar.takenFrom > scene.perPixel / 2 && scene.inFocus(bar));
+  const least = scene.perPixel * (scene.dense ? 5 : 0.5);
+  const setups = scene.bars.filter((bar) => bar.start - bar.takenFrom > least && scene.inFocus(bar));
   const items = setups.flatMap((bar) =>
     piecesWithin(bar.machine, bar.takenFrom, bar.start).map(([start, end]) => ({ ...barItem(scene, bar), start, end })),
   );
@@ -115,11 +117,11 @@ function previousTrace(scene) {
 // By machine, a job's due mark sits on the row where it ends: for late jobs, and the one followed.
 function dueTrace(scene) {
   const marked = (job) => job === scene.followed || (job.lateBy > 0 && scene.inFocus(job.operations.at(-1)));
-  const items = (scene.byJob ? scene.rows : scene.plan.jobs.filter(marked))
-    .filter((job) => job.due !== null && job.operations.length && scene.clip(job.due, job.due + 1))
+  const near = (scene.byJob ? scene.rows : scene.plan.jobs.filter(marked))
+    .filter((job) => job.due !== null && job.operations.length && job.due >= scene.range[0] && job.due <= scene.range[1])
     .map((job) => ({ at: job.due, row: scene.rowOf(job.operations.at(-1)) - 0.5 + 5 / scene.rowPixels, subject: job }))
-    .filter(({ row }) => !Number.isNaN(row))
-    .slice(0, FEW_BARS);
+    .filter(({ row }) => !Number.isNaN(row));
+  const items = near.length <= MOST_DUE_MARKS ? near : [];
   const color = items.map(({ subject }) => (subject.lateBy > 0 ? COLOURS.bad : COLOURS.ink));
   return markTrace("due", items, { symbol: "triangle-down", size: 12, color, line: { color: "#fff", width: 1 } }, "due");
 }

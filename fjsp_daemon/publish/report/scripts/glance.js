@@ -35,7 +35,7 @@ function routeCard(app, job) {
   const about = [job.name, job.due !== null && `due ${clock.deadline(job.due)}`].filter(Boolean).join(" · ");
   const title = cardTitle([swatch(job.id), `Following ${job.id}`], link(app, { job: "" }, "Show all"));
   const unlisted = job.operations.length - rows.length;
-  return card(title, { id: "route" }, el("p.muted", about, " ", verdict), glanceRows(rows), unlisted > 0 && el("p.muted", `and ${unlisted} more`));
+  return card(title, { id: "route" }, el("p.muted", about, verdict && [" · ", verdict]), glanceRows(rows), unlisted > 0 && el("p.muted", `and ${unlisted} more`));
 }
 
 function lateCard(app) {
