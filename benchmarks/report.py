@@ -88,6 +88,7 @@ def time_opening(browser: Browser, report: Path) -> tuple[float, float]:
 def measure(browser: Browser, operations: int, folder: Path, repeats: int) -> Timing:
     note(f"{operations:,} operations")
     plan, report = plan_after_breakdown(operations), folder / "gantt.html"
+    repeats = repeats if operations <= 5000 else 1
     runs = [(*time_writing(plan, folder), *time_opening(browser, report)) for _ in range(repeats)]
     return Timing(operations, report.stat().st_size / 1e6, *map(statistics.median, zip(*runs, strict=True)))
 
@@ -103,14 +104,14 @@ def bars(timings: list[Timing]) -> list[Bar]:
     return [
         bar("All three files written", 5000, "write", 1),
         bar("Report usable", 5000, "usable", 3),
-        bar("Report opens", 100_000, "usable", 30),
+        bar("Report still opens", 100_000, "usable", 30),
     ]
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--operations", type=int, nargs="+", default=[1000, 5000, 100_000])
-    parser.add_argument("--repeats", type=int, default=3, help="the median is shown")
+    parser.add_argument("--repeats", type=int, default=3, help="at 5,000 or fewer; the median is shown")
     parser.add_argument("--keep", type=Path, help="a folder to leave the reports in")
     options = parser.parse_args()
     chromium = shutil.which(os.environ.get("FJSP_CHROMIUM", "chromium"))

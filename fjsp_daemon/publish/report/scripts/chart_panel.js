@@ -1,7 +1,7 @@
 // The chart with its toolbar.
 const LEGEND_PIXELS = 52;
-// Fits a landscape A4 or Letter page, beneath the head and a full banner.
-const PAPER_CHART = { width: 970, height: 525, leastRowPixels: 9 };
+// Fits a landscape A4 or Letter page, beneath the head.
+const PAPER_CHART = { width: 970, height: 525, leastRowPixels: 10 };
 
 class ChartPanel {
   constructor(app, element) {

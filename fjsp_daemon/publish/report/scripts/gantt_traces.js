@@ -62,7 +62,7 @@ function statusTraces(scene) {
   const pins = having("pinned").map((bar) => ({ at: bar.start, row: scene.rowOf(bar) - BAR_HEIGHT / 2 }));
   return [
     overlay("frozen", hatching(".", "rgba(27,37,51,0.3)", 5, 0.15)),
-    overlay("running", { color: COLOURS.clear, line: { color: COLOURS.ink, width: 2.5 } }),
+    overlay("running", { color: COLOURS.clear, line: { color: COLOURS.ink, width: clamp(scene.rowPixels / 10, 1.2, 2.5) } }),
     markTrace("pinned", pins, { symbol: "diamond", size: 10, color: COLOURS.ink, line: { color: "#fff", width: 1 } }),
   ];
 }

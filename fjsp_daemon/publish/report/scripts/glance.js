@@ -25,13 +25,13 @@ function nextCard(app) {
 }
 
 function routeCard(app, job) {
-  const { clock } = app.plan;
+  const { clock, now } = app.plan;
   const rows = job.operations.slice(0, GLANCE.route).map((operation) => [
     `${STATUS_SIGNS[operation.status] ?? ""} ${operation.id}`,
     operation.machine ? machineLink(app, operation.machine.id) : statusBadge(operation),
-    operation.machine ? clock.span(operation.start, operation.end) : "",
+    operation.machine ? el("div.wraps", `${clock.near(operation.start, now, null)} – ${clock.near(operation.end, now, operation.start)}`) : "",
   ]);
-  const verdict = job.lateBy > 0 && link(app, { tab: "late", query: job.id }, `${clock.length(job.lateBy)} late: why?`);
+  const verdict = job.lateBy > 0 && link(app, { tab: "late", query: job.id }, el("span.unbroken", `${clock.length(job.lateBy)} late: why?`));
   const about = [job.name, job.due !== null && `due ${clock.deadline(job.due)}`].filter(Boolean).join(" · ");
   const title = cardTitle([swatch(job.id), `Following ${job.id}`], link(app, { job: "" }, "Show all"));
   const unlisted = job.operations.length - rows.length;
