@@ -13,9 +13,9 @@ from benchmarks.instances import data_parser, suite
 from benchmarks.markdown import Bar, bars_table, note, table
 from fjsp_daemon.ledger import load_files
 from fjsp_daemon.plan import Plan
-from fjsp_daemon.planner import SearchSettings, Stamp, assess, repair_plan, search_plan, solve_now
+from fjsp_daemon.planner import SearchSettings, Situation, Stamp, assess, repair_plan, search_plan, solve_now
 from fjsp_daemon.shop_state import DEFAULT_STABILITY, ShopState
-from fjsp_solver import Downtime, ScheduledOperation
+from fjsp_solver import Downtime, ScheduledOperation, Shop
 
 INSTANCES = ("mk06", "mk07", "mk08", "mk09", "mk10")
 EXAMPLE = Path(__file__).resolve().parents[1] / "examples" / "machine-shop"
@@ -76,12 +76,12 @@ def outcome(plan: Plan) -> Outcome:
     return Outcome(objectives[plan.objective], counts["moved"], counts["shifted"])
 
 
-def cases(
-    name: str, state: ShopState, seeds: int, warm_seconds: float, cold_seconds: float
-) -> Iterator[Case]:
+def disturbed(
+    name: str, state: ShopState, seeds: int, seconds: float
+) -> Iterator[tuple[str, int, Situation]]:
     """Each event meets the same first plan, when 10 to 50% of its operations have started."""
     state = replace(state, tracking="assumed", stability=DEFAULT_STABILITY)
-    first = search_plan(assess(state, solve_now(state, 0)), STAMP, SearchSettings(time_limit=cold_seconds))
+    first = search_plan(assess(state, solve_now(state, 0)), STAMP, SearchSettings(time_limit=seconds))
     rows = [row for row in first.operations if row.status == "planned"]
     # Work that the files report as running ends when the first plan says, and does not overrun.
     state = replace(state, progress=tuple(report for report in state.progress if report.status == "done"))
@@ -89,18 +89,37 @@ def cases(
         for label, event in EVENTS.items():
             rng = random.Random(f"{name} {label} {seed}")
             row = rows[int(rng.uniform(0.1, 0.5) * len(rows))]
-            situation = assess(event(state, first, row, rng), row.start or 0, published=first)
-            warm = SearchSettings(time_limit=warm_seconds, seed=seed)
-            cold = SearchSettings(time_limit=cold_seconds, seed=seed, warm=False)
-            plans = (
-                repair_plan(situation, STAMP),
-                *(search_plan(situation, STAMP, how) for how in (warm, cold)),
-            )
-            case = Case(name, label, *map(outcome, plans))
-            note(
-                f"{name}, {label} {seed + 1}: {case.excess:+.1%}, moved {case.warm.moved} / {case.cold.moved}"
-            )
-            yield case
+            assert row.start is not None
+            yield label, seed, assess(event(state, first, row, rng), row.start, published=first)
+
+
+def searched(situation: Situation, settings: SearchSettings) -> Outcome:
+    return outcome(search_plan(situation, STAMP, settings))
+
+
+def cases(name: str, state: ShopState, seeds: int, seconds: float) -> Iterator[Case]:
+    for label, seed, situation in disturbed(name, state, seeds, seconds):
+        note(f"{name}: {label} {seed + 1}")
+        yield Case(
+            name,
+            label,
+            right_shift=outcome(repair_plan(situation, STAMP)),
+            warm=searched(situation, SearchSettings(time_limit=seconds, seed=seed)),
+            cold=searched(situation, SearchSettings(time_limit=seconds, seed=seed, warm=False)),
+        )
+
+
+def large_cases(name: str, shop: Shop) -> Iterator[tuple[Case, Case]]:
+    """With stability off, as the cold search has it, and at the default, which gives up some by design."""
+    for label, _, situation in disturbed(name, ShopState(shop=shop), 1, 10):
+        note(f"{name}: {label}")
+        shifted = outcome(repair_plan(situation, STAMP))
+        cold = searched(situation, SearchSettings(time_limit=10, warm=False))
+        off, calm = (searched(situation, SearchSettings(time_limit=1, calm=calm)) for calm in (False, True))
+        yield (
+            Case(f"{name}, stability off", label, shifted, off, cold),
+            Case(name, label, shifted, calm, cold),
+        )
 
 
 def summary(all_cases: Sequence[Case]) -> str:
@@ -120,22 +139,21 @@ def _figures(group: Sequence[Case]) -> list[str]:
     return [*(f"{share:+.1%}" for share in shares), *(f"{fmean(count):.1f}" for count in counts)]
 
 
-def bars(small: Sequence[Case], large: Sequence[Case]) -> Iterator[Bar]:
-    worse = sum(case.warm.objective > case.right_shift.objective for case in (*small, *large))
-    yield Bar(
-        "Cases where warm is worse than right-shift", "0", f"{worse} of {len(small) + len(large)}", not worse
-    )
+def bars(small: Sequence[Case], restless: Sequence[Case], calm: Sequence[Case]) -> Iterator[Bar]:
+    every = [*small, *restless, *calm]
+    worse = sum(case.warm.objective > case.right_shift.objective for case in every)
+    yield Bar("Cases where warm is worse than right-shift", "0", f"{worse} of {len(every)}", not worse)
     excess = fmean(case.excess for case in small)
     yield Bar("Warm objective over cold, mean", "at most 2%", f"{excess:+.2%}", excess <= 0.02)
     warm, cold = sum(case.warm.moved for case in small), sum(case.cold.moved for case in small)
     yield Bar(
         "Machine changes, warm against cold", "at most a third", f"{warm} against {cold}", 3 * warm <= cold
     )
-    if large:
-        excess = fmean(case.excess for case in large)
-        yield Bar(
-            "2,000 operations: 1 s warm over 10 s cold, mean", "at most 0%", f"{excess:+.2%}", excess <= 0
-        )
+    for setting, large in (("stability off", restless), ("default stability", calm)):
+        if large:
+            excess = fmean(case.excess for case in large)
+            what = f"2,000 operations, {setting}: 1 s warm over 10 s cold, mean"
+            yield Bar(what, "at most 0%", f"{excess:+.2%}", excess <= 0)
 
 
 def main() -> None:
@@ -145,18 +163,18 @@ def main() -> None:
     options = parser.parse_args()
     shops = {one.name: load_files([one.path]) for one in suite(options.data, options.instances or INSTANCES)}
     shops["example"] = load_files(sorted(EXAMPLE.glob("*.yaml")))
-    seconds = options.seconds
     small = [
-        case for name, state in shops.items() for case in cases(name, state, options.seeds, seconds, seconds)
+        case for name, state in shops.items() for case in cases(name, state, options.seeds, options.seconds)
     ]
     big = (
         {}
         if options.no_large
         else {"2,000 plain": plain_shop(200, 20), "2,000 with due dates": real_shop(2000)}
     )
-    large = [case for name, shop in big.items() for case in cases(name, ShopState(shop=shop), 1, 1, 10)]
-    print(summary([*small, *large]))
-    print(bars_table(bars(small, large)))
+    pairs = [pair for name, shop in big.items() for pair in large_cases(name, shop)]
+    restless, calm = [off for off, _ in pairs], [default for _, default in pairs]
+    print(summary([*small, *restless, *calm]))
+    print(bars_table(bars(small, restless, calm)))
 
 
 if __name__ == "__main__":
