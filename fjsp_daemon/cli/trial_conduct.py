@@ -12,7 +12,6 @@ from fjsp_daemon.cli.failures import FAILED, say
 from fjsp_daemon.cli.trial_display import progress_bar, show_summary
 from fjsp_daemon.errors import refusal
 from fjsp_daemon.publish.atomic import replace_files
-from fjsp_daemon.publish.report.wording import counted
 from fjsp_daemon.trials.cluster import ClusterError, check_installed, cluster_workers
 from fjsp_daemon.trials.local import LocalWorkers
 from fjsp_daemon.trials.replay import write_replay
@@ -23,6 +22,7 @@ from fjsp_daemon.trials.runs import Failure, Outcome, Run, Success
 from fjsp_daemon.trials.shelf import Shelf
 from fjsp_daemon.trials.summary import summarise
 from fjsp_daemon.trials.trial import Trial, load_trial, read_trial_file
+from fjsp_daemon.wording import counted
 from fjsp_solver import precompile
 
 FAILURES_SHOWN = 10

@@ -6,7 +6,9 @@ import json
 from dataclasses import replace
 
 from fjsp_daemon.plan import Plan
+from fjsp_daemon.planner.changes import changes_since
 from fjsp_daemon.planner.facts import machine_facts
+from fjsp_daemon.planner.precedent import Precedent, has_started, placed_rows
 from fjsp_daemon.publish.report.chart_data import chart_data
 from fjsp_daemon.trials.realised import executed_schedule
 from fjsp_daemon.trials.simulation import Decision, Simulation
@@ -22,12 +24,12 @@ class Film:
         self._last: Plan | None = None
 
     def add(self, decision: Decision) -> None:
-        self._last = decision.plan
+        before, self._last = self._last, decision.plan
         self._rows += len(decision.plan.operations)
         if self._rows > MAX_ROWS:
             self._left_out += 1
         else:
-            self._frames.append({"news": decision.news, "plan": chart_data(decision.plan)})
+            self._frames.append({"news": decision.news, "plan": chart_data(_against(before, decision.plan))})
 
     def packed(self, simulation: Simulation) -> str:
         """JSON, gzipped, in base64. The last frame shows what was truly done."""
@@ -36,6 +38,14 @@ class Film:
         film = {"frames": [*self._frames, executed], "leftOut": self._left_out}
         text = json.dumps(film, separators=(",", ":"))
         return base64.b64encode(gzip.compress(text.encode(), 6, mtime=0)).decode()
+
+
+def _against(before: Plan | None, plan: Plan) -> Plan:
+    """With the changes that the policy made: work that has started is where the floor put it."""
+    started = {row.key for row in plan.operations if has_started(row)}
+    rows = before.operations if before else ()
+    changes = changes_since(Precedent(rows, placed_rows(rows)), plan.operations)
+    return replace(plan, changes=tuple(one for one in changes if (one.job, one.operation) not in started))
 
 
 def _as_executed(last: Plan, simulation: Simulation) -> Plan:

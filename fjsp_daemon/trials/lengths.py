@@ -7,10 +7,12 @@ from fjsp_daemon.errors import BadValue, quoted
 from fjsp_daemon.formats.durations import parse_duration
 from fjsp_daemon.formats.fields import spelled
 from fjsp_daemon.formats.instants import parse_instant
+from fjsp_daemon.formats.limits import MAX_DATED_DURATION_YEARS
 from fjsp_daemon.formats.numbers import parse_share, spelling_of
 from fjsp_daemon.timescale import Timescale
 
 OFF = "off"
+YEAR = 366 * 86400
 
 
 @dataclass(frozen=True, slots=True)
@@ -29,8 +31,12 @@ class Timeline:
     def length(self, text: str) -> int:
         if _is_share(text):
             share = parse_share(text)
-            return max(round(share * self.horizon), 1 if share else 0)
-        return parse_duration(text).ticks(self.timescale)
+            ticks = max(round(share * self.horizon), 1 if share else 0)
+        else:
+            ticks = parse_duration(text).ticks(self.timescale)
+        if self.timescale.dated and ticks > MAX_DATED_DURATION_YEARS * YEAR:
+            raise BadValue(f"{quoted(text)} is more than {MAX_DATED_DURATION_YEARS} years", "Check the unit.")
+        return ticks
 
     def instant(self, text: str) -> int:
         """A timestamp, or a length counted from the start."""

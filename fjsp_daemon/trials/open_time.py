@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from fjsp_solver import MAX_TICKS, Calendar, Downtime, Machine, Span
 
-WINDOW = 2**18
+FIRST_WINDOW = 2**14
 
 
 @dataclass(frozen=True, slots=True)
@@ -57,7 +57,8 @@ class OpenTime:
             if start < end:
                 yield start, end
             return
-        # A calendar may work out all that it is asked for at once, so ask for little at a time.
-        while start < end and self.calendar.longest_opening != 0:
-            yield from self.calendar.openings(start, min(start + WINDOW, end))
-            start += WINDOW
+        # A calendar may work out all that it is asked for at once, so ask for little at first.
+        window = FIRST_WINDOW
+        while start < end and (window == FIRST_WINDOW or self.calendar.longest_opening != 0):
+            yield from self.calendar.openings(start, min(start + window, end))
+            start, window = start + window, 2 * window

@@ -63,8 +63,18 @@ class _Preparation:
             sources=self._sources,
             arriving=self._arriving(ledger, start),
         )
-        draw_scenario(setting, state.shop, self._file.seed, 1)  # Finds what does not fit, before any run.
+        self._check_fit(setting, state)
         return setting, given.warnings
+
+    def _check_fit(self, setting: Setting, state: ShopState) -> None:
+        """Finds what does not suit this shop before any run does."""
+        draw_scenario(setting, state.shop, self._file.seed, 1)
+        with blaming(("tolerance",)):
+            setting.timeline.length(self._file.tolerance)
+        for index, policy in enumerate(self._file.policies):
+            with blaming(("policies", index)):
+                for text in filter(None, (policy.freeze, policy.every, policy.tolerance)):
+                    setting.timeline.length(text)
 
     def _read(self, name: str) -> File:
         path = self._folder / name

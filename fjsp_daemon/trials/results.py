@@ -24,8 +24,12 @@ def results_csv(trial: Trial, outcomes: Outcomes) -> bytes:
     return text.getvalue().encode("utf-8-sig", "replace")
 
 
+def _number(value: float) -> str:
+    return f"{value:.6f}".rstrip("0").rstrip(".")
+
+
 def _row(run: Run, outcome: Outcome) -> list[object]:
     head = [run.number, inert(run.setting.name), inert(run.policy.name), run.replication]
     if isinstance(outcome, Success):
-        return [*head, "ok", *astuple(outcome.measures), ""]
+        return [*head, "ok", *map(_number, astuple(outcome.measures)), ""]
     return [*head, "failed", *[""] * len(MEASURES), inert(outcome.cause)]

@@ -46,7 +46,8 @@ def read_trial_file(path: Path) -> Loaded[TrialFile]:
 
 
 def load_trial(loaded: Loaded[TrialFile]) -> Trial:
-    file, settings, faults, warnings = loaded.value, [], [], list(loaded.warnings)
+    file, settings, warnings = loaded.value, [], list(loaded.warnings)
+    faults: list[Fault] = []
     for index in range(len(file.shops)):
         try:
             setting, shop_warnings = prepare(loaded, index)

@@ -5,12 +5,12 @@ from importlib.resources import files
 from markupsafe import Markup
 
 from fjsp_daemon.publish.report import assets
-from fjsp_daemon.publish.report.wording import counted
 from fjsp_daemon.trials.report.content import page_data, policy_text, shop_texts
 from fjsp_daemon.trials.results import Outcomes
 from fjsp_daemon.trials.runs import VERSION, Failure
 from fjsp_daemon.trials.summary import summarise
 from fjsp_daemon.trials.trial import Trial
+from fjsp_daemon.wording import counted
 
 PACKAGE = "fjsp_daemon.trials.report"
 SCRIPTS = ("figures", "overview", "pairs", "trade_off", "stepper", "page")

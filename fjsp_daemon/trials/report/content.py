@@ -3,11 +3,12 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict
 
-from fjsp_daemon.publish.report.wording import UNIT_SIGNS, counted, length_text
+from fjsp_daemon.publish.report.wording import UNIT_SIGNS, length_text
 from fjsp_daemon.trials.policies import Policy
 from fjsp_daemon.trials.setting import Setting
 from fjsp_daemon.trials.summary import LABELS, LENGTHS, ShopSummary
 from fjsp_daemon.trials.trial import Trial
+from fjsp_daemon.wording import counted
 
 _KINDS = {
     "right-shift": "Keeps machines and order, and delays what it must",
@@ -64,12 +65,10 @@ def policy_text(policy: Policy) -> str:
     if policy.type == "right-shift":
         parts.append(f"First plan: {_search_text(policy)}.")
     if policy.type in ("cold", "warm"):
-        own = "as in the shop"
-        parts.append(
-            f"{_search_text(policy)}; stability {policy.stability or own}; freeze {policy.freeze or own}."
-        )
+        stability, freeze = (value or "as in the shop" for value in (policy.stability, policy.freeze))
+        parts.append(f"Search: {_search_text(policy)}; stability {stability}; freeze {freeze}.")
     if policy.tolerance != "0" and not policy.every:
-        parts.append(f"Durations may be off by {policy.tolerance}.")
+        parts.append(f"Tolerance {policy.tolerance}.")
     return " ".join(parts)
 
 

@@ -52,7 +52,7 @@ def test_a_cluster_gives_the_local_results_though_a_worker_is_killed(tmp_path, m
     monkeypatch.syspath_prepend(tmp_path / "plugins")
     text = BUSY_TRIAL.replace("warm]", "warm, {name: gated, type: cold, algorithm: gated}]")
     trial = write_trial(tmp_path / "client", text, first_shop())
-    assert conduct(trial, Options(tmp_path / "local", workers=2)) == 0
+    assert conduct(trial, Options(tmp_path / "local", workers=1)) == 0
 
     (tmp_path / "gate").touch()
     with ThreadPoolExecutor(1) as background, ExitStack() as stack:

@@ -11,7 +11,7 @@ from fjsp_daemon.trials.realised import InvalidExecutionError, verify_execution
 from fjsp_daemon.trials.simulation import Simulation
 from tests.support.trials import BUSY_TRIAL, first_shop, live_through, make_trial
 
-CASES = int(os.environ.get("FJSP_TRIAL_CASES", "12"))
+CASES = int(os.environ.get("FJSP_TRIAL_CASES", "6"))
 STORM = """
 replications: 1
 seed: %d

@@ -103,6 +103,19 @@ def test_a_cancellation_frees_its_machine_at_once(tmp_path):
     assert (measures.makespan, measures.flow_time, measures.operations_restarted) == (7, 7, 0)
 
 
+def test_an_assembly_no_longer_waits_for_a_cancelled_part(tmp_path):
+    assembly = TWO_JOBS.replace("{M1: 6}", "{M1: 6}, after: A")
+    measures, _ = run_one(tmp_path, "cancellations: {job: A, at: 1}", "spt", assembly)
+    assert (measures.makespan, measures.operations_unfinished) == (7, 0)
+
+
+@pytest.mark.parametrize("name", ['"null"', '"0010"', '"a: b # c"', '"Größe \\"1\\" 零\\t~"'])
+def test_any_id_survives_the_drop_files(tmp_path, name):
+    shop = TWO_JOBS.replace("id: A", f"id: {name}").replace("M1", name)
+    measures, _ = run_one(tmp_path, f"breakdowns: {{machine: {name}, at: 2, duration: 5}}", shop=shop)
+    assert measures.makespan == 15
+
+
 def test_a_job_cancelled_after_its_end_counts_no_more_than_one_cancelled_before(tmp_path):
     measures, _ = run_one(tmp_path, "cancellations: {job: A, at: 8}")
     assert (measures.flow_time, measures.replans) == (10, 0)

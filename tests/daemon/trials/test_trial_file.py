@@ -71,6 +71,20 @@ def test_a_dated_shop_needs_a_start_that_is_not_the_real_clock(tmp_path):
     assert plan.timescale.text(plan.now) == "2026-03-02T06:00:00+09:00"
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        "policies: {type: warm, freeze: 9999w}",
+        "policies: spt\ndisturbances: {breakdowns: {machine: M1, at: 1, duration: 9999w}}",
+    ],
+)
+def test_a_length_that_no_date_could_hold_is_refused(tmp_path, text):
+    with pytest.raises(InputError, match="more than 10 years"):
+        make_trial(
+            tmp_path, text, "now: 2026-03-02 06:00\njobs: [{id: A, operations: [{machines: {M1: 5}}]}]"
+        )
+
+
 def test_a_policy_takes_what_it_does_not_say_from_the_trial(tmp_path):
     text = "search: {iterations: 7, algorithm: glvssa}\npolicies: [warm, {type: cold, time_limit: 0.5}]"
     warm, cold = make_trial(tmp_path, text).policies

@@ -50,6 +50,8 @@ function chartLayout(element, height, layout) {
   };
 }
 
+const axisTitle = (text) => ({ text, font: { size: 13 }, standoff: 10 });
+
 function errorBar({ margin }, color) {
   return { visible: margin !== null, array: [margin ?? 0], color, thickness: 2, width: 5 };
 }

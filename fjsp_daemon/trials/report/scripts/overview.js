@@ -14,11 +14,11 @@ function verdict({ shop, baseline }, { policy, difference, baseline_mean: base, 
   const found = finding(difference);
   const size = base > 0 ? `${figure((100 * Math.abs(difference.mean)) / base)}%` : `${figure(Math.abs(difference.mean))} ${shop.units[shop.goal]}`;
   let claim = [`no clear difference in ${what} from ${baseline.name}`];
-  if (found) claim = [el(`span.${found}`, `${size} ${found === "better" ? "lower" : "higher"} ${what}`), ` than ${baseline.name}`];
+  if (found) claim = [el(`span.${found}`, `${size} ${found === "better" ? "lower" : "higher"} ${what}`), ` than ${baseline.name} (95% interval: ${intervalText(difference)} ${shop.units[shop.goal]})`];
   else if (equal === difference.count) claim = [`the same ${what} as ${baseline.name}`];
   else if (difference.margin === null) claim = [`${size} ${difference.mean < 0 ? "lower" : "higher"} ${what} than ${baseline.name}, but in one replication only`];
   const moved = (one) => figure(one.means.operations_moved.mean);
-  return el("li", el("strong", policyLabel(policy)), ": ", claim, `, with ${moved(policy)} operations moved a run against ${moved(baseline)}.`);
+  return el("li", el("strong", policyLabel(policy)), ": ", claim, el("span.muted", `. Operations moved in a run: ${moved(policy)} against ${moved(baseline)}.`));
 }
 
 function meansTable(shop) {

@@ -26,7 +26,7 @@ function drawPairs({ shop, baseline }, pairs, measure) {
   });
   const names = pairs.map(({ policy }) => plotText(shortened(policy.name, 13, element.clientWidth / 4)));
   const layout = chartLayout(element, Math.max(230, 70 + 48 * pairs.length), {
-    xaxis: { title: { text: `Difference in ${measureTitle(shop, measure).toLowerCase()}` }, zeroline: true, zerolinecolor: COLOURS.ink, rangemode: "tozero" },
+    xaxis: { title: axisTitle(`Difference in ${measureTitle(shop, measure).toLowerCase()}`), zeroline: true, zerolinecolor: COLOURS.ink, rangemode: "tozero" },
     yaxis: { range: [pairs.length - 0.4, -0.5], tickvals: pairs.map((_, row) => row), ticktext: names, ticklabelstandoff: 8, showgrid: false },
   });
   Plotly.react(element, traces, layout, PLOT_CONFIG);

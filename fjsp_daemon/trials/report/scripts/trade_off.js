@@ -10,8 +10,8 @@ function showTradeOff({ shop }) {
   const layout = chartLayout(element, 400, {
     showlegend: true,
     legend: { orientation: "h", yanchor: "bottom", y: 1.02, itemclick: false, itemdoubleclick: false },
-    xaxis: { title: { text: measureTitle(shop, calm) } },
-    yaxis: { title: { text: measureTitle(shop, shop.goal), standoff: 10 } },
+    xaxis: { title: axisTitle(measureTitle(shop, calm)) },
+    yaxis: { title: axisTitle(measureTitle(shop, shop.goal)) },
   });
   Plotly.react(element, [line, ...points.map(policyPoint)], layout, PLOT_CONFIG);
 }
