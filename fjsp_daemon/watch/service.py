@@ -1,5 +1,6 @@
 """The daemon's loop: scan, hand settled files to their shops, report, sleep."""
 
+import gc
 import logging
 import time
 from collections.abc import Callable
@@ -89,6 +90,9 @@ class Service:
         warm_up()
         notice = "Compiling the solver, once for this install"
         precompile(self._context.config.algorithm, on_compile=lambda: log.info(notice))
+        # The compiler's many objects stay for good; sifting them again would delay a repair now and then.
+        gc.collect()
+        gc.freeze()
 
     def _become_ready(self) -> None:
         self._context.compiled.set()

@@ -10,6 +10,9 @@ from fjsp_daemon.watch.scanner import Delivery
 from fjsp_daemon.watch.setbacks import Setbacks
 from fjsp_daemon.watch.shop_desk import ShopDesk
 
+SCANS_PER_ROUND = 5
+"""Unwoken, a shop only looks for deleted outputs, files readable again and an old plan, so it can be rare."""
+
 
 class ShopStatus(NamedTuple):
     shop: str
@@ -64,7 +67,8 @@ class ShopThread:
             self._setbacks.attempt("work", self._work)
             self._round_began = None
             self._update_status()
-            self._woken.wait(self._setbacks.seconds_to_retry(self._context.config.scan_seconds))
+            rest = SCANS_PER_ROUND * self._context.config.scan_seconds
+            self._woken.wait(self._setbacks.seconds_to_retry(rest))
             self._woken.clear()
         if self._desk is not None:
             self._desk.close()

@@ -12,7 +12,7 @@ from fjsp_daemon.watch.background import in_background
 
 log = logging.getLogger(__name__)
 
-STOP_SECONDS = 1.6
+STOP_SECONDS = 1.4
 """What is left of the promised two seconds is for the process to end."""
 FINISHED = 0
 

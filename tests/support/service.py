@@ -8,7 +8,7 @@ from fjsp_daemon.watch.service import Service
 from fjsp_daemon.watch.signals import Requests
 from tests.support.daemon import PATIENCE_SECONDS, Folders
 
-QUICK = {"iterations": 1, "workers": 1, "settle_seconds": 0.02, "scan_seconds": 0.1}
+QUICK = {"iterations": 1, "workers": 1, "settle_seconds": 0.02, "scan_seconds": 0.05}
 
 PLUGINS = '''
 import time
