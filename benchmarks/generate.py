@@ -36,7 +36,7 @@ def real_shop(operations: int = 200, *, machines: int | None = None, steps: int 
     jobs = [_family_job(rng, f"J{job + 1}", steps, names) for job in range(max(1, operations // steps))]
     load = sum(_shortest_work(job) for job in jobs) / len(names)
     return Shop(
-        [replace(job, due=_shortest_work(job) + round(rng.uniform(0.1, 1.1) * load)) for job in jobs],
+        [replace(job, due=_shortest_work(job) + round(rng.uniform(0.1, 0.9) * load)) for job in jobs],
         [Machine(name, calendar=THREE_SHIFTS, setups=_setups(rng)) for name in names],
     )
 

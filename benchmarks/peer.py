@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise, permutations
 
-from pyjobshop import Model
+from pyjobshop import Model, ProblemData, ScheduledTask, Solution
 from pyjobshop.solvers.ortools import CPModel
 
 from fjsp_solver import Machine, Operation, Schedule, ScheduledOperation, Shifts, Shop
@@ -18,29 +18,41 @@ def least_makespan(shop: Shop, seconds: float, *, unit: int = 1) -> Schedule | N
     return _solved(shop, CPModel(_model(shop, unit).data()), seconds, unit)
 
 
-def least_tardiness(shop: Shop, seconds: float) -> Schedule | None:
+def least_tardiness(shop: Shop, seconds: float, hint: Schedule) -> Schedule | None:
     """Its best plan for a shop with setups and due dates, whose machines all take the same regular break.
 
     PyJobShop's own breaks let a setup run on through them, which our rules forbid. So the model counts in
     open time, where the breaks vanish, and only the due dates are compared on the real clock. That is
-    exactly our problem, and a smaller model than one with breaks.
+    exactly our problem, and a smaller model than one with breaks. It starts from `hint`, as ours starts
+    from a dispatched plan.
     """
     shift, pause = _regular_break(shop)
-    peer = CPModel(_model(shop, 1).data())
-    model, costs = peer.model, []
-    longest = sum(max(step.durations.values()) for job in shop.jobs for step in job.operations)
-    setup = max(max([each.default_setup, *each.setups.values()]) for each in shop.machines)
-    shifts = (longest + setup * sum(len(job.operations) for job in shop.jobs)) // shift + 1
-    for job, variables in zip(shop.jobs, peer.variables.job_vars, strict=True):
-        if job.due is not None:
-            breaks = model.new_int_var(0, shifts, "")
-            tardiness = model.new_int_var(0, shifts * (shift + pause), "")
-            model.add(variables.end <= shift * (breaks + 1))
-            model.add(tardiness >= variables.end + pause * breaks - job.due)
-            costs.append(job.weight * tardiness)
-    model.minimize(sum(costs))
+    data = _model(shop, 1).data()
+    peer, first = CPModel(data), _in_open_time(shop, data, hint, shift, pause)
+    peer.variables.warmstart(first)
+    _minimise_real_tardiness(shop, peer, first, shift, pause)
     schedule = _solved(shop, peer, seconds, 1)
     return schedule and [_on_the_real_clock(row, shift, pause) for row in schedule]
+
+
+def _minimise_real_tardiness(shop: Shop, peer: CPModel, first: Solution, shift: int, pause: int) -> None:
+    model, costs = peer.model, []
+    steps = [step for job in shop.jobs for step in job.operations]
+    setup = max(max([each.default_setup, *each.setups.values()]) for each in shop.machines)
+    shifts = sum(setup + max(step.durations.values()) for step in steps) // shift + 1
+    for job, variables, hinted in zip(shop.jobs, peer.variables.job_vars, first.jobs, strict=True):
+        if job.due is None:
+            continue
+        breaks = model.new_int_var(0, shifts, "")
+        tardiness = model.new_int_var(0, shifts * (shift + pause), "")
+        model.add(variables.end <= shift * (breaks + 1))
+        model.add(tardiness >= variables.end + pause * breaks - job.due)
+        costs.append(job.weight * tardiness)
+        # CP-SAT only takes a hint as its first solution if no variable is left out.
+        passed = (hinted.end - 1) // shift
+        model.add_hint(breaks, passed)
+        model.add_hint(tardiness, max(0, hinted.end + pause * passed - job.due))
+    model.minimize(sum(costs))
 
 
 def _regular_break(shop: Shop) -> tuple[int, int]:
@@ -48,6 +60,19 @@ def _regular_break(shop: Shop) -> tuple[int, int]:
         case [Shifts(period=period, shifts=((0, shift),))]:
             return shift, period - shift
     raise ValueError("all machines must share one calendar of one shift from tick 0")
+
+
+def _in_open_time(shop: Shop, data: ProblemData, schedule: Schedule, shift: int, pause: int) -> Solution:
+    rows, tasks = {row.key: row for row in schedule}, []
+    steps = [(rows[job.id, step.id], step) for job in shop.jobs for step in job.operations]
+    for task, (row, step) in enumerate(steps):
+        assert row.start is not None and row.machine is not None
+        mode = data.task2modes(task)[list(step.durations).index(row.machine)]
+        start = row.start - pause * (row.start // (shift + pause))
+        tasks.append(
+            ScheduledTask(mode, data.modes[mode].resources, start, start + step.durations[row.machine])
+        )
+    return Solution(data, tasks)
 
 
 def _on_the_real_clock(row: ScheduledOperation, shift: int, pause: int) -> ScheduledOperation:

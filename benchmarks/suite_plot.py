@@ -27,7 +27,7 @@ def plot_gaps(instances: Sequence[Instance], log: RunLog, path: Path) -> None:
             _draw_course(axes, common, log, settings[-1])
             axes.legend(frameon=False)
     axes.set(xscale="log", xlabel="Seconds", ylabel="Mean gap to the best known makespan")
-    axes.set_title(f"The {len(common)} instances on which every run found a plan")
+    axes.set_title(f"Instances on which every run found a plan: {len(common)}")
     axes.xaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
     axes.yaxis.set_major_formatter(StrMethodFormatter("{x:g}%"))
     axes.axhline(0, color="grey", linewidth=0.8)

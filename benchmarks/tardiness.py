@@ -29,8 +29,9 @@ def tardiness(shop: Shop, schedule: Schedule | None) -> float:
 
 def contest(shop: Shop, seconds: float) -> list[float]:
     """Ours, CP-SAT's, then that of each dispatch rule."""
-    schedules = [solve(shop, time_limit=seconds).schedule, least_tardiness(shop, seconds)]
-    schedules += [dispatch(shop, rule).schedule for rule in RULES]
+    dispatched = [dispatch(shop, rule).schedule for rule in RULES]
+    hint = min(dispatched, key=lambda schedule: tardiness(shop, schedule))
+    schedules = [solve(shop, time_limit=seconds).schedule, least_tardiness(shop, seconds, hint), *dispatched]
     return [tardiness(shop, schedule) for schedule in schedules]
 
 
@@ -64,6 +65,7 @@ def main() -> None:
         cells = ["no plan" if math.isinf(figure) else f"{figure:,.0f}" for figure in contests[-1]]
         rows.append([size, len(shop.machines), *cells])
     print(table(["Operations", "Machines", "Ours", "CP-SAT", *map(str.upper, RULES)], rows))
+    print("CP-SAT is given the best rule's plan as a hint.\n")
     print(bars_table(bars(contests, options.sizes == SIZES and options.seconds == SECONDS)), end="")
 
 

@@ -20,6 +20,8 @@ def all_plans(shop):
     @cache
     def place(key, name, previous, previous_end, ready):
         machine, pin = facts.machines[name], facts.pins.get(key)
+        if machine.calendar and not machine.calendar.shifts:
+            return None  # A machine that never opens is not given even work of no length.
         pinned_start = pin.start if pin else None
         set_up = finish(machine, *facts.setup(machine, previous, key, {previous: previous_end}))
         if set_up is None or (pin and pin.machine not in (None, name)):

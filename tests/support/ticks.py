@@ -23,7 +23,7 @@ def ticks_from(machine, start):
         if is_open(machine, tick):
             last_open = tick
             yield tick
-        elif tick > last_open + PATIENCE:
+        elif tick > last_open + PATIENCE or tick >= closes(machine):
             return
 
 
