@@ -64,7 +64,7 @@ class _Calming:
         if theirs < ours:
             self.plan = plan
 
-    def next_task(self) -> Task | None:
+    def next_task(self) -> Task[Candidate] | None:
         moved, displaced, _ = self.unrest(self.plan)
         iterations = self.run.controls.iterations
         patience = PATIENCE if iterations is None else min(PATIENCE, PATIENCE_PER_ITERATION * iterations)
@@ -91,19 +91,14 @@ class _Calming:
         stall = (
             min(20 * count, 2000, 20 + 2_000_000 // count) // (8 if self.problem.has_deadlines else 1) + 10
         )
-        homes = np.repeat(
-            self.problem.operations["home_machine"],
-            np.diff(self.problem.operations["end_option"], prepend=0).astype(int),
-        )
-        abroad = (homes != NONE) & (homes != self.problem.options["machine"])
-        burden = abroad * (0.3 * rng.random() * self.problem.options["duration"].mean())
+        homesickness = 0.3 * rng.random() * self.problem.options["duration"].mean()
         found = searcher.improve(
             plan,
             rng,
             stall=stall,
             moves=10 * stall,
             target=self.target,
-            burden=burden,
+            homesickness=homesickness,
             away=(away, sent_home),
         )
         if found.cost > self.target:

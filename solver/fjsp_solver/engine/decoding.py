@@ -61,7 +61,7 @@ def first_gap(
         slot += 1
 
 
-@kernel
+@inlined
 def decode(problem: Problem, graph: Graph, choice: Indices, keep_home_order: bool) -> Cost:
     """Places `graph.order` one by one. With ANY_OPTION an operation takes the machine where it ends first.
 

@@ -54,6 +54,8 @@ class Graph(NamedTuple):
     queues: Indices
     queue_ends: Ticks
     """For each machine, the slot of the node that closes its queue."""
+    loads: Ticks
+    """When each machine would end if it never idled."""
     spare: Indices
 
 
@@ -69,7 +71,12 @@ def new_graph(problem: Problem) -> Graph:
     nodes["end"][count + 1 :] = machines["ready"]
     queues = np.zeros(len(problem.options) + 2 * len(machines), INDEX)
     return Graph(
-        nodes, np.zeros(count, INDEX), queues, np.zeros(len(machines), TICK), np.zeros(count, INDEX)
+        nodes,
+        np.zeros(count, INDEX),
+        queues,
+        np.zeros(len(machines), TICK),
+        np.zeros(len(machines), TICK),
+        np.zeros(count, INDEX),
     )
 
 
@@ -91,6 +98,7 @@ def empty_queues(problem: Problem, graph: Graph) -> None:
         graph.queues[slot] = graph.queues[slot + 1] = end
         graph.nodes[end].machine_predecessor = graph.nodes[end].machine_successor = end
         graph.queue_ends[machine] = slot + 1
+        graph.loads[machine] = graph.nodes[end].end
 
 
 @inlined
@@ -102,7 +110,7 @@ def link(problem: Problem, graph: Graph, machine: int, before: int, after: int) 
     node.timed_after = NEVER
 
 
-@kernel
+@inlined
 def enqueue(problem: Problem, graph: Graph, operation: int, option: int, slot: int) -> None:
     """Puts an operation on its option's machine, ahead of the node now in `slot`."""
     node, queues = graph.nodes[operation], graph.queues
@@ -111,6 +119,7 @@ def enqueue(problem: Problem, graph: Graph, operation: int, option: int, slot: i
     for later in range(graph.queue_ends[machine], slot - 1, -1):
         queues[later + 1] = queues[later]
     graph.queue_ends[machine] += 1
+    graph.loads[machine] += node.duration
     queues[slot] = operation
     link(problem, graph, machine, queues[slot - 1], operation)
     link(problem, graph, machine, operation, queues[slot + 1])
@@ -191,7 +200,5 @@ def load(problem: Problem, graph: Graph, order: Indices, choice: Indices) -> Non
         operation = graph.order[rank] = order[rank]
         graph.nodes[operation].rank = rank
         option = signed(choice[operation])
-        enqueue(
-            problem, graph, signed(operation), option, graph.queue_ends[problem.options[option].machine]
-        )
+        enqueue(problem, graph, signed(operation), option, graph.queue_ends[problem.options[option].machine])
     update_heads(problem, graph, 0)

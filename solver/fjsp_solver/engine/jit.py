@@ -15,11 +15,11 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 from numba.core.caching import FunctionCache
-from numba.extending import register_jitable
+
+from fjsp_solver.engine.linking import make_linkable
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 _on_compile: ContextVar[Callable[[], None] | None] = ContextVar("on_compile", default=None)
 
 signed = cast(Callable[[Any], int], np.int64)
@@ -28,17 +28,19 @@ signed = cast(Callable[[Any], int], np.int64)
 
 def kernel(function: Function) -> Function:
     """A step that compiled code calls."""
-    return cast(Function, register_jitable(**_OPTIONS)(function))
+    make_linkable(function, inline=False)
+    return function
 
 
 def inlined(function: Function) -> Function:
     """A kernel so small that passing its arrays would cost more than its work."""
-    return cast(Function, register_jitable(forceinline=True, **_OPTIONS)(function))
+    make_linkable(function, inline=True)
+    return function
 
 
 def entry(function: Function) -> Function:
     """Compiled code that Python calls. It runs without the GIL."""
-    compiled = numba.njit(nogil=True, **_OPTIONS)(function)
+    compiled = numba.njit(nogil=True, _nrt=False, error_model="numpy", no_cfunc_wrapper=True)(function)
     # numba raises RuntimeError when no folder is writable; then every process compiles for itself.
     with contextlib.suppress(RuntimeError, OSError):
         if compiled is not function:

@@ -6,15 +6,17 @@ from fjsp_solver.engine.jit import inlined, kernel, signed
 
 @inlined
 def opening_at(openings: Records, machine: Record, time: int) -> int:
-    """The first opening that ends after `time`."""
-    low, high = signed(machine.first_opening), signed(machine.last_opening)
-    while low < high:
-        middle = (low + high) >> 1
-        if openings[middle].end > time:
-            high = middle
-        else:
-            low = middle + 1
-    return low
+    """The first opening that ends after `time`. Shifts are regular, so a guess and a short walk beat bisection."""
+    last = signed(machine.last_opening)
+    guess = min(
+        max(0.0, (time - machine.first_closing) * machine.opening_rate), float(last - machine.first_opening)
+    )
+    index = machine.first_opening + signed(guess)
+    while index > machine.first_opening and openings[index - 1].end > time:
+        index -= 1
+    while index < last and openings[index].end <= time:
+        index += 1
+    return signed(index)
 
 
 @kernel
@@ -58,4 +60,4 @@ def latest_start(openings: Records, machine: Record, latest_end: int, work: int,
             work -= end - openings[index].start
         index -= 1
         end = openings[index].end
-    return end - work
+    return signed(end - work)

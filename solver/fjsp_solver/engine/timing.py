@@ -6,6 +6,15 @@ from fjsp_solver.engine.open_time import earliest_run, latest_start
 
 
 @inlined
+def stripped(problem: Problem) -> Problem:
+    """For a problem with no setups, calendars or deadlines: the same, but with those flags as constants.
+
+    The compiler then leaves their handling out of whatever is inlined behind this call.
+    """
+    return Problem(*(problem[:-3] + (False, False, False)))  # noqa: RUF005 - numba cannot unpack in a tuple
+
+
+@inlined
 def setup_key(families: int, machine: int, before: int, after: int) -> int:
     return (signed(machine) * families + signed(before)) * families + signed(after)
 

@@ -10,6 +10,7 @@ from fjsp_solver.engine.cost import better
 from fjsp_solver.engine.decoding import decode, respect_precedence
 from fjsp_solver.engine.graph import Graph
 from fjsp_solver.engine.jit import entry, inlined, kernel
+from fjsp_solver.engine.timing import stripped
 from fjsp_solver.glvssa.chains import Scratch, chain_to_keys, copy_genes, keys_to_chain
 from fjsp_solver.glvssa.genetic import unload_heaviest
 from fjsp_solver.glvssa.start import choose_globally, choose_locally, choose_randomly, random_keys
@@ -60,7 +61,9 @@ def evaluate(problem: Problem, graph: Graph, chain: Indices, choice: Indices) ->
         respect_precedence(problem, graph, chain)
     else:
         copy_genes(chain, graph.order)
-    return decode(problem, graph, choice, False)
+    if problem.has_setups or problem.has_deadlines:
+        return decode(problem, graph, choice, False)
+    return decode(stripped(problem), graph, choice, False)
 
 
 @inlined

@@ -41,7 +41,11 @@ def dispatch_plans(problem: Problem, graph: Graph, reach: Records, balanced: Ind
     rules = [make_rule("mwkr", reach, thrift=thrift) for thrift in thrifts]
     if problem.sums_lateness:
         rules += [make_rule("spt", reach), make_rule("edd", reach), make_rule("edd", reach, thrift=2.0)]
-        rules += [make_rule("atc", reach, ahead, thrift) for ahead in (2.0, 8.0) for thrift in thrifts]
+        rules += [make_rule("atc", reach, ahead, thrift) for ahead, thrift in ((2.0, 0.0), (4.0, 2.0))]
+        # In an overloaded shop, what counts is weight for each tick of the whole job that is left.
+        by_job = [make_rule("atc", reach, ahead, 2.0) for ahead in (2.0, 8.0, 24.0)]
+        work_left = np.log1p(reach["shortest"] + reach["tail"])
+        rules += [rule._replace(urgency=rule.urgency - work_left, length_weight=0.3) for rule in by_job]
     for rule in rules:
         for choice in (balanced, any_machine(problem)):
             yield dispatched(problem, graph, rule, choice)
@@ -60,6 +64,16 @@ def right_shifted(problem: Problem, graph: Graph, home: Home, reach: Records) ->
     plan = snapshot(graph, decode_chain(problem, graph, chain, home.choice, True))
     graph.nodes["release"][:count] = release
     return queued(problem, graph, plan.order, plan.choice)
+
+
+def rerouted(problem: Problem, graph: Graph, home: Home, repaired: Candidate) -> Iterator[Candidate]:
+    """The warm start's order with gaps filled, on its machines and on any; new work comes last or first."""
+    new = ~np.isin(repaired.order, home.chain)
+    chains = [np.concatenate([home.chain, repaired.order[new]])]
+    chains += [np.concatenate([repaired.order[new], home.chain])] if new.any() else []
+    for chain in chains:
+        for choice in (home.choice, any_machine(problem)):
+            yield inserted(problem, graph, chain, choice)
 
 
 def reserving_first(problem: Problem, graph: Graph, plan: Candidate) -> Iterator[Candidate]:

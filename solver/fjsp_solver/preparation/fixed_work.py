@@ -33,6 +33,8 @@ class FixedWork:
     machines: Sequence[Machine]
     families: Mapping[str | None, int]
     floor: Floor
+    thawing: frozenset[str]
+    """Machines whose frozen work makes way for a pin."""
     rows: dict[OperationKey, ScheduledOperation] = field(default_factory=dict)
     ends: dict[OperationKey, int] = field(default_factory=dict)
     setups_under_way: dict[int, Progress] = field(default_factory=dict)
@@ -47,8 +49,9 @@ class FixedWork:
             self.steps = {(job.id, step.id): step for job in self.shop.jobs for step in job.operations}
             self._take_progress()
             for frozen in self.shop.frozen:
-                if (frozen.job, frozen.operation) not in self.rows and not self._freeze(frozen):
-                    self.thawed.add((frozen.job, frozen.operation))
+                key = frozen.job, frozen.operation
+                if key not in self.rows and (frozen.machine in self.thawing or not self._freeze(frozen)):
+                    self.thawed.add(key)
 
     def setup_done(self, machine: int) -> int:
         """The open time that the machine's setup under way has had."""
@@ -90,7 +93,9 @@ class FixedWork:
                 reported_at = self.shop.now if report.reported_at is None else report.reported_at
                 since, work = max(since, reported_at), report.remaining
             _, end = earliest_run(self.floor.openings, self.floor.machines[number], since, work, True)
-            if max(end, self.shop.now) <= goes_down(self.machines[number]):
+            calendar = self.machines[number].calendar
+            never_opens = work > 0 and calendar is not None and calendar.longest_opening == 0
+            if max(end, self.shop.now) <= goes_down(self.machines[number]) and not never_opens:
                 return max(int(end), self.shop.now)
         self.warnings.append(f"{name(key)} has to start over: {report.machine} is down until further notice.")
         return None

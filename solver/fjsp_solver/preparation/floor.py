@@ -50,7 +50,10 @@ def pack_floor(
             spans += _without(unrolled[kind[0]], gaps)
             ranges[kind] = first, len(spans) - 1
             _check_size(len(spans))
-        row.first_opening, row.last_opening = ranges[kind]
+        first, last = row.first_opening, row.last_opening = ranges[kind]
+        if last > first:
+            row.first_closing = spans[first][1]
+            row.opening_rate = (last - first) / (spans[last][0] - spans[first][1])
     return Floor(
         packed, _pack_openings(spans, ranges.values()), _pack_setups(machines, families), len(families)
     )

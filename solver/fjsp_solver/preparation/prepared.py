@@ -1,6 +1,6 @@
 """Settling what can be planned, and finding a first valid plan for it."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -12,7 +12,7 @@ from fjsp_solver.engine.graph import Graph, new_graph
 from fjsp_solver.engine.plans import time_plan
 from fjsp_solver.engine.reach import Reach, reach_of
 from fjsp_solver.model import MAX_TICKS, OperationKey, Shop, ShopError
-from fjsp_solver.preparation.first_plans import dispatch_plans, reserving_first, right_shifted
+from fjsp_solver.preparation.first_plans import dispatch_plans, rerouted, reserving_first, right_shifted
 from fjsp_solver.preparation.fixed_work import FixedWork
 from fjsp_solver.preparation.floor import goes_down, number_families, pack_floor
 from fjsp_solver.preparation.home import Home, find_home
@@ -71,6 +71,13 @@ class Prepared:
             else plan
         )
 
+    def further_starts(self) -> Iterator[Candidate]:
+        """What may beat `start`. After a long outage a right shift is poor, yet the old order is still good."""
+        yield self.start
+        if self.home is not None:
+            yield from map(self.mended, rerouted(self.problem, self.graph, self.home, self.start))
+            yield self.constructed
+
     def adopted(self, schedule: Schedule) -> Candidate:
         """Another earlier schedule than the one that is home, repaired likewise."""
         other = find_home(self.problem, schedule, self.numbers, self.fixed.numbers)
@@ -94,17 +101,32 @@ class Prepared:
 
 
 def prepare(shop: Shop, previous: Schedule | None = None) -> Prepared:
-    """Widens the horizon and makes concessions until the start breaks no rule."""
+    """A pin is the planner's own word, so frozen work thaws where that saves one."""
     validate(shop)
+    prepared = _settle(shop, previous, frozenset())
+    lost = {job for job, _ in prepared.work.released}
+    if lost and shop.frozen:
+        steps = (step for job in lost for step in prepared.fixed.jobs[job].operations)
+        nearby = frozenset(machine for step in steps for machine in step.durations)
+        for thawing in dict.fromkeys([nearby, nearby | {frozen.machine for frozen in shop.frozen}]):
+            thawed = _settle(shop, previous, thawing)
+            if thawed.work.released < prepared.work.released and len(thawed.work.blocked) <= len(
+                prepared.work.blocked
+            ):
+                prepared = thawed
+    return prepared
+
+
+def _settle(shop: Shop, previous: Schedule | None, thawing: frozenset[str]) -> Prepared:
+    """Widens the horizon and makes concessions until the start breaks no rule."""
     machines, families = shop.all_machines, number_families(shop)
     unfinished = (report for report in shop.progress if report.status != "done")
     since = min([shop.now, *(report.start for report in unfinished)])
     has_horizon = any(machine.calendar for machine in machines)
     span, concessions = _first_span(shop) if has_horizon else 0, Concessions()
     while True:
-        fixed = FixedWork(
-            shop, machines, families, pack_floor(machines, families, shop.now, (since, shop.now + span))
-        )
+        floor = pack_floor(machines, families, shop.now, (since, shop.now + span))
+        fixed = FixedWork(shop, machines, families, floor, thawing)
         prepared = _prepare_once(fixed, concessions, previous)
         if _concede_hopeless(prepared, concessions):
             continue

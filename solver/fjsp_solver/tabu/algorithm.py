@@ -1,23 +1,35 @@
 """GLVSSA with tabu search: the population chooses where to search, and tabu search improves each child."""
 
+import functools
 from dataclasses import dataclass
 from typing import ClassVar, cast
 
 import numpy as np
+from numpy.random import Generator
 
 from fjsp_solver.engine.arrays import Candidate
-from fjsp_solver.engine.plans import inserted
+from fjsp_solver.engine.plans import inserted, queued
 from fjsp_solver.glvssa.chains import new_scratch
 from fjsp_solver.glvssa.flock import GLOBAL, hatch
 from fjsp_solver.plugins import Search
 from fjsp_solver.preparation.prepared import Prepared
 from fjsp_solver.run import Run
-from fjsp_solver.tabu.breeding import MIX, recombine
+from fjsp_solver.tabu.breeding import APPROACH, POX, SPIRAL, STAY, Recipe, recombine
 from fjsp_solver.tabu.crew import Task, work_together
-from fjsp_solver.tabu.population import Population
+from fjsp_solver.tabu.effort import CHILDREN_PER_GENERATION, plan_effort
+from fjsp_solver.tabu.population import Member, admitted, describe
 from fjsp_solver.tabu.searcher import Searcher
+from fjsp_solver.tabu.temper import Temper, founding_temper, inherited_temper
 
-CHILDREN_PER_GENERATION = 8
+CLOSE = 0.3
+"""At first, plans that differ in less than this share of their operations count as the same."""
+CONVERGED_AT = 0.9
+"""By this share of the budget, only equal plans do."""
+FOUNDERS = 4
+"""At least this many tempers are tried before any is inherited."""
+SPARROW_MOVES = (APPROACH, APPROACH, APPROACH, SPIRAL)
+GENETIC_MOVES = (POX,)
+MUTATION = 0.3
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -29,11 +41,14 @@ class GlvssaTabu:
     sparrow_moves: bool = True
     genetic_operators: bool = True
     restarts: bool = False
-    """Every search starts from a fresh sparrow, and no population is kept."""
+    """Every search starts from a fresh sparrow, and nothing is bred."""
 
     def __call__(self, search: Search, /) -> None:
         run = cast(Run, search)
-        run.accept(run.prepared.constructed)
+        for plan in run.prepared.further_starts():
+            run.accept(plan)
+            if not run.running():
+                return
         evolution = _Evolution(self, run)
         work_together(run, evolution.next_task, evolution.merge)
 
@@ -41,44 +56,61 @@ class GlvssaTabu:
         problem, rng, scratch = sample.problem, np.random.default_rng(0), new_scratch(sample.problem)
         chain, choice = sample.start.order.copy(), sample.start.choice.copy()
         hatch(problem, scratch, rng, GLOBAL, chain, choice)
-        recombine(problem, scratch, rng, MIX, 0.5, False, (chain, choice, chain, choice))
+        recombine(problem, scratch, rng, Recipe(STAY, 0.5, False, False), (chain, choice, chain, choice))
 
 
 class _Evolution:
     def __init__(self, settings: GlvssaTabu, run: Run) -> None:
         self.settings, self.run, self.problem = settings, run, run.prepared.problem
-        self.population, self.rng = Population(self.problem), np.random.default_rng(run.seed)
+        self.effort = plan_effort(self.problem, run.workers * run.seconds_left, run.controls.iterations)
+        self.rng = np.random.default_rng(run.seed)
+        self.members: list[Member] = []
         self.issued = 0
-        self.size = 8
-        self.stall = (
-            min(4000, 20 * len(self.problem.operations)) // (8 if self.problem.has_deadlines else 1) + 10
-        )
 
-    def merge(self, plan: Candidate) -> None:
-        self.run.accept(plan)
-        self.population.admit(plan, self.size, 0.2 * (1 - self.run.fraction))
+    def merge(self, child: Member) -> None:
+        self.run.accept(child.plan)
+        close = CLOSE * max(0.0, 1 - self.run.fraction / CONVERGED_AT)
+        self.members = admitted(self.members, child, self.effort.population, close)
 
-    def next_task(self) -> Task | None:
+    def next_task(self) -> Task[Member] | None:
         if self.issued % CHILDREN_PER_GENERATION == 0 and not self.run.begin_generation():
             return None
+        number, rng = self.issued, self.rng.spawn(1)[0]
         self.issued += 1
-        rng, members, issued = self.rng.spawn(1)[0], self.population.members, self.issued
-        start = self.run.plan
+        if number < max(self.effort.population, FOUNDERS) or not self.members or self.settings.restarts:
+            fresh = number > 0 and (self.effort.population > 1 or self.settings.restarts)
+            return functools.partial(self._found, None if fresh else self.run.plan, number, rng)
+        # The better of two leads: a tournament whose loser is the mate.
+        ranks = sorted(rng.choice(len(self.members), 2, replace=len(self.members) < 2))
+        return functools.partial(self._breed, self.members[ranks[0]], self.members[ranks[1]], rng)
 
-        def task(searcher: Searcher) -> Candidate:
-            scratch = new_scratch(self.problem)
-            chain, choice = start.order.copy(), start.choice.copy()
-            if issued > self.size and len(members) > 1:
-                a, b = (members[i].plan for i in rng.choice(len(members), 2, replace=False))
-                chain, choice = a.order.copy(), a.choice.copy()
-                recombine(
-                    self.problem, scratch, rng, MIX, 0.5, False, (chain, choice, b.order, b.choice.copy())
-                )
-            elif issued > 1:
-                hatch(self.problem, scratch, rng, GLOBAL, chain, choice)
+    def _found(self, plan: Candidate | None, number: int, rng: Generator, searcher: Searcher) -> Member:
+        if plan is None:
+            prepared = self.run.prepared
+            chain, choice = prepared.start.order.copy(), prepared.start.choice.copy()
+            hatch(self.problem, new_scratch(self.problem), rng, GLOBAL, chain, choice)
+            if number % 4 != 3:
+                choice = prepared.balance.choice
             plan = inserted(self.problem, searcher.graph, chain, choice)
-            return searcher.improve(
-                plan, rng, stall=self.stall, moves=20 * self.stall, target=self.run.bounds.cost
-            )
+        return self._improve(plan, founding_temper(number, rng), rng, searcher)
 
-        return task
+    def _breed(self, leader: Member, mate: Member, rng: Generator, searcher: Searcher) -> Member:
+        plan, genetic = leader.plan, self.settings.genetic_operators
+        if mate is not leader:
+            orderings = SPARROW_MOVES * self.settings.sparrow_moves + GENETIC_MOVES * genetic or (STAY,)
+            recipe = Recipe(
+                orderings[rng.integers(len(orderings))], 0.5, genetic, genetic and rng.random() < MUTATION
+            )
+            genes = plan.order.copy(), plan.choice.copy(), mate.plan.order, mate.plan.choice.copy()
+            recombine(self.problem, new_scratch(self.problem), rng, recipe, genes)
+            plan = (queued if recipe.ordering == APPROACH else inserted)(
+                self.problem, searcher.graph, *genes[:2]
+            )
+        return self._improve(plan, inherited_temper(leader.temper, rng), rng, searcher)
+
+    def _improve(self, plan: Candidate, temper: Temper, rng: Generator, searcher: Searcher) -> Member:
+        effort, target = self.effort, self.run.bounds.cost
+        found = searcher.improve(
+            plan, rng, stall=effort.stall, moves=effort.moves, target=target, temper=temper
+        )
+        return describe(self.problem, found, temper)

@@ -1,4 +1,6 @@
-"""Where the next tabu search starts: GLVSSA's moves and operators, applied to two searched plans."""
+"""Where the next tabu search starts: GLVSSA's moves and operators, applied to plans already searched."""
+
+from typing import NamedTuple
 
 from numpy.random import Generator
 
@@ -8,7 +10,16 @@ from fjsp_solver.glvssa import sparrows
 from fjsp_solver.glvssa.chains import Scratch, chain_to_keys, copy_genes, keys_to_chain
 from fjsp_solver.glvssa.genetic import mask_crossover, pox, split_jobs, unload_heaviest
 
-PRODUCE, SPIRAL, SCOUT, MIX, POX = range(5)
+STAY, APPROACH, SPIRAL, POX = range(4)
+
+
+class Recipe(NamedTuple):
+    ordering: int
+    """STAY, APPROACH, SPIRAL or POX."""
+    share: float
+    """How much of the child comes from the mate."""
+    crosses_machines: bool
+    mutates: bool
 
 
 @entry
@@ -16,32 +27,27 @@ def recombine(
     problem: Problem,
     scratch: Scratch,
     rng: Generator,
-    kind: int,
-    share: float,
-    mutate: bool,
-    parents: tuple[Indices, Indices, Indices, Indices],
+    recipe: Recipe,
+    genes: tuple[Indices, Indices, Indices, Indices],
 ) -> None:
-    """Turns the first chain and choice into the child of both; `share` is what the second gives."""
-    chain, choice, mate_chain, mate_choice = parents
-    keys, mate = scratch.keys[0], scratch.keys[1]
-    chain_to_keys(chain, keys)
-    chain_to_keys(mate_chain, mate)
-    if kind == POX:
-        split_jobs(rng, scratch.per_job, 1 - share)
+    """Turns the leader's chain and choice into the child's. The mate's choice is used up."""
+    chain, choice, mate_chain, mate_choice = genes
+    leader, keys = scratch.keys[0], scratch.keys[1]
+    if recipe.ordering == POX:
+        split_jobs(rng, scratch.per_job, 1 - recipe.share)
         copy_genes(chain, scratch.trial)
         pox(problem, scratch.per_job, scratch.trial, mate_chain, chain)
-    else:
-        if kind == PRODUCE:
-            sparrows.levy_flight(rng, keys, mate, share)
-        elif kind == SPIRAL:
-            sparrows.spiral(rng, mate, keys)
-            keys = mate
-        elif kind == SCOUT:
-            sparrows.scout(rng, keys, keys, mate)
+    elif recipe.ordering != STAY:
+        chain_to_keys(chain, leader)
+        chain_to_keys(mate_chain, keys)
+        if recipe.ordering == SPIRAL:
+            sparrows.spiral(rng, keys, leader)
         else:
+            # A key is a rank, so the child keeps every precedence on which its parents agree.
             for index in range(len(keys)):
-                keys[index] += share * (mate[index] - keys[index])
+                keys[index] = leader[index] + recipe.share * (keys[index] - leader[index])
         keys_to_chain(problem, scratch, keys, chain)
-    mask_crossover(rng, choice, mate_choice, share)
-    if mutate:
+    if recipe.crosses_machines:
+        mask_crossover(rng, choice, mate_choice, recipe.share)
+    if recipe.mutates:
         unload_heaviest(problem, scratch, rng, choice)

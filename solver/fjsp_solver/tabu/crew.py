@@ -2,15 +2,18 @@
 
 import threading
 from collections.abc import Callable
+from typing import TypeVar
 
-from fjsp_solver.engine.arrays import Candidate
 from fjsp_solver.run import POLL_SECONDS, Run
 from fjsp_solver.tabu.searcher import Searcher
 
-Task = Callable[[Searcher], Candidate]
+Outcome = TypeVar("Outcome")
+Task = Callable[[Searcher], Outcome]
 
 
-def work_together(run: Run, next_task: Callable[[], Task | None], merge: Callable[[Candidate], None]) -> None:
+def work_together(
+    run: Run, next_task: Callable[[], Task[Outcome] | None], merge: Callable[[Outcome], None]
+) -> None:
     """Until `next_task` has none left or the run halts. Both callbacks are called under one lock.
 
     When iterations are counted, each task sees exactly the results up to a fixed distance before it, however
@@ -18,10 +21,10 @@ def work_together(run: Run, next_task: Callable[[], Task | None], merge: Callabl
     """
     lag = 2 * run.workers - 1 if run.controls.iterations is not None else None
     turn = threading.Condition()
-    waiting: dict[int, Candidate] = {}
+    waiting: dict[int, Outcome] = {}
     issued, over = 0, False
 
-    def take() -> tuple[int, Task] | None:
+    def take() -> tuple[int, Task[Outcome]] | None:
         nonlocal issued, over
         with turn:
             while not (over := over or bool(run.halt[0])):

@@ -5,7 +5,7 @@ from numpy.random import Generator
 from fjsp_solver.engine.arrays import NEVER, Cost, Problem
 from fjsp_solver.engine.graph import Graph, queue_end_node
 from fjsp_solver.engine.jit import inlined, kernel, signed
-from fjsp_solver.engine.timing import run_after
+from fjsp_solver.engine.timing import run_after, stripped
 from fjsp_solver.tabu.memory import Memory
 from fjsp_solver.tabu.moves import reassign_anywhere, slide_earlier, slide_later
 
@@ -106,14 +106,20 @@ def block_start(graph: Graph, memory: Memory, last: int, length: int) -> int:
 
 @kernel
 def collect_moves(problem: Problem, graph: Graph, memory: Memory, length: int) -> None:
+    if problem.has_setups or problem.has_deadlines:
+        collect_along_path(problem, graph, memory, length)
+    else:
+        collect_along_path(stripped(problem), graph, memory, length)
+
+
+@inlined
+def collect_along_path(problem: Problem, graph: Graph, memory: Memory, length: int) -> None:
     """Every other machine for each operation of the path, and the N7 moves within each block.
 
     Setups, closed time and due dates can make any place on the machine pay, so then all are offered.
     """
     path, last = memory.path, 0
     unbounded = problem.has_setups or problem.has_deadlines
-    for position in range(length):
-        reassign_anywhere(problem, graph, memory, signed(path[position]))
     while last < length:
         first = block_start(graph, memory, last, length)
         head, foot = (-1, -1) if unbounded else (signed(path[first]), signed(path[last]))
@@ -124,3 +130,5 @@ def collect_moves(problem: Problem, graph: Graph, memory: Memory, length: int) -
             if operation != head:
                 slide_earlier(problem, graph, memory, operation, head, unbounded or position == last)
         last = first + 1
+    for position in range(length):
+        reassign_anywhere(problem, graph, memory, path[position])

@@ -11,7 +11,7 @@ from fjsp_solver.engine.graph import Graph, load, update_heads, update_tails
 from fjsp_solver.engine.jit import entry, inlined, kernel, signed
 from fjsp_solver.tabu.critical_path import collect_moves, draw_culprit, last_to_end, set_deadlines, trace_path
 from fjsp_solver.tabu.memory import SHORTLIST, Memory, forbid_undoing
-from fjsp_solver.tabu.moves import reassign
+from fjsp_solver.tabu.moves import reassign, setup_spared
 from fjsp_solver.tabu.relinking import move_operation
 
 HOMEWARD_SAMPLE = 12
@@ -32,6 +32,10 @@ class Limits(NamedTuple):
     """First, operations are sent back until only this many are away."""
     least_tenure: int
     tenure_spread: int
+    thrift: float
+    """What a tick of added work adds to a move's score."""
+    homesickness: float
+    """What leaving the warm-start machine adds."""
     leeway: float
     """The typical weighted lateness that one job may give up for another."""
 
@@ -53,7 +57,7 @@ def collect_homeward(problem: Problem, graph: Graph, memory: Memory, rng: Genera
             facts = problem.operations[operation]
             for option in range(facts.first_option, facts.end_option):
                 if problem.options[option].machine == facts.home_machine:
-                    reassign(problem, graph, memory, operation, option, math.inf)
+                    reassign(problem, graph, memory, operation, option, 0.0, math.inf)
             sampled += 1
             if sampled >= HOMEWARD_SAMPLE * rng.random():
                 return
@@ -68,12 +72,12 @@ def price_shortlist(problem: Problem, graph: Graph, memory: Memory, current: Cos
     best, chosen, stale = WORST, 0, len(graph.order)
     for place in range(memory.states[0].listed):
         move = memory.moves[place]
-        operation = signed(move.operation)
-        option, before = signed(graph.nodes[operation].option), signed(graph.nodes[operation].machine_predecessor)
-        first, _ = move_operation(problem, graph, operation, signed(move.option), signed(move.before))
+        node = graph.nodes[move.operation]
+        option, before = node.option, node.machine_predecessor
+        first, _ = move_operation(problem, graph, move.operation, move.option, move.before)
         update_heads(problem, graph, min(first, stale))
         cost = cost_of(problem, graph)
-        stale, _ = move_operation(problem, graph, operation, option, before)
+        stale, _ = move_operation(problem, graph, move.operation, option, before)
         if better(cost, best):
             best, chosen = cost, place
             if better(cost, current):
@@ -102,9 +106,12 @@ def make_move(problem: Problem, graph: Graph, memory: Memory, cost: Cost, tenure
     move = memory.moves[place]
     operation, option, before = signed(move.operation), signed(move.option), signed(move.before)
     forbid_undoing(graph, memory, operation, option, before, state.clock + tenure)
+    node = graph.nodes[operation]
     state.away -= away_from_home(problem, graph, operation)
+    state.work -= node.duration + setup_spared(problem, graph, node)
     first, last = move_operation(problem, graph, operation, option, before)
     state.away += away_from_home(problem, graph, operation)
+    state.work += node.duration + setup_spared(problem, graph, node)
     update_heads(problem, graph, min(first, stale))
     if not problem.has_deadlines:
         update_tails(problem, graph, last)
@@ -116,6 +123,7 @@ def begin(problem: Problem, graph: Graph, memory: Memory, limits: Limits, rng: G
     state.clock += limits.least_tenure + limits.tenure_spread + 1  # Lets all of an earlier search expire.
     state.noise, state.away, state.away_limit = signed(rng.random() * 2**31), 0, limits.away
     state.places = SHORTLIST if problem.has_deadlines else 1
+    state.work, state.thrift, state.homesickness = 0, limits.thrift, limits.homesickness
     for operation in range(len(graph.order)):
         state.away += away_from_home(problem, graph, operation)
     update_tails(problem, graph, len(graph.order) - 1)
@@ -136,12 +144,12 @@ def tabu_search(
     load(problem, graph, order, choice)
     begin(problem, graph, memory, limits, rng)
     state, best, moves, improved_at, dead_ends = memory.states[0], WORST, 0, 0, 0
-    homeward = True
+    homeward, best_work = True, 0
     while True:
         cost = cost_of(problem, graph)
         homeward = homeward and state.away > limits.sent_home
-        if not homeward and better(cost, best):
-            best, improved_at = cost, moves
+        if not homeward and (better(cost, best) or (state.work < best_work and cost == best)):
+            best, best_work, improved_at = cost, state.work, moves
             for operation in range(len(order)):
                 order[operation], choice[operation] = graph.order[operation], graph.nodes[operation].option
         spent = moves >= limits.moves or moves - improved_at >= limits.stall or dead_ends >= DEAD_ENDS
@@ -161,5 +169,9 @@ def tabu_search(
             moves += 1
             state.clock += 1
             make_move(
-                problem, graph, memory, cost, limits.least_tenure + signed(rng.random() * limits.tenure_spread)
+                problem,
+                graph,
+                memory,
+                cost,
+                limits.least_tenure + signed(rng.random() * limits.tenure_spread),
             )

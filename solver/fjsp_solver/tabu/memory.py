@@ -8,7 +8,6 @@ from fjsp_solver.engine.arrays import (
     INDEX,
     REAL,
     TICK,
-    Floats,
     Indices,
     Problem,
     Record,
@@ -21,13 +20,17 @@ from fjsp_solver.engine.jit import inlined, kernel, signed
 
 ARC_SLOTS = 1 << 13
 """Arcs are hashed; a collision only forbids one more move for a moment."""
-SHORTLIST = 8
+SHORTLIST = 3
+"""Moves priced exactly where an estimate cannot tell the cost. More steps beat longer lists."""
 
 MOVE = record(score=REAL, operation=INDEX, option=INDEX, before=INDEX)
 STATE = record(
     clock=TICK,  # moves made
     aspiration=REAL,  # a tabu move is allowed if its estimate is below this
     threshold=REAL,  # the score that a move must beat to be listed
+    thrift=REAL,  # what a tick of added work adds to a score
+    homesickness=REAL,  # what leaving the warm-start machine adds
+    work=TICK,  # durations and setups, less those of the plan that the search began with
     listed=TICK,
     places=TICK,  # how many moves the list may hold
     away=TICK,  # operations that are not on their warm-start machine
@@ -43,8 +46,6 @@ class Memory(NamedTuple):
     """The shortlist, best first."""
     arc_expiry: Ticks
     option_expiry: Ticks
-    option_burden: Floats
-    """What choosing an option adds to a move's score."""
     path: Indices
 
 
@@ -52,10 +53,9 @@ def new_memory(problem: Problem) -> Memory:
     options = len(problem.options)
     return Memory(
         np.zeros(1, STATE),
-        np.zeros(SHORTLIST + 1, MOVE),
+        np.zeros(SHORTLIST, MOVE),
         np.zeros(ARC_SLOTS, TICK),
         np.zeros(options, TICK),
-        np.zeros(options),
         np.zeros(len(problem.operations), INDEX),
     )
 
@@ -74,6 +74,8 @@ def tie_break(state: Record) -> float:
 
 @inlined
 def offer(state: Record, moves: Records, score: float, operation: int, option: int, before: int) -> None:
+    if score >= state.threshold:
+        return
     score += tie_break(state)
     if score >= state.threshold:
         return

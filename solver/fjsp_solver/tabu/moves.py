@@ -1,13 +1,19 @@
-"""The moves of one operation, each estimated by the longest path through what it shifts."""
+"""The moves of one operation, each estimated by the longest path through what it shifts.
 
-from fjsp_solver.engine.arrays import NEVER, Problem, Record
+A move's score is its estimate plus a charge for the work that it adds, setups included. Where machines are
+nearly full, many moves tie on the estimate, and added work is what spoils a plan in the long run.
+"""
+
+from fjsp_solver.engine.arrays import NEVER, NONE, Problem, Record
 from fjsp_solver.engine.graph import Graph
-from fjsp_solver.engine.jit import inlined, kernel, signed
+from fjsp_solver.engine.jit import inlined, signed
 from fjsp_solver.engine.timing import run_after, setup_between, tail_before, tail_of
 from fjsp_solver.tabu.memory import Memory, arc_slot, offer
 
-REACH = 40
-"""An operation passes at most this many others in one move, so that long blocks stay cheap."""
+REACH, TIMED_REACH = 40, 12
+"""An operation passes at most this many others in one move, fewer where each step needs the calendar."""
+EARLY_SLOTS = 5
+"""With setups, this many places ahead of a job's arrival are tried too: one may spare a setup."""
 
 
 @inlined
@@ -16,24 +22,35 @@ def may_depend(later: Record, earlier: Record) -> bool:
 
     Putting `later` ahead of `earlier` on a machine makes a cycle only through such a path.
     """
-    return bool(later.ready >= earlier.end and earlier.job_tail >= later.tail)
+    return bool((later.ready >= earlier.end) & (earlier.job_tail >= later.tail))
 
 
 @inlined
-def path_through(
-    problem: Problem,
-    machine: int,
-    operation: int,
-    node: Record,
-    duration: int,
-    gap: tuple[int, int, int, int],
-) -> int:
-    """The longest path through an operation in a gap: the node before and its end, the next and its tail."""
+def setup_spared(problem: Problem, graph: Graph, node: Record) -> int:
+    """The setup time that the node's machine saves if it leaves."""
+    if not problem.has_setups:
+        return 0
+    closed_up = setup_between(problem, node.machine, node.machine_predecessor, node.machine_successor)
+    return signed(node.setup + graph.nodes[node.machine_successor].setup - closed_up)
+
+
+@inlined
+def try_gap(
+    problem: Problem, graph: Graph, operation: int, option: int, gap: tuple[int, int, int, int]
+) -> tuple[int, int]:
+    """The longest path through an operation in a gap, and the setup time that it adds there.
+
+    A gap is the node before and its end, then the node after and its tail.
+    """
     before, free, after, tail = gap
-    setup = setup_between(problem, machine, before, operation)
-    _, end = run_after(problem, machine, operation, duration, node.ready, free, setup)
-    setup = setup_between(problem, machine, operation, after)
-    return end + max(signed(node.job_tail), tail_before(problem, machine, tail, setup, True))
+    node, machine = graph.nodes[operation], problem.options[option].machine
+    entering = setup_between(problem, machine, before, operation)
+    leaving = setup_between(problem, machine, operation, after)
+    _, end = run_after(
+        problem, machine, operation, problem.options[option].duration, node.ready, free, entering
+    )
+    longest = end + max(node.job_tail, tail_before(problem, machine, tail, leaving, True))
+    return longest, entering + leaving - (graph.nodes[after].setup if problem.has_setups else 0)
 
 
 @inlined
@@ -43,8 +60,8 @@ def slide_later(
     """Offers the place behind `last` on the operation's machine, or `anywhere` up to there."""
     nodes, node, state = graph.nodes, graph.nodes[operation], memory.states[0]
     machine, before, passed = node.machine, signed(node.machine_predecessor), signed(node.machine_successor)
-    free, longest, tabu = nodes[before].end, -NEVER, False
-    for _ in range(REACH):
+    free, longest, tabu, spared = nodes[before].end, -NEVER, False, setup_spared(problem, graph, node)
+    for _ in range(TIMED_REACH if problem.has_deadlines else REACH):
         other = nodes[passed]
         if passed >= len(graph.order) or may_depend(other, node):
             return
@@ -52,14 +69,23 @@ def slide_later(
         _, free = run_after(problem, machine, passed, other.duration, other.ready, free, setup)
         longest = max(longest, free + other.job_tail)
         tabu |= memory.arc_expiry[arc_slot(passed, operation)] > state.clock
-        if longest >= (min(state.threshold, state.aspiration) if tabu else state.threshold):
+        if longest - state.thrift * spared >= state.threshold or (tabu and longest >= state.aspiration):
             return
         before, passed = passed, signed(other.machine_successor)
         if anywhere or before == last:
-            gap = (before, free, passed, nodes[passed].tail)
-            estimate = max(longest, path_through(problem, machine, operation, node, node.duration, gap))
-            if estimate < state.threshold and (not tabu or estimate < state.aspiration):
-                offer(state, memory.moves, float(estimate), operation, node.option, before)
+            through, added = try_gap(
+                problem, graph, operation, node.option, (before, free, passed, nodes[passed].tail)
+            )
+            estimate = max(longest, through)
+            if not tabu or estimate < state.aspiration:
+                offer(
+                    state,
+                    memory.moves,
+                    estimate + state.thrift * (added - spared),
+                    operation,
+                    node.option,
+                    before,
+                )
         if before == last:
             return
 
@@ -68,11 +94,11 @@ def slide_later(
 def slide_earlier(
     problem: Problem, graph: Graph, memory: Memory, operation: int, first: int, anywhere: bool
 ) -> None:
-    """The mirror image of `slide_later`, but for swapping two neighbours, which that one offers."""
+    """The mirror image of `slide_later`. That one has already offered to swap neighbours."""
     nodes, node, state = graph.nodes, graph.nodes[operation], memory.states[0]
     machine, after, passed = node.machine, signed(node.machine_successor), signed(node.machine_predecessor)
-    tail, longest, tabu = nodes[after].tail, -NEVER, False
-    for distance in range(REACH):
+    tail, longest, tabu, spared = nodes[after].tail, -NEVER, False, setup_spared(problem, graph, node)
+    for distance in range(TIMED_REACH if problem.has_deadlines else REACH):
         other = nodes[passed]
         if passed >= len(graph.order) or may_depend(node, other):
             return
@@ -80,14 +106,23 @@ def slide_earlier(
         tail = tail_of(problem, machine, passed, other.duration, other.job_tail, tail, setup)
         longest = max(longest, other.ready + tail)
         tabu |= memory.arc_expiry[arc_slot(operation, passed)] > state.clock
-        if longest >= (min(state.threshold, state.aspiration) if tabu else state.threshold):
+        if longest - state.thrift * spared >= state.threshold or (tabu and longest >= state.aspiration):
             return
         after, passed = passed, signed(other.machine_predecessor)
-        if distance > 0 and (anywhere or after == first):
-            gap = (passed, nodes[passed].end, after, tail)
-            estimate = max(longest, path_through(problem, machine, operation, node, node.duration, gap))
-            if estimate < state.threshold and (not tabu or estimate < state.aspiration):
-                offer(state, memory.moves, float(estimate), operation, node.option, passed)
+        if (anywhere or after == first) and distance > 0:
+            through, added = try_gap(
+                problem, graph, operation, node.option, (passed, nodes[passed].end, after, tail)
+            )
+            estimate = max(longest, through)
+            if not tabu or estimate < state.aspiration:
+                offer(
+                    state,
+                    memory.moves,
+                    estimate + state.thrift * (added - spared),
+                    operation,
+                    node.option,
+                    passed,
+                )
         if after == first:
             return
 
@@ -96,56 +131,64 @@ def slide_earlier(
 def slot_when_ready(problem: Problem, graph: Graph, machine: int, node: Record) -> int:
     """The first slot whose operation ends after the node is ready. Ranks settle ties, so that all of the
     node's ancestors stand before it and all of its descendants from it on, zero durations or not."""
-    low, high = signed(problem.floor.machines[machine].first_slot) + 1, graph.queue_ends[machine]
-    while low < high:
-        middle = (low + high) >> 1
-        other = graph.nodes[graph.queues[middle]]
-        if other.end - node.ready < (other.rank < node.rank):
-            low = middle + 1
-        else:
-            high = middle
-    return low
+    low = signed(problem.floor.machines[machine].first_slot)
+    size = graph.queue_ends[machine] - low
+    while size > 1:
+        half = size >> 1
+        other = graph.nodes[graph.queues[low + half]]
+        low += half * (other.end - node.ready < (other.rank < node.rank))
+        size -= half
+    return low + 1
 
 
-@kernel
-def reassign(problem: Problem, graph: Graph, memory: Memory, operation: int, option: int, bar: float) -> None:
-    """Offers the best slot on another machine, if its estimate is below `bar`."""
-    nodes, node, queues = graph.nodes, graph.nodes[operation], graph.queues
+@inlined
+def reassign(
+    problem: Problem, graph: Graph, memory: Memory, operation: int, option: int, charge: float, cap: float
+) -> None:
+    """Offers the best slot on another machine whose estimate is below `cap`."""
+    nodes, node, queues, state = graph.nodes, graph.nodes[operation], graph.queues, memory.states[0]
     machine, duration = problem.options[option].machine, problem.options[option].duration
     slot, count = slot_when_ready(problem, graph, machine, node), len(graph.order)
-    if problem.has_setups:
-        # A place that is early for the job may still spare a setup.
-        for _ in range(REACH // 8):
-            if queues[slot - 1] >= count or may_depend(node, nodes[queues[slot - 1]]):
-                break
-            slot -= 1
-    best, best_before = bar, -1
+    for _ in range(EARLY_SLOTS if problem.has_setups else 0):
+        if queues[slot - 1] >= count or may_depend(node, nodes[queues[slot - 1]]):
+            break
+        slot -= 1
+    best, best_before = state.threshold - charge, NONE
     while True:
         before, after = signed(queues[slot - 1]), signed(queues[slot])
         free, following = nodes[before].end, nodes[after]
         if free + duration + node.job_tail >= best:
             break
-        estimate = path_through(
-            problem, machine, operation, node, duration, (before, free, after, following.tail)
-        )
-        if estimate < best:
-            best, best_before = estimate, before
-        if after >= count or may_depend(following, node):
+        estimate, added = try_gap(problem, graph, operation, option, (before, free, after, following.tail))
+        score = estimate + state.thrift * added if problem.has_setups else float(estimate)
+        if score < best and estimate < cap:
+            best, best_before = score, before
+        # Without setups, no later place can beat one whose tail the job alone decides.
+        if after >= count or (
+            may_depend(following, node) if problem.has_setups else following.tail <= node.job_tail
+        ):
             break
         slot += 1
-    if best_before >= 0:
-        score = best + memory.option_burden[option] - memory.option_burden[node.option]
-        offer(memory.states[0], memory.moves, score, operation, option, best_before)
+    if best_before != NONE:
+        offer(state, memory.moves, best + charge, operation, option, best_before)
 
 
 @inlined
 def reassign_anywhere(problem: Problem, graph: Graph, memory: Memory, operation: int) -> None:
     node, facts, state = graph.nodes[operation], problem.operations[operation], memory.states[0]
-    if node.machine == facts.home_machine and state.away >= state.away_limit:
+    at_home = node.machine == facts.home_machine
+    if facts.end_option - facts.first_option == 1 or (at_home and state.away >= state.away_limit):
         return
+    spared = node.duration + setup_spared(problem, graph, node)
     for option in range(facts.first_option, facts.end_option):
-        bar = state.threshold + memory.option_burden[node.option] - memory.option_burden[option]
-        if memory.option_expiry[option] > state.clock:
-            bar = min(bar, state.aspiration)
-        if option != node.option and node.ready + problem.options[option].duration + node.job_tail < bar:
-            reassign(problem, graph, memory, operation, option, bar)
+        machine, duration = problem.options[option].machine, problem.options[option].duration
+        charge = state.thrift * (duration - spared) + state.homesickness * (
+            signed(at_home) - (machine == facts.home_machine)
+        )
+        least = node.ready + node.job_tail
+        if not problem.has_deadlines:
+            least = max(least, graph.loads[machine])
+        if (option != node.option) & (least + duration + charge < state.threshold):
+            cap = state.aspiration if memory.option_expiry[option] > state.clock else float(NEVER)
+            if least + duration < cap:
+                reassign(problem, graph, memory, operation, option, charge, cap)

@@ -27,6 +27,7 @@ def dequeue(problem: Problem, graph: Graph, operation: int) -> None:
     for slot in range(slot_of(problem, graph, node.machine, operation), graph.queue_ends[node.machine]):
         graph.queues[slot] = graph.queues[slot + 1]
     graph.queue_ends[node.machine] -= 1
+    graph.loads[node.machine] -= node.duration
     link(problem, graph, node.machine, node.machine_predecessor, node.machine_successor)
 
 

@@ -2,14 +2,14 @@
 
 from numpy.random import Generator
 
-from fjsp_solver.engine.arrays import NEVER, WORST, Candidate, Cost, Flag, Floats, Problem
+from fjsp_solver.engine.arrays import NEVER, WORST, Candidate, Cost, Flag, Problem
 from fjsp_solver.engine.graph import new_graph
 from fjsp_solver.engine.plans import queued
 from fjsp_solver.tabu.loop import Limits, tabu_search
 from fjsp_solver.tabu.memory import new_memory
+from fjsp_solver.tabu.temper import MILD, Temper
 
-LEAST_TENURE = 6
-TENURE_SPREAD = 12
+TENURE_SPREAD = 1.8
 
 
 class Searcher:
@@ -29,14 +29,23 @@ class Searcher:
         stall: int,
         moves: int,
         target: Cost,
-        burden: Floats | float = 0.0,
+        homesickness: float = 0.0,
+        temper: Temper = MILD,
         away: tuple[int, int] = (NEVER, NEVER),
-        tenure: tuple[int, int] = (LEAST_TENURE, TENURE_SPREAD),
     ) -> Candidate:
         """The best plan met on a search from this one. `away` is `Limits.away` and `Limits.sent_home`."""
-        self.memory.option_burden[:] = burden
         order, choice = plan.order.copy(), plan.choice.copy()
-        limits = Limits(stall, moves, target, *away, *tenure, self.leeway)
+        limits = Limits(
+            stall,
+            moves,
+            target,
+            *away,
+            round(temper.tenure),
+            round(TENURE_SPREAD * temper.tenure),
+            temper.thrift,
+            homesickness,
+            self.leeway,
+        )
         cost, made = tabu_search(self.problem, self.graph, self.memory, limits, rng, self.halt, order, choice)
         self.moves += made
         if cost == WORST:
