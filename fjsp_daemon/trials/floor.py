@@ -21,7 +21,7 @@ class Surprise:
 
 class Floor:
     def __init__(self, shop: Shop, scenario: Scenario, tolerance: int, now: int) -> None:
-        self._scenario, self._tolerance = scenario, tolerance
+        self._to_announce, self._tolerance = set(scenario.announced), tolerance
         self.stations = {machine.id: Station(machine, scenario, now) for machine in shop.all_machines}
         self.jobs: dict[str, Job] = {}
         self.work: dict[OperationKey, Work] = {}
@@ -109,7 +109,9 @@ class Floor:
         self.stations[work.machine].begin(work)
         self.work[work.key] = work
         del self._next[work.machine]
-        known_at = work.start if work.key in self._scenario.announced else work.end
+        # Only once: work that is sent back for being too long could else start and stop for ever.
+        known_at = work.start if work.key in self._to_announce else work.end
+        self._to_announce.discard(work.key)
         if abs(work.ticks - work.given) > self._tolerance and known_at < NEVER:
             self._surprises[work.key] = Surprise(known_at, work)
 

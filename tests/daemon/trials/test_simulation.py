@@ -161,9 +161,10 @@ def test_delayed_work_meets_the_end_of_the_shift(tmp_path, interruptible, hours)
     assert measures.makespan == hours * 60
 
 
-def test_work_that_a_delay_strands_is_counted_as_unfinished(tmp_path):
+@pytest.mark.parametrize("announced", ["false", "true"])
+def test_work_that_a_delay_strands_is_counted_as_unfinished(tmp_path, announced):
     closing = TWO_JOBS + "downtime: [{machine: M1, from: 11}]"
-    measures, _ = run_one(tmp_path, "durations: {job: B, factor: 2}", shop=closing)
+    measures, _ = run_one(tmp_path, f"durations: {{job: B, factor: 2, announced: {announced}}}", shop=closing)
     assert (measures.makespan, measures.operations_unfinished) == (7, 1)
 
 
