@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise, permutations
+from typing import Any
 
 from pyjobshop import Model, ProblemData, ScheduledTask, Solution
 from pyjobshop.solvers.ortools import CPModel
@@ -29,10 +30,27 @@ def least_tardiness(shop: Shop, seconds: float, hint: Schedule) -> Schedule | No
     shift, pause = _regular_break(shop)
     data = _model(shop, 1).data()
     peer, first = CPModel(data), _in_open_time(shop, data, hint, shift, pause)
-    peer.variables.warmstart(first)
+    _hint(peer, first)
     _minimise_real_tardiness(shop, peer, first, shift, pause)
-    schedule = _solved(shop, peer, seconds, 1)
+    # Probing the sequence arcs can use up a short time limit before the search has begun.
+    schedule = _solved(shop, peer, seconds, 1, cp_model_probing_level=0)
     return schedule and [_on_the_real_clock(row, shift, pause) for row in schedule]
+
+
+def _hint(peer: CPModel, first: Solution) -> None:
+    """PyJobShop 0.0.9 hints an arc to every later task on a machine, where only the next may have one."""
+    peer.variables.warmstart(first)
+    model = peer.model
+    hints = dict(zip(model.proto.solution_hint.vars, model.proto.solution_hint.values, strict=True))
+    by_start = sorted(range(len(first.tasks)), key=lambda task: first.tasks[task].start)
+    for machine, sequence in peer.variables.sequence_vars.items():
+        neighbours = set(pairwise(task for task in by_start if machine in first.tasks[task].resources))
+        for pair, arc in sequence.arcs.items():
+            if sequence.DUMMY not in pair and pair[0] != pair[1]:
+                hints[arc.index] = int(pair in neighbours)
+    model.clear_hints()
+    for index, value in hints.items():
+        model.add_hint(model.get_int_var_from_proto_index(index), value)
 
 
 def _minimise_real_tardiness(shop: Shop, peer: CPModel, first: Solution, shift: int, pause: int) -> None:
@@ -110,8 +128,8 @@ def _setups(machine: Machine, steps: Sequence[Operation]) -> list[tuple[int, int
     ]
 
 
-def _solved(shop: Shop, peer: CPModel, seconds: float, unit: int) -> Schedule | None:
-    tasks = peer.solve(time_limit=seconds, num_workers=WORKERS).best.tasks
+def _solved(shop: Shop, peer: CPModel, seconds: float, unit: int, **parameters: Any) -> Schedule | None:
+    tasks = peer.solve(time_limit=seconds, num_workers=WORKERS, **parameters).best.tasks
     if not tasks:
         return None
     keys, machines = [(job.id, step.id) for job in shop.jobs for step in job.operations], shop.all_machines
