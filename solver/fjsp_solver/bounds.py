@@ -108,7 +108,7 @@ def grain_of(problem: Problem) -> int:
     floor, operations = problem.floor, problem.operations
     edges = np.concatenate([floor.openings["start"], floor.openings["end"]])
     instants = np.concatenate([operations["release"], floor.machines["ready"], edges[abs(edges) < NEVER]])
-    lengths = problem.options["duration"], operations["lag"], floor.setups["ticks"]
+    lengths = [problem.options["duration"], operations["lag"], floor.setups["ticks"]]
     lengths += floor.machines["default_setup"], floor.machines["setup_done"]
     return max(1, int(np.gcd.reduce(np.concatenate([instants - problem.origin, *lengths]))))
 

@@ -34,6 +34,6 @@ def _exercise_engine() -> Prepared:
     problem, plan, halt = prepared.problem, prepared.start, np.ones(1, bool)
     Searcher(problem, halt).improve(plan, np.random.default_rng(0), stall=0, moves=0, target=WORST)
     inserted(problem, prepared.graph, plan.order, plan.choice)
-    restore_order(problem, prepared.graph, np.zeros(1, np.int64), WORST, halt)
+    restore_order(problem, prepared.graph, np.zeros(1, np.int64), WORST, 0, halt)
     report(prepared, plan.cost, Bounds(0, 0.0), "")
     return prepared

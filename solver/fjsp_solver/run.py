@@ -114,7 +114,7 @@ class Run:
         return not self.halt[0]
 
     def supervise(self, tasks: Sequence[Callable[[], None]]) -> None:
-        """Runs tasks that end soon after `halt` is set, while this thread stays free for signals and rules."""
+        """Runs tasks that end soon after `halt` is set, while this thread minds signals and rules."""
         with ThreadPoolExecutor(len(tasks), "fjsp-search") as pool:
             try:
                 pending = {pool.submit(task) for task in tasks}

@@ -14,7 +14,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
-from numba.core.caching import FunctionCache
+from numba.core.caching import FunctionCache, NullCache
 
 from fjsp_solver.engine.linking import make_linkable
 
@@ -41,10 +41,11 @@ def inlined(function: Function) -> Function:
 def entry(function: Function) -> Function:
     """Compiled code that Python calls. It runs without the GIL."""
     compiled = numba.njit(nogil=True, _nrt=False, error_model="numpy", no_cfunc_wrapper=True)(function)
-    # numba raises RuntimeError when no folder is writable; then every process compiles for itself.
-    with contextlib.suppress(RuntimeError, OSError):
-        if compiled is not function:
+    if compiled is not function:  # It is, with NUMBA_DISABLE_JIT.
+        try:
             compiled._cache = _KernelCache(function)
+        except (RuntimeError, OSError):  # No folder is writable, so every process compiles for itself.
+            compiled._cache = _NoCache()
     return cast(Function, compiled)
 
 
@@ -64,6 +65,16 @@ def _source_digest() -> str:
     return hashlib.sha256(b"".join(text for text in sources if b"engine.jit" in text)).hexdigest()
 
 
+def _announce() -> None:
+    if on_compile := _on_compile.get():
+        on_compile()
+
+
+class _NoCache(NullCache):  # type: ignore[misc]
+    def load_overload(self, signature: Any, context: Any) -> None:
+        _announce()
+
+
 class _KernelCache(FunctionCache):  # type: ignore[misc]
     """numba's cache, but stale once any kernel's source changes, and harmless when damaged or full."""
 
@@ -78,8 +89,8 @@ class _KernelCache(FunctionCache):  # type: ignore[misc]
         except Exception:  # A damaged pickle can raise anything.
             with contextlib.suppress(OSError):
                 self.flush()
-        if loaded is None and (announce := _on_compile.get()):
-            announce()
+        if loaded is None:
+            _announce()
         return loaded
 
     def save_overload(self, signature: Any, compiled: Any) -> None:

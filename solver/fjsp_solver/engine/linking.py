@@ -10,11 +10,14 @@ import functools
 from collections.abc import Callable
 from typing import Any
 
-from numba.core import compiler, errors, types
+import numba.core.types
+from numba.core import compiler, errors
 from numba.core.codegen import JITCodeLibrary
 from numba.core.registry import cpu_target
 from numba.core.typing.templates import AbstractTemplate, infer_global
 from numba.extending import lower_builtin
+
+types: Any = numba.core.types  # Its stub file lacks most of its names.
 
 
 class _LinkOnly(JITCodeLibrary):  # type: ignore[misc]
@@ -36,7 +39,7 @@ def _widened(kind: Any) -> Any:
 
 
 def make_linkable(function: Callable[..., Any], inline: bool) -> None:
-    """Lets compiled code call `function`, with positional arguments. All integers arrive as signed 64 bits."""
+    """Lets compiled code call `function`, with positional arguments. Integers arrive as int64."""
 
     @functools.cache
     def translated(arguments: tuple[Any, ...]) -> Any:

@@ -6,7 +6,7 @@ from fjsp_solver.engine.jit import inlined, kernel, signed
 
 @inlined
 def opening_at(openings: Records, machine: Record, time: int) -> int:
-    """The first opening that ends after `time`. Shifts are regular, so a guess and a short walk beat bisection."""
+    """The first opening that ends after `time`. On regular shifts, a guess beats bisection."""
     last = signed(machine.last_opening)
     guess = min(
         max(0.0, (time - machine.first_closing) * machine.opening_rate), float(last - machine.first_opening)

@@ -5,14 +5,15 @@ from typing import NamedTuple
 import numpy as np
 
 from fjsp_solver.engine.arrays import INDEX, Floats, Indices, Problem
-from fjsp_solver.engine.jit import kernel, signed
+from fjsp_solver.engine.jit import inlined, kernel, signed
 
 
 class Scratch(NamedTuple):
     keys: Floats
     """Three positions: the sparrow that moves, and two that it steers by."""
     ranked: Indices
-    """Two rows, between which a merge sort goes back and forth."""
+    """Two rows, between which a sort goes back and forth."""
+    byte_places: Indices
     trial: Indices
     per_job: Indices
     """Indexed by a job's first operation."""
@@ -25,6 +26,7 @@ def new_scratch(problem: Problem) -> Scratch:
     return Scratch(
         np.zeros((3, count)),
         np.zeros((2, count), INDEX),
+        np.zeros(257, INDEX),
         np.zeros(count, INDEX),
         np.zeros(count, INDEX),
         np.zeros(count),
@@ -32,33 +34,48 @@ def new_scratch(problem: Problem) -> Scratch:
     )
 
 
+@inlined
+def key_byte(key: float, byte: int) -> int:
+    """One of a key's three leading bytes, lowest first, coded so that larger keys get smaller numbers."""
+    bits = np.float64(key).view(np.int64)
+    return signed((bits ^ (~(bits >> 63) & 0x7FFFFFFFFFFFFFFF)) >> (40 + 8 * byte) & 0xFF)
+
+
 @kernel
-def rank_keys(keys: Floats, ranked: Indices) -> int:
-    """Sorts the keys' indices, largest first, into the row that it returns. numba's own sorts allocate."""
-    count, row, width = len(keys), 0, 1
-    for index in range(count):
-        ranked[0, index] = index
-    while width < count:
-        source, target = ranked[row], ranked[1 - row]
-        for first in range(0, count, 2 * width):
-            left, middle = first, min(first + width, count)
-            right, end, place = middle, min(middle + width, count), first
-            while left < middle and right < end:
-                one, other = source[left], source[right]
-                takes_right = signed(keys[other] > keys[one])
-                target[place] = other if takes_right else one
-                left, right, place = left + 1 - takes_right, right + takes_right, place + 1
-            rest = left if left < middle else right
-            for offset in range(end - place):
-                target[place + offset] = source[rest + offset]
-        row, width = 1 - row, 2 * width
-    return row
+def rank_keys(keys: Floats, scratch: Scratch) -> None:
+    """Sorts the keys' indices into `scratch.ranked[1]`, largest first. numba's own sorts allocate.
+
+    A radix sort by the leading bytes leaves little for the insertion sort that ends it.
+    """
+    places = scratch.byte_places
+    for index in range(len(keys)):
+        scratch.ranked[0, index] = index
+    for byte in range(3):
+        source, target = scratch.ranked[byte % 2], scratch.ranked[1 - byte % 2]
+        for value in range(len(places)):
+            places[value] = 0
+        for index in range(len(keys)):
+            places[key_byte(keys[index], byte) + 1] += 1
+        for value in range(1, len(places)):
+            places[value] += places[value - 1]
+        for index in range(len(keys)):
+            value = key_byte(keys[source[index]], byte)
+            target[places[value]] = source[index]
+            places[value] += 1
+    ranked = scratch.ranked[1]
+    for index in range(1, len(keys)):
+        moving, place = ranked[index], index
+        while place > 0 and keys[ranked[place - 1]] < keys[moving]:
+            ranked[place] = ranked[place - 1]
+            place -= 1
+        ranked[place] = moving
 
 
 @kernel
 def keys_to_chain(problem: Problem, scratch: Scratch, keys: Floats, chain: Indices) -> None:
     """Reads each key's job, largest key first: the k-th mention of a job is its k-th operation."""
-    ranked, next_of_job = scratch.ranked[rank_keys(keys, scratch.ranked)], scratch.per_job
+    rank_keys(keys, scratch)
+    ranked, next_of_job = scratch.ranked[1], scratch.per_job
     for operation in range(len(chain)):
         next_of_job[operation] = operation
     for position in range(len(chain)):

@@ -10,7 +10,7 @@ from fjsp_solver.engine.jit import entry, inlined, kernel, signed
 from fjsp_solver.glvssa import sparrows
 from fjsp_solver.glvssa.chains import Scratch, chain_to_keys, copy_genes
 from fjsp_solver.glvssa.flock import Flock, cost_at, evaluate, rank_flock, set_cost, try_position
-from fjsp_solver.glvssa.genetic import mask_crossover, pox, split_jobs, tournament, unload_heaviest
+from fjsp_solver.glvssa.genetic import mask_crossover, mutate, pox, split_jobs, tournament
 from fjsp_solver.glvssa.start import below
 
 
@@ -143,7 +143,7 @@ def breed(
         for child in range(first, min(first + 2, population)):
             mutated = rng.random() < settings.mutation
             if mutated:
-                unload_heaviest(problem, scratch, rng, flock.choices[child])
+                mutate(problem, scratch, rng, flock.choices[child])
             if crossed or mutated:
                 set_cost(flock, child, evaluate(problem, graph, flock.chains[child], flock.choices[child]))
 

@@ -5,7 +5,7 @@ from numpy.random import Generator
 from fjsp_solver.engine.arrays import NEVER, Indices, Problem
 from fjsp_solver.engine.jit import kernel, signed
 from fjsp_solver.glvssa.chains import Scratch
-from fjsp_solver.glvssa.start import below, reset_loads
+from fjsp_solver.glvssa.start import below, random_option, reset_loads
 
 
 @kernel
@@ -43,6 +43,16 @@ def mask_crossover(rng: Generator, first: Indices, second: Indices, share: float
     for index in range(len(first)):
         if first[index] != second[index] and rng.random() < share:
             first[index], second[index] = second[index], first[index]
+
+
+@kernel
+def mutate(problem: Problem, scratch: Scratch, rng: Generator, choice: Indices) -> None:
+    """Load tells little where setups, closed time or due dates count, so there half are blind."""
+    if (problem.has_setups or problem.has_deadlines) and rng.random() < 0.5:
+        operation = below(rng, len(choice))
+        choice[operation] = random_option(problem, rng, operation)
+    else:
+        unload_heaviest(problem, scratch, rng, choice)
 
 
 @kernel

@@ -45,9 +45,8 @@ def flee(rng: Generator, keys: Floats, weight: float) -> None:
 def levy_flight(rng: Generator, keys: Floats, best: Floats, scale: float) -> None:
     """(13) to (16)."""
     for index in range(len(keys)):
-        step = (
-            LEVY_SIGMA * rng.standard_normal() / (abs(rng.standard_normal()) + 1e-300) ** (1 / LEVY_EXPONENT)
-        )
+        step = LEVY_SIGMA * rng.standard_normal()
+        step /= (abs(rng.standard_normal()) + 1e-300) ** (1 / LEVY_EXPONENT)
         keys[index] += scale * (keys[index] - best[index]) * step
 
 

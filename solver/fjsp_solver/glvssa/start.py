@@ -64,11 +64,16 @@ def choose_locally(problem: Problem, scratch: Scratch, choice: Indices) -> None:
         scratch.loads[problem.options[choice[operation]].machine] = least
 
 
+@inlined
+def random_option(problem: Problem, rng: Generator, operation: int) -> int:
+    facts = problem.operations[operation]
+    return signed(facts.first_option + below(rng, facts.end_option - facts.first_option))
+
+
 @kernel
 def choose_randomly(problem: Problem, rng: Generator, choice: Indices) -> None:
     for operation in range(len(choice)):
-        facts = problem.operations[operation]
-        choice[operation] = facts.first_option + below(rng, signed(facts.end_option - facts.first_option))
+        choice[operation] = random_option(problem, rng, operation)
 
 
 @kernel

@@ -1,7 +1,7 @@
 """Work that the search has no say in: what is done, running or frozen."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from fjsp_solver.engine.arrays import NEVER, Floor
 from fjsp_solver.engine.open_time import earliest_run, latest_start, open_ticks_before
@@ -145,8 +145,8 @@ class FixedWork:
         if any(self._would_break(other, key, number, end) for other in self.shop.pins):
             return False
         setup_start = begun.start if begun else int(latest_start(openings, state, start, setup, True))
-        place = frozen.machine, start, end, setup_start if setup else None
-        self._fix(ScheduledOperation(*key, *place, "pinned" if key in self.pins else "frozen"), end)
+        row = ScheduledOperation(*key, frozen.machine, start, end, setup_start if setup else None)
+        self._fix(replace(row, status="pinned" if key in self.pins else "frozen"), end)
         return True
 
     def _would_break(self, pin: Pin, key: OperationKey, machine: int, end: int) -> bool:

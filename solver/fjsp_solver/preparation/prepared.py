@@ -72,7 +72,7 @@ class Prepared:
         )
 
     def further_starts(self) -> Iterator[Candidate]:
-        """What may beat `start`. After a long outage a right shift is poor, yet the old order is still good."""
+        """What may beat `start`. After a long outage a right shift is poor, yet the old order is good."""
         yield self.start
         if self.home is not None:
             yield from map(self.mended, rerouted(self.problem, self.graph, self.home, self.start))

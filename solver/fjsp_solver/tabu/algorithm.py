@@ -10,7 +10,7 @@ from numpy.random import Generator
 from fjsp_solver.engine.arrays import Candidate
 from fjsp_solver.engine.plans import inserted, queued
 from fjsp_solver.glvssa.chains import new_scratch
-from fjsp_solver.glvssa.flock import GLOBAL, hatch
+from fjsp_solver.glvssa.flock import GLOBAL, LOCAL, RANDOM, hatch
 from fjsp_solver.plugins import Search
 from fjsp_solver.preparation.prepared import Prepared
 from fjsp_solver.run import Run
@@ -27,6 +27,8 @@ CONVERGED_AT = 0.9
 """By this share of the budget, only equal plans do."""
 FOUNDERS = 4
 """At least this many tempers are tried before any is inherited."""
+FOUNDING_MACHINES = (None, None, None, GLOBAL, None, LOCAL, None, RANDOM)
+"""In turn, how a fresh sparrow chooses its machines. None: as the balanced assignment has them."""
 SPARROW_MOVES = (APPROACH, APPROACH, APPROACH, SPIRAL)
 GENETIC_MOVES = (POX,)
 MUTATION = 0.3
@@ -77,9 +79,10 @@ class _Evolution:
             return None
         number, rng = self.issued, self.rng.spawn(1)[0]
         self.issued += 1
-        if number < max(self.effort.population, FOUNDERS) or not self.members or self.settings.restarts:
-            fresh = number > 0 and (self.effort.population > 1 or self.settings.restarts)
-            return functools.partial(self._found, None if fresh else self.run.plan, number, rng)
+        several = self.effort.population > 1 or self.settings.restarts
+        founding = number < max(self.effort.population, FOUNDERS) or self.settings.restarts
+        if founding or len(self.members) < 1 + several:
+            return functools.partial(self._found, None if number and several else self.run.plan, number, rng)
         # The better of two leads: a tournament whose loser is the mate.
         ranks = sorted(rng.choice(len(self.members), 2, replace=len(self.members) < 2))
         return functools.partial(self._breed, self.members[ranks[0]], self.members[ranks[1]], rng)
@@ -88,9 +91,9 @@ class _Evolution:
         if plan is None:
             prepared = self.run.prepared
             chain, choice = prepared.start.order.copy(), prepared.start.choice.copy()
-            hatch(self.problem, new_scratch(self.problem), rng, GLOBAL, chain, choice)
-            if number % 4 != 3:
-                choice = prepared.balance.choice
+            machines = FOUNDING_MACHINES[number % len(FOUNDING_MACHINES)]
+            hatch(self.problem, new_scratch(self.problem), rng, machines or GLOBAL, chain, choice)
+            choice = prepared.balance.choice if machines is None else choice
             plan = inserted(self.problem, searcher.graph, chain, choice)
         return self._improve(plan, founding_temper(number, rng), rng, searcher)
 

@@ -8,7 +8,7 @@ from fjsp_solver.engine.arrays import Indices, Problem
 from fjsp_solver.engine.jit import entry
 from fjsp_solver.glvssa import sparrows
 from fjsp_solver.glvssa.chains import Scratch, chain_to_keys, copy_genes, keys_to_chain
-from fjsp_solver.glvssa.genetic import mask_crossover, pox, split_jobs, unload_heaviest
+from fjsp_solver.glvssa.genetic import mask_crossover, mutate, pox, split_jobs
 
 STAY, APPROACH, SPIRAL, POX = range(4)
 
@@ -50,4 +50,4 @@ def recombine(
     if recipe.crosses_machines:
         mask_crossover(rng, choice, mate_choice, recipe.share)
     if recipe.mutates:
-        unload_heaviest(problem, scratch, rng, choice)
+        mutate(problem, scratch, rng, choice)

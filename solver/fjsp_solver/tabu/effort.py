@@ -37,7 +37,7 @@ def plan_effort(problem: Problem, thread_seconds: float, iterations: int | None)
     count = len(problem.operations)
     if iterations is not None:
         children = iterations * CHILDREN_PER_GENERATION
-        population = max(min(children // ROUNDS, _population(problem, children * 2 * COUNTED_SECONDS)), 1)
+        population = max(min(children // 4, _population(problem, children * 2 * COUNTED_SECONDS)), 1)
         stall = min(COUNTED_SECONDS * moves_per_second(problem), 20 * count)
     else:
         population = _population(problem, thread_seconds)

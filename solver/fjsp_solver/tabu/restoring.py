@@ -1,6 +1,6 @@
 """Undoing the changes of order that a plan does not need."""
 
-from fjsp_solver.engine.arrays import NEVER, Cost, Flag, Problem, Ticks
+from fjsp_solver.engine.arrays import NEVER, NONE, Cost, Flag, Problem, Ticks
 from fjsp_solver.engine.cost import better, cost_of
 from fjsp_solver.engine.graph import Graph, update_heads, update_tails
 from fjsp_solver.engine.jit import entry, kernel, signed
@@ -9,7 +9,7 @@ from fjsp_solver.tabu.relinking import move_operation
 
 
 @entry
-def restore_order(problem: Problem, graph: Graph, turns: Ticks, target: Cost, halt: Flag) -> None:
+def restore_order(problem: Problem, graph: Graph, turns: Ticks, target: Cost, tries: int, halt: Flag) -> None:
     """Swaps neighbours that are out of turn for as long as the cost stays within the target.
 
     Operations whose turn is NEVER have none; they are passed over.
@@ -18,24 +18,30 @@ def restore_order(problem: Problem, graph: Graph, turns: Ticks, target: Cost, ha
     while swapped:
         swapped = False
         for rank in range(len(turns)):
-            if halt[0]:
+            if halt[0] or tries <= 0:
                 return
-            swapped |= step_back(problem, graph, turns, target, signed(graph.order[rank]))
+            operation = graph.order[rank]
+            passed = next_out_of_turn(graph, turns, operation)
+            if passed != NONE:
+                swapped |= step_back(problem, graph, target, operation, passed)
+                tries -= 1
 
 
 @kernel
-def step_back(problem: Problem, graph: Graph, turns: Ticks, target: Cost, operation: int) -> bool:
-    """Moves an operation behind the next one on its machine that has a turn, if that turn is earlier."""
-    node, count = graph.nodes[operation], len(turns)
-    passed = signed(node.machine_successor)
-    while passed < count and turns[passed] == NEVER and not may_depend(graph.nodes[passed], node):
-        passed = signed(graph.nodes[passed].machine_successor)
-    if (
-        passed >= count
-        or not turns[passed] < turns[operation] < NEVER
-        or may_depend(graph.nodes[passed], node)
-    ):
-        return False
+def next_out_of_turn(graph: Graph, turns: Ticks, operation: int) -> int:
+    """The next operation on the machine that has a turn, if that turn is earlier and it may be passed."""
+    node, later = graph.nodes[operation], signed(graph.nodes[operation].machine_successor)
+    while later < len(turns) and turns[operation] < NEVER and not may_depend(graph.nodes[later], node):
+        if turns[later] < NEVER:
+            return later if turns[later] < turns[operation] else NONE
+        later = signed(graph.nodes[later].machine_successor)
+    return NONE
+
+
+@kernel
+def step_back(problem: Problem, graph: Graph, target: Cost, operation: int, passed: int) -> bool:
+    """Moves an operation behind another on its machine, unless the cost would pass the target."""
+    node = graph.nodes[operation]
     option, before = signed(node.option), signed(node.machine_predecessor)
     first, last = move_operation(problem, graph, operation, option, passed)
     update_heads(problem, graph, first)
