@@ -2,18 +2,33 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: test lint
+.PHONY: demo test lint bench
 
-$(VENV)/.installed: pyproject.toml
-	$(PYTHON) -m venv $(VENV)
-	$(BIN)/pip install --quiet --editable '.[dev]'
-	touch $@
+demo: $(VENV)/.product
+	$(BIN)/python examples/demo.py
 
-test: $(VENV)/.installed
-	$(BIN)/pytest
+# Compiling first keeps the two test processes from each doing it.
+test: $(VENV)/.dev
+	$(BIN)/python -c "import fjsp_solver; fjsp_solver.precompile(); fjsp_solver.precompile('glvssa')"
+	$(BIN)/pytest -n 2 --dist loadfile
 
-lint: $(VENV)/.installed
+lint: $(VENV)/.dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+bench: $(VENV)/.bench
+	$(if $(DATA),,$(error Name the folder of instances: make bench DATA=folder (see docs/benchmarks.md)))
+	$(BIN)/python -m benchmarks.suite $(DATA) $(ARGS)
+
+$(BIN)/python:
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/.product: pyproject.toml | $(BIN)/python
+	$(BIN)/pip install --quiet --editable .
+	touch $@
+
+$(VENV)/.dev $(VENV)/.bench: $(VENV)/.%: pyproject.toml | $(BIN)/python
+	$(BIN)/pip install --quiet --editable '.[$*]'
+	touch $@
