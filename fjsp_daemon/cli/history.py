@@ -1,4 +1,4 @@
-"""`fjsp history`."""
+"""`fjsp history` and `fjsp retire`: the commands that work on the daemon's state."""
 
 from collections.abc import Sequence
 from contextlib import closing
@@ -18,12 +18,14 @@ if TYPE_CHECKING:
 
 HEADINGS = ("SHOP", "REVISION", "PLANNED", "KIND", "MAKESPAN", "TARDINESS", "CHANGES", "CAUSE")
 
+State = Annotated[
+    Path | None, typer.Option(metavar="DIR", help="The daemon's state. Default: $STATE_DIRECTORY.")
+]
+
 
 def history(
     shop: Annotated[str | None, typer.Argument(metavar="[SHOP]", help="Default: every shop.")] = None,
-    state: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="The daemon's state. Default: $STATE_DIRECTORY.")
-    ] = None,
+    state: State = None,
     export: Annotated[
         int | None, typer.Option(metavar="REVISION", min=1, max=2**63 - 1, help="Write this plan out again.")
     ] = None,
@@ -34,12 +36,13 @@ def history(
 ) -> None:
     """List past plans with their causes, or write one out again."""
     from fjsp_daemon.config import load_config
+    from fjsp_daemon.ledger.store_reader import StoreReader
     from fjsp_daemon.publish import publish_plan
 
     if (export is None) != (out is None):
         fail(BAD_INPUT, "--export and --out go together")
     config = load_config(config_file)
-    with closing(_open_store(state)) as store:
+    with closing(StoreReader(_store_folder(state))) as store:
         shops = _chosen(shop, store.shops())
         if export is None or out is None:
             _print_table([record for name in shops for record in store.history(name)])
@@ -49,15 +52,25 @@ def history(
     print(one_line(f"Revision {export} of {plan.shop}: {out / 'gantt.html'}"))
 
 
-def _open_store(given: Path | None) -> "StoreReader":
+def retire(shop: Annotated[str, typer.Argument(metavar="SHOP")], state: State = None) -> None:
+    """Forget a shop for good: its files, progress and plans. Stop the daemon first."""
+    from fjsp_daemon.ledger.store import Store
+
+    with closing(Store(_store_folder(state))) as store:
+        _chosen(shop, store.shops())
+        store.forget_shop(shop)
+    print(one_line(f"Forgot {shop}. Remove its inbox files and its outbox folder before the daemon starts."))
+
+
+def _store_folder(given: Path | None) -> Path:
     from fjsp_daemon.config import state_folder
-    from fjsp_daemon.ledger.store_reader import STORE_FILE, StoreReader
+    from fjsp_daemon.ledger.store_reader import STORE_FILE
 
     folder = state_folder(given)
     if folder is None or not (folder / STORE_FILE).is_file():
         cause = "--state is needed" if folder is None else f"there is no {STORE_FILE} in {folder}"
         fail(BAD_INPUT, f"{cause}. Unless told otherwise, the daemon keeps its state in OUTBOX/.state.")
-    return StoreReader(folder)
+    return folder
 
 
 def _chosen(shop: str | None, known: list[str]) -> list[str]:

@@ -82,6 +82,17 @@ class Store(StoreReader):
                 connection.execute("UPDATE shops SET unplanned = '[]' WHERE shop = ?", (plan.shop,))
             _prune(connection, plan, keep, since)
 
+    def keep_on_disk(self) -> None:
+        """Writes the store again if it was deleted. Cheap otherwise."""
+        if not self.path.exists():
+            with self._turn, self._explained():
+                self._restore_if_deleted()
+
+    def forget_shop(self, shop: str) -> None:
+        with self._transaction() as connection:
+            for table in ("shops", "accepted_files", "rejected_files", "plans"):
+                connection.execute(f"DELETE FROM {table} WHERE shop = ?", (shop,))
+
     def close(self) -> None:
         super().close()
         self._lock.close()

@@ -2,6 +2,7 @@
 
 import threading
 from collections import defaultdict
+from contextlib import suppress
 from pathlib import Path
 
 from fjsp_daemon.formats.schedule_csv import CsvDialect, schedule_csv
@@ -13,7 +14,9 @@ from fjsp_daemon.publish.report.card import read_card
 from fjsp_daemon.publish.report.pages import index_page, report_page, unplanned_page
 
 INDEX = "index.html"
+SCHEDULE = "schedule.csv"
 REPORT = "gantt.html"
+PLAN = "plan.json"
 
 
 def publish_plan(
@@ -22,9 +25,9 @@ def publish_plan(
     """Writes a plan's three files into the folder, plan.json last."""
     replace_files(
         {
-            folder / "schedule.csv": schedule_csv(plan, dialect),
+            folder / SCHEDULE: schedule_csv(plan, dialect),
             folder / REPORT: report_page(plan, rejections or {}),
-            folder / "plan.json": plan_json(plan),
+            folder / PLAN: plan_json(plan),
         }
     )
 
@@ -53,11 +56,22 @@ class Outbox:
         """Updates the notices and the banner. The plan is the one that stands, if the shop has one."""
         folder = self.folder(shop)
         with self._shop_locks[shop]:
-            page = unplanned_page(shop, rejections) if plan is None else report_page(plan, rejections)
             # The banner goes first, so that whoever sees a notice come or go finds the report in step.
-            write_atomically(folder / REPORT, page)
+            if plan is not None:
+                write_atomically(folder / REPORT, report_page(plan, rejections))
+            elif not (folder / PLAN).exists():  # Else its report stands, though the state has lost that plan.
+                _stand_in_for_report(folder, shop, rejections)
             write_notices(folder / "rejected", rejections)
         self.publish_index()
+
+    def lacks_files(self, shop: str, rejections: Rejections, *, planned: bool) -> bool:
+        """Whether someone has deleted what was published."""
+        names = [SCHEDULE, REPORT, PLAN] if planned else []
+        names += ["rejected"] if rejections else []
+        return not all((self.folder(shop) / name).exists() for name in names)
+
+    def has_index(self) -> bool:
+        return (self.root / INDEX).exists()
 
     def publish_index(self) -> None:
         """Lists the reports that are there, so the index is right after a restart too."""
@@ -65,3 +79,14 @@ class Outbox:
             cards = {report.parent.name: read_card(report) for report in self.root.glob(f"*/{REPORT}")}
             shops = {folder: card for folder, card in cards.items() if card is not None}
             write_atomically(self.root / INDEX, index_page(shops))
+
+
+def _stand_in_for_report(folder: Path, shop: str, rejections: Rejections) -> None:
+    if rejections:
+        write_atomically(folder / REPORT, unplanned_page(shop, rejections))
+    elif (folder / REPORT).exists():
+        # A stray file that has gone again leaves no shop behind.
+        write_notices(folder / "rejected", {})
+        (folder / REPORT).unlink()
+        with suppress(OSError):
+            folder.rmdir()

@@ -32,7 +32,8 @@ class Health:
         self, shops: Mapping[str, ShopThread], config: Config, *, compiling: bool, inbox_up: bool
     ) -> float:
         """Returns the seconds until it must be called again."""
-        statuses = [thread.status for thread in shops.values()]
+        # A stray file that has gone again leaves a thread with nothing to tell.
+        statuses = [thread.status for name, thread in shops.items() if thread.status != ShopStatus(name)]
         self._note_stalls(
             [name for name, thread in shops.items() if thread.silent_seconds() > config.stall_seconds]
         )

@@ -49,15 +49,14 @@ class PlanBook:
         outbox, dialect = self._context.outbox, self._context.config.csv
         plan = None if self.behind_outbox else self.latest
         wanted = None if plan is None else (plan.revision, dialect)
-        if plan is not None and (wanted != self._shown_plan or not (self._folder / "plan.json").exists()):
+        if outbox.lacks_files(self.shop, self._shown_rejections or {}, planned=plan is not None):
+            self._shown_plan = self._shown_rejections = None
+        if plan is not None and wanted != self._shown_plan:
             self._shown_plan = None
             outbox.publish_plan(plan, rejections, dialect=dialect)
-        elif rejections != self._shown_rejections and (plan or rejections or self._has_notices()):
+        elif rejections != self._shown_rejections and (plan or rejections or self._folder.exists()):
             outbox.publish_rejections(self.shop, rejections, plan)
         self._shown_plan, self._shown_rejections = wanted, rejections
-
-    def _has_notices(self) -> bool:
-        return bool(self._shown_rejections) or (self._folder / "rejected").exists()
 
 
 def _published_revision(folder: Path) -> int:

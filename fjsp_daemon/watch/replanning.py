@@ -14,8 +14,10 @@ from fjsp_daemon.watch.plan_book import PlanBook
 from fjsp_daemon.watch.search import Search
 from fjsp_solver import SearchState
 
-BRIEF_SECONDS = 1.0
-"""Of the search that no file may cut short, which gets a steady stream its final plans."""
+BRIEF_SECONDS = 0.3
+"""Of the search that no file may cut short, which gets a steady stream its final plans.
+
+No longer than a file takes to settle, so that one dropped meanwhile is hardly held up."""
 STALE_SECONDS = 5.0
 """A search that starts this long after its repair reads the clock again."""
 

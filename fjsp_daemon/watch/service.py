@@ -60,6 +60,7 @@ class Service:
         finally:
             self._stop_shops()
             scanner.close()
+            self._keep_state(at_once=True)
             context.store.close()
             log.info("Stopped")
 
@@ -78,7 +79,8 @@ class Service:
                 scanner.next_scan = 0.0
             if time.monotonic() >= scanner.due_at():
                 self._scan(scanner)
-            self._setbacks.attempt("write the index", self._write_first_index)
+            self._keep_state()
+            self._setbacks.attempt("write the index", self._keep_index)
             finished = once and scanner.settled and all(shop.at_rest for shop in self._shops.values())
             pause = self._report(scanner)
             if finished:
@@ -127,8 +129,11 @@ class Service:
             else:
                 self._shops[shop] = ShopThread(shop, self._context, delivery)
 
-    def _write_first_index(self) -> None:
-        if not self._index_written:
+    def _keep_state(self, *, at_once: bool = False) -> None:
+        self._setbacks.attempt("restore the state", self._context.store.keep_on_disk, at_once=at_once)
+
+    def _keep_index(self) -> None:
+        if not (self._index_written and self._context.outbox.has_index()):
             self._context.outbox.publish_index()
             self._index_written = True
 

@@ -4,6 +4,7 @@ import gc
 import json
 import os
 import pty
+import shutil
 import signal
 import subprocess
 from pathlib import Path
@@ -187,3 +188,24 @@ def test_a_terminal_shows_progress_and_ctrl_c_keeps_the_best_so_far(tmp_path):
         os.close(screen)
     plan = plan_in(tmp_path / "out")
     assert (plan["shop"], plan["final"], len(plan["operations"])) == ("big", True, 150)
+
+
+def test_a_retired_shop_stays_away_and_the_others_stay(run, tmp_path):
+    site = Served(tmp_path)
+    site.drop("a.yaml", one_job("A"))
+    stray = site.drop("stray.fjs", "1 1\n1 1 1 4\n")
+    with site:
+        site.final_plan()
+        site.final_plan("stray")
+        status, text = run("retire", "stray", "--state", site.state)
+        assert (status, "another daemon" in text) == (1, True)
+    assert run("retire", "astray", "--state", site.state)[0] == 2
+    assert run("retire", "stray", "--state", site.state)[0] == 0
+    aside = stray.rename(tmp_path / stray.name)
+    shutil.rmtree(site.outbox / "stray")
+    assert site.once() == "done"
+    assert (site.plan("stray"), site.history("stray"), len(site.history())) == (None, [], 2)
+    assert "stray" not in (site.outbox / "index.html").read_text()
+    aside.rename(stray)
+    site.once()
+    assert site.plan("stray")["makespan"] == 4
