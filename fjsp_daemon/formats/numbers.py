@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Iterable
 from fractions import Fraction
 
 from fjsp_daemon.errors import BadValue, quoted
@@ -10,6 +11,9 @@ from fjsp_daemon.formats.limits import MAX_NUMBER, MAX_SPELLING_LENGTH
 _PLAIN = re.compile(r"(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d{1,3})?", re.ASCII)
 _COMMA_OF_EITHER_KIND = re.compile(r"[1-9]\d{0,2},\d{3}", re.ASCII)
 _GROUPED = re.compile(r"([1-9]\d{0,2}([ '’_.,])\d{3}(?:\2\d{3})*)(?:(?!\2)[.,](\d+))?", re.ASCII)
+_NUMBERS = re.compile(r"\d+(?:[.,]\d+)*", re.ASCII)
+_DECIMAL_COMMA = re.compile(r"\d+,\d+|\d{1,3}(\.\d{3})+,\d+", re.ASCII)
+_OTHER_HABIT = re.compile(r"\d+\.\d+|\d+(,\d{3})+[.,]\d+", re.ASCII)
 
 
 def spelling_of(text: str) -> str:
@@ -43,6 +47,25 @@ def number_in(spelling: str) -> Fraction | None:
     if number > MAX_NUMBER:
         raise BadValue(f"{quoted(spelling)} is too large", f"The limit is {MAX_NUMBER:,}.")
     return number
+
+
+def commas_prove_decimal(values: Iterable[str]) -> bool:
+    """Whether some of a file's values are like `1,500`, and the others show that its comma is decimal."""
+    numbers = {number for value in values if ":" not in value for number in _NUMBERS.findall(value)}
+    clear = [number for number in numbers if not _COMMA_OF_EITHER_KIND.fullmatch(number)]
+    return (
+        len(clear) < len(numbers)
+        and any(map(_DECIMAL_COMMA.fullmatch, clear))
+        and not any(map(_OTHER_HABIT.fullmatch, clear))
+    )
+
+
+def with_decimal_points(value: str) -> str:
+    """Settles each number like `1,500` as a decimal."""
+    return _NUMBERS.sub(
+        lambda found: found[0].replace(",", ".") if _COMMA_OF_EITHER_KIND.fullmatch(found[0]) else found[0],
+        value,
+    )
 
 
 def parse_number(text: str) -> Fraction:

@@ -32,6 +32,8 @@ class Shape:
     keywords: dict[str, Any] = field(default_factory=dict)
     scalar: bool = False
     nullable: bool = False
+    spelled: bool = False
+    """A number, a time or the like, and so neither an id nor free text."""
 
 
 @lru_cache(maxsize=1024)
@@ -44,7 +46,7 @@ def folded(word: str) -> str:
 def model_shape(model: type[BaseModel]) -> Shape:
     model.model_rebuild()
     keys = [
-        Key(info.alias or name, _shape_of(info.annotation), info.is_required())
+        Key(info.alias or name, _shape_of(info.rebuild_annotation()), info.is_required())
         for name, info in model.model_fields.items()
     ]
     return Shape({folded(key.name): key for key in keys}, closed=model.model_config.get("extra") == "forbid")
@@ -59,7 +61,7 @@ def _shape_of(annotation: Any) -> Shape:
 def _allow(shape: Shape, annotation: Any) -> None:
     origin, arguments = get_origin(annotation), get_args(annotation)
     if origin is Annotated and any(isinstance(mark, GetPydanticSchema) for mark in arguments):
-        shape.scalar = True  # Whatever it becomes, it is read from text.
+        shape.scalar = shape.spelled = True  # Whatever it becomes, it is read from text.
     elif origin is Annotated:
         _allow(shape, arguments[0])
     elif origin in (Union, UnionType):

@@ -1,6 +1,7 @@
 """The shop file's keys. The descriptions go into its JSON Schema."""
 
-from collections.abc import Iterator
+import re
+from collections.abc import Iterable, Iterator
 from fractions import Fraction
 from typing import Annotated, Literal, Self
 
@@ -27,6 +28,7 @@ from fjsp_daemon.timescale import Unit
 from fjsp_solver import Objective, Span
 
 FORMAT = 1
+_TIME_WITHOUT_SPACE = re.compile(r"(.+?):(\d[\d.:hms]*)")
 
 
 def _parse_format(text: str) -> int:
@@ -39,6 +41,13 @@ def _parse_format(text: str) -> int:
 def _checked_days(text: str) -> str:
     parse_days(text)
     return text
+
+
+def _refuse_times_without_space(blanks: Iterable[str]) -> None:
+    """YAML reads `{M1:5}` as a machine `M1:5` without a time."""
+    for name in blanks:
+        if match := _TIME_WITHOUT_SPACE.fullmatch(name):
+            raise BadValue(f"{quoted(name)} has no space after its colon", f"Write {match[1]}: {match[2]}.")
 
 
 Days = Annotated[str, AfterValidator(_checked_days)]
@@ -85,6 +94,8 @@ class OperationEntry(Entry):
         if not self.machines:
             raise BadValue("no machine is named", "Name at least one, as in machines: {LATHE-1: 30}.")
         times = list(self.machines.values()) if isinstance(self.machines, dict) else [None]
+        if isinstance(self.machines, dict) and self.duration is None and not all(times):
+            _refuse_times_without_space(name for name, time in self.machines.items() if time is None)
         if not any(times) and self.duration is None and self.unit_duration is None:
             raise BadValue("no time is given", "Add a duration, or write machines: {LATHE-1: 30}.")
         if all(times) and self.duration is not None and self.duration.numerator:

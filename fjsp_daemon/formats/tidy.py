@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 
 from fjsp_daemon.errors import Fault, quoted
+from fjsp_daemon.formats.numbers import with_decimal_points
 from fjsp_daemon.formats.shapes import Key, Shape, folded
 from fjsp_daemon.formats.suggestions import closest
 from fjsp_daemon.formats.tree import Items, Node, NullWord, Pairs
@@ -32,6 +33,10 @@ class Tidier:
     extra_keys: dict[tuple[str, int], ExtraKey] = field(default_factory=dict)
     """The first use of each, by key and the kind of mapping that it is in."""
     known_keys: int = 0
+    decimal_commas: bool = False
+    """Whether `1,500` is known to be one and a half."""
+    spellings: set[str] = field(default_factory=set)
+    """The numbers, times and the like that hold a point or a comma."""
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -45,7 +50,10 @@ class Tidier:
     def tidy(self, node: Node, shape: Shape, line: int) -> Node:
         if isinstance(node, str):
             if shape.keywords:
-                return shape.keywords.get(folded(node), node)  # type: ignore[no-any-return]
+                return _keyword(node, shape)
+            if shape.spelled and ("," in node or "." in node):
+                self.spellings.add(node)
+                return with_decimal_points(node) if self.decimal_commas else node
             if shape.scalar or shape.items is None:
                 return str(node)
         elif isinstance(node, Pairs):
@@ -107,6 +115,13 @@ class Tidier:
             known = ", ".join(key.name for key in keys.values())
             mend = f"Did you mean {quoted(meant)}?" if meant else f"The keys here are: {known}."
             self.faults.append(Fault(self.name, line, f"unknown key {quoted(spelling)}", mend))
+
+
+def _keyword(word: str, shape: Shape) -> Node:
+    """Also in the plural, as in `unit: hours`."""
+    spelling = folded(word)
+    keyword: Node = shape.keywords.get(spelling, shape.keywords.get(spelling.removesuffix("s"), word))
+    return keyword
 
 
 def _is_empty(value: Node) -> bool:

@@ -7,6 +7,7 @@ from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
 from fjsp_daemon.errors import BadValue, Fault, InputError, quoted
+from fjsp_daemon.formats.numbers import commas_prove_decimal
 from fjsp_daemon.formats.places import Problem, in_order, locate
 from fjsp_daemon.formats.shapes import model_shape
 from fjsp_daemon.formats.text import DEFAULT_LEGACY_ENCODING, decode_text
@@ -65,7 +66,15 @@ def load_model(
 
 def read_document(name: str, text: str, model: type[BaseModel]) -> Document:
     documents, faults = read_documents(name, text)
-    tidier, root = Tidier(name, faults), Pairs(1)
+    tidier = Tidier(name, [*faults])
+    document = _tidied(documents, model, tidier)
+    if commas_prove_decimal(tidier.spellings):
+        return _tidied(documents, model, Tidier(name, faults, decimal_commas=True))
+    return document
+
+
+def _tidied(documents: Items, model: type[BaseModel], tidier: Tidier) -> Document:
+    name, faults, root = tidier.name, tidier.faults, Pairs(1)
     for document, line in zip(documents, documents.lines, strict=True):
         if isinstance(document, Pairs):
             _add_document(root, tidier.record(document, model_shape(model)))

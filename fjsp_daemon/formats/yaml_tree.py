@@ -13,7 +13,7 @@ import yaml
 from fjsp_daemon.errors import Fault, InputError, quoted, refusal
 from fjsp_daemon.formats.limits import MAX_ALIASED_VALUES, MAX_NESTING, MAX_VALUES
 from fjsp_daemon.formats.tree import Items, Node, NullWord, Pairs
-from fjsp_daemon.formats.yaml_syntax import as_typed, syntax_error, too_deep
+from fjsp_daemon.formats.yaml_syntax import as_typed, syntax_error, too_deep, without_needless_faults
 
 _Loader = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _NULLS: dict[str, Node] = {"": None, "~": None, **{word: NullWord(word) for word in ("null", "Null", "NULL")}}
@@ -35,11 +35,30 @@ class _Open:
 
 def read_documents(name: str, text: str) -> tuple[Items, list[Fault]]:
     """A file's documents, and the faults that did not stop the reading."""
-    text = as_typed(text)
+    if _values_at_a_glance(text) > MAX_VALUES:
+        raise _too_many_values(name, None)
+    return _read(name, as_typed(text))
+
+
+def _values_at_a_glance(text: str) -> int:
+    """By their punctuation, because parsing up to the limit is slow. One count suits each YAML style."""
+    pairs = text.count(": ") + text.count(":\n") + text.count('":') - text.count('": ') - text.count('":\n')
+    items = text.count("- ") + text.count("[")
+    return pairs + items + max(pairs, text.count(",") + text.count("{"))
+
+
+def _too_many_values(name: str, line: int | None) -> InputError:
+    cause = f"the file holds more than the limit of {MAX_VALUES:,} values"
+    return refusal(name, line, cause, "Split it, or leave out finished jobs.")
+
+
+def _read(name: str, text: str) -> tuple[Items, list[Fault]]:
     builder = _Builder(name)
     try:
         builder.read(_Loader(text))
     except yaml.YAMLError as error:
+        if (mended := without_needless_faults(text)) != text:
+            return _read(name, mended)
         raise InputError([*builder.faults, syntax_error(name, text, error)]) from error
     return builder.documents, builder.faults
 
@@ -133,8 +152,7 @@ class _Builder:
     def _place(self, value: Node, line: int) -> None:
         self.values += 1
         if self.values > MAX_VALUES:
-            cause = f"the file holds more than the limit of {MAX_VALUES:,} values"
-            raise refusal(self.name, line, cause, "Split it, or leave out finished jobs.")
+            raise _too_many_values(self.name, line)
         top = self.stack[-1]
         node, key = top.node, top.key
         if isinstance(node, Items):

@@ -52,6 +52,14 @@ def test_limits_hold_for_all_files_together_with_groups_written_out(monkeypatch,
     assert f"passes the limit of {count} " in str(rejection(*files, more))
 
 
+@pytest.mark.parametrize("entry", ["- a: 1\n  b:\n  - 2\n", "- {a: 1, b: [2]}\n", '- {"a":1,"b":[2]}\n'])
+def test_too_many_values_are_refused_before_they_are_parsed(monkeypatch, entry):
+    """Each entry is six values. The first line would stop the parser."""
+    monkeypatch.setattr(yaml_tree, "MAX_VALUES", 600)
+    assert "not valid YAML" in str(rejection("@\n" + entry * 99))
+    assert "limit of 600 values" in str(rejection("@\n" + entry * 101))
+
+
 def test_the_count_of_values_is_limited(monkeypatch):
     monkeypatch.setattr(yaml_tree, "MAX_VALUES", 5)
     monkeypatch.setattr(fjs, "MAX_VALUES", 5)

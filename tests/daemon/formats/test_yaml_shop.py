@@ -1,3 +1,4 @@
+import json
 import re
 from dataclasses import replace
 
@@ -18,6 +19,10 @@ SAME_SHOP = {
     .replace("unit_duration", "UnitDuration")
     .replace("false", "No"),
     "decimal commas": CLEAN.replace(".", ","),
+    "three decimal places": CLEAN.replace("1.5", "1,500").replace("2.25", "2,25"),
+    "three decimal places and a unit": CLEAN.replace("A: 1.5", "A: '1,500 min'").replace(".", ","),
+    "tabs that indent nothing": CLEAN.replace("jobs:", "jobs:\n\t# this week\n \t"),
+    "a unit in the plural": CLEAN + "unit: Minutes",
     "quoted decimal commas": CLEAN.replace("1.5", '"1,5"'),
     "empty values": CLEAN.replace('{id: "2",', '{id: "2", due: , name: "", release: ~, family: NULL,')
     + "pins:",
@@ -42,6 +47,23 @@ def test_a_file_as_it_comes_gives_the_clean_shop(form):
 def test_ids_stay_as_typed():
     names = ["0010", "NO", "1.10", "null", "1e3", "14:00", "2026-02-30", "0x1F"]
     assert [job.id for job in state_of(jobs(*names)).shop.jobs] == names
+
+
+def test_json_with_tabs_and_escaped_emoji():
+    text = json.dumps({"jobs": [{"id": "rush 🔥", "operations": [{"machines": {"M": 5}}]}]}, indent="\t")
+    assert times(state_of(text)) == {("rush 🔥", "1"): {"M": 5}}
+    assert "with a tab" not in str(rejection(text.replace("rush", "\\q")))
+
+
+@pytest.mark.parametrize("others", ["B: 7", "B: 2.5, C: '2,5'", "B: '1,000,000', C: '2,5'"])
+def test_a_comma_stays_ambiguous_unless_the_files_other_numbers_settle_it(others):
+    text = f"jobs: [{{id: '2,5', operations: [{{machines: {{A: '1,500', {others}}}}}]}}]"
+    assert "'1,500' is ambiguous" in str(rejection(text))
+
+
+def test_settling_a_comma_leaves_ids_alone():
+    state = state_of("jobs: [{id: '1,500', operations: [{machines: {'2,500': '1,500', B: '0,250'}}]}]")
+    assert times(state) == {("1,500", "1"): {"2,500": 1.5, "B": 0.25}}
 
 
 def test_a_comma_between_numbered_machines_is_not_decimal():
@@ -133,6 +155,7 @@ def test_all_faults_come_at_once_with_line_job_operation_and_mend():
         ("jobs: &loop [*loop]", "has no complete anchor"),
         ("{[a]: b}", "where a key should"),
         ("<<: text", "only mappings can be merged"),
+        ("jobs: [{id: A, operations: [{machines: {M:5, N: 6}}]}]", "no space after its colon. Write M: 5"),
         (jobs("A", "A"), "job 'A': duplicate id"),
         ("jobs: [{id: A, operations: []}]", "it has no operations"),
         ("jobs: [{id: A, operations: [{machines: [M]}]}]", "no time is given"),
