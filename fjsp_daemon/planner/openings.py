@@ -10,6 +10,7 @@ from dataclasses import replace
 from fjsp_daemon.plan import JobFacts, MachineFacts, OperationFacts, Plan
 from fjsp_daemon.planner.facts import setup_digest, shown_window
 from fjsp_daemon.planner.open_time import closed_by_calendar, down_spans, gaps
+from fjsp_daemon.planner.precedent import has_started
 from fjsp_daemon.planner.routing import started_keys
 from fjsp_daemon.planner.situation import Situation
 from fjsp_solver import Job, Machine, Operation, OperationKey, Pin, Shop, Span
@@ -22,6 +23,7 @@ def nothing_to_gain(situation: Situation, plan: Plan) -> bool:
     return (
         _same_aims(situation, plan)
         and _only_finished_work_left(shop, plan)
+        and _same_past(shop, plan, started)
         and _still_pinned(shop, plan, started)
         and _jobs_no_freer(shop, plan, started)
         and _machines_no_freer(shop, plan, started)
@@ -41,7 +43,34 @@ def _same_aims(situation: Situation, plan: Plan) -> bool:
 
 def _only_finished_work_left(shop: Shop, plan: Plan) -> bool:
     present = {(job.id, step.id) for job in shop.jobs for step in job.operations}
-    return all(row.end is None or row.end <= shop.now for row in plan.operations if row.key not in present)
+    return all(free <= shop.now for key, free in _handovers(plan).items() if key not in present)
+
+
+def _handovers(plan: Plan) -> dict[OperationKey, int]:
+    """When each placed operation lets what follows it start."""
+    lags = {(job.id, step.id): step.lag for job in plan.jobs for step in job.operations}
+    return {row.key: row.end + lags[row.key] for row in plan.operations if row.end is not None}
+
+
+def _same_past(shop: Shop, plan: Plan, started: Collection[OperationKey]) -> bool:
+    """Started work still binds its machine, and leaves it set up for the same family."""
+    now = {(job.id, step.id): step.family for job in shop.jobs for step in job.operations}
+    then = {(job.id, step.id): step.family for job in plan.jobs for step in job.operations}
+    return all(
+        now[row.key] == then[row.key] if row.key in started else not has_started(row)
+        for row in plan.operations
+        if row.key in now
+    )
+
+
+def _horizon(plan: Plan, now: int) -> int:
+    """How far a better plan might reach. To help one job it may well end later than this one."""
+    end = max((row.end for row in plan.operations if row.end is not None), default=now)
+    if plan.objective != "makespan":
+        end += max(end - now, 0)
+    if any(row.machine is None for row in plan.operations):
+        return max(end, shown_window(plan.operations, plan.now)[1])
+    return end
 
 
 def _still_pinned(shop: Shop, plan: Plan, started: Collection[OperationKey]) -> bool:
@@ -57,22 +86,24 @@ def _still_pinned(shop: Shop, plan: Plan, started: Collection[OperationKey]) -> 
 def _jobs_no_freer(shop: Shop, plan: Plan, started: Collection[OperationKey]) -> bool:
     before = {job.id: job for job in plan.jobs}
     ends = {row.key: row.end for row in plan.operations if row.end is not None}
-    plan_end = max(ends.values(), default=shop.now)
-    unfinished = {row.job for row in plan.operations if row.end is None or row.end > shop.now}
+    horizon, handovers = _horizon(plan, shop.now), _handovers(plan)
+    unfinished = {row.job for row in plan.operations if row.end is None or handovers[row.key] > shop.now}
     for job in shop.jobs:
         waiting = [step for step in job.operations if (job.id, step.id) not in started]
+        old = before.get(job.id)
+        if old is not None and job.id in unfinished and not _lags_no_shorter(job, old):
+            return False
         if not waiting:
             continue
-        if job.id not in before:
+        if old is None:
             return False
-        old = before[job.id]
         old_steps = [step for step in old.operations if (job.id, step.id) not in started]
         same_steps = [step.id for step in old_steps] == [step.id for step in waiting]
         if not (
             same_steps
             and all(_step_no_freer(new, was, unfinished) for new, was in zip(waiting, old_steps, strict=True))
-            and _waits_no_less(job, old, shop.now)
-            and _matters_as_much(job, old, plan, ends.get((job.id, job.operations[-1].id)), plan_end)
+            and _released_no_sooner(job, old, shop.now)
+            and _matters_as_much(job, old, plan, ends.get((job.id, job.operations[-1].id)), horizon)
         ):
             return False
     return True
@@ -87,15 +118,16 @@ def _step_no_freer(new: Operation, old: OperationFacts, unfinished: Collection[s
     )
 
 
-def _waits_no_less(new: Job, old: JobFacts, now: int) -> bool:
+def _lags_no_shorter(new: Job, old: JobFacts) -> bool:
     lags = {step.id: step.lag for step in old.operations}
-    released_sooner = old.release is not None and old.release > max(
-        now, now if new.release is None else new.release
-    )
-    return not released_sooner and all(step.lag >= lags.get(step.id, 0) for step in new.operations)
+    return all(step.lag >= lags.get(step.id, 0) for step in new.operations)
 
 
-def _matters_as_much(new: Job, old: JobFacts, plan: Plan, end: int | None, plan_end: int) -> bool:
+def _released_no_sooner(new: Job, old: JobFacts, now: int) -> bool:
+    return old.release is None or old.release <= (now if new.release is None else max(now, new.release))
+
+
+def _matters_as_much(new: Job, old: JobFacts, plan: Plan, end: int | None, horizon: int) -> bool:
     """Whether the job's due date and weight give no reason to treat it differently."""
     if plan.objective == "makespan" or end is None:
         return True
@@ -103,22 +135,18 @@ def _matters_as_much(new: Job, old: JobFacts, plan: Plan, end: int | None, plan_
         return new.weight == old.weight
     if any(due is not None and due < end for due in (new.due, old.due)):
         return (new.due, new.weight) == (old.due, old.weight)
-    # It is on time either way. More slack could only be of use to a job that is late.
-    old_due, new_due = (plan_end if due is None else min(due, plan_end) for due in (old.due, new.due))
-    return plan.weighted_tardiness == 0 or (
-        new_due <= old_due and (new.weight >= old.weight or old_due == plan_end)
-    )
+    # It is on time either way. More slack, or less weight, would let it make way for another job.
+    old_due, new_due = (horizon if due is None else min(due, horizon) for due in (old.due, new.due))
+    return new_due <= old_due and (new.weight >= old.weight or old_due == horizon)
 
 
 def _machines_no_freer(shop: Shop, plan: Plan, started: Collection[OperationKey]) -> bool:
     waiting = (step for job in shop.jobs for step in job.operations if (job.id, step.id) not in started)
     usable = {name for step in waiting for name in step.durations}
     before = {machine.id: machine for machine in plan.machines}
-    plan_end = max((row.end for row in plan.operations if row.end is not None), default=shop.now)
-    if any(row.machine is None for row in plan.operations):
-        plan_end = shown_window(plan.operations, plan.now)[1]
+    window = shop.now, _horizon(plan, shop.now)
     return all(
-        machine.id in before and _machine_no_freer(machine, before[machine.id], (shop.now, plan_end))
+        machine.id in before and _machine_no_freer(machine, before[machine.id], window)
         for machine in shop.all_machines
         if machine.id in usable
     )

@@ -56,7 +56,7 @@ def search_plan(
     Such a plan can be the `head_start` of the next search, whether or not it was published.
     """
     calm = settings.warm if settings.calm is None else settings.calm
-    if calm and (standing := _standing_result(situation)):
+    if calm and (standing := _standing_result(situation, settings.algorithm)):
         return assemble(situation, stamp, standing, final=True)
     baseline = situation.final.rows if calm else ()
     result = fjsp_solver.solve(
@@ -75,15 +75,15 @@ def search_plan(
     return assemble(situation, stamp, result, final=cancel is None or not cancel.is_set())
 
 
-def _standing_result(situation: Situation) -> Result | None:
-    """The last final plan, if what has happened since affects nothing."""
+def _standing_result(situation: Situation, algorithm: str) -> Result | None:
+    """The last final plan, if this algorithm found it and what has happened since affects nothing."""
     plan = situation.final.plan
-    if plan is None or not plan.final or not nothing_to_gain(situation, plan):
+    if plan is None or not plan.final or plan.algorithm != algorithm or not nothing_to_gain(situation, plan):
         return None
     result = fjsp_solver.repair(situation.shop, plan.operations)
     if any(change.kind != "removed" for change in changes_since(situation.final, result.schedule)):
         return None
-    return replace(result, algorithm=plan.algorithm, warm_started=True, history=(), seconds=0.0)
+    return replace(result, algorithm=algorithm, warm_started=True, history=(), seconds=0.0)
 
 
 def _seed(situation: Situation, head_start: Plan | None) -> Schedule | None:

@@ -53,7 +53,8 @@ def poorly_planned():
     floor.accept("downtime: [{machine: M0, from: 40, to: 60}]", "down.yaml")
     first = repair_plan(floor.situation(), STAMP)
     idle = [replace(row, start=2 * row.start, end=row.start + row.end) for row in first.operations]
-    floor.plan = replace(repair_plan(assess(floor.state, 0, published=idle), STAMP), final=True)
+    poor = repair_plan(assess(floor.state, 0, published=idle), STAMP)
+    floor.plan = replace(poor, final=True, algorithm=QUICK.algorithm)
     return floor
 
 
@@ -112,6 +113,60 @@ def test_a_later_due_date_makes_room_for_a_late_job():
     floor = Floor(dues % 10)
     assert floor.drop("jobs: [{id: B, due: 10, operations: [{machines: {M1: 10}}]}]")["B/1"][1] == 10
     assert floor.drop(dues % 20)["B/1"][1] == 0
+
+
+LAST_TO_END = """jobs:
+  - {id: A, due: %d, weight: %s, operations: [{machines: {M1: 10}}, {machines: {M2: 100}}]}
+  - {id: B, due: 10, operations: [{machines: {M1: 10}}]}
+"""
+
+
+@pytest.mark.parametrize("relaxed", [(500, 9), (110, 0.1)])
+def test_the_last_job_makes_way_even_if_the_plan_gets_longer(relaxed):
+    floor = Floor(LAST_TO_END % (110, 9))
+    assert floor.rows["B/1"][1] == 10
+    assert floor.drop(LAST_TO_END % relaxed)["B/1"][1] == 0
+
+
+def test_downtime_that_began_at_the_plans_end_is_taken_back():
+    floor = Floor(LAST_TO_END % (500, 9), "downtime: [{machine: M2, from: 110, to: 5000}]")
+    assert floor.rows["B/1"][1] == 10
+    assert floor.drop(LAST_TO_END % (500, 9), name="shop.yaml")["B/1"][1] == 0
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        "cancel: [A]",
+        "jobs: [{id: A, family: x, operations: [{machines: {M1: 10}}]}]",
+        "jobs: [{id: B, operations: [{machines: {M2: 10}}]}]",
+    ],
+)
+def test_a_lag_after_finished_work_falls_away(change):
+    floor = Floor("""
+        jobs:
+          - {id: A, operations: [{machines: {M1: 10}, lag: 500}]}
+          - {id: B, operations: [{machines: {M2: 10}, after: [A]}]}
+    """)
+    assert floor.drop("now: 20")["B/1"][1] == 510
+    assert floor.drop(change)["B/1"][1] == 20
+
+
+def test_running_work_turns_out_to_need_no_setup_after_it():
+    first = "jobs: [{id: A, family: %s, operations: [{machines: {M1: 10}}]}]"
+    floor = Floor("machines: [{id: M1, default_setup: 100}]", first % "x")
+    second = "jobs: [{id: B, family: y, operations: [{machines: {M1: 10}}]}]"
+    assert floor.drop("now: 5", second)["B/1"][1] == 110
+    assert floor.drop(first % "y")["B/1"][1] == 10
+
+
+def test_a_plan_stands_only_for_the_algorithm_that_found_it():
+    floor = Floor(TWO_JOBS)
+    floor.drop("format: 1")
+    assert (floor.plan.algorithm, floor.plan.search_seconds) == ("glvssa-tabu", 0)
+    floor.settings = replace(QUICK, algorithm="glvssa")
+    floor.drop("freeze: 0")
+    assert (floor.plan.algorithm, floor.plan.warm_start, floor.changes) == ("glvssa", True, {})
 
 
 def test_bare_rows_are_a_start_to_improve_on():
