@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import chain
+from operator import index
 from typing import Protocol
 
 Span = tuple[int, int]
@@ -28,13 +30,17 @@ class Shifts:
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "shifts", tuple(sorted((start, end) for start, end in self.shifts)))
-        edges = [0, *(edge for shift in self.shifts for edge in shift), self.period]
+        edges = [index(edge) for edge in (0, *chain(*self.shifts), self.period)]
         if self.period <= 0 or edges != sorted(edges) or any(start == end for start, end in self.shifts):
             raise ValueError("shifts must have a length, lie within one positive period and not overlap")
 
     @property
+    def _open_ticks(self) -> int:
+        return sum(end - start for start, end in self.shifts)
+
+    @property
     def longest_opening(self) -> int | None:
-        if sum(end - start for start, end in self.shifts) == self.period:
+        if self._open_ticks == self.period:
             return None
         longest, opened, closed = 0, 0, 0
         for start, end in self.openings(0, 2 * self.period):
@@ -43,6 +49,9 @@ class Shifts:
         return longest
 
     def openings(self, start: int, end: int) -> Iterator[Span]:
+        if self._open_ticks in (0, self.period):
+            yield from [(start, end)] if self.shifts and start < end else []
+            return
         for base in range(start - start % self.period, end, self.period):
             for opens, closes in self.shifts:
                 first, last = max(base + opens, start), min(base + closes, end)

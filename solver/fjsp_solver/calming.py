@@ -1,7 +1,6 @@
 """Among plans that are good enough, finding the one that differs least from the warm start."""
 
 import functools
-import math
 from typing import NamedTuple
 
 import numpy as np
@@ -35,7 +34,7 @@ class Unrest(NamedTuple):
     shifted: int
 
 
-def calmest(run: Run, home: Home, allowed: float) -> Candidate:
+def calmest(run: Run, home: Home, allowed: Cost) -> Candidate:
     calming = _Calming(run, home, allowed)
     calming.merge(run.prepared.start)
     run.phase, run.time_share, run.halt[0] = "calming", 1.0, False
@@ -47,9 +46,9 @@ def calmest(run: Run, home: Home, allowed: float) -> Candidate:
 class _Calming:
     """Each attempt is a tabu search under a cap on machine changes, ended as soon as it is good enough."""
 
-    def __init__(self, run: Run, home: Home, allowed: float) -> None:
+    def __init__(self, run: Run, home: Home, allowed: Cost) -> None:
         self.run, self.home, self.problem = run, home, run.prepared.problem
-        self.target: Cost = 0.0, allowed, math.inf
+        self.target = allowed
         self.plan, self.unrest = run.plan, self._measure(run.plan)
         self.rng = np.random.default_rng([run.seed, 1])
         self.failures = self.issued = 0
@@ -91,7 +90,7 @@ class _Calming:
         stayed = plan.choice == self.home.choice
         queues = (order[stayed[order]] for order in (plan.order, self.home.chain))
         now, before = (np.argsort(queue[np.argsort(homes[queue], kind="stable")]) for queue in queues)
-        hold_starts(self.run.prepared, plan, self.target[1])
+        hold_starts(self.run.prepared, plan, self.target)
         shifted = stayed & (self.run.prepared.graph.nodes["start"][: len(homes)] != self.home.starts)
         return Unrest(
             int(((homes != NONE) & ~stayed).sum()), int(abs(now - before).sum()), int(shifted.sum())

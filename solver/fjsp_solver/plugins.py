@@ -67,7 +67,7 @@ def find_algorithm(algorithm: str | Algorithm) -> tuple[str, Algorithm]:
     """An entry point names an algorithm, or a class that makes one without arguments."""
     if not isinstance(algorithm, str):
         name = getattr(algorithm, "name", None) or getattr(algorithm, "__name__", type(algorithm).__name__)
-        return str(name), algorithm
+        return str(name), _instance(algorithm)
     point = _BUILT_IN.get(algorithm) or next(iter(entry_points(group=GROUP, name=algorithm)), None)
     if point is None:
         raise UnknownAlgorithmError(f"unknown algorithm {algorithm!r}; installed: {', '.join(algorithms())}")
@@ -75,4 +75,8 @@ def find_algorithm(algorithm: str | Algorithm) -> tuple[str, Algorithm]:
         found = point.load()
     except (ImportError, AttributeError) as error:
         raise UnknownAlgorithmError(f"algorithm {algorithm!r} cannot be loaded: {error}") from error
-    return algorithm, cast(Algorithm, found() if isinstance(found, type) else found)
+    return algorithm, _instance(found)
+
+
+def _instance(found: object) -> Algorithm:
+    return cast(Algorithm, found() if isinstance(found, type) else found)

@@ -1,19 +1,22 @@
 """The three ways to a schedule: search, repair and dispatch."""
 
 import math
+import operator
 import os
 import threading
 import time
 from collections.abc import Callable
 from dataclasses import replace
+from numbers import Integral
 from typing import get_args
 
 from fjsp_solver.bounds import Bounds, lower_bounds
 from fjsp_solver.calming import calmest
 from fjsp_solver.compiling import precompile
-from fjsp_solver.engine.arrays import Cost
+from fjsp_solver.engine.arrays import ANY_VALID, Cost
 from fjsp_solver.engine.dispatching import dispatched
 from fjsp_solver.engine.plans import time_plan
+from fjsp_solver.glvssa.algorithm import Glvssa
 from fjsp_solver.holding import hold_starts
 from fjsp_solver.model import Shop
 from fjsp_solver.plugins import DEFAULT_ALGORITHM, Algorithm, find_algorithm
@@ -26,6 +29,8 @@ from fjsp_solver.schedule import Result, Schedule, SearchState
 DEFAULT_TIME_LIMIT = 10.0
 SEARCH_SHARE = 0.7
 """Of the time limit, when the rest goes to calming the plan."""
+TIE_LEEWAY = 0.1
+"""Where plans tie on lateness, calm may cost this share of the makespan, but may not leave a shop idle."""
 
 _COMPILING = SearchState(
     phase="compiling",
@@ -60,14 +65,7 @@ def solve(
     `warm_start`; `stability` is the share of the objective that may be given up to stay close to it, or
     to `baseline` if that is given. `stop` and `on_progress` are called on the calling thread.
     """
-    for name, value, least in (
-        ("time_limit", time_limit, 0),
-        ("iterations", iterations, 0),
-        ("workers", workers, 1),
-        ("stability", stability, 0),
-    ):
-        if value is not None and not value >= least:
-            raise ValueError(f"{name} must be at least {least}, not {value}")
+    _check_arguments(time_limit, iterations, workers, stability)
     name, search = find_algorithm(algorithm)
     precompile(search, on_progress and (lambda: on_progress(_COMPILING)))
     began = time.perf_counter()
@@ -80,7 +78,7 @@ def solve(
         controls=Controls(
             time_limit=time_limit, iterations=iterations, stop=stop, on_progress=on_progress, cancel=cancel
         ),
-        seed=seed % 2**64,
+        seed=operator.index(seed) % 2**64,
         workers=workers or _usable_cores(),
         began=began,
     )
@@ -108,7 +106,7 @@ def repair(shop: Shop, previous: Schedule | None = None) -> Result:
     pins allow; other work goes into the gaps. Without `previous`, the best of several dispatch rules.
     """
     prepared = prepare(shop, previous)
-    return report(prepared, hold_starts(prepared, prepared.start, math.inf), _bounds(prepared), "repair")
+    return report(prepared, hold_starts(prepared, prepared.start, ANY_VALID), _bounds(prepared), "repair")
 
 
 def dispatch(shop: Shop, rule: RuleName) -> Result:
@@ -124,6 +122,17 @@ def dispatch(shop: Shop, rule: RuleName) -> Result:
     return report(prepared, time_plan(problem, graph, plan.order, plan.choice), _bounds(prepared), rule)
 
 
+def _check_arguments(
+    time_limit: float | None, iterations: int | None, workers: int | None, stability: float | None
+) -> None:
+    for name, value, least in (("iterations", iterations, 0), ("workers", workers, 1)):
+        if value is not None and not (isinstance(value, Integral) and value >= least):
+            raise ValueError(f"{name} must be a whole number of at least {least}, not {value!r}")
+    for name, amount in (("time_limit", time_limit), ("stability", stability)):
+        if amount is not None and not amount >= 0:
+            raise ValueError(f"{name} must be at least 0, not {amount!r}")
+
+
 def _usable_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
@@ -136,7 +145,8 @@ def _bounds(prepared: Prepared) -> Bounds:
 def _search(run: Run, search: Algorithm) -> Cost:
     """Leaves the best plan timed in the prepared graph."""
     prepared = run.prepared
-    if prepared.home is not None:
+    # The published method is reported as it is, not propped up by a dispatch rule.
+    if prepared.home is not None or not isinstance(search, Glvssa):
         run.accept(prepared.start)
     if prepared.numbers and run.running():
         search(run)
@@ -147,10 +157,20 @@ def _search(run: Run, search: Algorithm) -> Cost:
 def _search_calmly(run: Run, search: Algorithm, stability: float) -> Cost:
     prepared = run.prepared
     assert prepared.home is not None
-    repaired = hold_starts(prepared, prepared.start, math.inf)[1]
+    _, repaired, repaired_makespan = hold_starts(prepared, prepared.start, ANY_VALID)
+    bounds, tie_leeway = run.bounds, 1 + max(stability, TIE_LEEWAY)
     nothing_new = len(prepared.home.chain) == len(prepared.numbers)
-    if nothing_new and repaired <= (1 + stability) * run.bounds.objective:
+    if (
+        nothing_new
+        and repaired <= (1 + stability) * bounds.objective
+        and repaired_makespan <= tie_leeway * bounds.makespan
+    ):
         run.halt[0] = True  # No search could find a plan good enough to be worth a change.
     run.time_share = SEARCH_SHARE
-    allowed = min(repaired, (1 + stability) * _search(run, search)[1])
+    _, best, makespan = _search(run, search)
+    allowed = (
+        (0.0, best, tie_leeway * makespan)
+        if best == repaired
+        else (0.0, min(repaired, (1 + stability) * best), math.inf)
+    )
     return hold_starts(prepared, calmest(run, prepared.home, allowed), allowed)

@@ -20,6 +20,7 @@ NEVER = 2**59
 NONE = -1
 ANY_OPTION = 2**32 - 1
 """In place of a chosen option: take whichever machine suits best."""
+ANY_VALID: Cost = (0.0, np.inf, np.inf)
 WORST: Cost = (np.inf, np.inf, np.inf)
 
 INDEX, SMALL, TICK, REAL = np.uint32, np.int32, np.int64, np.float64

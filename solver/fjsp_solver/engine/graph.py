@@ -66,8 +66,8 @@ def new_graph(problem: Problem) -> Graph:
     for field in ("job_predecessor", "job_successor", "release", "lag"):
         nodes[field][:count] = operations[field]
     nodes["lag_before"][:count] = nodes["lag"][operations["job_predecessor"]]
-    nodes["deadline"][:count] = np.where(operations["job_successor"] == count, 0, NEVER)
-    nodes["end"][count] = nodes["tail"][count:] = -NEVER
+    reset_deadlines(problem, nodes)
+    nodes["end"][count] = -NEVER
     nodes["end"][count + 1 :] = machines["ready"]
     queues = np.zeros(len(problem.options) + 2 * len(machines), INDEX)
     return Graph(
@@ -78,6 +78,13 @@ def new_graph(problem: Problem) -> Graph:
         np.zeros(len(machines), TICK),
         np.zeros(count, INDEX),
     )
+
+
+def reset_deadlines(problem: Problem, nodes: Records) -> None:
+    """Makes tails plain longest paths again."""
+    count = len(problem.operations)
+    nodes["deadline"][:count] = np.where(problem.operations["job_successor"] == count, 0, NEVER)
+    nodes["tail"][count:] = -NEVER
 
 
 def snapshot(graph: Graph, cost: Cost) -> Candidate:

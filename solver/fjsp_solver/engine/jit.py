@@ -15,6 +15,7 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 from numba.core.caching import FunctionCache, NullCache
+from numba.core.runtime import rtsys
 
 from fjsp_solver.engine.linking import make_linkable
 
@@ -85,11 +86,14 @@ class _KernelCache(FunctionCache):  # type: ignore[misc]
     def load_overload(self, signature: Any, context: Any) -> Any:
         loaded = None
         try:
-            loaded = super().load_overload(signature, context)
+            # numba's own method first imports all that compiling needs, a third of a short run's start-up.
+            rtsys.initialize(context)
+            loaded = self._load_overload(signature, context)
         except Exception:  # A damaged pickle can raise anything.
             with contextlib.suppress(OSError):
                 self.flush()
         if loaded is None:
+            context.refresh()
             _announce()
         return loaded
 

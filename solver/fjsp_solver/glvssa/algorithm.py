@@ -1,6 +1,7 @@
 """GLVSSA's parameters and its outer loop."""
 
 from dataclasses import dataclass, replace
+from operator import index
 from typing import ClassVar, Self, cast
 
 import numpy as np
@@ -51,7 +52,7 @@ class Glvssa:
     mutation: float = 0.3
 
     def __post_init__(self) -> None:
-        if self.population < 2 or self.tournament < 0 or self.levy_scale < 0:
+        if index(self.population) < 2 or index(self.tournament) < 0 or self.levy_scale < 0:
             raise ValueError("population must be at least 2, and tournament and levy_scale at least 0")
         shares = self.global_share, self.local_share, self.global_share + self.local_share, self.warm_share
         chances = self.producer_share, self.scout_share, self.safety, self.crossover, self.mutation

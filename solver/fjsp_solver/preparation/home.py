@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fjsp_solver.engine.arrays import ANY_OPTION, INDEX, NEVER, NONE, TICK, Indices, Problem, Ticks
-from fjsp_solver.model import OperationKey
+from fjsp_solver.model import MAX_TICKS, OperationKey
 from fjsp_solver.schedule import Schedule
 
 
@@ -34,7 +34,10 @@ def find_home(
             machines.get(row.machine, NONE),
         )
         for row in previous
-        if row.start is not None and row.machine is not None and row.key in numbers
+        if row.start is not None
+        and row.machine is not None
+        and row.key in numbers
+        and abs(row.start) < MAX_TICKS // 2
     }
     if not placed:
         return None

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from fjsp_solver.engine.arrays import NEVER, Candidate, Problem
+from fjsp_solver.engine.arrays import ANY_VALID, NEVER, Candidate, Problem
 from fjsp_solver.engine.balance import Balance, balance_loads
 from fjsp_solver.engine.graph import Graph, new_graph
 from fjsp_solver.engine.plans import time_plan
@@ -97,7 +97,7 @@ class Prepared:
             plan = cheapest([plan, other])
         moves = min(3000, 10 + MENDING_EFFORT // len(plan.order))
         searcher, rng = Searcher(self.problem, np.zeros(1, bool)), np.random.default_rng(0)
-        return searcher.improve(plan, rng, stall=moves, moves=moves, target=(0.0, np.inf, np.inf))
+        return searcher.improve(plan, rng, stall=moves, moves=moves, target=ANY_VALID)
 
 
 def prepare(shop: Shop, previous: Schedule | None = None) -> Prepared:
@@ -141,10 +141,14 @@ def _settle(shop: Shop, previous: Schedule | None, thawing: frozenset[str]) -> P
 
 def _first_span(shop: Shop) -> int:
     """A guess at how far calendars must be unrolled. It only saves rounds."""
-    jobs = [sum(min(step.durations.values()) + step.lag for step in job.operations) for job in shop.jobs]
+    jobs = [
+        sum(int(min(step.durations.values())) + int(step.lag) for step in job.operations) for job in shop.jobs
+    ]
     instants = [*(job.release for job in shop.jobs), *(pin.start for pin in shop.pins)]
     latest = max([shop.now, *(instant for instant in instants if instant is not None)])
-    return 3 * (latest - shop.now) + 16 * (max(jobs, default=0) + sum(jobs) // len(shop.machines)) + 1
+    return (
+        3 * (int(latest) - int(shop.now)) + 16 * (max(jobs, default=0) + sum(jobs) // len(shop.machines)) + 1
+    )
 
 
 def _prepare_once(fixed: FixedWork, concessions: Concessions, previous: Schedule | None) -> Prepared:

@@ -1,19 +1,20 @@
 """Refusing shops that contradict themselves, before compiled code could trip over them."""
 
 import graphlib
-import math
 from collections import Counter
 from collections.abc import Hashable, Iterable
-from numbers import Integral
+from numbers import Integral, Real
 from typing import get_args
 
 from fjsp_solver.model import MAX_TICKS, Job, Machine, Objective, Shop, ShopError
+
+MAX_WEIGHT = 1e15
 
 
 def validate(shop: Shop) -> None:
     if shop.goal not in get_args(Objective):
         raise ShopError(f"unknown objective {shop.goal!r}; choose one of {', '.join(get_args(Objective))}")
-    _instants("now and origin", shop.now, shop.origin)
+    _instants("now and origin", shop.now, shop.origin, optional=False)
     machines = shop.all_machines
     _distinct("machine", (machine.id for machine in machines))
     _distinct("job", (job.id for job in shop.jobs))
@@ -52,9 +53,9 @@ def _is_tick(value: object, least: int) -> bool:
     return isinstance(value, int | Integral) and least <= int(value) <= MAX_TICKS
 
 
-def _instants(where: str, *values: int | None) -> None:
+def _instants(where: str, *values: int | None, optional: bool = True) -> None:
     for value in values:
-        if value is not None and not _is_tick(value, -MAX_TICKS):
+        if not (optional and value is None) and not _is_tick(value, -MAX_TICKS):
             raise ShopError(f"{where}: {value!r} is not a whole number of ticks within ±{MAX_TICKS}")
 
 
@@ -71,7 +72,8 @@ def _longest(where: str, lengths: Iterable[int]) -> int:
 def _check_machine(machine: Machine) -> int:
     """Returns its longest setup."""
     for downtime in machine.downtime:
-        _instants(f"downtime of machine {machine.id}", downtime.start, downtime.end)
+        _instants(f"downtime of machine {machine.id}", downtime.start, optional=False)
+        _instants(f"downtime of machine {machine.id}", downtime.end)
         if downtime.end is not None and downtime.end < downtime.start:
             raise ShopError(f"downtime of machine {machine.id} ends before it starts")
     return _longest(f"setups of machine {machine.id}", [machine.default_setup, *machine.setups.values()])
@@ -82,8 +84,8 @@ def _check_job(job: Job, machine_ids: set[str]) -> int:
     _instants(f"job {job.id}", job.release, job.due)
     if not job.operations:
         raise ShopError(f"job {job.id} has no operations")
-    if not (math.isfinite(job.weight) and job.weight >= 0):
-        raise ShopError(f"job {job.id}: the weight must be a finite number, 0 or more")
+    if not (isinstance(job.weight, int | float | Real) and 0 <= job.weight <= MAX_WEIGHT):
+        raise ShopError(f"job {job.id}: the weight must be a number from 0 to {MAX_WEIGHT:g}")
     _distinct(f"job {job.id}: operation", (step.id for step in job.operations))
     span = 0
     for step in job.operations:
@@ -108,10 +110,12 @@ def _check_references(shop: Shop) -> None:
             where = f"{what} for job {entry.job}, operation {entry.operation}"
             if (entry.job, entry.operation) not in known:
                 raise ShopError(f"{where}: there is no such operation")
-            _instants(where, entry.start)
+            _instants(where, entry.start, optional=what == "pin")
     for report in shop.progress:
         where = f"progress for job {report.job}, operation {report.operation}"
         _instants(where, report.end, report.reported_at, report.setup_start)
         _longest(where, (report.remaining or 0,))
+        if report.status not in ("setup", "running", "done"):
+            raise ShopError(f"{where}: the status must be setup, running or done, not {report.status!r}")
         if report.status == "done" and (report.end is None or report.end < report.start):
             raise ShopError(f"{where}: done work needs an end, no earlier than its start")

@@ -41,7 +41,7 @@ def plan_effort(problem: Problem, thread_seconds: float, iterations: int | None)
         stall = min(COUNTED_SECONDS * moves_per_second(problem), 20 * count)
     else:
         population = _population(problem, thread_seconds)
-        stall = min(thread_seconds * moves_per_second(problem) / (2 * ROUNDS * population), 200 * count)
+        stall = min(thread_seconds * moves_per_second(problem) / (2 * ROUNDS * population), 50 + count * count / 6)
     return Effort(population, int(stall) + 10)
 
 

@@ -120,7 +120,7 @@ def make_move(problem: Problem, graph: Graph, memory: Memory, cost: Cost, tenure
 @inlined
 def begin(problem: Problem, graph: Graph, memory: Memory, limits: Limits, rng: Generator) -> None:
     state = memory.states[0]
-    state.clock += limits.least_tenure + limits.tenure_spread + 1  # Lets all of an earlier search expire.
+    state.clock += 1 << 20  # Nothing of an earlier search may stay tabu.
     state.noise, state.away, state.away_limit = signed(rng.random() * 2**31), 0, limits.away
     state.places = SHORTLIST if problem.has_deadlines else 1
     state.work, state.thrift, state.homesickness = 0, limits.thrift, limits.homesickness

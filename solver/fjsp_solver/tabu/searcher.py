@@ -3,7 +3,7 @@
 from numpy.random import Generator
 
 from fjsp_solver.engine.arrays import NEVER, WORST, Candidate, Cost, Flag, Problem
-from fjsp_solver.engine.graph import new_graph
+from fjsp_solver.engine.graph import new_graph, reset_deadlines
 from fjsp_solver.engine.plans import queued
 from fjsp_solver.tabu.loop import Limits, tabu_search
 from fjsp_solver.tabu.memory import new_memory
@@ -48,6 +48,7 @@ class Searcher:
         )
         cost, made = tabu_search(self.problem, self.graph, self.memory, limits, rng, self.halt, order, choice)
         self.moves += made
+        reset_deadlines(self.problem, self.graph.nodes)
         if cost == WORST:
             return plan._replace(cost=WORST)
         return queued(self.problem, self.graph, order, choice)
