@@ -63,6 +63,21 @@ def _time_to_plan(daemon: Daemon, job: str, name: str, content: bytes) -> float:
     return time.monotonic() - began
 
 
+def stopping(root: Path, options: argparse.Namespace) -> Iterator[Bar]:
+    """At moments spread over reading, repairing and publishing a large file."""
+    content, times = shop_yaml(50_000), []
+    for delay in options.stop_after:
+        with Daemon(root / str(len(times)), config="") as daemon:
+            daemon.wait_log("Ready")
+            daemon.drop("shop.yaml", content)
+            time.sleep(delay)
+            began = time.monotonic()
+            daemon.stop()
+            times.append(time.monotonic() - began)
+    measured = f"worst {max(times):.2f} s of {len(times)}"
+    yield Bar("SIGTERM soon after a drop of 50,000 operations", "2 s", measured, max(times) <= 2)
+
+
 def idle(root: Path, options: argparse.Namespace) -> Iterator[Bar]:
     with Daemon(root, "--time-limit", 0.2, config="metrics_file: fjsp.prom\n") as daemon:
         daemon.drop("shop.yaml", shop_yaml(1000))
@@ -113,7 +128,14 @@ def _overhead(root: Path, instance: Path | None, **environment: str) -> float:
     return elapsed - float(json.loads((root / "out/plan.json").read_bytes())["search_seconds"])
 
 
-PARTS = {"start": start, "latency": latency, "idle": idle, "memory": memory, "compile": first_compile}
+PARTS = {
+    "start": start,
+    "latency": latency,
+    "stop": stopping,
+    "idle": idle,
+    "memory": memory,
+    "compile": first_compile,
+}
 
 
 def main() -> None:
@@ -121,6 +143,7 @@ def main() -> None:
     parser.add_argument("--only", nargs="+", choices=PARTS, default=list(PARTS))
     parser.add_argument("--instance", type=Path, help="an FJS file for the start-up figures, such as mk01")
     parser.add_argument("--drops", type=int, default=10)
+    parser.add_argument("--stop-after", type=float, nargs="+", default=[0.5, 2, 4, 6], metavar="SECONDS")
     parser.add_argument("--idle-seconds", type=float, default=20)
     parser.add_argument("--replans", type=int, default=1000)
     options = parser.parse_args()

@@ -6,6 +6,7 @@ from functools import cache
 from typing import Literal
 
 from pydantic import BaseModel, ConfigDict
+from pydantic_core import to_json
 
 from fjsp_daemon.plan import Plan
 from fjsp_daemon.timescale import Unit
@@ -92,6 +93,7 @@ class PlanFile(_Part):
 
 
 def plan_json(plan: Plan) -> bytes:
+    """Fits `PlanFile` without passing through it, which in a large plan would stall every other thread."""
     scale = plan.timescale
 
     @cache
@@ -109,15 +111,16 @@ def plan_json(plan: Plan) -> bytes:
         for c in plan.changes
     ]
     rows = [
-        {"job": row.job, "operation": row.operation, "status": row.status, **placement(row)}
+        {"job": row.job, "operation": row.operation, **placement(row), "status": row.status}
         for row in plan.operations
     ]
-    content = {**_head(plan), "now": instant(plan.now), "changed_operations": changed, "operations": rows}
-    return PlanFile.model_validate(content).model_dump_json(indent=1).encode() + b"\n"
+    content = {**_head(plan, instant(plan.now)), "changed_operations": changed, "operations": rows}
+    return to_json(content, indent=1) + b"\n"
 
 
-def _head(plan: Plan) -> dict[str, object]:
+def _head(plan: Plan, now: Instant | None) -> dict[str, object]:
     length = plan.timescale.length
+    counts = Counter[str](change.kind for change in plan.changes)
     return {
         "format": 1,
         "shop": _encodable(plan.shop),
@@ -130,16 +133,17 @@ def _head(plan: Plan) -> dict[str, object]:
         ],
         "unit": plan.timescale.unit,
         "timezone": plan.timescale.timezone,
+        "now": now,
         "algorithm": plan.algorithm,
         "warm_start": plan.warm_start,
-        "search_seconds": round(plan.search_seconds, 3),
+        "search_seconds": round(float(plan.search_seconds), 3),
         "objective": plan.objective,
         "optimal": plan.optimal,
         "makespan": length(plan.makespan),
         "lower_bound": length(plan.lower_bound),
         "weighted_tardiness": length(plan.weighted_tardiness),
         "flow_time": length(plan.flow_time),
-        "changes": Counter(change.kind for change in plan.changes),
+        "changes": {kind: counts[kind] for kind in ChangeCounts.model_fields},
         "warnings": [_encodable(warning) for warning in plan.warnings],
     }
 

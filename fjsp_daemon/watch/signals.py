@@ -12,8 +12,8 @@ from fjsp_daemon.watch.background import in_background
 
 log = logging.getLogger(__name__)
 
-STOP_SECONDS = 1.4
-"""What is left of the promised two seconds is for the process to end."""
+STOP_SECONDS = 1.2
+"""The rest of the promised two seconds is for a large shop to let go of the GIL, and the process to end."""
 FINISHED = 0
 
 
@@ -55,6 +55,6 @@ class Supervisor:
     def _next_signal(self, deadline: float) -> int | None:
         # Waits are short because a signal that lands on another thread does not end them.
         try:
-            return self._signals.get(timeout=max(0, min(0.25, deadline - time.monotonic())))
+            return self._signals.get(timeout=max(0, min(0.1, deadline - time.monotonic())))
         except Empty:
             return None

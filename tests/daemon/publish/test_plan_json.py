@@ -1,6 +1,8 @@
 import json
 from pathlib import Path
 
+import pytest
+
 from fjsp_daemon.publish.plan_json import PlanFile, plan_json
 from tests.support.plans import night_plan, small_plan
 
@@ -42,3 +44,12 @@ def test_a_dated_plan_has_offsets_and_lengths_in_the_shops_unit():
         "2026-03-29T04:00:00+02:00",
     )
     assert written["makespan"] == 120
+
+
+@pytest.mark.parametrize(
+    "plan",
+    [small_plan(), small_plan(changes=()), night_plan("2026-03-29T01:00+01:00", "2026-03-29T04:00+02:00")],
+)
+def test_what_is_written_is_exactly_what_the_schema_s_model_describes(plan):
+    written = plan_json(plan)
+    assert PlanFile.model_validate_json(written).model_dump_json(indent=1).encode() + b"\n" == written
