@@ -1,0 +1,89 @@
+from dataclasses import replace
+
+import pytest
+
+from fjsp_solver import Downtime, Glvssa, Machine, Shop, repair, solve, verify
+from tests.support.kernel import busy_shop
+from tests.support.shops import STANDING_RULES, mutated, random_shop
+from tests.support.tiny import job, on, places, row
+
+QUICK = {"iterations": 1, "workers": 1}
+SHOP = busy_shop(jobs=8, machines=8)
+TWINS = Shop([job("a", on(A=10, B=11)), job("b", on(A=10, B=11))])
+IN_A_ROW = [row("a1", "A", 0, 10), row("b1", "A", 10, 20)]
+
+
+@pytest.fixture(scope="module")
+def good():
+    return solve(SHOP, iterations=2, workers=1)
+
+
+def moved(before, after):
+    machines = {each.key: each.machine for each in before}
+    return sum(machines.get(each.key, each.machine) != each.machine for each in after)
+
+
+@pytest.mark.parametrize("stability", [None, 0.2])
+@pytest.mark.parametrize("algorithm", [Glvssa(population=4), "glvssa-tabu"], ids=["glvssa", "glvssa-tabu"])
+def test_a_warm_start_is_never_worse_than_its_repaired_seed(algorithm, stability):
+    for seed in range(15):
+        before = random_shop(seed, rules=STANDING_RULES)
+        previous, shop = repair(before).schedule, mutated(before, seed)
+        result = solve(shop, algorithm=algorithm, warm_start=previous, stability=stability, **QUICK)
+        assert result.objective <= repair(shop, previous).objective, seed
+        assert verify(shop, result.schedule) == [], seed
+
+
+def test_a_weak_search_keeps_a_good_seed_in_whatever_order_it_is_listed(good):
+    cold, warm = (
+        solve(SHOP, algorithm=Glvssa.plain(2), warm_start=seed, **QUICK)
+        for seed in (None, good.schedule[::-1])
+    )
+    assert warm.makespan == good.makespan < cold.makespan
+    assert warm.warm_started and not cold.warm_started
+
+
+def test_a_seed_from_another_shop_is_a_cold_start():
+    result = solve(TWINS, warm_start=[row("z1", "A", 0, 5)], stability=0.1, **QUICK)
+    assert (result.warm_started, result.makespan) == (False, 11)
+
+
+def test_repair_shifts_right_and_puts_new_work_into_gaps():
+    jobs = [job("a", on(A=3)), job("b", on(A=2), on(B=2)), job("c", on(B=4))]
+    previous = [row("a1", "A", 0, 2), row("b1", "A", 2, 4), row("b2", "B", 9, 11)]
+    expected = {"a1": ("A", 0, 3), "b1": ("A", 3, 5), "b2": ("B", 9, 11), "c1": ("B", 0, 4)}
+    assert places(repair(Shop(jobs), previous).schedule) == expected
+
+
+@pytest.mark.parametrize(
+    ("stability", "makespan"), [(None, 11), (0, 11), (0.8, 11), (0.9, 20), (float("inf"), 20)]
+)
+def test_stability_is_the_share_that_may_be_given_up_to_stay(stability, makespan):
+    result = solve(TWINS, warm_start=IN_A_ROW, stability=stability, **QUICK)
+    assert (result.makespan, moved(IN_A_ROW, result.schedule)) == (makespan, makespan == 11)
+
+
+def test_an_unchanged_shop_keeps_its_plan_to_the_tick(good):
+    result = solve(SHOP, warm_start=good.schedule, stability=0.1, seed=1, **QUICK)
+    assert places(result.schedule) == places(good.schedule)
+
+
+def test_after_a_breakdown_stability_moves_less_work_within_its_allowance(good):
+    machines = [Machine(f"M{number}", downtime=[Downtime(20, 200)] * (number == 0)) for number in range(8)]
+    shop = replace(SHOP, machines=machines)
+    free, calm = (solve(shop, warm_start=good.schedule, stability=share, **QUICK) for share in (None, 0.1))
+    assert calm.objective <= 1.1 * calm.history[-1].objective
+    assert moved(good.schedule, calm.schedule) < moved(good.schedule, free.schedule)
+    assert verify(shop, calm.schedule) == []
+
+
+def test_stability_is_measured_against_the_baseline():
+    one_way = [row("a1", "A", 0, 10), row("b1", "B", 0, 11)]
+    other_way = [row("b1", "A", 0, 10), row("a1", "B", 0, 11)]
+    result = solve(TWINS, warm_start=one_way, baseline=other_way, stability=0, **QUICK)
+    assert places(result.schedule) == places(other_way)
+
+
+def test_a_baseline_does_not_cost_the_search_its_warm_start(good):
+    result = solve(SHOP, warm_start=good.schedule, baseline=repair(SHOP).schedule, time_limit=0)
+    assert result.makespan == good.makespan < repair(SHOP).makespan
