@@ -83,7 +83,7 @@ def example_result(out: Path) -> str:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--replications", type=int, default=24, help="of the trial that is timed twice")
+    parser.add_argument("--replications", type=int, default=20, help="of the trial that is timed twice")
     parser.add_argument(
         "--refresh-docs", action="store_true", help="only rewrite the table in docs/trials.md"
     )

@@ -1,23 +1,23 @@
 # Which way of replanning suits the example machine shop?  fjsp trial examples/trial.yaml --out trial
-title: A bad week in the machine shop
+title: Two bad days in the machine shop
 seed: 1
-replications: 8
+replications: 6
 
 shops:
   - name: machine-shop
     files: [machine-shop/1-plant.yaml, machine-shop/2-orders.yaml, machine-shop/3-floor.yaml]
 
-horizon: 3d                  # random events go on for this long
+horizon: 2d                  # random events go on for this long
 disturbances:
   breakdowns:                # the planner is told to expect the mttr, not the true repair time
-    - {machines: [LATHE-1, LATHE-2, MILL-1, MILL-2], mtbf: 4d, mttr: 5h}
+    - {machines: [LATHE-1, LATHE-2, MILL-1, MILL-2], mtbf: 6d, mttr: 4h}
   rush_orders:
     - {every: 1d, due_in: 1d}
   cancellations:
-    - {probability: 2%}
+    - {probability: 1%}
   durations:
     - {spread: 10%}
-tolerance: 1h                # work that is off by less causes no replanning
+tolerance: 2h                # work that is off by less causes no replanning
 
 search: {iterations: 1}      # a count, not a time limit, so that the results can be repeated
 policies:
@@ -25,4 +25,3 @@ policies:
   - atc
   - cold
   - warm                     # as the daemon would plan, with the shop's own stability and freeze
-  - {name: warm-8h, type: warm, every: 8h}

@@ -35,11 +35,9 @@ def progress_bar(done: int, total: int) -> Iterator[Callable[[], None]]:
 
 def show_summary(summary: ShopSummary, baseline: str) -> None:
     headings, *rows = summary_table(summary, baseline)
-    columns = (
-        Column(one_line(text), justify="right" if n else "left", overflow="fold")
-        for n, text in enumerate(headings)
-    )
-    table = Table(*columns, box=box.SIMPLE_HEAD, pad_edge=False)
+    first, *others = (one_line(text).replace(" ", "\n", 1).replace(" (", "\n(") for text in headings)
+    figures = (Column(text, justify="right", no_wrap=True) for text in others)
+    table = Table(Column(first, overflow="fold"), *figures, box=box.SIMPLE_HEAD, pad_edge=False)
     for row in rows:
         table.add_row(*map(one_line, row))
     console = Console(markup=False, emoji=False, highlight=False)

@@ -22,10 +22,11 @@ def check_installed() -> None:
 @contextmanager
 def cluster_workers(address: str, tell: Callable[[str], None]) -> Iterator[Executor]:
     """The scheduler sends the runs of a dead worker to another."""
-    from distributed import Client
+    from distributed.client import Client, ClosedClientError
 
     # Dask logs with tracebacks what we say in a line.
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)
+    for name in ("distributed", "distributed.client"):
+        logging.getLogger(name).setLevel(logging.CRITICAL)
     try:
         if not address.strip():
             raise ValueError("it is empty")
@@ -40,4 +41,7 @@ def cluster_workers(address: str, tell: Callable[[str], None]) -> Iterator[Execu
     with client:
         if not client.nthreads():
             tell(f"The scheduler has no workers yet. Waiting for one: dask worker {address}")
-        yield client.get_executor(pure=False)
+        try:
+            yield client.get_executor(pure=False)
+        except ClosedClientError as error:
+            raise ClusterError(f"The scheduler at {address} was lost while the runs were sent.") from error
