@@ -3,11 +3,12 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
+import fjsp_solver
 from fjsp_daemon.timescale import Timescale
 from fjsp_daemon.trials.events import Scenario
 from fjsp_daemon.trials.floor import Floor
 from fjsp_daemon.trials.station import Work
-from fjsp_solver import Job, Operation, OperationKey, Progress, ScheduledOperation, Shop, verify
+from fjsp_solver import Job, Operation, OperationKey, Progress, ScheduledOperation, Shop
 
 VIOLATIONS_SHOWN = 3
 
@@ -33,7 +34,7 @@ def verify_execution(shop: Shop, scenario: Scenario, floor: Floor, start: int, t
             if work.inherited
         ],
     )
-    if violations := verify(realised, executed_schedule(floor, done), time_text=timescale.text):
+    if violations := fjsp_solver.verify(realised, executed_schedule(floor, done), time_text=timescale.text):
         shown = " ".join(violation.message for violation in violations[:VIOLATIONS_SHOWN])
         raise InvalidExecutionError(f"the executed schedule breaks the realised shop's rules: {shown}")
 

@@ -1,6 +1,13 @@
 import pytest
 
-from fjsp_daemon.trials.statistics import compare, estimate
+from fjsp_daemon.trials.statistics import compare, critical_t, estimate
+
+
+@pytest.mark.parametrize(
+    ("freedom", "tabled"), [(1, 12.706), (2, 4.303), (5, 2.571), (30, 2.042), (9999, 1.960)]
+)
+def test_the_critical_value_is_that_of_the_tables(freedom, tabled):
+    assert critical_t(freedom) == pytest.approx(tabled, abs=5e-4)
 
 
 def test_the_interval_is_students():
