@@ -169,6 +169,13 @@ def test_a_plan_stands_only_for_the_algorithm_that_found_it():
     assert (floor.plan.algorithm, floor.plan.warm_start, floor.changes) == ("glvssa", True, {})
 
 
+def test_a_machine_that_is_back_early_is_used_though_no_job_is_late():
+    on_time = "jobs: [{id: A, due: 9999, operations: [{machines: {M1: 10}}]}]"
+    floor = Floor(on_time, "downtime: [{machine: M1, from: 0, to: 500}]")
+    assert floor.rows["A/1"][1] == 500
+    assert floor.drop(on_time, name="shop.yaml")["A/1"][1] == 0
+
+
 def test_bare_rows_are_a_start_to_improve_on():
     floor = poorly_planned()
     searched = search_plan(assess(floor.state, 0, published=floor.plan.operations), STAMP, QUICK)

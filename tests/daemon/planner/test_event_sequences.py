@@ -84,14 +84,21 @@ class RunningShop(RuleBasedStateMachine):
 
     def check_is_valid(self, situation, plan):
         shop = situation.shop
-        held = {row.key for row in plan.operations if row.status in ("pinned", "frozen")}
-        bound = {(one.job, one.operation) for one in (*shop.pins, *shop.frozen)}
-        # Which of those give way is the solver's choice, and the planner has verified it against that.
-        released = bound if shop.pins else bound - held
-        assert verify(shop, plan.operations, released=released) == []
-        faults = check_schedule(self.floor.state, plan.operations).faults
-        warned = any("let go" in warning for warning in plan.warnings)
-        assert not [fault for fault in faults if not (warned and "is pinned to" in fault)], faults
+        pinned = {(pin.job, pin.operation) for pin in shop.pins}
+        frozen = {(one.job, one.operation) for one in shop.frozen}
+        let_go = {
+            (job, operation)
+            for job, operation in pinned
+            if any(f"Job {job}, operation {operation}: the pin was let go" in text for text in plan.warnings)
+        }
+        status = {row.key: row.status for row in plan.operations}
+        thawed = {key for key in frozen if status[key] not in ("frozen", "pinned")}
+        # Frozen work that is also pinned shows as pinned, whether or not it has thawed.
+        unsure = any(status[key] == "pinned" for key in frozen)
+        violations = verify(shop, plan.operations, released=let_go | thawed)
+        assert [found for found in violations if not (unsure and found.kind == "frozen")] == []
+        # The files alone know of no freeze, so this fails if a pin gave way to frozen work.
+        assert check_schedule(self.floor.state, plan.operations).faults == []
 
     def check_the_past(self, before, plan, corrected, late):
         state = self.floor.state
