@@ -11,7 +11,7 @@ from fjsp_daemon.publish.report import assets
 from fjsp_daemon.publish.report.card import Card
 from fjsp_daemon.publish.report.chart_data import chart_data
 from fjsp_daemon.publish.report.head import Alert, key_figures, plan_alerts, rejection_alerts
-from fjsp_daemon.publish.report.wording import real_time_text
+from fjsp_daemon.publish.report.wording import real_time_text, reason_text
 
 _STYLES = {
     "report": ("base", "head", "gantt", "report", "print"),
@@ -40,7 +40,7 @@ def report_page(plan: Plan, rejections: Rejections) -> bytes:
     )
     data = assets.json_script(chart_data(plan, findings))
     script = assets.scripts(*_REPORT_SCRIPTS)
-    page = _shop_page("report", card, alerts, causes=plan.causes, data=data, script=script)
+    page = _shop_page("report", card, alerts, why=reason_text(plan.causes), data=data, script=script)
     return page.replace(_PLOTLY_SLOT, assets.plotly_bundle(), 1)
 
 

@@ -1,11 +1,15 @@
-"""Times and counts as the heads of the pages spell them."""
+"""Times and causes as the heads of the pages spell them."""
 
+from collections.abc import Sequence
 from datetime import datetime
+from itertools import groupby
 from zoneinfo import ZoneInfo
 
+from fjsp_daemon.plan import Cause
 from fjsp_daemon.timescale import Timescale
 
 UNIT_SIGNS = {"second": "s", "minute": "min", "hour": "h"}
+LISTED_CAUSES = 20
 
 
 def instant_text(scale: Timescale, tick: int) -> str:
@@ -32,3 +36,13 @@ def real_time_text(scale: Timescale, seconds: float) -> str:
     zone = ZoneInfo(scale.timezone) if scale.timezone else None
     moment = datetime.fromtimestamp(seconds, zone).astimezone(zone)
     return f"{moment:%a} {moment.day} {moment:%b %Y, %H:%M %Z}"
+
+
+def reason_text(causes: Sequence[Cause]) -> str:
+    """Files that follow one another with the same summary share it."""
+    parts = []
+    for summary, alike in groupby(causes[:LISTED_CAUSES], key=lambda cause: cause.summary):
+        files = dict.fromkeys(cause.file for cause in alike if cause.file and cause.file not in summary)
+        parts.append(f"{summary} ({', '.join(files)})" if files else summary)
+    unlisted = len(causes) - LISTED_CAUSES
+    return "; ".join(parts) + (f" and {unlisted} more" if unlisted > 0 else "")

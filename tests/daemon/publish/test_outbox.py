@@ -95,3 +95,10 @@ def test_plotly_is_bundled_without_being_imported():
     ).stdout
     assert "plotly.js" in printed
     assert printed.endswith("False\n")
+
+
+def test_the_reason_names_the_files_of_a_burst_together(tmp_path):
+    files = (Cause(summary="accepted", file=name) for name in ("a.yaml", "<b>.yaml"))
+    Outbox(tmp_path).publish_plan(small_plan(causes=(Cause(summary="2 jobs added"), *files)), {})
+    page = (tmp_path / "main/gantt.html").read_text()
+    assert "Reason: 2 jobs added; accepted (a.yaml, &lt;b&gt;.yaml)</p>" in page
