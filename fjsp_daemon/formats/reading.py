@@ -16,7 +16,8 @@ from fjsp_daemon.formats.text import DEFAULT_LEGACY_ENCODING, decode_text
 def collector_paused() -> Iterator[None]:
     """Reading makes millions of objects and no cycles; the collector would only walk them again and again."""
     was_enabled = gc.isenabled()
-    gc.disable()
+    if was_enabled:  # Else another thread's pause may just be ending, and nobody would end ours.
+        gc.disable()
     try:
         yield
     finally:
