@@ -1,6 +1,5 @@
 """Lower bounds: no plan for the open work can beat them."""
 
-import bisect
 import math
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -9,6 +8,7 @@ import numpy as np
 
 from fjsp_solver.engine.arrays import NEVER, Cost, Floats, Indices, Problem, Records, Ticks
 from fjsp_solver.engine.balance import priced_load
+from fjsp_solver.engine.capacity import Capacity
 
 SET_EFFORT = 2_000_000
 """Machine sets times options that may be looked at."""
@@ -76,7 +76,7 @@ def _load_bound(problem: Problem, reach: Records, machines: Indices) -> int:
     bound = max(bound, _suffix_bound(head, work, tail, len(used)), _suffix_bound(tail, work, head, len(used)))
     bound = int(bound) + problem.origin
     if problem.has_calendars:
-        worked = _when_worked(problem, machines, int(reach["head"].min()), int(work.sum()))
+        worked = Capacity(problem.floor, machines, int(reach["head"].min())).when_worked(int(work.sum()))
         bound = max(bound, worked + int(tail.min()))
     return bound
 
@@ -88,22 +88,7 @@ def _suffix_bound(before: Ticks, work: Ticks, after: Ticks, machines: int) -> in
     return int((before[order] + spread + np.minimum.accumulate(after[order])).max())
 
 
-def _when_worked(problem: Problem, machines: Indices, since: int, work: int) -> int:
-    """The first instant by which the machines, between them, have been open for `work` ticks."""
-    states = problem.floor.machines[machines]
-    ranges = [np.arange(state.first_opening, state.last_opening + 1) for state in states]
-    openings = problem.floor.openings[np.concatenate(ranges)]
-    ready = np.repeat(np.maximum(states["ready"], since), [len(each) for each in ranges])
-    starts, ends = np.maximum(openings["start"], ready), openings["end"]
-    surely = int(starts.max()) + work - since
-
-    def enough(length: int) -> bool:
-        return bool(np.maximum(np.minimum(ends, since + length) - starts, 0).sum(dtype=float) >= work)
-
-    return since + bisect.bisect_left(range(surely), True, key=enough)
-
-
-def grain_of(problem: Problem) -> int:
+def _grain(problem: Problem) -> int:
     """The step in which all times fall, counted from the origin."""
     floor, operations = problem.floor, problem.operations
     edges = np.concatenate([floor.openings["start"], floor.openings["end"]])
@@ -114,4 +99,4 @@ def grain_of(problem: Problem) -> int:
 
 
 def _round_up(problem: Problem, end: int) -> int:
-    return end + (problem.origin - end) % grain_of(problem)
+    return end + (problem.origin - end) % _grain(problem)

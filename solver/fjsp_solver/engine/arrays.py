@@ -54,6 +54,7 @@ MACHINE = record(
     closes=TICK,  # work may not end later: open-ended downtime, or the end of the unrolled calendar
     default_setup=TICK,
     setup_done=TICK,  # of a setup under way for `setup_operation`
+    open_from=TICK,  # it never closes after this
     first_closing=TICK,
     opening_rate=REAL,  # openings a tick, from there on
     setup_operation=SMALL,

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fjsp_solver.engine.arrays import INDEX, Floats, Indices, Problem
+from fjsp_solver.engine.capacity import Capacity
 from fjsp_solver.engine.jit import entry
 
 SWEEPS = 60
@@ -17,8 +18,6 @@ class Balance(NamedTuple):
     choice: Indices
     prices: Floats
     """What a tick of work costs on each machine: 1 on the scarcest, near 0 where there is room."""
-    load: float
-    """When the heaviest machine would end if it never idled."""
 
 
 def balance_loads(problem: Problem) -> Balance:
@@ -29,17 +28,29 @@ def balance_loads(problem: Problem) -> Balance:
     """
     options, machines = problem.options, problem.floor.machines
     choice = problem.operations["first_option"].astype(INDEX)
-    ready = machines["ready"].min()
-    loads = (machines["ready"] - ready).astype(float)
+    shortest = np.minimum.reduceat(options["duration"], choice)
+    loads, mean = _lost_time(problem, int(shortest.sum())), max(1.0, float(shortest.mean()))
     np.add.at(loads, options["machine"][choice], options["duration"][choice])
-    mean = max(1.0, float(np.minimum.reduceat(options["duration"], choice).mean()))
     prices, best = np.ones(len(machines)), 0.0
     for softness in np.geomspace(max(loads.max(), mean), FINEST * mean, SWEEPS):
         rebalance(problem, choice, loads, softness)
         gradient = np.exp((loads - loads.max()) / softness)
         if (proven := priced_load(problem, gradient)) > best:
             prices, best = gradient, proven
-    return Balance(choice, prices, float(ready + loads.max()))
+    return Balance(choice, prices)
+
+
+def _lost_time(problem: Problem, work: int) -> Floats:
+    """For each machine, the time that it is busy or closed before the shop could have done this work."""
+    ready = problem.floor.machines["ready"]
+    since = int(ready.min())
+    if not problem.has_calendars:
+        return (ready - since).astype(float)
+    used = np.unique(problem.options["machine"])
+    capacity, lost = Capacity(problem.floor, used, since), np.zeros(len(ready))
+    until = capacity.when_worked(work + work // 5)
+    lost[used] = np.maximum(ready[used], until) - since - capacity.until(until)
+    return lost
 
 
 def priced_load(problem: Problem, prices: Floats) -> float:

@@ -58,11 +58,11 @@ def run_after(
     problem: Problem, machine: int, operation: int, duration: int, ready: int, free: int, setup: int
 ) -> tuple[int, int]:
     """Start and end, once the job is `ready`, and the machine is `free` and then set up."""
-    if not problem.has_calendars:
+    if not problem.has_calendars or free >= problem.floor.machines[machine].open_from:
         start = max(ready, free + setup)
         return start, start + duration
     openings, state = problem.floor.openings, problem.floor.machines[machine]
-    _, set_up = earliest_run(openings, state, free, setup, True)
+    set_up = earliest_run(openings, state, free, setup, True)[1] if setup > 0 else free
     whole = problem.operations[operation].interruptible
     return earliest_run(openings, state, max(ready, set_up), duration, whole)
 
@@ -70,7 +70,7 @@ def run_after(
 @inlined
 def tail_before(problem: Problem, machine: int, tail: int, work: int, interruptible: bool) -> int:
     """A tail, lengthened by work. A tail is a latest time negated, so that longer means more urgent."""
-    if not problem.has_calendars:
+    if not problem.has_calendars or work == 0 or -tail - work >= problem.floor.machines[machine].open_from:
         return tail + work
     return -latest_start(problem.floor.openings, problem.floor.machines[machine], -tail, work, interruptible)
 

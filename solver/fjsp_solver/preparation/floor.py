@@ -51,6 +51,7 @@ def pack_floor(
             ranges[kind] = first, len(spans) - 1
             _check_size(len(spans))
         first, last = row.first_opening, row.last_opening = ranges[kind]
+        row.open_from = spans[last][0] if last > first else -4 * NEVER
         if last > first:
             row.first_closing = spans[first][1]
             row.opening_rate = (last - first) / (spans[last][0] - spans[first][1])

@@ -37,7 +37,7 @@ def find_home(
         if row.start is not None
         and row.machine is not None
         and row.key in numbers
-        and abs(row.start) < MAX_TICKS // 2
+        and abs(row.start) <= MAX_TICKS
     }
     if not placed:
         return None

@@ -67,7 +67,7 @@ class _Evolution:
         self.effort = plan_effort(self.problem, run.workers * run.seconds_left, run.controls.iterations)
         self.rng = np.random.default_rng(run.seed)
         self.members: list[Member] = []
-        self.issued = 0
+        self.issued, self.balanced = 0, run.prepared.balance.choice
 
     def merge(self, child: Member) -> None:
         self.run.accept(child.plan)
@@ -82,19 +82,31 @@ class _Evolution:
         several = self.effort.population > 1 or self.settings.restarts
         founding = number < max(self.effort.population, FOUNDERS) or self.settings.restarts
         if founding or len(self.members) < 1 + several:
-            return functools.partial(self._found, None if number and several else self.run.plan, number, rng)
+            if number > 0 and several:
+                return functools.partial(self._found_afresh, number, rng)
+            return functools.partial(self._found_on, self.run.plan, number, rng)
         # The better of two leads: a tournament whose loser is the mate.
         ranks = sorted(rng.choice(len(self.members), 2, replace=len(self.members) < 2))
         return functools.partial(self._breed, self.members[ranks[0]], self.members[ranks[1]], rng)
 
-    def _found(self, plan: Candidate | None, number: int, rng: Generator, searcher: Searcher) -> Member:
-        if plan is None:
-            prepared = self.run.prepared
-            chain, choice = prepared.start.order.copy(), prepared.start.choice.copy()
-            machines = FOUNDING_MACHINES[number % len(FOUNDING_MACHINES)]
-            hatch(self.problem, new_scratch(self.problem), rng, machines or GLOBAL, chain, choice)
-            choice = prepared.balance.choice if machines is None else choice
-            plan = inserted(self.problem, searcher.graph, chain, choice)
+    def _found_on(self, plan: Candidate, number: int, rng: Generator, searcher: Searcher) -> Member:
+        """Every other one is rebalanced: a search mends a poor order much faster than poor loads."""
+        if number % 2:
+            plan = inserted(self.problem, searcher.graph, plan.order, self.balanced)
+        return self._improve(plan, founding_temper(number // 2, rng), rng, searcher)
+
+    def _found_afresh(self, number: int, rng: Generator, searcher: Searcher) -> Member:
+        machines = FOUNDING_MACHINES[number % len(FOUNDING_MACHINES)]
+        chain, choice = np.zeros_like(self.balanced), np.zeros_like(self.balanced)
+        hatch(
+            self.problem,
+            new_scratch(self.problem),
+            rng,
+            RANDOM if machines is None else machines,
+            chain,
+            choice,
+        )
+        plan = inserted(self.problem, searcher.graph, chain, self.balanced if machines is None else choice)
         return self._improve(plan, founding_temper(number, rng), rng, searcher)
 
     def _breed(self, leader: Member, mate: Member, rng: Generator, searcher: Searcher) -> Member:

@@ -116,10 +116,10 @@ def collect_moves(problem: Problem, graph: Graph, memory: Memory, length: int) -
 def collect_along_path(problem: Problem, graph: Graph, memory: Memory, length: int) -> None:
     """Every other machine for each operation of the path, and the N7 moves within each block.
 
-    Setups, closed time and due dates can make any place on the machine pay, so then all are offered.
+    Setups, due dates and work that may not pause can make any place pay, so then all near ones are offered.
     """
     path, last = memory.path, 0
-    unbounded = problem.has_setups or problem.has_deadlines
+    unbounded = (problem.has_setups or problem.has_deadlines) and memory.states[0].anywhere
     while last < length:
         first = block_start(graph, memory, last, length)
         head, foot = (-1, -1) if unbounded else (signed(path[first]), signed(path[last]))

@@ -8,8 +8,8 @@ from fjsp_solver.engine.arrays import Problem
 CHILDREN_PER_GENERATION = 8
 PACE = 5e7
 """Roughly the moves that a thread makes in a second, times the operations."""
-PRICED_MOVE = 8
-"""How many times dearer a move is when the shortlist has to be priced exactly."""
+TIMED_MOVE, PRICED_MOVE = 3, 8
+"""How many times dearer a move is with calendars, and when the shortlist has to be priced exactly."""
 ROUNDS = 20
 """How often each member should have been bred from by the end."""
 SIZE_DIVISOR = 13.0
@@ -29,7 +29,8 @@ class Effort(NamedTuple):
 
 
 def moves_per_second(problem: Problem) -> float:
-    return PACE / len(problem.operations) / (PRICED_MOVE if problem.has_deadlines else 1)
+    effort = PRICED_MOVE if len(problem.watched) else TIMED_MOVE if problem.has_deadlines else 1
+    return PACE / len(problem.operations) / effort
 
 
 def plan_effort(problem: Problem, thread_seconds: float, iterations: int | None) -> Effort:
@@ -41,7 +42,9 @@ def plan_effort(problem: Problem, thread_seconds: float, iterations: int | None)
         stall = min(COUNTED_SECONDS * moves_per_second(problem), 20 * count)
     else:
         population = _population(problem, thread_seconds)
-        stall = min(thread_seconds * moves_per_second(problem) / (2 * ROUNDS * population), 50 + count * count / 6)
+        stall = min(
+            thread_seconds * moves_per_second(problem) / (2 * ROUNDS * population), 50 + count * count / 6
+        )
     return Effort(population, int(stall) + 10)
 
 

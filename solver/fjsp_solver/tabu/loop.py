@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from numpy.random import Generator
 
-from fjsp_solver.engine.arrays import NONE, WORST, Cost, Flag, Indices, Problem
+from fjsp_solver.engine.arrays import NEVER, NONE, WORST, Cost, Flag, Indices, Problem, Record
 from fjsp_solver.engine.cost import better, cost_of
 from fjsp_solver.engine.graph import Graph, load, update_heads, update_tails
 from fjsp_solver.engine.jit import entry, inlined, kernel, signed
@@ -99,6 +99,17 @@ def choose_focus(problem: Problem, graph: Graph, rng: Generator, cost: Cost, lee
 
 
 @inlined
+def open_list(problem: Problem, state: Record, cost: Cost, focus_end: int, makespan_to_beat: float) -> None:
+    """With deadlines, estimates count from the focus's end; with lateness, they tell no makespan at all."""
+    state.listed, state.threshold = 0, math.inf
+    zero = focus_end if problem.has_deadlines else 0
+    if state.places > 1 or cost[0] > 0:
+        state.load_offset, state.aspiration = -NEVER, math.inf if makespan_to_beat == math.inf else -math.inf
+    else:
+        state.load_offset, state.aspiration = -zero, makespan_to_beat + problem.origin - zero
+
+
+@inlined
 def make_move(problem: Problem, graph: Graph, memory: Memory, cost: Cost, tenure: int) -> None:
     state, place, stale = memory.states[0], 0, len(graph.order)
     if state.listed > 1:
@@ -122,9 +133,11 @@ def begin(problem: Problem, graph: Graph, memory: Memory, limits: Limits, rng: G
     state = memory.states[0]
     state.clock += 1 << 20  # Nothing of an earlier search may stay tabu.
     state.noise, state.away, state.away_limit = signed(rng.random() * 2**31), 0, limits.away
-    state.places = SHORTLIST if problem.has_deadlines else 1
+    state.places = SHORTLIST if len(problem.watched) > 0 else 1
     state.work, state.thrift, state.homesickness = 0, limits.thrift, limits.homesickness
+    state.anywhere, state.load_offset = problem.has_setups or state.places > 1, 0
     for operation in range(len(graph.order)):
+        state.anywhere |= problem.has_calendars and not problem.operations[operation].interruptible
         state.away += away_from_home(problem, graph, operation)
     update_tails(problem, graph, len(graph.order) - 1)
 
@@ -155,11 +168,9 @@ def tabu_search(
         spent = moves >= limits.moves or moves - improved_at >= limits.stall or dead_ends >= DEAD_ENDS
         if halt[0] or (spent and not homeward) or not better(limits.target, best):
             return best, moves
-        state.listed, state.threshold = 0, math.inf
-        state.aspiration = -math.inf if problem.has_deadlines else best[2] + problem.origin
-        if dead_ends % 2:  # The last path had only tabu moves.
-            state.aspiration = math.inf
         focus = choose_focus(problem, graph, rng, cost, limits.leeway)
+        # After a path that had only tabu moves, any move will do.
+        open_list(problem, state, cost, graph.nodes[focus].end, math.inf if dead_ends % 2 else best[2])
         if homeward:
             collect_homeward(problem, graph, memory, rng)
         else:
@@ -168,10 +179,5 @@ def tabu_search(
         if state.listed:
             moves += 1
             state.clock += 1
-            make_move(
-                problem,
-                graph,
-                memory,
-                cost,
-                limits.least_tenure + signed(rng.random() * limits.tenure_spread),
-            )
+            tenure = limits.least_tenure + signed(rng.random() * limits.tenure_spread)
+            make_move(problem, graph, memory, cost, tenure)

@@ -10,8 +10,8 @@ from fjsp_solver.engine.jit import inlined, signed
 from fjsp_solver.engine.timing import run_after, setup_between, tail_before, tail_of
 from fjsp_solver.tabu.memory import Memory, arc_slot, offer
 
-REACH, TIMED_REACH = 40, 12
-"""An operation passes at most this many others in one move, fewer where each step needs the calendar."""
+REACH, PRICED_REACH = 40, 12
+"""An operation passes at most this many others in one move, fewer where moves are priced exactly."""
 EARLY_SLOTS = 5
 """With setups, this many places ahead of a job's arrival are tried too: one may spare a setup."""
 
@@ -61,7 +61,7 @@ def slide_later(
     nodes, node, state = graph.nodes, graph.nodes[operation], memory.states[0]
     machine, before, passed = node.machine, signed(node.machine_predecessor), signed(node.machine_successor)
     free, longest, tabu, spared = nodes[before].end, -NEVER, False, setup_spared(problem, graph, node)
-    for _ in range(TIMED_REACH if problem.has_deadlines else REACH):
+    for _ in range(PRICED_REACH if state.places > 1 else REACH):
         other = nodes[passed]
         if passed >= len(graph.order) or may_depend(other, node):
             return
@@ -98,7 +98,7 @@ def slide_earlier(
     nodes, node, state = graph.nodes, graph.nodes[operation], memory.states[0]
     machine, after, passed = node.machine, signed(node.machine_successor), signed(node.machine_predecessor)
     tail, longest, tabu, spared = nodes[after].tail, -NEVER, False, setup_spared(problem, graph, node)
-    for distance in range(TIMED_REACH if problem.has_deadlines else REACH):
+    for distance in range(PRICED_REACH if state.places > 1 else REACH):
         other = nodes[passed]
         if passed >= len(graph.order) or may_depend(node, other):
             return
@@ -185,9 +185,7 @@ def reassign_anywhere(problem: Problem, graph: Graph, memory: Memory, operation:
         charge = state.thrift * (duration - spared) + state.homesickness * (
             signed(at_home) - (machine == facts.home_machine)
         )
-        least = node.ready + node.job_tail
-        if not problem.has_deadlines:
-            least = max(least, graph.loads[machine])
+        least = max(node.ready + node.job_tail, graph.loads[machine] + state.load_offset)
         if (option != node.option) & (least + duration + charge < state.threshold):
             cap = state.aspiration if memory.option_expiry[option] > state.clock else float(NEVER)
             if least + duration < cap:

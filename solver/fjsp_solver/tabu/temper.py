@@ -20,7 +20,7 @@ MILD = Temper(thrift=0.2, tenure=7.0)
 
 def founding_temper(number: int, rng: Generator) -> Temper:
     """Steps of the golden ratio cover the range of thrift evenly, however few founders there are."""
-    return Temper(0.1 * 60 ** ((0.2 + number * GOLDEN) % 1), rng.uniform(6, 14))
+    return Temper(0.1 * 60 ** ((0.3 + number * GOLDEN) % 1), rng.uniform(6, 14))
 
 
 def inherited_temper(parent: Temper, rng: Generator) -> Temper:
