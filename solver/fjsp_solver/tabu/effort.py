@@ -42,12 +42,18 @@ def plan_effort(problem: Problem, thread_seconds: float, iterations: int | None)
         stall = min(COUNTED_SECONDS * moves_per_second(problem), 20 * count)
     else:
         population = _population(problem, thread_seconds)
-        stall = min(
-            thread_seconds * moves_per_second(problem) / (2 * ROUNDS * population), 50 + count * count / 6
-        )
+        stall = thread_seconds * moves_per_second(problem) / (2 * ROUNDS * population)
+        stall = min(stall, _useful_depth(problem))
     return Effort(population, int(stall) + 10)
 
 
 def _population(problem: Problem, thread_seconds: float) -> int:
     moves_per_operation = max(0.0, thread_seconds) * moves_per_second(problem) / len(problem.operations)
     return max(1, round(min(math.sqrt(moves_per_operation) / SIZE_DIVISOR, LARGEST_POPULATION)))
+
+
+def _useful_depth(problem: Problem) -> float:
+    """Beyond this, more children beat deeper searches. Where machines can be chosen, that is much sooner."""
+    count = len(problem.operations)
+    flexibility = min(len(problem.options) / count, 3)
+    return 50 + (count / flexibility) ** 2 / 6
