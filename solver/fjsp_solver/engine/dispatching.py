@@ -32,7 +32,7 @@ STATION = record(next_start=TICK, backlog=TICK, last=INDEX)
 
 
 class Rule(NamedTuple):
-    """An operation's priority is its urgency, less what the three weights take off."""
+    """An operation's priority is its urgency, less what the weights take off."""
 
     urgency: Floats
     slack_ends: Floats
@@ -42,6 +42,8 @@ class Rule(NamedTuple):
     """For the logarithm of its duration."""
     waste_weight: float = 0.0
     """For each tick that the machine would spend setting up or waiting for a long enough opening."""
+    queue_weight: float = 0.0
+    """For each tick of work that waits at the job's next machine, if that is known."""
 
 
 class Board(NamedTuple):
@@ -52,6 +54,7 @@ class Board(NamedTuple):
     slack_weight: float
     length_weight: float
     waste_weight: float
+    queue_weight: float
 
 
 def dispatched(problem: Problem, graph: Graph, rule: Rule, choice: Indices) -> Candidate:
@@ -116,6 +119,11 @@ def start_most_urgent(problem: Problem, graph: Graph, board: Board, machine: int
             setup = setup_between(problem, machine, last, operation)
             run = run_after(problem, machine, operation, duration, nodes[operation].ready, free, setup)
             priority = waiter.urgency - board.waste_weight * (run[0] - now)
+            successor = nodes[operation].job_successor
+            if board.queue_weight > 0 and successor < len(choice) and choice[successor] != ANY_OPTION:
+                priority -= (
+                    board.queue_weight * board.stations[problem.options[choice[successor]].machine].backlog
+                )
             if board.length_weight > 0:
                 priority -= board.length_weight * math.log(1.0 + duration)
                 priority -= board.slack_weight * max(0.0, waiter.slack_ends - now)

@@ -13,6 +13,9 @@ from fjsp_solver.preparation.home import Home
 
 RuleName = Literal["spt", "edd", "atc", "mwkr"]
 
+LARGE_SHOP = 1000
+"""With more operations than this, the first plan decides much of what a search can reach."""
+
 
 def make_rule(name: RuleName, reach: Records, lookahead: float = 2.0, thrift: float = 0.0) -> Rule:
     """`lookahead` scales slack in ATC; `thrift` is how much a rule shuns setups and waiting."""
@@ -46,6 +49,9 @@ def dispatch_plans(problem: Problem, graph: Graph, reach: Records, balanced: Ind
         by_job = [make_rule("atc", reach, ahead, 2.0) for ahead in (2.0, 8.0, 24.0)]
         work_left = np.log1p(reach["shortest"] + reach["tail"])
         rules += [rule._replace(urgency=rule.urgency - work_left, length_weight=0.3) for rule in by_job]
+    if len(reach) > LARGE_SHOP:
+        # Favouring jobs whose next machine has little waiting keeps every machine fed to the very end.
+        yield dispatched(problem, graph, make_rule("mwkr", reach)._replace(queue_weight=0.15), balanced)
     for rule in rules:
         for choice in (balanced, any_machine(problem)):
             yield dispatched(problem, graph, rule, choice)
@@ -67,13 +73,22 @@ def right_shifted(problem: Problem, graph: Graph, home: Home, reach: Records) ->
 
 
 def rerouted(problem: Problem, graph: Graph, home: Home, repaired: Candidate) -> Iterator[Candidate]:
-    """The warm start's order with gaps filled, on its machines and on any; new work comes last or first."""
+    """The warm start's order with gaps filled; new work comes last or first.
+
+    First all stay on their machines, then those that wait far longer than before may leave, then all may.
+    """
     new = ~np.isin(repaired.order, home.chain)
     chains = [np.concatenate([home.chain, repaired.order[new]])]
     chains += [np.concatenate([repaired.order[new], home.chain])] if new.any() else []
+    nodes, mean = graph.nodes[: len(new)], problem.options["duration"].mean()
     for chain in chains:
-        for choice in (home.choice, any_machine(problem)):
-            yield inserted(problem, graph, chain, choice)
+        at_home = inserted(problem, graph, chain, home.choice)
+        delay = nodes["start"] - np.maximum(nodes["ready"], home.starts)
+        yield at_home
+        for patience in (8 * mean, 3 * mean, -np.inf):
+            yield inserted(
+                problem, graph, chain, np.where(delay > patience, ANY_OPTION, home.choice).astype(INDEX)
+            )
 
 
 def reserving_first(problem: Problem, graph: Graph, plan: Candidate) -> Iterator[Candidate]:
