@@ -1,5 +1,6 @@
 """The three ways to a schedule: search, repair and dispatch."""
 
+import gc
 import math
 import operator
 import os
@@ -90,7 +91,7 @@ def solve(
         else _search_calmly(run, search, stability)
     )
     return replace(
-        report(prepared, cost, run.bounds, name),
+        _report_promptly(prepared, cost, run.bounds, name),
         history=tuple(run.history),
         warm_started=prepared.home is not None or bool(baseline and warm_start),
         seconds=run.seconds,
@@ -131,6 +132,18 @@ def _check_arguments(
     for name, amount in (("time_limit", time_limit), ("stability", stability)):
         if amount is not None and not amount >= 0:
             raise ValueError(f"{name} must be at least 0, not {amount!r}")
+
+
+def _report_promptly(prepared: Prepared, cost: Cost, bounds: Bounds, algorithm: str) -> Result:
+    """Thousands of new rows would set off a full garbage collection, and overrun the time limit by it."""
+    collecting = gc.isenabled()
+    try:
+        if collecting:
+            gc.disable()
+        return report(prepared, cost, bounds, algorithm)
+    finally:
+        if collecting:
+            gc.enable()
 
 
 def _usable_cores() -> int:

@@ -68,12 +68,15 @@ def test_an_unchanged_shop_keeps_its_plan_to_the_tick(good):
     assert places(result.schedule) == places(good.schedule)
 
 
-def test_after_a_breakdown_stability_moves_less_work_within_its_allowance(good):
-    machines = [Machine(f"M{number}", downtime=[Downtime(20, 200)] * (number == 0)) for number in range(8)]
-    shop = replace(SHOP, machines=machines)
-    free, calm = (solve(shop, warm_start=good.schedule, stability=share, **QUICK) for share in (None, 0.1))
-    assert calm.objective <= 1.1 * calm.history[-1].objective
-    assert moved(good.schedule, calm.schedule) < moved(good.schedule, free.schedule)
+def test_after_a_breakdown_stability_moves_less_work_within_its_allowance():
+    # All work may use any machine, so the best plan after the breakdown has to move some.
+    steps = [[on(A=5 + number, B=7 + step, C=12 - number) for step in range(4)] for number in range(8)]
+    before = Shop([job(f"j{number}", *each) for number, each in enumerate(steps)])
+    old = solve(before, **QUICK).schedule
+    shop = replace(before, machines=[Machine("A", downtime=[Downtime(0, 50)]), Machine("B"), Machine("C")])
+    free, calm = (solve(shop, warm_start=old, stability=share, **QUICK) for share in (None, 0.2))
+    assert calm.objective <= 1.2 * calm.history[-1].objective
+    assert 0 < moved(old, calm.schedule) < moved(old, free.schedule)
     assert verify(shop, calm.schedule) == []
 
 
