@@ -49,7 +49,7 @@ class Glvssa:
     tournament: int = 3
     """0: no selection."""
     crossover: float = 0.8
-    mutation: float = 0.3
+    mutation: float = 0.8
 
     def __post_init__(self) -> None:
         if index(self.population) < 2 or index(self.tournament) < 0 or self.levy_scale < 0:
