@@ -8,7 +8,7 @@ from functools import cached_property
 from pathlib import Path
 
 from fjsp_daemon.ledger import load_files
-from fjsp_daemon.timescale import PLAIN_TICKS_PER_UNIT
+from fjsp_daemon.time.timescale import PLAIN_TICKS_PER_UNIT
 from fjsp_solver import Shop
 
 UNIT = PLAIN_TICKS_PER_UNIT

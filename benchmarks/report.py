@@ -16,10 +16,10 @@ from playwright.sync_api import Browser, sync_playwright
 from benchmarks.generate import real_shop
 from benchmarks.markdown import Bar, bars_table, note, table
 from fjsp_daemon.plan import Cause, Plan
-from fjsp_daemon.planner import Stamp, assess, dispatch_plan, repair_plan
+from fjsp_daemon.planner import PlanHeader, assess, dispatch_plan, repair_plan
 from fjsp_daemon.publish import publish_plan, warm_up
 from fjsp_daemon.shop_state import ShopState
-from fjsp_daemon.timescale import Timescale
+from fjsp_daemon.time.timescale import Timescale
 from fjsp_solver import Downtime, Job, Machine, Shifts, Shop
 
 NOW = int(datetime(2026, 3, 2, 6, tzinfo=UTC).timestamp())
@@ -55,12 +55,12 @@ def dated_shop(operations: int) -> Shop:
 def plan_after_breakdown(operations: int) -> Plan:
     """It has all that makes a report large: setups, pauses, many late jobs and many changes."""
     state = ShopState(shop=dated_shop(operations), timescale=Timescale(timezone="UTC"), freeze=HOUR)
-    first = dispatch_plan(assess(state, NOW), Stamp(shop="generated"), "edd")
+    first = dispatch_plan(assess(state, NOW), PlanHeader(shop="generated"), "edd")
     broken, *others = state.shop.machines
     machines = [replace(broken, downtime=[Downtime(NOW + 3 * HOUR, NOW + 12 * HOUR)]), *others]
     state = replace(state, shop=replace(state.shop, machines=machines))
     causes = (Cause(summary=f"{broken.id} down", file="breakdown.yaml"),)
-    stamp = Stamp(shop="generated", revision=2, causes=causes, planned_at=time.time())
+    stamp = PlanHeader(shop="generated", revision=2, causes=causes, planned_at=time.time())
     return repair_plan(assess(state, NOW + 2 * HOUR, final=first), stamp)
 
 

@@ -13,13 +13,21 @@ from benchmarks.instances import data_parser, suite
 from benchmarks.markdown import Bar, bars_table, note, table
 from fjsp_daemon.ledger import load_files
 from fjsp_daemon.plan import Plan
-from fjsp_daemon.planner import SearchSettings, Situation, Stamp, assess, repair_plan, search_plan, solve_now
+from fjsp_daemon.planner import (
+    PlanHeader,
+    SearchSettings,
+    Situation,
+    assess,
+    repair_plan,
+    search_plan,
+    solve_now,
+)
 from fjsp_daemon.shop_state import DEFAULT_STABILITY, ShopState
 from fjsp_solver import Downtime, ScheduledOperation, Shop
 
 INSTANCES = ("mk06", "mk07", "mk08", "mk09", "mk10")
 EXAMPLE = Path(__file__).resolve().parents[1] / "examples" / "machine-shop"
-STAMP = Stamp(shop="benchmark")
+STAMP = PlanHeader(shop="benchmark")
 RUSH_WEIGHT = 5
 
 Event = Callable[[ShopState, Plan, ScheduledOperation, random.Random], ShopState]
@@ -115,7 +123,9 @@ def large_cases(name: str, shop: Shop) -> Iterator[tuple[Case, Case]]:
         note(f"{name}: {label}")
         shifted = outcome(repair_plan(situation, STAMP))
         cold = searched(situation, SearchSettings(time_limit=10, warm=False))
-        off, calm = (searched(situation, SearchSettings(time_limit=1, calm=calm)) for calm in (False, True))
+        off, calm = (
+            searched(situation, SearchSettings(time_limit=1, stable=stable)) for stable in (False, True)
+        )
         yield (
             Case(f"{name}, stability off", label, shifted, off, cold),
             Case(name, label, shifted, calm, cold),

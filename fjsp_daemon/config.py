@@ -7,13 +7,13 @@ from typing import Annotated, Literal
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field
 
 from fjsp_daemon.errors import BadValue, quoted
-from fjsp_daemon.formats.schedule_csv import CsvDialect
-from fjsp_daemon.formats.text import DEFAULT_LEGACY_ENCODING, read_bytes
+from fjsp_daemon.formats.encoding import DEFAULT_LEGACY_ENCODING, read_bytes
+from fjsp_daemon.formats.schedule_csv.writer import CsvDialect
 from fjsp_daemon.planner import SearchSettings
+from fjsp_daemon.time.timescale import DAY
 from fjsp_solver import algorithms
 
 DEFAULT_TIME_LIMIT = 10.0
-DAY = 86_400
 
 
 def _known_algorithm(name: str) -> str:
@@ -111,7 +111,7 @@ def load_config(path: Path | None) -> Config:
     """Raises InputError with all of the file's faults."""
     if path is None:
         return Config()
-    from fjsp_daemon.formats.yaml_model import load_model  # Runs on FJS files need not wait for PyYAML.
+    from fjsp_daemon.formats.yaml.documents import load_model  # Runs on FJS files need not wait for PyYAML.
 
     config = load_model(str(path), read_bytes(path), Config).value
     if config.metrics_file is None:

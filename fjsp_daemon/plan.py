@@ -3,29 +3,18 @@
 All times are ticks of the plan's timescale.
 """
 
-from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
 from fjsp_daemon.shop_state import ProgressReport
-from fjsp_daemon.timescale import Timescale
-from fjsp_solver import Improvement, Objective, Pin, Progress, ScheduledOperation, Span
+from fjsp_daemon.time.timescale import Timescale
+from fjsp_solver import Improvement, Objective, Operation, Pin, Progress, ScheduledOperation, Span
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
-class OperationFacts:
+class PlannedJob:
     id: str
-    family: str | None = None
-    lag: int = 0
-    after: tuple[str, ...] = ()
-    durations: Mapping[str, int] = field(default_factory=dict)
-    interruptible: bool = True
-
-
-@dataclass(frozen=True, slots=True, kw_only=True)
-class JobFacts:
-    id: str
-    operations: tuple[OperationFacts, ...]
+    operations: tuple[Operation, ...]
     """In routing order."""
     name: str | None = None
     quantity: float | None = None
@@ -44,7 +33,7 @@ class Outage:
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
-class MachineFacts:
+class PlannedMachine:
     id: str
     closed: tuple[Span, ...] = ()
     """By its calendar, from a day before the plan's first start (or now) to a day after its last end."""
@@ -72,8 +61,8 @@ class Cause:
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
-class Leftover:
-    """The latest work on a machine, where its job has since been withdrawn."""
+class SetupState:
+    """What a machine is set up for, where its latest work has since been withdrawn."""
 
     machine: str
     start: int
@@ -81,17 +70,17 @@ class Leftover:
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
-class Memory:
+class CarryOver:
     """What the planner needs of a plan to make the next one. No output shows it."""
 
     stability: float | None = None
     freeze: int = 0
     pins: tuple[Pin, ...] = ()
-    heeded: tuple[ProgressReport, ...] = ()
+    applied_reports: tuple[ProgressReport, ...] = ()
     """Reports of open and running work that this plan allows for, under assumed tracking."""
     withdrawn: tuple[ScheduledOperation, ...] = ()
     """Started work that has left the shop, in case it comes back."""
-    leftovers: tuple[Leftover, ...] = ()
+    setup_states: tuple[SetupState, ...] = ()
     guesses: tuple[Progress, ...] = ()
     """Running work whose report gave no machine or no start, as it was first filled in."""
 
@@ -107,8 +96,8 @@ class Plan:
 
     timescale: Timescale
     now: int
-    jobs: tuple[JobFacts, ...]
-    machines: tuple[MachineFacts, ...]
+    jobs: tuple[PlannedJob, ...]
+    machines: tuple[PlannedMachine, ...]
     operations: tuple[ScheduledOperation, ...]
     """By start, blocked work last."""
     changes: tuple[Change, ...]
@@ -127,4 +116,4 @@ class Plan:
     search_seconds: float
     convergence: tuple[Improvement, ...]
 
-    memory: Memory = field(default_factory=Memory)
+    carry_over: CarryOver = field(default_factory=CarryOver)

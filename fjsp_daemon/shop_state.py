@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
-from fjsp_daemon.timescale import Timescale
+from fjsp_daemon.time.timescale import Timescale
 from fjsp_solver import Shop
 
 DEFAULT_STABILITY = 0.01
@@ -12,7 +12,7 @@ DEFAULT_STABILITY = 0.01
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class ProgressReport:
-    """The newest word on an operation, as given. The planner fills in what it leaves out."""
+    """The latest report on an operation, as given. The planner fills in what it leaves out."""
 
     job: str
     operation: str

@@ -19,15 +19,15 @@ def check(
     config_file: ConfigFile = None,
 ) -> None:
     """Validate a shop's files, and a schedule against them."""
-    from fjsp_daemon.cli.reading import load_schedule
     from fjsp_daemon.config import load_config
+    from fjsp_daemon.formats.schedule_csv.reader import load_schedule
     from fjsp_daemon.ledger import load_files
     from fjsp_daemon.planner import check_schedule
 
     config = load_config(config_file)
     state = load_files(files, legacy_encoding=config.legacy_encoding)
     moment = now_tick(now, state.timescale)
-    rows = None if schedule is None else load_schedule(schedule, state, config)
+    rows = None if schedule is None else load_schedule(schedule, state, config.legacy_encoding)
     for warning in state.warnings:
         say(f"warning: {warning}")
     jobs, machines = state.shop.jobs, state.shop.all_machines

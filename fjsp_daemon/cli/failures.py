@@ -40,13 +40,12 @@ def explained() -> Iterator[None]:
         say(str(error))
         raise SystemExit(BAD_INPUT) from None
     except Exception as error:
-        from fjsp_daemon.ledger import LedgerFormatError
-        from fjsp_daemon.ledger.store_schema import StoreError
         from fjsp_daemon.planner import InvalidPlanError
+        from fjsp_daemon.store.errors import StoreError
         from fjsp_solver import ShopError, UnknownAlgorithmError
 
         if isinstance(error, ShopError | UnknownAlgorithmError):
             fail(BAD_INPUT, str(error))
-        if isinstance(error, OSError | MemoryError | StoreError | LedgerFormatError | InvalidPlanError):
+        if isinstance(error, OSError | MemoryError | StoreError | InvalidPlanError):
             fail(FAILED, describe_error(error))
         raise

@@ -13,8 +13,8 @@ from fjsp_daemon.cli.options import ConfigFile
 from fjsp_daemon.wording import describe_cause, figure, one_line
 
 if TYPE_CHECKING:
-    from fjsp_daemon.ledger.store_reader import PlanRecord, StoreReader
     from fjsp_daemon.plan import Plan
+    from fjsp_daemon.store.reader import PlanRecord, StoreReader
 
 HEADINGS = ("SHOP", "REVISION", "PLANNED", "KIND", "MAKESPAN", "TARDINESS", "CHANGES", "CAUSE")
 
@@ -36,8 +36,8 @@ def history(
 ) -> None:
     """List past plans with their causes, or write one out again."""
     from fjsp_daemon.config import load_config
-    from fjsp_daemon.ledger.store_reader import StoreReader
     from fjsp_daemon.publish import publish_plan
+    from fjsp_daemon.store.reader import StoreReader
 
     if (export is None) != (out is None):
         fail(BAD_INPUT, "--export and --out go together")
@@ -54,7 +54,7 @@ def history(
 
 def retire(shop: Annotated[str, typer.Argument(metavar="SHOP")], state: State = None) -> None:
     """Forget a shop for good: its files, progress and plans. Stop the daemon first."""
-    from fjsp_daemon.ledger.store import Store
+    from fjsp_daemon.store.writer import Store
 
     with closing(Store(_store_folder(state))) as store:
         _chosen(shop, store.shops())
@@ -64,7 +64,7 @@ def retire(shop: Annotated[str, typer.Argument(metavar="SHOP")], state: State = 
 
 def _store_folder(given: Path | None) -> Path:
     from fjsp_daemon.config import state_folder
-    from fjsp_daemon.ledger.store_reader import STORE_FILE
+    from fjsp_daemon.store.reader import STORE_FILE
 
     folder = state_folder(given)
     if folder is None or not (folder / STORE_FILE).is_file():

@@ -10,7 +10,7 @@ from fjsp_daemon.errors import BadValue
 
 if TYPE_CHECKING:
     from fjsp_daemon.config import Config
-    from fjsp_daemon.timescale import Timescale
+    from fjsp_daemon.time.timescale import Timescale
 
 Files = Annotated[
     list[Path],
@@ -60,7 +60,7 @@ def search_flags(
 
 
 def now_tick(text: str | None, timescale: "Timescale") -> int | None:
-    from fjsp_daemon.formats.instants import parse_instant
+    from fjsp_daemon.formats.values.instants import parse_instant
 
     try:
         return None if text is None else parse_instant(text).tick(timescale)

@@ -10,7 +10,7 @@ import typer
 from fjsp_daemon.cli import options
 from fjsp_daemon.cli.failures import say
 from fjsp_daemon.cli.interrupts import Interrupts
-from fjsp_daemon.watch.names import MAIN_SHOP, kind_of, safe_name
+from fjsp_daemon.watch.inbox.file_names import MAIN_SHOP, kind_of, safe_name
 from fjsp_daemon.wording import describe_plan, one_line
 
 
@@ -38,12 +38,12 @@ def solve(
 
     from dataclasses import replace
 
-    from fjsp_daemon.cli.progress import search_progress
-    from fjsp_daemon.cli.reading import load_schedule
+    from fjsp_daemon.cli.progress_bar import search_progress
     from fjsp_daemon.config import load_config
+    from fjsp_daemon.formats.schedule_csv.reader import load_schedule
     from fjsp_daemon.ledger import load_files
     from fjsp_daemon.plan import Cause
-    from fjsp_daemon.planner import Stamp, assess, search_plan, solve_now
+    from fjsp_daemon.planner import PlanHeader, assess, search_plan, solve_now
     from fjsp_daemon.publish import publish_plan
     from fjsp_solver import precompile
 
@@ -51,7 +51,7 @@ def solve(
     config = load_config(config_file).overruled(flags)
     state = load_files(files, legacy_encoding=config.legacy_encoding)
     given_now = options.now_tick(now, state.timescale)
-    previous = None if warm_start is None else load_schedule(warm_start, state, config)
+    previous = None if warm_start is None else load_schedule(warm_start, state, config.legacy_encoding)
     out.mkdir(parents=True, exist_ok=True)  # Better to fail now than after the search.
     precompile(config.algorithm, on_compile=lambda: say("Compiling the solver, once for this install..."))
     gc.freeze()
@@ -59,10 +59,10 @@ def solve(
 
     situation = assess(state, solve_now(state, time.time(), given_now), published=previous)
     causes = tuple(Cause(summary="given to fjsp solve", file=safe_name(file.name)) for file in files)
-    stamp = Stamp(shop=_shop_name(files), causes=causes, planned_at=time.time())
+    header = PlanHeader(shop=_shop_name(files), causes=causes, planned_at=time.time())
     cancel = interrupts.cancel_instead()
     with search_progress(state.timescale) as show:
-        plan = search_plan(situation, stamp, config.search, cancel=cancel, on_progress=show)
+        plan = search_plan(situation, header, config.search, cancel=cancel, on_progress=show)
     # Interrupted or not, no other plan will follow this one.
     publish_plan(replace(plan, final=True), out, dialect=config.csv)
 

@@ -28,6 +28,8 @@ def trial(
 ) -> None:
     """Compare rescheduling policies on simulated disturbances. An interrupted trial resumes."""
     interrupts = Interrupts()
-    from fjsp_daemon.cli.trial_conduct import Options, conduct
+    from fjsp_daemon.cli.trial_run import Options, run_trial
 
-    raise typer.Exit(conduct(file, Options(out, scheduler, workers, fresh, drops), interrupts.cancel_instead))
+    raise typer.Exit(
+        run_trial(file, Options(out, scheduler, workers, fresh, drops), interrupts.cancel_instead)
+    )

@@ -7,8 +7,8 @@ import typer
 
 from fjsp_daemon.cli import options
 from fjsp_daemon.cli.failures import BAD_INPUT, FAILED, leave_at_once
-from fjsp_daemon.watch.logs import start_logging
-from fjsp_daemon.watch.signals import Supervisor
+from fjsp_daemon.watch.service.logs import start_logging
+from fjsp_daemon.watch.service.signals import Supervisor
 
 
 def watch(
@@ -32,12 +32,12 @@ def watch(
 
     def serve() -> int:
         from fjsp_daemon.config import load_config, state_folder
-        from fjsp_daemon.watch.places import Places
-        from fjsp_daemon.watch.service import Service
+        from fjsp_daemon.watch.service.folders import ServiceFolders
+        from fjsp_daemon.watch.service.loop import Service
 
         flags = options.search_flags(time_limit, iterations, seed, workers, algorithm)
-        places = Places(inbox, outbox, state_folder(state) or outbox / ".state")
-        service = Service(places, lambda: load_config(config_file).overruled(flags), supervisor.requests)
+        folders = ServiceFolders(inbox, outbox, state_folder(state) or outbox / ".state")
+        service = Service(folders, lambda: load_config(config_file).overruled(flags), supervisor.requests)
         outcome = service.run(once=once)
         return {"done": 0, "failed": FAILED, "rejected": BAD_INPUT}[outcome]
 

@@ -6,10 +6,11 @@ from contextlib import contextmanager
 from dataclasses import replace
 
 from fjsp_daemon.errors import InputError
-from fjsp_daemon.formats.fjs import begins_like_fjs, read_fjs
-from fjsp_daemon.formats.places import in_order
+from fjsp_daemon.formats.encoding import DEFAULT_LEGACY_ENCODING, decode_text
+from fjsp_daemon.formats.fjs.shop import begins_like_fjs, read_fjs
 from fjsp_daemon.formats.shop_file import ShopFile
-from fjsp_daemon.formats.text import DEFAULT_LEGACY_ENCODING, decode_text
+from fjsp_daemon.formats.validation.locations import in_order
+from fjsp_daemon.formats.validation.shapes import Shape
 
 
 @contextmanager
@@ -25,15 +26,19 @@ def collector_paused() -> Iterator[None]:
             gc.enable()
 
 
-def parse_file(name: str, data: bytes, *, legacy_encoding: str = DEFAULT_LEGACY_ENCODING) -> ShopFile:
+def parse_file(
+    name: str, data: bytes, *, legacy_encoding: str = DEFAULT_LEGACY_ENCODING, shape: Shape | None = None
+) -> ShopFile:
     """Checks all that can be checked without the rest of the shop."""
-    file = salvage_file(name, data, legacy_encoding=legacy_encoding)
+    file = salvage_file(name, data, legacy_encoding=legacy_encoding, shape=shape)
     if file.faults:
         raise InputError(in_order(file.faults))
     return file
 
 
-def salvage_file(name: str, data: bytes, *, legacy_encoding: str = DEFAULT_LEGACY_ENCODING) -> ShopFile:
+def salvage_file(
+    name: str, data: bytes, *, legacy_encoding: str = DEFAULT_LEGACY_ENCODING, shape: Shape | None = None
+) -> ShopFile:
     """Like `parse_file`, but a file that can be read in part is returned with its faults."""
     text, warnings = decode_text(name, data, legacy_encoding=legacy_encoding)
     with collector_paused():
@@ -41,9 +46,9 @@ def salvage_file(name: str, data: bytes, *, legacy_encoding: str = DEFAULT_LEGAC
             file = read_fjs(name, text)
         else:
             # Benchmark runs read only FJS, and need not wait for PyYAML to load.
-            from fjsp_daemon.formats.yaml_shop import read_yaml_shop
+            from fjsp_daemon.formats.yaml.shop import read_yaml_shop
 
-            file = read_yaml_shop(name, text)
+            file = read_yaml_shop(name, text, shape)
     return replace(file, warnings=warnings + file.warnings)
 
 

@@ -1,21 +1,24 @@
 """One file of a shop, read by itself."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
 from fjsp_daemon.errors import Fault
-from fjsp_daemon.formats.places import Problem, locate
 from fjsp_daemon.formats.shop_model import ShopDocument
-from fjsp_daemon.formats.tree import KeyPath, Pairs
+from fjsp_daemon.formats.validation.locations import Problem, locate
+from fjsp_daemon.formats.validation.tree import KeyPath, unpack_tree
 
 
 @dataclass(frozen=True, eq=False)
 class ShopFile:
     name: str
     content: ShopDocument
-    outline: Callable[[], Pairs]
-    """Gives the tree that `content` came from. It is only needed for faults, so it is not kept."""
+    packed: bytes
+    """The normalised tree that `content` was validated from, without the keys that were passed over.
+
+    This is what the store keeps, so a key that a later release gives a meaning cannot change the file's.
+    """
     warnings: tuple[str, ...] = ()
     empty: bool = False
     """It holds nothing but blank lines and comments."""
@@ -25,7 +28,7 @@ class ShopFile:
     """Of the entries that could not be salvaged."""
 
     def locate(self, problems: Iterable[Problem]) -> list[Fault]:
-        root = self.outline()
+        root = unpack_tree(self.packed)
         return [locate(self.name, root, problem) for problem in problems]
 
     @cached_property

@@ -8,7 +8,7 @@ from typing import Annotated, Literal, Self
 from pydantic import AfterValidator, BaseModel, ConfigDict, Discriminator, Field, Tag, model_validator
 
 from fjsp_daemon.errors import BadValue, quoted
-from fjsp_daemon.formats.fields import (
+from fjsp_daemon.formats.values.fields import (
     DayField,
     DurationField,
     ExactNumber,
@@ -21,10 +21,10 @@ from fjsp_daemon.formats.fields import (
     ZoneField,
     spelled,
 )
-from fjsp_daemon.formats.hours import parse_days, parse_shifts
-from fjsp_daemon.formats.numbers import parse_number
+from fjsp_daemon.formats.values.numbers import parse_number
+from fjsp_daemon.formats.values.shifts import parse_days, parse_shifts
 from fjsp_daemon.shop_state import DEFAULT_STABILITY
-from fjsp_daemon.timescale import Unit
+from fjsp_daemon.time.timescale import DAY, Unit
 from fjsp_solver import Objective, Span
 
 FORMAT = 1
@@ -68,6 +68,11 @@ class CalendarEntry(Entry):
         None, description='Shifts by day, as in {mon-fri: ["06:00-14:00"]}. Default: around the clock.'
     )
     closed: tuple[DayField, ...] = Field((), description="No shift starts on these days.")
+
+    def weekly_shifts(self) -> Iterator[tuple[int, Span]]:
+        """Each shift with its day of the week."""
+        for days, lists in ({"daily": (((0, DAY),),)} if self.hours is None else self.hours).items():
+            yield from ((day, shift) for day in parse_days(days) for shifts in lists for shift in shifts)
 
 
 class MachineEntry(Entry):
@@ -187,7 +192,8 @@ class ShopDocument(Entry):
         None, description="Default: tardiness if a job is due, else makespan."
     )
     stability: StabilityField = Field(
-        DEFAULT_STABILITY, description="The share of the objective that a calm plan may cost, or off."
+        DEFAULT_STABILITY,
+        description="The share of the objective that may be given up for fewer changes, or off.",
     )
     freeze: DurationField | None = Field(None, description="Work this near keeps its machine and its turn.")
     tracking: Literal["reported", "assumed"] | None = Field(

@@ -5,9 +5,9 @@ from dataclasses import replace
 from pathlib import Path
 
 from fjsp_daemon.errors import Fault, InputError
-from fjsp_daemon.formats.text import DEFAULT_LEGACY_ENCODING, read_bytes
+from fjsp_daemon.formats.encoding import DEFAULT_LEGACY_ENCODING, read_bytes
+from fjsp_daemon.ledger.files import IncomingFile
 from fjsp_daemon.ledger.ledger import Ledger
-from fjsp_daemon.ledger.live_file import Drop
 from fjsp_daemon.shop_state import ShopState
 
 
@@ -16,7 +16,7 @@ def load_files(paths: Sequence[Path], *, legacy_encoding: str = DEFAULT_LEGACY_E
     drops, faults = [], list[Fault]()
     for path in paths:
         try:
-            drops.append(Drop(str(path), read_bytes(path), arrival=None))
+            drops.append(IncomingFile(str(path), read_bytes(path), arrival=None))
         except InputError as error:
             faults += error.faults
     ledger, rejected = Ledger().accept_all(drops, legacy_encoding=legacy_encoding)
@@ -29,6 +29,6 @@ def load_files(paths: Sequence[Path], *, legacy_encoding: str = DEFAULT_LEGACY_E
         faults = [Fault(drop.name, None, "the file is empty", "Describe the shop in it.") for drop in drops]
     if faults:
         raise InputError(faults)
-    # The state only has the warnings of files that still have a say, but someone is looking at all of these.
+    # The state only has the warnings of files that are still in use, but someone is looking at all of these.
     of_files = (warning for drop in drops for warning in ledger.warnings_of(drop.name))
     return replace(ledger.state(), warnings=tuple(dict.fromkeys((*ledger.state().warnings, *of_files))))

@@ -3,12 +3,12 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
-from fjsp_daemon.plan import Memory, Plan
-from fjsp_daemon.planner.clock import steady_now
-from fjsp_daemon.planner.leftovers import find_leftovers, with_leftovers
-from fjsp_daemon.planner.precedent import Precedent, recall
-from fjsp_daemon.planner.routing import Routing, started_keys, with_progress
-from fjsp_daemon.planner.tracking import Tracked, track, withdrawn_rows
+from fjsp_daemon.plan import CarryOver, Plan
+from fjsp_daemon.planner.current_time import steady_now
+from fjsp_daemon.planner.previous_plan import PreviousPlan, previous_plan
+from fjsp_daemon.planner.shop_index import ShopIndex, started_keys, with_progress
+from fjsp_daemon.planner.tracking.progress import Tracked, track, withdrawn_rows
+from fjsp_daemon.planner.tracking.setup_state import setup_states_left, with_setup_states
 from fjsp_daemon.shop_state import ShopState
 from fjsp_solver import Frozen, Schedule, Shop
 
@@ -18,10 +18,10 @@ class Situation:
     state: ShopState
     shop: Shop
     """With its `now`, its progress and its frozen work."""
-    published: Precedent
-    final: Precedent
+    published: PreviousPlan
+    final: PreviousPlan
     warnings: tuple[str, ...]
-    memory: Memory
+    carry_over: CarryOver
 
 
 def assess(
@@ -41,25 +41,25 @@ def assess(
         published = final
     if final is None and (not isinstance(published, Plan) or published.final):
         final = published
-    last = recall(published, state, now)
+    last = previous_plan(published, state, now)
     asked, now = now, steady_now(state, now, last)
-    routing = Routing(state.shop)
-    tracked = track(state, routing, last, now)
-    memory = _memory(state, routing, last, tracked, now)
-    shop = with_leftovers(with_progress(state.shop, tracked.progress, now), routing, memory.leftovers)
-    frozen = tuple(_frozen(shop, routing, last, state.freeze))
+    index = ShopIndex(state.shop)
+    tracked = track(state, index, last, now)
+    carry_over = _memory(state, index, last, tracked, now)
+    shop = with_setup_states(with_progress(state.shop, tracked.progress, now), index, carry_over.setup_states)
+    frozen = tuple(_frozen(shop, index, last, state.freeze))
     clock_warnings = [_held_clock(state, asked, now)] if now != asked else []
     return Situation(
         state=state,
         shop=replace(shop, origin=now if state.timescale.dated else 0, frozen=frozen),
         published=last,
-        final=last if final is published else recall(final, state, now),
+        final=last if final is published else previous_plan(final, state, now),
         warnings=(*state.warnings, *clock_warnings, *tracked.warnings),
-        memory=memory,
+        carry_over=carry_over,
     )
 
 
-def _frozen(shop: Shop, routing: Routing, last: Precedent, freeze: int) -> Iterator[Frozen]:
+def _frozen(shop: Shop, index: ShopIndex, last: PreviousPlan, freeze: int) -> Iterator[Frozen]:
     if freeze <= 0:
         return
     started = started_keys(shop)
@@ -67,21 +67,21 @@ def _frozen(shop: Shop, routing: Routing, last: Precedent, freeze: int) -> Itera
     interim = last.plan is not None and not last.plan.final
     for key, row in last.placed.items():
         due_soon = row.start < shop.now + freeze or (interim and row.status == "frozen")
-        possible = key in routing.operations and row.machine in routing.operations[key].durations
+        possible = key in index.operations and row.machine in index.operations[key].durations
         if due_soon and possible and key not in started and row.status not in ("running", "done"):
             yield Frozen(*key, row.machine, row.start)
 
 
-def _memory(state: ShopState, routing: Routing, last: Precedent, tracked: Tracked, now: int) -> Memory:
+def _memory(state: ShopState, index: ShopIndex, last: PreviousPlan, tracked: Tracked, now: int) -> CarryOver:
     assumed = state.tracking == "assumed"
-    withdrawn = withdrawn_rows(routing, last, now, assumed)
-    return Memory(
+    withdrawn = withdrawn_rows(index, last, now, assumed)
+    return CarryOver(
         stability=state.stability,
         freeze=state.freeze,
         pins=tuple(state.shop.pins),
-        heeded=tuple(report for report in state.progress if assumed and report.status != "done"),
+        applied_reports=tuple(report for report in state.progress if assumed and report.status != "done"),
         withdrawn=withdrawn,
-        leftovers=find_leftovers(routing, last, withdrawn, tracked.progress),
+        setup_states=setup_states_left(index, last, withdrawn, tracked.progress),
         guesses=tracked.guesses,
     )
 

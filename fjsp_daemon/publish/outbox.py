@@ -5,12 +5,12 @@ from collections import defaultdict
 from contextlib import suppress
 from pathlib import Path
 
-from fjsp_daemon.formats.schedule_csv import CsvDialect, schedule_csv
+from fjsp_daemon.atomic_files import replace_files, write_atomically
+from fjsp_daemon.formats.schedule_csv.writer import CsvDialect, schedule_csv
 from fjsp_daemon.plan import Plan
-from fjsp_daemon.publish.atomic import replace_files, write_atomically
-from fjsp_daemon.publish.notices import Rejections, write_notices
 from fjsp_daemon.publish.plan_json import plan_json
-from fjsp_daemon.publish.report.card import read_card
+from fjsp_daemon.publish.rejections import Rejections, write_notices
+from fjsp_daemon.publish.report.index_entry import read_index_entry
 from fjsp_daemon.publish.report.pages import index_page, report_page, unplanned_page
 
 INDEX = "index.html"
@@ -76,7 +76,7 @@ class Outbox:
     def publish_index(self) -> None:
         """Lists the reports that are there, so the index is right after a restart too."""
         with self._index_lock:
-            cards = {report.parent.name: read_card(report) for report in self.root.glob(f"*/{REPORT}")}
+            cards = {report.parent.name: read_index_entry(report) for report in self.root.glob(f"*/{REPORT}")}
             shops = {folder: card for folder, card in cards.items() if card is not None}
             write_atomically(self.root / INDEX, index_page(shops))
 

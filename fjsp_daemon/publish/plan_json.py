@@ -9,7 +9,7 @@ from pydantic import BaseModel, ConfigDict
 from pydantic_core import to_json
 
 from fjsp_daemon.plan import Plan
-from fjsp_daemon.timescale import Unit
+from fjsp_daemon.time.timescale import Unit
 from fjsp_solver import Objective, ScheduledOperation, Status
 
 Length = int | float

@@ -5,7 +5,7 @@ from typing import Annotated, Self
 from pydantic import Field, model_validator
 
 from fjsp_daemon.errors import BadValue
-from fjsp_daemon.formats.fields import Flag, Name, Number, ShareField
+from fjsp_daemon.formats.values.fields import Flag, Name, Number, ShareField
 from fjsp_daemon.trials.entry import Entry
 from fjsp_daemon.trials.lengths import Length, LengthOrOff, Moment, PositiveLength
 

@@ -8,7 +8,7 @@ from random import Random
 
 from fjsp_daemon.errors import BadValue, quoted
 from fjsp_daemon.formats.suggestions import did_you_mean
-from fjsp_daemon.formats.tree import KeyPath
+from fjsp_daemon.formats.validation.tree import KeyPath
 
 MAX_EVENTS = 20_000
 

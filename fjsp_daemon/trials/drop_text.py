@@ -4,7 +4,7 @@ from typing import Any
 
 import yaml
 
-from fjsp_daemon.timescale import Timescale
+from fjsp_daemon.time.timescale import Timescale
 from fjsp_solver import Job, Operation
 
 Fields = dict[str, Any]

@@ -6,9 +6,9 @@ import json
 from dataclasses import replace
 
 from fjsp_daemon.plan import Plan
-from fjsp_daemon.planner.changes import changes_since
-from fjsp_daemon.planner.facts import machine_facts
-from fjsp_daemon.planner.precedent import Precedent, has_started, placed_rows
+from fjsp_daemon.planner.previous_plan import PreviousPlan, has_started, placed_rows
+from fjsp_daemon.planner.replanning.plan_changes import changes_since
+from fjsp_daemon.planner.replanning.shop_record import planned_machines
 from fjsp_daemon.publish.report.chart_data import chart_data
 from fjsp_daemon.trials.realised import executed_schedule
 from fjsp_daemon.trials.simulation import Decision, Simulation
@@ -44,7 +44,7 @@ def _against(before: Plan | None, plan: Plan) -> Plan:
     """With the changes that the policy made: work that has started is where the floor put it."""
     started = {row.key for row in plan.operations if has_started(row)}
     rows = before.operations if before else ()
-    changes = changes_since(Precedent(rows, placed_rows(rows)), plan.operations)
+    changes = changes_since(PreviousPlan(rows, placed_rows(rows)), plan.operations)
     return replace(plan, changes=tuple(one for one in changes if (one.job, one.operation) not in started))
 
 
@@ -56,7 +56,7 @@ def _as_executed(last: Plan, simulation: Simulation) -> Plan:
         last,
         now=max([last.now, *(work.end for work in floor.work.values())]),
         jobs=tuple(job for job in last.jobs if job.id in floor.jobs),
-        machines=machine_facts(state, replace(state.shop, machines=machines, now=last.now), rows),
+        machines=planned_machines(state, replace(state.shop, machines=machines, now=last.now), rows),
         operations=tuple(rows),
         changes=(),
     )

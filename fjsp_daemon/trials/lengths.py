@@ -4,12 +4,12 @@ from dataclasses import dataclass
 from typing import Annotated
 
 from fjsp_daemon.errors import BadValue, quoted
-from fjsp_daemon.formats.durations import parse_duration
-from fjsp_daemon.formats.fields import spelled
-from fjsp_daemon.formats.instants import parse_instant
 from fjsp_daemon.formats.limits import MAX_DATED_DURATION_YEARS
-from fjsp_daemon.formats.numbers import parse_share, spelling_of
-from fjsp_daemon.timescale import Timescale
+from fjsp_daemon.formats.values.durations import parse_duration
+from fjsp_daemon.formats.values.fields import spelled
+from fjsp_daemon.formats.values.instants import parse_instant
+from fjsp_daemon.formats.values.numbers import parse_share, spelling_of
+from fjsp_daemon.time.timescale import Timescale
 
 OFF = "off"
 YEAR = 366 * 86400

@@ -1,6 +1,6 @@
 """Tells the planner what a factory's systems would, in the same files. This is all that it ever learns."""
 
-from fjsp_daemon.timescale import Timescale
+from fjsp_daemon.time.timescale import Timescale
 from fjsp_daemon.trials.drop_text import Fields, Id, given, instant_text, job_fields, length_text, shop_file
 from fjsp_daemon.trials.events import Arrival, Breakdown, Cancellation, Event, Repaired, Scenario, StillDown
 from fjsp_daemon.trials.floor import Floor

@@ -1,7 +1,7 @@
 """Events in words."""
 
-from fjsp_daemon.publish.report.wording import length_text
-from fjsp_daemon.timescale import Timescale
+from fjsp_daemon.publish.report.time_text import length_text
+from fjsp_daemon.time.timescale import Timescale
 from fjsp_daemon.trials.events import Arrival, Breakdown, Cancellation, Event, Repaired, Shutdown, StillDown
 from fjsp_daemon.trials.floor import Surprise
 

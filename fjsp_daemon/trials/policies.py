@@ -4,12 +4,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from fjsp_daemon.errors import InputError
-from fjsp_daemon.ledger import Drop, Ledger
+from fjsp_daemon.ledger import IncomingFile, Ledger
 from fjsp_daemon.plan import Plan
 from fjsp_daemon.planner import (
+    PlanHeader,
     SearchSettings,
     Situation,
-    Stamp,
     assess,
     dispatch_plan,
     repair_plan,
@@ -47,7 +47,7 @@ def policy_of(entry: PolicyEntry, file: TrialFile) -> Policy:
         time_limit=budget.time_limit,
         workers=entry.workers or file.search.workers or 1,
         warm=entry.type != "cold",
-        calm=entry.type != "cold" or stability != "off",
+        stable=entry.type != "cold" or stability != "off",
     )
     return Policy(
         name=entry.label,
@@ -61,7 +61,7 @@ def policy_of(entry: PolicyEntry, file: TrialFile) -> Policy:
 
 
 def accept_files(ledger: Ledger, files: Sequence[File], arrival: float) -> Ledger:
-    ledger, refused = ledger.accept_all([Drop(file.name, file.data, arrival) for file in files])
+    ledger, refused = ledger.accept_all([IncomingFile(file.name, file.data, arrival) for file in files])
     if refused:
         raise InputError(fault for error in refused.values() for fault in error.faults)
     return ledger
@@ -83,12 +83,12 @@ class Office:
     def plan(self, now: int) -> Plan:
         self._revision += 1
         situation = assess(self.ledger.state(), now, final=self._reference)
-        plan = self._decide(situation, Stamp(shop=self._shop, revision=self._revision))
+        plan = self._decide(situation, PlanHeader(shop=self._shop, revision=self._revision))
         if self._policy.type != "right-shift" or _places_work(plan, self._reference):
             self._reference = plan
         return plan
 
-    def _decide(self, situation: Situation, stamp: Stamp) -> Plan:
+    def _decide(self, situation: Situation, stamp: PlanHeader) -> Plan:
         kind = self._policy.type
         if kind == "right-shift" and self._reference is not None:
             return repair_plan(situation, stamp)

@@ -4,10 +4,10 @@ from dataclasses import replace
 from pathlib import Path
 
 from fjsp_daemon.errors import BadValue, InputError, quoted
-from fjsp_daemon.formats.text import read_bytes
-from fjsp_daemon.formats.yaml_model import Loaded
+from fjsp_daemon.formats.encoding import read_bytes
+from fjsp_daemon.formats.yaml.documents import Loaded
 from fjsp_daemon.ledger import Ledger
-from fjsp_daemon.planner import Stamp, assess, repair_plan
+from fjsp_daemon.planner import PlanHeader, assess, repair_plan
 from fjsp_daemon.shop_state import ShopState
 from fjsp_daemon.trials.draws import MisfitError, blaming
 from fjsp_daemon.trials.drop_text import job_fields, shop_file
@@ -110,7 +110,7 @@ class _Preparation:
         given = self._entry.horizon or self._file.horizon
         if given is not None:
             return given.ticks(state.timescale)
-        plan = repair_plan(assess(state, start), Stamp(shop=shop_name(self._entry)))
+        plan = repair_plan(assess(state, start), PlanHeader(shop=shop_name(self._entry)))
         return max([start, *(row.end for row in plan.operations if row.end is not None)]) - start
 
     def _arriving(self, ledger: Ledger, start: int) -> dict[str, tuple[Job, ...]]:

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 import fjsp_solver
-from fjsp_daemon.timescale import Timescale
+from fjsp_daemon.time.timescale import Timescale
 from fjsp_daemon.trials.events import Scenario
 from fjsp_daemon.trials.floor import Floor
 from fjsp_daemon.trials.station import Work

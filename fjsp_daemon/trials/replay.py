@@ -4,7 +4,7 @@ import shlex
 import shutil
 from pathlib import Path
 
-from fjsp_daemon.formats.schedule_csv import schedule_csv
+from fjsp_daemon.formats.schedule_csv.writer import schedule_csv
 from fjsp_daemon.trials.runs import Failure, Run, attempt
 from fjsp_daemon.trials.simulation import Decision, search_seed
 

@@ -5,7 +5,7 @@ import io
 from collections.abc import Mapping
 from dataclasses import astuple, fields
 
-from fjsp_daemon.formats.schedule_csv import inert
+from fjsp_daemon.formats.schedule_csv.writer import inert
 from fjsp_daemon.trials.measures import Measures
 from fjsp_daemon.trials.runs import Outcome, Run, Success
 from fjsp_daemon.trials.trial import Trial

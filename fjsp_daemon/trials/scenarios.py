@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
-from fjsp_daemon.formats.tree import KeyPath
+from fjsp_daemon.formats.validation.tree import KeyPath
 from fjsp_daemon.trials.breakdowns import BreakdownDraw
 from fjsp_daemon.trials.draws import Dice, blaming
 from fjsp_daemon.trials.events import Event, Scenario, Shutdown

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from fjsp_daemon.formats.tree import KeyPath
+from fjsp_daemon.formats.validation.tree import KeyPath
 from fjsp_daemon.trials.disturbances import Disturbances
 from fjsp_daemon.trials.lengths import Timeline
 from fjsp_solver import Job

@@ -7,7 +7,7 @@ from typing import Literal
 
 from pydantic import TypeAdapter, ValidationError
 
-from fjsp_daemon.publish.atomic import write_atomically
+from fjsp_daemon.atomic_files import write_atomically
 from fjsp_daemon.trials.runs import Run, Success
 
 

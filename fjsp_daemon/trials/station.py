@@ -5,8 +5,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
+from fjsp_daemon.time.open_time import OpenTime
 from fjsp_daemon.trials.events import Scenario
-from fjsp_daemon.trials.open_time import OpenTime
 from fjsp_solver import MAX_TICKS, Machine, Operation, OperationKey, ScheduledOperation
 
 NEVER = MAX_TICKS

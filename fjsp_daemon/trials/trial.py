@@ -6,8 +6,8 @@ from itertools import product
 from pathlib import Path
 
 from fjsp_daemon.errors import BadValue, Fault, InputError, quoted
-from fjsp_daemon.formats.text import read_bytes
-from fjsp_daemon.formats.yaml_model import Loaded, load_model
+from fjsp_daemon.formats.encoding import read_bytes
+from fjsp_daemon.formats.yaml.documents import Loaded, load_model
 from fjsp_daemon.trials.draws import check_known
 from fjsp_daemon.trials.policies import Policy, policy_of
 from fjsp_daemon.trials.preparation import prepare, shop_name

@@ -4,8 +4,8 @@ from typing import Annotated, Literal, Self, get_args
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from fjsp_daemon.formats.fields import DurationField, InstantField, Name, Number, StabilityField
-from fjsp_daemon.formats.shapes import folded
+from fjsp_daemon.formats.validation.shapes import folded
+from fjsp_daemon.formats.values.fields import DurationField, InstantField, Name, Number, StabilityField
 from fjsp_daemon.trials.disturbances import Disturbances
 from fjsp_daemon.trials.entry import Entry
 from fjsp_daemon.trials.lengths import Length, PositiveLength

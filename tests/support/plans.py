@@ -4,9 +4,9 @@ from dataclasses import replace
 from datetime import datetime
 from itertools import pairwise
 
-from fjsp_daemon.plan import Cause, Change, JobFacts, MachineFacts, OperationFacts, Outage, Plan
-from fjsp_daemon.timescale import Timescale
-from fjsp_solver import Improvement, ScheduledOperation
+from fjsp_daemon.plan import Cause, Change, Outage, Plan, PlannedJob, PlannedMachine
+from fjsp_daemon.time.timescale import Timescale
+from fjsp_solver import Improvement, Operation, ScheduledOperation
 
 MINUTE = 1000
 BERLIN = Timescale(timezone="Europe/Berlin")
@@ -26,14 +26,14 @@ def row(job, operation, machine=None, start=None, end=None, *, setup=None, statu
 
 def machine(name, *, closed=(), down=()):
     outages = tuple(Outage(start=tick(start), end=tick(end), reason=reason) for start, end, reason in down)
-    return MachineFacts(id=name, closed=tuple((tick(a), tick(b)) for a, b in closed), downtime=outages)
+    return PlannedMachine(id=name, closed=tuple((tick(a), tick(b)) for a, b in closed), downtime=outages)
 
 
 def plan_of(*rows, jobs=None, steps=None, machines=(), **fields):
     """Rows come in routing order. `jobs` and `steps` give more facts, by job and by (job, operation)."""
     routes = {}
     for each in rows:
-        facts = OperationFacts(id=each.operation, **(steps or {}).get(each.key, {}))
+        facts = Operation(each.operation, {}, **(steps or {}).get(each.key, {}))
         routes.setdefault(each.job, []).append(facts)
     listed = {each.machine: machine(each.machine) for each in rows if each.machine}
     listed |= {each.id: each for each in machines}
@@ -47,7 +47,7 @@ def plan_of(*rows, jobs=None, steps=None, machines=(), **fields):
         timescale=Timescale(),
         now=0,
         jobs=tuple(
-            JobFacts(id=job, operations=tuple(route), **(jobs or {}).get(job, {}))
+            PlannedJob(id=job, operations=tuple(route), **(jobs or {}).get(job, {}))
             for job, route in routes.items()
         ),
         machines=tuple(listed.values()),

@@ -1,16 +1,17 @@
 """The daemon's service on a thread of the test process: all of it but the signals, without the start-up."""
 
 from fjsp_daemon.config import Config
-from fjsp_daemon.ledger.store_reader import StoreReader
+from fjsp_daemon.store.reader import StoreReader
 from fjsp_daemon.watch.background import in_background
-from fjsp_daemon.watch.places import Places
-from fjsp_daemon.watch.service import Service
-from fjsp_daemon.watch.signals import Requests
+from fjsp_daemon.watch.service.folders import ServiceFolders
+from fjsp_daemon.watch.service.loop import Service
+from fjsp_daemon.watch.service.signals import Requests
 from tests.support.daemon import PATIENCE_SECONDS, Folders
 
 QUICK = {"iterations": 1, "workers": 1, "settle_seconds": 0.02, "scan_seconds": 0.05}
 
 PLUGINS = '''
+import random
 import time
 from pathlib import Path
 
@@ -27,15 +28,30 @@ def obedient(search):
         time.sleep(0.01)
     while "SLOW" in jobs and search.next_generation():
         time.sleep(0.01)
+
+
+def improving(search):
+    """Finds one better plan than it was given, writes down its objective, and idles until it is stopped."""
+    rng, plan = random.Random(1), list(search.best)
+    first = found = search.offer(plan)
+    while found >= first:
+        trial = plan.copy()
+        trial.insert(rng.randrange(len(plan)), (trial.pop(rng.randrange(len(plan)))[0], None))
+        if (found := search.offer(trial)) <= first:
+            plan = trial
+    Path(__file__).with_name("improved").write_text(str(int(found)))
+    while search.next_generation():
+        time.sleep(0.01)
 '''
 
 
 def install_plugin(root):
-    """Makes the algorithm `obedient` known to a process that has the returned folder on its path."""
+    """Makes the algorithms above known to a process that has the returned folder on its path."""
     info = root / "plugins" / "obedient-1.dist-info"
     info.mkdir(parents=True)
     (info / "METADATA").write_text("Metadata-Version: 2.1\nName: obedient\nVersion: 1\n")
-    (info / "entry_points.txt").write_text("[fjsp_solver.algorithms]\nobedient = obedient_plugin:obedient\n")
+    points = "".join(f"{name} = obedient_plugin:{name}\n" for name in ("obedient", "improving"))
+    (info / "entry_points.txt").write_text(f"[fjsp_solver.algorithms]\n{points}")
     (info.parent / "obedient_plugin.py").write_text(PLUGINS)
     return info.parent
 
@@ -79,4 +95,6 @@ class Served(Folders):
             store.close()
 
     def _service(self, requests):
-        return Service(Places(self.inbox, self.outbox, self.state), lambda: Config(**self.settings), requests)
+        return Service(
+            ServiceFolders(self.inbox, self.outbox, self.state), lambda: Config(**self.settings), requests
+        )

@@ -5,8 +5,8 @@ from collections import Counter
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
-from fjsp_daemon.plan import JobFacts
-from fjsp_daemon.publish.analysis.floor import Floor, Visit
+from fjsp_daemon.plan import PlannedJob
+from fjsp_daemon.publish.analysis.plan_index import PlacedOperation, PlanIndex
 
 Use = Literal[
     "release", "assembly", "lag", "queue", "setup", "work", "closed", "downtime", "held", "unstarted", "idle"
@@ -28,7 +28,7 @@ class Part(NamedTuple):
 
 @dataclass(frozen=True, slots=True)
 class LateJob:
-    job: JobFacts
+    job: PlannedJob
     since: int
     """Now, or the job's first start if that is earlier."""
     end: int
@@ -45,34 +45,34 @@ class LateJob:
         return self.job.earliest_end <= self.job.due
 
 
-def late_jobs(floor: Floor) -> list[LateJob]:
+def late_jobs(index: PlanIndex) -> list[LateJob]:
     """The latest first; those that are already finished come last."""
-    late = [_explain(floor, job) for job in floor.jobs.values() if floor.lateness(job) > 0]
+    late = [_explain(index, job) for job in index.jobs.values() if index.lateness(job) > 0]
     return sorted(late, key=lambda entry: (entry.finished, -entry.late_by))
 
 
-def _explain(floor: Floor, job: JobFacts) -> LateJob:
-    route = floor.routes[job.id]
-    since = min(floor.now, *(visit.start for visit in route))
-    account = _Account(floor, since, route[-1].end)
+def _explain(index: PlanIndex, job: PlannedJob) -> LateJob:
+    route = index.routes[job.id]
+    since = min(index.now, *(operation.start for operation in route))
+    account = _Account(index, since, route[-1].end)
     if job.release is not None:
         account.wait(min(job.release, route[0].start), "release")
     ready = since
-    for visit in route:
-        account.wait(min(ready, visit.start), "lag")
-        for component in sorted(floor.components(visit), key=lambda last: -last.end - last.facts.lag):
-            account.wait(min(component.end + component.facts.lag, visit.start), "assembly", component.job)
-        account.visit(visit)
-        ready = visit.end + visit.facts.lag
+    for operation in route:
+        account.wait(min(ready, operation.start), "lag")
+        for component in sorted(index.components(operation), key=lambda last: -last.end - last.step.lag):
+            account.wait(min(component.end + component.step.lag, operation.start), "assembly", component.job)
+        account.operation(operation)
+        ready = operation.end + operation.step.lag
     finished = route[-1].status == "done"
-    return LateJob(job, since, route[-1].end, floor.lateness(job), account.parts(), finished)
+    return LateJob(job, since, route[-1].end, index.lateness(job), account.parts(), finished)
 
 
 class _Account:
     """Books time from a cursor that only moves on, so overlapping reports are not counted twice."""
 
-    def __init__(self, floor: Floor, since: int, end: int) -> None:
-        self._floor = floor
+    def __init__(self, index: PlanIndex, since: int, end: int) -> None:
+        self._index = index
         self._cursor = since
         self._end = end
         self._ticks: Counter[_Key] = Counter()
@@ -81,10 +81,10 @@ class _Account:
         start, end = self._advance(until)
         self._book((use, None, job), end - start)
 
-    def visit(self, visit: Visit) -> None:
-        self._queue(visit, *self._advance(visit.taken_from))
-        self._book(("setup", None, None), self._open_part(visit, *self._advance(visit.start)))
-        self._book(("work", None, None), self._open_part(visit, *self._advance(visit.end)))
+    def operation(self, operation: PlacedOperation) -> None:
+        self._queue(operation, *self._advance(operation.taken_from))
+        self._book(("setup", None, None), self._open_part(operation, *self._advance(operation.start)))
+        self._book(("work", None, None), self._open_part(operation, *self._advance(operation.end)))
 
     def parts(self) -> tuple[Part, ...]:
         behind = [key for key, _ in self._ticks.most_common() if key[0] == "queue" and key[2] is not None]
@@ -101,36 +101,36 @@ class _Account:
         if ticks:
             self._ticks[key] += ticks
 
-    def _open_part(self, visit: Visit, start: int, end: int) -> int:
+    def _open_part(self, operation: PlacedOperation, start: int, end: int) -> int:
         """Books the machine's closed time and downtime in this stretch, and returns what is left."""
-        timeline = self._floor.timelines[visit.machine]
+        timeline = self._index.timelines[operation.machine]
         stopped = timeline.stopped.within(start, end)
         if stopped:
             closed = timeline.closed.within(start, end)
             self._book(("closed", None, None), closed)
-            self._book(("downtime", visit.machine, None), stopped - closed)
+            self._book(("downtime", operation.machine, None), stopped - closed)
         return end - start - stopped
 
-    def _queue(self, visit: Visit, start: int, end: int) -> None:
+    def _queue(self, operation: PlacedOperation, start: int, end: int) -> None:
         if start == end:
             return
-        timeline = self._floor.timelines[visit.machine]
+        timeline = self._index.timelines[operation.machine]
         busy = timeline.busy_ticks(start, end)
-        self._behind(visit, start, end, busy)
-        free = self._open_part(visit, start, end) - busy
-        past = min(end, self._floor.now)
+        self._behind(operation, start, end, busy)
+        free = self._open_part(operation, start, end) - busy
+        past = min(end, self._index.now)
         unstarted = timeline.open_ticks(start, past) - timeline.busy_ticks(start, past)
         self._book(("unstarted", None, None), unstarted)
-        held = visit.status in ("pinned", "frozen")
-        self._book(("held" if held else "idle", visit.machine, None), free - unstarted)
+        held = operation.status in ("pinned", "frozen")
+        self._book(("held" if held else "idle", operation.machine, None), free - unstarted)
 
-    def _behind(self, visit: Visit, start: int, end: int, busy: int) -> None:
-        timeline = self._floor.timelines[visit.machine]
+    def _behind(self, operation: PlacedOperation, start: int, end: int, busy: int) -> None:
+        timeline = self._index.timelines[operation.machine]
         last = bisect_left(timeline.starts, end)
-        for ahead in reversed(timeline.visits[max(0, last - NEAREST_AHEAD) : last]):
+        for ahead in reversed(timeline.placed[max(0, last - NEAREST_AHEAD) : last]):
             if not busy:
                 break
             ticks = min(busy, timeline.open_ticks(max(start, ahead.taken_from), min(end, ahead.end)))
-            self._book(("queue", visit.machine, ahead.job), ticks)
+            self._book(("queue", operation.machine, ahead.job), ticks)
             busy -= ticks
-        self._book(("queue", visit.machine, None), busy)
+        self._book(("queue", operation.machine, None), busy)

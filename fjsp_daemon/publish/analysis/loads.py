@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
-from fjsp_daemon.publish.analysis.floor import Floor
+from fjsp_daemon.publish.analysis.plan_index import PlanIndex
 
 
 class Load(NamedTuple):
@@ -16,10 +16,10 @@ class Load(NamedTuple):
         return self.busy / self.open if self.open else 0.0
 
 
-def machine_loads(floor: Floor) -> dict[str, Load]:
+def machine_loads(index: PlanIndex) -> dict[str, Load]:
     return {
-        name: Load(timeline.busy_ticks(floor.now, floor.finish), timeline.open_ticks(floor.now, floor.finish))
-        for name, timeline in floor.timelines.items()
+        name: Load(timeline.busy_ticks(index.now, index.finish), timeline.open_ticks(index.now, index.finish))
+        for name, timeline in index.timelines.items()
     }
 
 

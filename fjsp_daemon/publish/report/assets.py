@@ -12,8 +12,8 @@ from markupsafe import Markup
 PACKAGE = "fjsp_daemon.publish.report"
 
 GANTT_SCRIPTS = (
-    *("dom", "plotting", "clock", "plan_model", "tooltip"),
-    *("time_axis", "gantt_scene", "gantt_traces", "gantt_labels", "gantt_shapes", "gantt"),
+    *(f"base/{name}" for name in ("dom", "plotting", "clock", "plan_model")),
+    *(f"gantt/{name}" for name in ("tooltip", "time_axis", "scene", "traces", "labels", "shapes", "chart")),
 )
 """All that the `Gantt` class needs besides plotly.js and the styles `base` and `gantt`."""
 

@@ -1,18 +1,18 @@
-"""A plan as the page's scripts read it (scripts/plan_model.js). Rows are lists, to keep the file small."""
+"""A plan as the page reads it (scripts/base/plan_model.js). Rows are lists, to keep the file small."""
 
 from collections.abc import Mapping
 
 from fjsp_daemon.plan import Plan
-from fjsp_daemon.publish.analysis.findings import Findings, analyse
 from fjsp_daemon.publish.analysis.lateness import LateJob
+from fjsp_daemon.publish.analysis.summary import Analysis, analyse
 from fjsp_daemon.publish.report.zone_offsets import zone_offsets
 
 # A plan made this soon after its `now` runs on the real clock, so the page may move its now line on.
 _REAL_CLOCK_SECONDS = 15 * 60
 
 
-def chart_data(plan: Plan, findings: Findings | None = None) -> dict[str, object]:
-    findings = findings or analyse(plan)
+def chart_data(plan: Plan, analysis: Analysis | None = None) -> dict[str, object]:
+    analysis = analysis or analyse(plan)
     jobs = {job.id: number for number, job in enumerate(plan.jobs)}
     all_new = [change.kind for change in plan.changes] == ["added"] * len(plan.operations) != []
     return {
@@ -20,25 +20,29 @@ def chart_data(plan: Plan, findings: Findings | None = None) -> dict[str, object
         "revision": plan.revision,
         "now": plan.now,
         "realClock": plan.timescale.dated and abs(plan.planned_at - plan.now) < _REAL_CLOCK_SECONDS,
-        "clock": _clock(plan, findings),
-        "machines": _machines(findings),
-        "bottleneck": findings.bottleneck,
+        "clock": _clock(plan, analysis),
+        "machines": _machines(analysis),
+        "bottleneck": analysis.bottleneck,
         "jobs": [
-            [job.id, job.name, job.quantity, job.release, job.due, job.weight, findings.floor.lateness(job)]
+            [job.id, job.name, job.quantity, job.release, job.due, job.weight, analysis.index.lateness(job)]
             for job in plan.jobs
         ],
         "operations": _operations(plan, jobs),
         "allNew": all_new,
         "changes": [] if all_new else _changes(plan),
-        "late": [_late_job(entry) for entry in findings.late],
-        "criticalPath": [visit.row for visit in findings.critical_path],
+        "late": [_late_job(entry) for entry in analysis.late],
+        "criticalPath": [operation.row for operation in analysis.critical_path],
         "search": _search(plan),
     }
 
 
-def _clock(plan: Plan, findings: Findings) -> dict[str, object]:
+def _clock(plan: Plan, analysis: Analysis) -> dict[str, object]:
     scale = plan.timescale
-    instants = [plan.now, findings.floor.finish, *(visit.taken_from for visit in findings.floor.visits)]
+    instants = [
+        plan.now,
+        analysis.index.finish,
+        *(operation.taken_from for operation in analysis.index.placed),
+    ]
     instants += [tick for job in plan.jobs for tick in (job.release, job.due) if tick is not None]
     return {
         "timezone": scale.timezone,
@@ -48,16 +52,16 @@ def _clock(plan: Plan, findings: Findings) -> dict[str, object]:
     }
 
 
-def _machines(findings: Findings) -> list[dict[str, object]]:
+def _machines(analysis: Analysis) -> list[dict[str, object]]:
     return [
         {
             "id": name,
             "closed": machine.closed,
             "downtime": [[outage.start, outage.end, outage.reason] for outage in machine.downtime],
-            "busy": findings.loads[name].busy,
-            "utilisation": round(findings.loads[name].utilisation, 4),
+            "busy": analysis.loads[name].busy,
+            "utilisation": round(analysis.loads[name].utilisation, 4),
         }
-        for name, machine in findings.floor.machines.items()
+        for name, machine in analysis.index.machines.items()
     ]
 
 

@@ -5,23 +5,26 @@ from functools import cache
 from hashlib import sha256
 
 from fjsp_daemon.plan import Plan
-from fjsp_daemon.publish.analysis.findings import analyse
-from fjsp_daemon.publish.notices import Rejections
+from fjsp_daemon.publish.analysis.summary import analyse
+from fjsp_daemon.publish.rejections import Rejections
 from fjsp_daemon.publish.report import assets
-from fjsp_daemon.publish.report.card import Card
 from fjsp_daemon.publish.report.chart_data import chart_data
-from fjsp_daemon.publish.report.head import Alert, key_figures, plan_alerts, rejection_alerts
-from fjsp_daemon.publish.report.wording import real_time_text, reason_text
+from fjsp_daemon.publish.report.index_entry import IndexEntry
+from fjsp_daemon.publish.report.key_figures import Alert, key_figures, plan_alerts, rejection_alerts
+from fjsp_daemon.publish.report.time_text import real_time_text, reason_text
 
 _STYLES = {
     "report": ("base", "head", "gantt", "report", "print"),
     "unplanned": ("base", "head"),
     "index": ("base", "head", "index"),
 }
+_PANELS = ("widgets", "chart", "at_a_glance", "dispatch", "late_jobs", "changes", "bottleneck", "search")
 _REPORT_SCRIPTS = (
     *assets.GANTT_SCRIPTS,
-    *("view_state", "zoom", "widgets", "chart_panel", "glance", "dispatch_panel", "late_panel"),
-    *("changes_panel", "bottleneck_panel", "search_panel", "report"),
+    "view_state",
+    "gantt/zoom",
+    *(f"panels/{name}" for name in _PANELS),
+    "report",
 )
 # Users' text cannot hold these: `<` is always escaped. The bundle is put in as bytes, sparing copies.
 _PLOTLY_SLOT = b"<plotly>"
@@ -29,16 +32,16 @@ _STAMP_SLOT = b"<stamp>"
 
 
 def report_page(plan: Plan, rejections: Rejections) -> bytes:
-    findings = analyse(plan)
+    analysis = analyse(plan)
     alerts = rejection_alerts(rejections) + plan_alerts(plan)
-    card = Card(
+    card = IndexEntry(
         shop=plan.shop,
         revision=plan.revision,
         final=plan.final,
         planned=real_time_text(plan.timescale, plan.planned_at),
-        figures=key_figures(plan, findings),
+        figures=key_figures(plan, analysis),
     )
-    data = assets.json_script(chart_data(plan, findings))
+    data = assets.json_script(chart_data(plan, analysis))
     script = assets.scripts(*_REPORT_SCRIPTS)
     page = _shop_page("report", card, alerts, why=reason_text(plan.causes), data=data, script=script)
     return page.replace(_PLOTLY_SLOT, assets.plotly_bundle(), 1)
@@ -46,10 +49,10 @@ def report_page(plan: Plan, rejections: Rejections) -> bytes:
 
 def unplanned_page(shop: str, rejections: Rejections) -> bytes:
     """Stands in for the report until the shop has a plan."""
-    return _shop_page("unplanned", Card(shop=shop), rejection_alerts(rejections))
+    return _shop_page("unplanned", IndexEntry(shop=shop), rejection_alerts(rejections))
 
 
-def index_page(shops: Mapping[str, Card]) -> bytes:
+def index_page(shops: Mapping[str, IndexEntry]) -> bytes:
     """Takes the cards by the names of their folders."""
     return _page("index", shops=sorted(shops.items(), key=lambda shop: shop[0].casefold()))
 
@@ -62,14 +65,14 @@ def warm_up() -> None:
     _build("report")
 
 
-def _shop_page(kind: str, card: Card, alerts: list[Alert], **content: object) -> bytes:
+def _shop_page(kind: str, card: IndexEntry, alerts: list[Alert], **content: object) -> bytes:
     card.alerts = [(alert.tone, alert.title) for alert in alerts]
     return _page(kind, card=card, card_json=assets.json_script(card.model_dump()), alerts=alerts, **content)
 
 
 def _page(kind: str, **content: object) -> bytes:
     template = assets.environment().get_template(f"{kind}.html")
-    style, live = assets.styles(*_STYLES[kind]), assets.scripts("live")
+    style, live = assets.styles(*_STYLES[kind]), assets.scripts("base/live")
     page = template.render(build=_build(kind), style=style, live=live, **content).encode(errors="replace")
     return page.replace(_STAMP_SLOT, _digest(page).encode(), 1)
 
@@ -77,7 +80,7 @@ def _page(kind: str, **content: object) -> bytes:
 @cache
 def _build(kind: str) -> str:
     """Tells an open page whether its own code can show the new content, or it has to reload."""
-    code = assets.styles(*_STYLES[kind]) + assets.scripts("live", *_REPORT_SCRIPTS)
+    code = assets.styles(*_STYLES[kind]) + assets.scripts("base/live", *_REPORT_SCRIPTS)
     return f"{kind}-{_digest(code.encode())}"
 
 

@@ -3,12 +3,10 @@
 from bisect import bisect_left
 from datetime import timedelta
 
-from fjsp_daemon.timescale import Timescale
+from fjsp_daemon.time.timescale import WEEK, YEAR, Timescale
 
-_WEEK = 7 * 86400
-_YEAR = 53 * _WEEK
 # What `datetime` can hold in any zone.
-_EARLIEST, _LATEST = -62135596800 + _WEEK, 253402300799 - 2 * _WEEK
+_EARLIEST, _LATEST = -62135596800 + WEEK, 253402300799 - 2 * WEEK
 
 
 def zone_offsets(scale: Timescale, first: int, last: int) -> list[tuple[int, int]]:
@@ -19,11 +17,11 @@ def zone_offsets(scale: Timescale, first: int, last: int) -> list[tuple[int, int
 
     if not scale.dated:
         return []
-    first, last = max(first - _YEAR, _EARLIEST), min(last + _YEAR, _LATEST)
+    first, last = max(first - YEAR, _EARLIEST), min(last + YEAR, _LATEST)
     offsets = [(first, offset(first))]
-    for week in range(first, last, _WEEK):
-        if offset(week + _WEEK) != offsets[-1][1]:
-            ticks = range(week, week + _WEEK + 1)
+    for week in range(first, last, WEEK):
+        if offset(week + WEEK) != offsets[-1][1]:
+            ticks = range(week, week + WEEK + 1)
             change = ticks[bisect_left(ticks, True, key=lambda tick: offset(tick) != offsets[-1][1])]
             offsets.append((change, offset(change)))
     return offsets

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict
 
-from fjsp_daemon.publish.report.wording import UNIT_SIGNS, length_text
+from fjsp_daemon.publish.report.time_text import UNIT_SIGNS, length_text
 from fjsp_daemon.trials.policies import Policy
 from fjsp_daemon.trials.setting import Setting
 from fjsp_daemon.trials.summary import LABELS, LENGTHS, ShopSummary

@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 
 from fjsp_daemon.errors import InputError
 from fjsp_daemon.ledger import Ledger
+from fjsp_daemon.store.stored_ledger import decode_ledger, encode_ledger
 from fjsp_solver import MAX_TICKS
 from tests.support.shop_files import state_of, times
 
@@ -70,7 +71,7 @@ def check(name, data):
     for step in (step for job in shop.jobs for step in job.operations):
         assert step.durations and step.durations.keys() <= machines and set(step.after) <= jobs
         assert all(0 <= ticks <= MAX_TICKS for ticks in step.durations.values())
-    assert Ledger.restore(ledger.stored()).state() == ledger.state()
+    assert decode_ledger(encode_ledger(ledger)).state() == ledger.state()
 
 
 @given(

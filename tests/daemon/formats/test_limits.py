@@ -1,7 +1,8 @@
 import pytest
 
-from fjsp_daemon.formats import fjs, yaml_tree
-from fjsp_daemon.ledger import assembly
+from fjsp_daemon.formats.fjs import shop as fjs
+from fjsp_daemon.formats.yaml import parser
+from fjsp_daemon.ledger import state_builder
 from tests.support.shop_files import jobs, rejection, state_of
 
 LAUGHS = "a0: &a0 [x, x]\n" + "".join(f"a{n + 1}: &a{n + 1} [*a{n}, *a{n}, *a{n}]\n" for n in range(40))
@@ -46,7 +47,7 @@ def test_limits_hold_for_all_files_together_with_groups_written_out(monkeypatch,
         jobs("1", machine="g"),
         jobs("2", machine="g"),
     )
-    monkeypatch.setattr(assembly, limit, count)
+    monkeypatch.setattr(state_builder, limit, count)
     assert len(state_of(*files).shop.jobs) == 2
     more = "machines: [{id: D}]\n" + jobs("3", machine="g")
     assert f"passes the limit of {count} " in str(rejection(*files, more))
@@ -55,13 +56,13 @@ def test_limits_hold_for_all_files_together_with_groups_written_out(monkeypatch,
 @pytest.mark.parametrize("entry", ["- a: 1\n  b:\n  - 2\n", "- {a: 1, b: [2]}\n", '- {"a":1,"b":[2]}\n'])
 def test_too_many_values_are_refused_before_they_are_parsed(monkeypatch, entry):
     """Each entry is six values. The first line would stop the parser."""
-    monkeypatch.setattr(yaml_tree, "MAX_VALUES", 600)
+    monkeypatch.setattr(parser, "MAX_VALUES", 600)
     assert "not valid YAML" in str(rejection("@\n" + entry * 99))
     assert "limit of 600 values" in str(rejection("@\n" + entry * 101))
 
 
 def test_the_count_of_values_is_limited(monkeypatch):
-    monkeypatch.setattr(yaml_tree, "MAX_VALUES", 5)
+    monkeypatch.setattr(parser, "MAX_VALUES", 5)
     monkeypatch.setattr(fjs, "MAX_VALUES", 5)
     assert "limit of 5 values" in str(rejection(jobs("A")))
     assert "limit of 5 numbers" in str(rejection("1 1\n1 1 1 1", suffix="fjs"))

@@ -8,9 +8,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from fjsp_daemon.errors import InputError
-from fjsp_daemon.formats.schedule_csv import inert, original_text, schedule_csv
-from fjsp_daemon.formats.schedule_csv_reader import read_schedule
-from fjsp_daemon.timescale import Timescale
+from fjsp_daemon.formats.schedule_csv.reader import read_schedule
+from fjsp_daemon.formats.schedule_csv.writer import inert, original_text, schedule_csv
+from fjsp_daemon.time.timescale import Timescale
 from fjsp_solver import Job, Operation, Shop
 from tests.support.plans import BERLIN, night_plan, plan_of, row, small_plan
 

@@ -1,7 +1,7 @@
 import pytest
 
 from fjsp_daemon.errors import InputError
-from fjsp_daemon.ledger import Drop, Ledger, describe_change, load_files
+from fjsp_daemon.ledger import IncomingFile, Ledger, describe_change, load_files
 from fjsp_solver import Downtime
 from tests.support.shop_files import drop, job_ids, jobs, ledger_of, rejection, state_of, times
 
@@ -108,7 +108,9 @@ def test_the_file_that_breaks_an_older_one_takes_the_blame():
 
 
 def accept_all(ledger, *texts):
-    return ledger.accept_all([Drop(f"new-{at}.yaml", text.encode(), 9.0) for at, text in enumerate(texts)])
+    return ledger.accept_all(
+        [IncomingFile(f"new-{at}.yaml", text.encode(), 9.0) for at, text in enumerate(texts)]
+    )
 
 
 def test_files_found_together_may_name_what_comes_later_and_keep_their_order():

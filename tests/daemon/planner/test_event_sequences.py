@@ -10,7 +10,7 @@ from hypothesis.stateful import RuleBasedStateMachine, initialize, precondition,
 
 from fjsp_daemon.planner import assess, check_schedule, daemon_now, repair_plan, search_plan
 from fjsp_solver import verify
-from tests.support.floor import QUICK, STAMP, Floor
+from tests.support.replanned_shop import QUICK, STAMP, ReplannedShop
 
 MACHINES = ("M1", "M2", "M3")
 MONDAY = datetime(2026, 3, 2, 6, tzinfo=UTC)
@@ -39,7 +39,7 @@ class RunningShop(RuleBasedStateMachine):
         with_dues=st.booleans(),
     )
     def open_shop(self, dated, tracking, freeze, first, with_dues):
-        self.floor, self.final, self.head_start = Floor(), None, None
+        self.site, self.final, self.head_start = ReplannedShop(), None, None
         self.dated, self.minute, self.assumed, self.with_dues = dated, 0, tracking == "assumed", with_dues
         self.jobs = {
             f"J{number}": self.job(f"J{number}", steps, 10 * number) for number, steps in enumerate(first)
@@ -61,12 +61,12 @@ class RunningShop(RuleBasedStateMachine):
         )
 
     def pick(self, index):
-        rows = self.floor.plan.operations
+        rows = self.site.plan.operations
         return rows[index % len(rows)]
 
     def drop(self, *, corrected=None, late=False, **content):
-        self.floor.accept(json.dumps({"now": self.instant(), **content}))
-        state, before = self.floor.state, self.floor.plan
+        self.site.accept(json.dumps({"now": self.instant(), **content}))
+        state, before = self.site.state, self.site.plan
         situation = assess(state, daemon_now(state, 0, before), published=before, final=self.final)
         repaired = repair_plan(situation, STAMP)
         cancel = Event()
@@ -79,7 +79,7 @@ class RunningShop(RuleBasedStateMachine):
                 self.check_the_past(before, plan, corrected, late)
         self.cut_next = False
         self.head_start = None if searched.final else searched
-        self.floor.plan = searched if searched.final else repaired
+        self.site.plan = searched if searched.final else repaired
         self.final = searched if searched.final else self.final
 
     def check_is_valid(self, situation, plan):
@@ -98,13 +98,13 @@ class RunningShop(RuleBasedStateMachine):
         violations = verify(shop, plan.operations, released=let_go | thawed)
         assert [found for found in violations if not (unsure and found.kind == "frozen")] == []
         # The files alone know of no freeze, so this fails if a pin gave way to frozen work.
-        assert check_schedule(self.floor.state, plan.operations).faults == []
+        assert check_schedule(self.site.state, plan.operations).faults == []
 
     def check_the_past(self, before, plan, corrected, late):
-        state = self.floor.state
+        state = self.site.state
         reported = {(report.job, report.operation) for report in state.progress}
         down = {m.id for m in state.shop.machines if any(outage.end is None for outage in m.downtime)}
-        old = {row.key: row for row in (*before.memory.withdrawn, *before.operations)}
+        old = {row.key: row for row in (*before.carry_over.withdrawn, *before.operations)}
         new = {row.key: row for row in plan.operations}
         for key, row in new.items():
             if row.status in ("running", "done") and key not in reported:
@@ -128,16 +128,16 @@ class RunningShop(RuleBasedStateMachine):
 
     @rule(passed=minutes)
     def time_passes(self, passed):
-        calm = self.assumed and self.floor.plan.final and not self.floor.state.progress
+        calm = self.assumed and self.site.plan.final and not self.site.state.progress
         self.minute += passed
         self.drop()
-        assert not (calm and self.floor.plan.changes)
+        assert not (calm and self.site.plan.changes)
 
-    @precondition(lambda self: self.floor.plan.final)
+    @precondition(lambda self: self.site.plan.final)
     @rule()
     def the_same_shop_is_planned_again(self):
         self.drop(format=1)
-        assert self.floor.plan.changes == ()
+        assert self.site.plan.changes == ()
 
     @rule()
     def the_next_search_is_cut_short(self):
@@ -156,7 +156,7 @@ class RunningShop(RuleBasedStateMachine):
     def a_job_is_cancelled_or_comes_back(self, passed, index):
         self.minute += passed
         name = list(self.jobs)[1 + index % (len(self.jobs) - 1)]
-        if any(job.id == name for job in self.floor.plan.jobs):
+        if any(job.id == name for job in self.site.plan.jobs):
             self.drop(cancel=[name])
         else:
             self.drop(jobs=[self.jobs[name]])
@@ -172,8 +172,8 @@ class RunningShop(RuleBasedStateMachine):
     @rule(passed=st.integers(16, 30))
     def machines_are_back(self, passed):
         self.minute += passed
-        text = self.floor.plan.timescale.text
-        outages = [(m.id, down) for m in self.floor.plan.machines for down in m.downtime if down.end is None]
+        text = self.site.plan.timescale.text
+        outages = [(m.id, down) for m in self.site.plan.machines for down in m.downtime if down.end is None]
         self.drop(downtime=[{"machine": m, "from": text(d.start), "to": self.instant()} for m, d in outages])
 
     @rule(index=picks, start=st.none() | minutes, choice=picks)

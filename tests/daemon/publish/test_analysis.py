@@ -1,8 +1,8 @@
 from hypothesis import given
 from hypothesis import strategies as st
 
-from fjsp_daemon.publish.analysis.findings import analyse
-from fjsp_daemon.publish.analysis.spans import SpanSet
+from fjsp_daemon.publish.analysis.summary import analyse
+from fjsp_daemon.time.spans import SpanSet
 from tests.support.plans import MINUTE, machine, plan_of, row, tick
 
 SPANS = st.lists(st.tuples(st.integers(0, 60), st.integers(0, 60)), max_size=4)
@@ -13,8 +13,8 @@ def account(plan, job):
     return {tuple(filter(None, part[:3])): part.ticks / MINUTE for part in late.parts}
 
 
-def path(*rows, **facts):
-    return [(visit.job, visit.facts.id) for visit in analyse(plan_of(*rows, **facts)).critical_path]
+def path(*rows, **step):
+    return [(operation.job, operation.step.id) for operation in analyse(plan_of(*rows, **step)).critical_path]
 
 
 @given(SPANS, st.integers(0, 60), st.integers(0, 60))
@@ -118,8 +118,8 @@ def test_the_critical_path_follows_machines_routings_and_assembly():
 
 def test_the_critical_path_crosses_closed_time_and_lags():
     rows = row("A", "1", "N", 0, 10), row("A", "2", "M", 50, 60), row("B", "1", "M", 0, 20)
-    facts = {"machines": [machine("M", closed=[(30, 50)])], "steps": {("A", "1"): {"lag": tick(25)}}}
-    assert path(*rows, **facts) == [("A", "1"), ("A", "2")]
+    step = {"machines": [machine("M", closed=[(30, 50)])], "steps": {("A", "1"): {"lag": tick(25)}}}
+    assert path(*rows, **step) == [("A", "1"), ("A", "2")]
 
 
 def test_the_critical_path_begins_at_a_release_a_pin_or_now():
@@ -130,7 +130,7 @@ def test_the_critical_path_begins_at_a_release_a_pin_or_now():
 
 
 def test_utilisation_counts_open_time_from_now_and_a_barely_open_machine_is_no_bottleneck():
-    findings = analyse(
+    analysis = analyse(
         plan_of(
             row("A", "1", "M", 0, 70),
             row("B", "1", "N", 70, 110, setup=60),
@@ -139,9 +139,9 @@ def test_utilisation_counts_open_time_from_now_and_a_barely_open_machine_is_no_b
             machines=[machine("M", closed=[(30, 50)]), machine("RARE", down=[(15, None, None)])],
         )
     )
-    assert findings.loads == {
+    assert analysis.loads == {
         "M": (tick(40), tick(80)),
         "N": (tick(50), tick(100)),
         "RARE": (tick(5), tick(5)),
     }
-    assert findings.bottleneck == "N"
+    assert analysis.bottleneck == "N"

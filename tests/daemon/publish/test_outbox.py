@@ -5,7 +5,7 @@ import pytest
 
 from fjsp_daemon.plan import Cause
 from fjsp_daemon.publish import Outbox
-from fjsp_daemon.publish.report.card import read_card
+from fjsp_daemon.publish.report.index_entry import read_index_entry
 from tests.support.plans import plan_of, small_plan
 
 REASON = "bad.yaml, line 3: there is no machine LATE."
@@ -73,7 +73,7 @@ def test_a_file_name_that_is_not_utf8_does_not_stop_a_plan(tmp_path):
 
 def test_the_key_figures(tmp_path):
     Outbox(tmp_path).publish_plan(small_plan(makespan=130_000, lower_bound=100_000), {})
-    card = read_card(tmp_path / "main" / "gantt.html")
+    card = read_index_entry(tmp_path / "main" / "gantt.html")
     # Of 195 open minutes after now, the mill is busy for 100 and the lathe for 50.125.
     assert [figure.value for figure in card.figures] == ["130 min", "1 of 3", "77%", "30.0%"]
     assert card.alerts == [("bad", "1 job blocked")]
@@ -81,7 +81,7 @@ def test_the_key_figures(tmp_path):
 
 def test_a_shop_with_no_work_has_a_report_too(tmp_path):
     Outbox(tmp_path).publish_plan(plan_of(), {})
-    assert read_card(tmp_path / "main" / "gantt.html").figures[0].note == "nothing is planned"
+    assert read_index_entry(tmp_path / "main" / "gantt.html").figures[0].note == "nothing is planned"
 
 
 def test_plotly_is_bundled_without_being_imported():

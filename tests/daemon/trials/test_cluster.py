@@ -10,7 +10,7 @@ from dataclasses import replace
 
 import pytest
 
-from fjsp_daemon.cli.trial_conduct import Options, conduct
+from fjsp_daemon.cli.trial_run import Options, run_trial
 from fjsp_daemon.errors import InputError
 from fjsp_daemon.trials.runs import attempt
 from tests.support.daemon import PATIENCE_SECONDS, environment, wait_until
@@ -52,7 +52,7 @@ def test_a_cluster_gives_the_local_results_though_a_worker_is_killed(tmp_path, m
     monkeypatch.syspath_prepend(tmp_path / "plugins")
     text = BUSY_TRIAL.replace("warm]", "warm, {name: gated, type: cold, algorithm: gated}]")
     trial = write_trial(tmp_path / "client", text, first_shop())
-    assert conduct(trial, Options(tmp_path / "local", workers=1)) == 0
+    assert run_trial(trial, Options(tmp_path / "local", workers=1)) == 0
 
     (tmp_path / "gate").touch()
     with ThreadPoolExecutor(1) as background, ExitStack() as stack:
@@ -60,7 +60,7 @@ def test_a_cluster_gives_the_local_results_though_a_worker_is_killed(tmp_path, m
         address = wait_until(lambda: scheduler_address(away / "scheduler.json"), "the scheduler")
         worker = "worker", address, "--nthreads", "1", "--no-nanny", "--local-directory", "."
         workers = [start_dask(stack, away, plugins, *worker) for _ in range(2)]
-        status = background.submit(conduct, trial, Options(tmp_path / "remote", scheduler=address))
+        status = background.submit(run_trial, trial, Options(tmp_path / "remote", scheduler=address))
         wait_until(lambda: len(waiting_at_gate(tmp_path)) == 2 or status.done(), "both workers to be mid-run")
         assert sorted(waiting_at_gate(tmp_path)) == sorted(process.pid for process in workers)
         workers[0].kill()
@@ -78,20 +78,20 @@ def test_a_scheduler_that_does_not_answer_gets_a_clear_message(tmp_path, capsys)
     with socket.socket() as deaf, dask.config.set({"distributed.comm.timeouts.connect": "0.3s"}):
         deaf.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{deaf.getsockname()[1]}"
-        assert conduct(write_trial(tmp_path, "policies: spt"), Options(tmp_path, scheduler=address)) == 1
+        assert run_trial(write_trial(tmp_path, "policies: spt"), Options(tmp_path, scheduler=address)) == 1
     assert f"No Dask scheduler answers at {address}" in capsys.readouterr().err
 
 
 @pytest.mark.parametrize("address", ["pigeon://127.0.0.1:1", " "])
 def test_what_is_no_address_is_refused(tmp_path, address):
     with pytest.raises(InputError, match="tcp://HOST:8786"):
-        conduct(write_trial(tmp_path, "policies: spt"), Options(tmp_path, scheduler=address))
+        run_trial(write_trial(tmp_path, "policies: spt"), Options(tmp_path, scheduler=address))
 
 
 def test_without_the_extra_the_message_says_what_to_install(tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     with pytest.raises(InputError, match=r"fjsp-daemon\[cluster\]"):
-        conduct(write_trial(tmp_path, "policies: spt"), Options(tmp_path, scheduler="unused"))
+        run_trial(write_trial(tmp_path, "policies: spt"), Options(tmp_path, scheduler="unused"))
 
 
 def test_a_worker_of_another_release_refuses_its_run(tmp_path):

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from fjsp_daemon.cli.trial_conduct import Options, conduct
+from fjsp_daemon.cli.trial_run import Options, run_trial
 from fjsp_daemon.errors import InputError
 from fjsp_daemon.trials.runs import perform
 from fjsp_daemon.trials.shelf import Shelf
@@ -118,4 +118,4 @@ def test_a_bad_trial_file_ends_with_status_2_and_writes_nothing(tmp_path):
 
 def test_a_run_that_the_trial_does_not_have_is_refused(tmp_path):
     with pytest.raises(InputError, match="only 4 runs"):
-        conduct(write_trial(tmp_path, SMALL), Options(tmp_path, drops=5))
+        run_trial(write_trial(tmp_path, SMALL), Options(tmp_path, drops=5))

@@ -1,7 +1,7 @@
 import shlex
 import shutil
 
-from fjsp_daemon.cli.trial_conduct import Options, conduct
+from fjsp_daemon.cli.trial_run import Options, run_trial
 from tests.support.daemon import Daemon
 from tests.support.trials import ROOT, write_trial
 
@@ -23,7 +23,7 @@ tolerance: 1w
 
 def test_a_replay_through_the_real_daemon_gives_the_simulators_plans(tmp_path):
     shutil.copytree(ROOT / "examples" / "machine-shop", tmp_path / "trial")
-    assert conduct(write_trial(tmp_path / "trial", TRIAL), Options(tmp_path, drops=2)) == 0
+    assert run_trial(write_trial(tmp_path / "trial", TRIAL), Options(tmp_path, drops=2)) == 0
     folder = tmp_path / "replay-2"
     command = next(line for line in (folder / "README.txt").read_text().splitlines() if "fjsp watch" in line)
     drops, expected = sorted((folder / "drops").iterdir()), sorted((folder / "expected").iterdir())

@@ -1,0 +1,131 @@
+"""What `fjsp trial` does, from the trial file to the exit status."""
+
+import os
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Executor
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from threading import Event
+
+from fjsp_daemon.atomic_files import replace_files
+from fjsp_daemon.cli.failures import FAILED, say
+from fjsp_daemon.cli.trial_display import progress_bar, show_summary
+from fjsp_daemon.errors import refusal
+from fjsp_daemon.trials.cluster import ClusterError, check_installed, cluster_workers
+from fjsp_daemon.trials.local import LocalWorkers
+from fjsp_daemon.trials.replay import write_replay
+from fjsp_daemon.trials.report import report_html
+from fjsp_daemon.trials.results import results_csv
+from fjsp_daemon.trials.running import run_all
+from fjsp_daemon.trials.runs import Failure, Outcome, Run, Success
+from fjsp_daemon.trials.shelf import Shelf
+from fjsp_daemon.trials.summary import summarise
+from fjsp_daemon.trials.trial import Trial, load_trial, read_trial_file
+from fjsp_daemon.wording import counted
+from fjsp_solver import precompile
+
+FAILURES_SHOWN = 10
+
+
+@dataclass(frozen=True, slots=True)
+class Options:
+    out: Path
+    scheduler: str | None = None
+    workers: int | None = None
+    fresh: bool = False
+    drops: int | None = None
+
+
+def run_trial(path: Path, options: Options, interruptible: Callable[[], Event] = Event) -> int:
+    """`interruptible` is called once there are runs to keep, and gives the event that asks for a stop."""
+    _check(options)
+    loaded = read_trial_file(path)
+    # Compiled here, the kernel is in its cache before the workers want it.
+    precompile(
+        on_compile=lambda: say("Compiling the solver. This happens once, and takes up to half a minute.")
+    )
+    trial = load_trial(loaded)
+    for warning in trial.warnings:
+        say(f"Warning: {warning}")
+    if options.drops is not None:
+        return _replay(trial, options.drops, options.out)
+    try:
+        outcomes = _outcomes(trial, options, interruptible)
+    except ClusterError as error:
+        say(str(error))
+        return FAILED
+    return _conclude(trial, outcomes, options.out)
+
+
+def _check(options: Options) -> None:
+    if options.out.exists() and not options.out.is_dir():
+        raise refusal(str(options.out), None, "this is a file", "Give --out a folder.")
+    if options.scheduler is not None:
+        if options.workers is not None:
+            raise refusal("--workers", None, "a cluster brings its own workers", "Leave this out.")
+        check_installed()
+
+
+def _replay(trial: Trial, number: int, out: Path) -> int:
+    runs = trial.runs
+    if number > len(runs):
+        mend = "Give a number from the column 'run' of results.csv."
+        raise refusal("--drops", None, f"the trial has only {counted(len(runs), 'run')}", mend)
+    run = runs[number - 1]
+    written = write_replay(run, out)
+    if isinstance(written, Failure):
+        say(f"Failed: {run.label}: {written.cause}")
+        return FAILED
+    print(f"Wrote {run.label} to {written}. README.txt there says how to replay it.")
+    return 0
+
+
+def _outcomes(trial: Trial, options: Options, interruptible: Callable[[], Event]) -> dict[int, Outcome]:
+    shelf, runs = Shelf(options.out), trial.runs
+    if options.fresh:
+        shelf.clear(runs)
+    outcomes: dict[int, Outcome] = {run.number: found for run in runs if (found := shelf.get(run))}
+    if outcomes:
+        say(f"Resuming: {len(outcomes)} of {counted(len(runs), 'run')} already made.")
+    if not (waiting := [run for run in runs if run.number not in outcomes]):
+        return outcomes
+    if strangers := shelf.strangers(runs):
+        say(f"The trial or its shop files have changed. Not used: {counted(strangers, 'stored run')}.")
+    with _workers(waiting, options) as executor, progress_bar(len(outcomes), len(runs)) as advance:
+        for run, outcome in run_all(waiting, executor, shelf, interruptible()):
+            outcomes[run.number] = outcome
+            advance()
+    if len(outcomes) < len(runs):
+        say("Interrupted. The same command carries on from here.")
+    return outcomes
+
+
+@contextmanager
+def _workers(runs: Sequence[Run], options: Options) -> Iterator[Executor]:
+    if options.scheduler is not None:
+        with cluster_workers(options.scheduler, say) as executor:
+            yield executor
+        return
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    threads = max(run.policy.search.workers or 1 for run in runs)
+    workers = LocalWorkers(options.workers or max(1, cores // threads))
+    try:
+        yield workers
+    finally:
+        workers.shutdown(cancel_futures=True)
+
+
+def _conclude(trial: Trial, outcomes: dict[int, Outcome], out: Path) -> int:
+    results, report = out / "results.csv", out / "report.html"
+    replace_files({results: results_csv(trial, outcomes), report: report_html(trial, outcomes)})
+    for summary in summarise(trial, outcomes):
+        show_summary(summary, trial.baseline)
+    runs = trial.runs
+    failed = [(run, one) for run in runs if isinstance(one := outcomes.get(run.number), Failure)]
+    for run, failure in failed[:FAILURES_SHOWN]:
+        say(f"Failed: {run.label}: {failure.cause}")
+    if failed:
+        say(f"{len(failed)} of {counted(len(runs), 'run')} failed. The same command tries them again.")
+    print(f"Results: {results}\nReport:  {report}")
+    return 0 if all(isinstance(outcomes.get(run.number), Success) for run in runs) else FAILED

@@ -1,0 +1,1 @@
+"""schedule.csv: writing ours, and reading anyone's."""

@@ -1,0 +1,91 @@
+"""Reads a schedule: ours, ours saved again by a spreadsheet, or another tool's. It judges only the form."""
+
+from collections.abc import Mapping
+from datetime import date
+from pathlib import Path
+from typing import get_args
+
+from fjsp_daemon.errors import BadValue, Fault, InputError
+from fjsp_daemon.formats.encoding import DEFAULT_LEGACY_ENCODING, decode_text, read_bytes
+from fjsp_daemon.formats.schedule_csv.ids import IdMatcher
+from fjsp_daemon.formats.schedule_csv.rows import schedule_rows
+from fjsp_daemon.formats.values.instants import parse_instant
+from fjsp_daemon.shop_state import ShopState
+from fjsp_daemon.time.timescale import Timescale
+from fjsp_solver import Schedule, ScheduledOperation, Shop, Status
+
+_STATUSES: dict[str, Status] = {status: status for status in get_args(Status)}
+
+
+def load_schedule(path: Path, state: ShopState, legacy_encoding: str) -> Schedule:
+    data = read_bytes(path)
+    return read_schedule(str(path), data, state.timescale, shop=state.shop, legacy_encoding=legacy_encoding)
+
+
+def read_schedule(
+    name: str,
+    data: bytes,
+    timescale: Timescale,
+    *,
+    shop: Shop | None = None,
+    legacy_encoding: str = DEFAULT_LEGACY_ENCODING,
+) -> Schedule:
+    """The rows in the file's order. Given the shop, ids that a spreadsheet took for numbers are restored."""
+    reader = _RowReader(timescale, shop or Shop(()))
+    schedule, faults = [], []
+    try:
+        for line, cells in schedule_rows(name, decode_text(name, data, legacy_encoding=legacy_encoding).text):
+            try:
+                schedule.append(reader.read(cells))
+            except BadValue as bad:
+                faults.append(Fault(name, line, bad.cause, bad.mend))
+    except InputError as error:
+        faults += error.faults
+    if faults:
+        raise InputError(faults)
+    return schedule
+
+
+class _RowReader:
+    def __init__(self, timescale: Timescale, shop: Shop) -> None:
+        self._timescale = timescale
+        self._jobs = IdMatcher(job.id for job in shop.jobs)
+        self._operations = {job.id: IdMatcher(step.id for step in job.operations) for job in shop.jobs}
+        self._machines = IdMatcher(machine.id for machine in shop.all_machines)
+
+    def read(self, cells: Mapping[str, str]) -> ScheduledOperation:
+        _require(cells, ("job", "operation"), "Name the job and the operation in every row.")
+        job = self._jobs.find(cells["job"])
+        operation = self._operations.get(job, IdMatcher()).find(cells["operation"])
+        if not any(cells[column].strip() for column in ("machine", "start", "end")):
+            return ScheduledOperation(job, operation, None, None, None, status="blocked")
+        mend = "Give the machine, the start and the end, or for blocked work none of them."
+        _require(cells, ("machine", "start", "end"), mend)
+        start, end, setup_start = (self._tick(cells, column) for column in ("start", "end", "setup_start"))
+        # Other tools have words of their own for work that is simply planned.
+        status = _STATUSES.get(cells.get("status", "").strip().lower(), "planned")
+        machine = self._machines.find(cells["machine"])
+        return ScheduledOperation(job, operation, machine, start, end, setup_start, status)
+
+    def _tick(self, cells: Mapping[str, str], column: str) -> int | None:
+        text = cells.get(column, "").strip()
+        if not text:
+            return None
+        try:
+            return parse_instant(text).tick(self._timescale) if self._timescale.dated else self._plain(text)
+        except BadValue as bad:
+            raise BadValue(f"{column}: {bad.cause}", bad.mend) from bad
+
+    def _plain(self, text: str) -> int:
+        # A comma is always the decimal mark: the European dialect writes 1,125.
+        instant = parse_instant(text.removeprefix("-").replace(",", "."))
+        if isinstance(instant.value, date):
+            return instant.tick(self._timescale)
+        # To the nearest tick, as other tools write 0.30000000000000004.
+        ticks = round(instant.value * self._timescale.ticks_per_unit)
+        return -ticks if text.startswith("-") else ticks
+
+
+def _require(cells: Mapping[str, str], columns: tuple[str, ...], mend: str) -> None:
+    if empty := [column for column in columns if not cells[column].strip()]:
+        raise BadValue(f"the row has no {' and no '.join(empty)}", mend)

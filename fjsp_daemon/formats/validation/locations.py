@@ -1,0 +1,56 @@
+"""Where in a file a fault lies: its line, and the entry in the user's own words."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+
+from fjsp_daemon.errors import Fault, quoted
+from fjsp_daemon.formats.validation.tree import Items, KeyPath, Pairs, Step, follow
+
+_NAMING_KEYS = ("job", "operation", "machine")
+
+
+@dataclass(frozen=True, slots=True)
+class Problem:
+    """A fault that knows its path, but not yet its line."""
+
+    path: KeyPath
+    cause: str
+    mend: str = ""
+    unknown_name: bool = False
+
+
+def locate(name: str, root: Pairs, problem: Problem) -> Fault:
+    steps = list(follow(root, problem.path))
+    place = ", ".join(_words(steps))
+    cause = f"{place}: {problem.cause}" if place else problem.cause
+    return Fault(name, steps[-1].line if steps else root.line, cause, problem.mend, problem.unknown_name)
+
+
+def in_order(faults: Iterable[Fault]) -> list[Fault]:
+    """By line, each once, and with a mend even if it is only to look."""
+    mended = (fault if fault.mend else replace(fault, mend="Correct it.") for fault in faults)
+    return sorted(dict.fromkeys(mended), key=lambda fault: fault.line or 0)
+
+
+def _words(steps: list[Step]) -> list[str]:
+    """Such as: job '7', operation '10', machines, M1."""
+    words: list[str] = []
+    for before, step in zip([None, *steps], steps, strict=False):
+        if isinstance(step.key, str):
+            words.append(step.key if step.key.isidentifier() and len(step.key) < 40 else quoted(step.key))
+        elif isinstance(step.node, Pairs) and before and isinstance(before.node, Items) and words:
+            words[-1] = _entry(words[-1], step.node, step.key)
+    return words
+
+
+def _entry(listed_in: str, entry: Pairs, position: int) -> str:
+    noun = listed_in if listed_in.endswith(("ss", "ies")) else listed_in.removesuffix("s")
+    if isinstance(name := entry.get("id"), str):
+        return f"{noun} {quoted(name)}"
+    names = [f"{key} {quoted(name)}" for key in _NAMING_KEYS if isinstance(name := entry.get(key), str)]
+    return f"{noun} of {', '.join(names[:2])}" if names else f"{noun} {position + 1}"
+
+
+def repeated_key(name: str, key: str, line: int, first_line: int) -> Fault:
+    cause = f"duplicate key {quoted(key)}: it is also given on line {first_line}"
+    return Fault(name, line, cause, "Keep one of them, or begin a new entry with '- '.")

@@ -1,0 +1,102 @@
+"""A file as text, lists and mappings that remember their lines."""
+
+import json
+from collections.abc import Iterator
+from typing import Any, NamedTuple, TypeAlias
+
+KeyPath = tuple[str | int, ...]
+"""The keys and list positions that lead to a value."""
+
+
+class NullWord(str):
+    """An unquoted `null`. It means no value, except where a name must stand."""
+
+    __slots__ = ()
+
+
+class Items(list["Node"]):
+    __slots__ = ("line", "lines")
+
+    def __init__(self, line: int) -> None:
+        self.line = line
+        self.lines: list[int] = []
+
+    def add(self, value: "Node", line: int) -> None:
+        self.append(value)
+        self.lines.append(line)
+
+    def step(self, key: str | int) -> "Step | None":
+        return Step(key, self[key], self.lines[key]) if isinstance(key, int) and key < len(self) else None
+
+
+class Pairs(dict[str, "Node"]):
+    __slots__ = ("line", "lines")
+
+    def __init__(self, line: int) -> None:
+        self.line = line
+        self.lines: dict[str, int] = {}
+
+    def add(self, key: str, value: "Node", line: int) -> None:
+        self[key] = value
+        self.lines[key] = line
+
+    def step(self, key: str | int) -> "Step | None":
+        return Step(key, self[key], self.lines[key]) if isinstance(key, str) and key in self else None
+
+
+Node: TypeAlias = str | Items | Pairs | None
+
+
+class Step(NamedTuple):
+    key: str | int
+    node: Node
+    line: int
+
+
+def follow(root: Pairs, path: KeyPath) -> Iterator[Step]:
+    """The steps of a path that exist. pydantic's paths also name union members, which are passed over."""
+    node: Node = root
+    for key in path:
+        if isinstance(node, Pairs | Items) and (step := node.step(key)):
+            node = step.node
+            yield step
+
+
+def pack_tree(root: Pairs) -> bytes:
+    """Two lines of JSON: the values, and their lines. Plain lists and dicts lie on the line of their key."""
+    lines: list[int] = []
+    _collect_lines(root, root.line, lines)
+    return "\n".join(json.dumps(part, separators=(",", ":")) for part in (root, lines)).encode()
+
+
+def packed_values(packed: bytes) -> Any:
+    return json.loads(packed[: packed.index(b"\n")])
+
+
+def unpack_tree(packed: bytes) -> Pairs:
+    values, lines = map(json.loads, packed.split(b"\n"))
+    root: Pairs = _with_lines(values, iter(lines))
+    return root
+
+
+def _collect_lines(node: Any, line: int, lines: list[int]) -> None:
+    lines.append(getattr(node, "line", line))
+    own = getattr(node, "lines", None)
+    for key, value in node.items() if isinstance(node, dict) else enumerate(node):
+        lines.append(own[key] if own else line)
+        if isinstance(value, dict | list):
+            _collect_lines(value, lines[-1], lines)
+
+
+def _with_lines(value: Any, lines: Iterator[int]) -> Any:
+    if isinstance(value, dict):
+        pairs = Pairs(next(lines))
+        for key, child in value.items():
+            pairs.add(key, line=next(lines), value=_with_lines(child, lines))
+        return pairs
+    if isinstance(value, list):
+        items = Items(next(lines))
+        for child in value:
+            items.add(line=next(lines), value=_with_lines(child, lines))
+        return items
+    return value

@@ -1,0 +1,1 @@
+"""Single values as people spell them: numbers, durations, dates, shifts and zones."""

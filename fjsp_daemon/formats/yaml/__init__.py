@@ -1,0 +1,1 @@
+"""YAML files: shops, the config and trials."""

@@ -1,0 +1,123 @@
+"""Pins and `after`. They must be right when they arrive, and lapse when what they name leaves the shop."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from graphlib import CycleError, TopologicalSorter
+
+from fjsp_daemon.errors import quoted
+from fjsp_daemon.formats.shop_model import JobEntry, PinEntry
+from fjsp_daemon.formats.validation.tree import KeyPath
+from fjsp_daemon.ledger.entries.known_ids import KnownIds
+from fjsp_daemon.ledger.files import AcceptedFile
+from fjsp_daemon.ledger.merging import MergedEntries, Sourced
+from fjsp_daemon.ledger.retained import Name, Retained
+from fjsp_daemon.ledger.time_conversion import TimeConverter
+from fjsp_solver import Job, Operation, OperationKey, Pin
+
+_MAX_CYCLES = 20
+_MAX_NAMED = 10
+
+
+@dataclass(frozen=True, slots=True)
+class References:
+    merged: MergedEntries
+    known_ids: KnownIds
+    retained: Retained
+    times: TimeConverter
+
+    def jobs(self) -> tuple[Job, ...]:
+        """The shop's jobs, waiting only for jobs that it has."""
+        jobs = {name: routing.job for name, routing in self.known_ids.routings.items()}
+        waiting = [name for name, routing in self.known_ids.routings.items() if routing.waits]
+        if waiting:
+            finished = self._finished()
+            for name in waiting:
+                steps = [
+                    self._waiting(name, at, step, finished) for at, step in enumerate(jobs[name].operations)
+                ]
+                jobs[name] = replace(jobs[name], operations=tuple(steps))
+            self._check_cycles({name: jobs[name] for name in waiting})
+        return tuple(jobs.values())
+
+    def pins(self, earlier: Mapping[OperationKey, Sourced[PinEntry]]) -> Iterator[tuple[Pin, AcceptedFile]]:
+        diagnostics = self.times.diagnostics
+        for key, (file, position, entry) in self.merged.pins.items():
+            path, step = ("pins", position), self.known_ids.operation(*key)
+            start = self.times.instant(file, (*path, "start"), entry.start)
+            if file in diagnostics.incoming and (key not in earlier or earlier[key].entry != entry):
+                self.known_ids.check(file, path, entry, self.retained, diagnostics)
+                self._check_eligible(file, path, entry, step)
+            if step is not None and (entry.machine is None or entry.machine in self.known_ids.machines):
+                yield Pin(*key, machine=entry.machine, start=start), file
+            elif key not in self.retained.reports:
+                gone = "its machine" if step else "that operation"
+                place = f"job {quoted(entry.job)}, operation {quoted(entry.operation)}"
+                diagnostics.warn(f"{file.name}: the pin of {place} is let go: {gone} has left the shop", file)
+
+    def _finished(self) -> set[str]:
+        """As far as can be told of jobs whose routing is gone."""
+        reports = self.retained.reports
+        unfinished = {job for (job, _), report in reports.items() if report.status != "done"}
+        return {job for job, _ in reports}.difference(unfinished, self.merged.cancelled)
+
+    def _check_eligible(
+        self, file: AcceptedFile, path: KeyPath, pin: PinEntry, step: Operation | None
+    ) -> None:
+        if (
+            step
+            and step.durations
+            and pin.machine in self.known_ids.machines
+            and pin.machine not in step.durations
+        ):
+            cause = f"{quoted(pin.machine or '')} cannot do this operation"
+            mend = f"Name one of its machines: {', '.join(map(quoted, list(step.durations)[:_MAX_NAMED]))}."
+            self.times.diagnostics.add(file, (*path, "machine"), cause, mend)
+
+    def _waiting(self, job: str, at: int, step: Operation, finished: set[str]) -> Operation:
+        absent = [name for name in step.after if name not in self.known_ids.routings]
+        source, diagnostics = self.merged.jobs[job], self.times.diagnostics
+        for name in absent:
+            if source.file in diagnostics.incoming and Name("job", name) not in self.retained.departed:
+                diagnostics.unknown(
+                    source.file, _after_path(source, at, name), "job", name, self.known_ids.routings
+                )
+            elif name not in finished and (job, step.id) not in self.retained.reports:
+                diagnostics.warn(
+                    f"Job {quoted(job)} no longer waits for job {quoted(name)}, which has left the shop"
+                )
+        if not absent:
+            return step
+        return replace(step, after=tuple(name for name in step.after if name in self.known_ids.routings))
+
+    def _check_cycles(self, waiting: Mapping[str, Job]) -> None:
+        graph = {
+            name: [other for step in job.operations for other in step.after] for name, job in waiting.items()
+        }
+        for _ in range(_MAX_CYCLES):
+            try:
+                TopologicalSorter(graph).prepare()
+            except CycleError as error:
+                cycle = error.args[1][:0:-1]
+                self._report_cycle(cycle)
+                for name in cycle:
+                    del graph[name]
+            else:
+                return
+
+    def _report_cycle(self, cycle: list[str]) -> None:
+        """Each job of the cycle waits for the next. The newest file closed it."""
+        first = max(range(len(cycle)), key=lambda at: self.merged.jobs[cycle[at]].file.order)
+        names = [*cycle[first:], *cycle[: first + 1]]
+        source = self.merged.jobs[names[0]]
+        at = next(at for at, step in enumerate(source.entry.operations) if names[1] in step.after)
+        chain = " waits for ".join(map(quoted, names[:_MAX_NAMED])) + (
+            " ..." if len(names) > _MAX_NAMED else ""
+        )
+        path = _after_path(source, at, names[1])
+        self.times.diagnostics.add(
+            source.file, path, f"this makes a cycle: {chain}", "Remove one of these links."
+        )
+
+
+def _after_path(source: Sourced[JobEntry], at: int, name: str) -> KeyPath:
+    return "jobs", source.position, "operations", at, "after", source.entry.operations[at].after.index(name)

@@ -1,0 +1,65 @@
+"""A file as it arrives, and as the ledger holds it."""
+
+from dataclasses import dataclass
+from hashlib import sha256
+from typing import NamedTuple
+
+from fjsp_daemon.formats import ShopFile
+from fjsp_daemon.formats.shop_model import ShopDocument
+from fjsp_daemon.formats.values.fields import InstantField
+from fjsp_daemon.formats.values.instants import Instant
+from fjsp_daemon.time.timescale import Timescale, Unit
+
+
+class IncomingFile(NamedTuple):
+    name: str
+    data: bytes
+    arrival: float | None
+    """Seconds since 1970. None for a file that is read at the moment of planning."""
+    retry: bool = False
+    """It was rejected at `arrival`, and takes its place before the files that came later."""
+
+
+@dataclass(frozen=True, slots=True)
+class GivenInstant:
+    """An instant, with the unit and the zone that its file gave."""
+
+    instant: InstantField
+    unit: Unit | None = None
+    zone: str | None = None
+
+    def tick(self, timescale: Timescale, *, end_of_day: bool = False) -> int:
+        return self.instant.tick(timescale, end_of_day=end_of_day, unit=self.unit, zone=self.zone)
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class AcceptedFile:
+    """The version of a file that the ledger has accepted."""
+
+    parsed: ShopFile
+    digest: str
+    size: int
+    """These two are of the bytes that arrived."""
+    order: float
+    """Its place in the order: its arrival, unless the real clock stood still or was set back."""
+    earlier_now: GivenInstant | None = None
+    """Of the version that it replaced. Time does not run back because a new version is silent about it."""
+
+    @property
+    def name(self) -> str:
+        return self.parsed.name
+
+    @property
+    def content(self) -> ShopDocument:
+        return self.parsed.content
+
+    @property
+    def now(self) -> GivenInstant | None:
+        return self.given(self.content.now) or self.earlier_now
+
+    def given(self, instant: Instant | None) -> GivenInstant | None:
+        return None if instant is None else GivenInstant(instant, self.content.unit, self.content.timezone)
+
+
+def digest(data: bytes) -> str:
+    return sha256(data).hexdigest()[:32]

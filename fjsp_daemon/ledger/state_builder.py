@@ -1,0 +1,135 @@
+"""Adds a shop's files up to its state."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+
+from fjsp_daemon.errors import InputError
+from fjsp_daemon.formats.limits import MAX_CHOICES, MAX_MACHINES, MAX_OPERATIONS
+from fjsp_daemon.formats.shop_model import PinEntry
+from fjsp_daemon.ledger.diagnostics import Diagnostics
+from fjsp_daemon.ledger.entries.downtime import downtime_files_in_use, merged_downtime, with_downtime
+from fjsp_daemon.ledger.entries.jobs import JobBuilder, Routing
+from fjsp_daemon.ledger.entries.known_ids import KnownIds
+from fjsp_daemon.ledger.entries.machines import declared_machines, members_by_name, named_machines
+from fjsp_daemon.ledger.entries.progress import progress_reports, record_progress
+from fjsp_daemon.ledger.entries.references import References
+from fjsp_daemon.ledger.file_warnings import warn_about_files
+from fjsp_daemon.ledger.files import AcceptedFile
+from fjsp_daemon.ledger.merging import Sourced, merge
+from fjsp_daemon.ledger.retained import Retained
+from fjsp_daemon.ledger.shop_limits import check_count, check_span
+from fjsp_daemon.ledger.time_conversion import TimeConverter
+from fjsp_daemon.shop_state import ProgressReport, ShopState
+from fjsp_solver import Machine, OperationKey, Shop
+
+
+@dataclass(frozen=True, slots=True)
+class BuiltState:
+    """A shop's state, and what the next build needs of this one."""
+
+    state: ShopState = field(default_factory=lambda: ShopState(shop=Shop(())))
+    retained: Retained = field(default_factory=Retained)
+    files_in_use: frozenset[AcceptedFile] = frozenset()
+    """Those without which the state would differ."""
+    known_ids: KnownIds = field(default_factory=KnownIds)
+    members: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    pins: Mapping[OperationKey, Sourced[PinEntry]] = field(default_factory=dict)
+
+
+class StateBuilder:
+    """Used once. `arrivals` holds those of the files that are new since `before`."""
+
+    def __init__(
+        self, files: Sequence[AcceptedFile], arrivals: Mapping[AcceptedFile, float | None], before: BuiltState
+    ):
+        self.files, self.arrivals, self.before = files, arrivals, before
+        self.newest = list(arrivals or files)[-1]
+        self.merged = merge(files)
+        self.diagnostics = Diagnostics(list(arrivals))
+        self.times = TimeConverter.of(files, self.merged.settings, before.retained, self.diagnostics)
+        self.members = members_by_name(self.merged, self.diagnostics)
+        self.files_in_use = {self.newest, *self.merged.files(), *filter(None, [self.times.dating_file])}
+
+    def build(self) -> BuiltState:
+        known_ids = self._known_ids()
+        retained = known_ids.with_departures(self.before.retained, self.before.known_ids, list(self.arrivals))
+        retained = record_progress(retained, self.arrivals, self.files, known_ids, self.times)
+        retained = replace(retained, host_zone=self.times.host_zone)
+        state = self._state(known_ids, retained)
+        if faults := self.diagnostics.faults():
+            raise InputError(faults)
+        check_span(self.newest.name, known_ids.routings.values(), state.shop.machines, state.timescale)
+        return BuiltState(
+            state, retained.trimmed(), frozenset(self.files_in_use), known_ids, self.members, self.merged.pins
+        )
+
+    def _known_ids(self) -> KnownIds:
+        operations = sum(len(source.entry.operations) for source in self.merged.jobs.values())
+        check_count(self.newest.name, operations, MAX_OPERATIONS, "operations")
+        routings = self._routings()
+        choices = sum(routing.choices for routing in routings.values())
+        check_count(self.newest.name, choices, MAX_CHOICES, "choices of a machine for an operation")
+        machines = dict.fromkeys(
+            self.merged.machines or named_machines(each.job for each in routings.values())
+        )
+        check_count(self.newest.name, len(machines), MAX_MACHINES, "machines")
+        return KnownIds(routings, machines)
+
+    def _routings(self) -> dict[str, Routing]:
+        """Most files change few jobs, so the others are not worked out again."""
+        same = (self.times.timescale, self.members) == (self.before.state.timescale, self.before.members)
+        known = self.before.known_ids.routings if same else {}
+        builder = JobBuilder(self.times, self.members)
+        return {
+            name: known[name]
+            if name in known and known[name].entry is source.entry
+            else builder.build(source)
+            for name, source in self.merged.jobs.items()
+        }
+
+    def _state(self, known_ids: KnownIds, retained: Retained) -> ShopState:
+        settings, timescale = self.merged.settings, self.times.timescale
+        clock = (settings.clock or "wall") if timescale.dated else "files"
+        progress = tuple(progress_reports(retained, known_ids, self.times, wall_clock=clock == "wall"))
+        departed = {name.id for name in retained.departed if name.kind == "machine"}
+        downtime = merged_downtime(self.files, known_ids.machines, departed, self.times)
+        references = References(self.merged, known_ids, retained, self.times)
+        pins = dict(references.pins(self.before.pins))
+        machines = with_downtime(self._machines(known_ids, progress), downtime)
+        entries = [source.entry for source in self.merged.jobs.values()]
+        state = ShopState(
+            shop=Shop(references.jobs(), machines, objective=settings.objective, pins=tuple(pins)),
+            timescale=timescale,
+            now=self._now(),
+            clock=clock,
+            tracking=settings.tracking or ("reported" if retained.had_progress else "assumed"),
+            stability=settings.stability,
+            freeze=self.times.duration(
+                self.merged.setting_files.get("freeze", self.newest), ("freeze",), settings.freeze
+            ),
+            progress=progress,
+            job_names={job.id: job.name for job in entries if job.name},
+            quantities={job.id: float(job.quantity) for job in entries if job.quantity is not None},
+            downtime_reasons={key: given.reason for key, given in downtime.items() if given.reason},
+        )
+        self.files_in_use.update(
+            pins.values(), downtime_files_in_use(downtime.values(), state, self.files[-1].order)
+        )
+        current = [file for file in self.files if file in self.files_in_use]
+        warn_about_files(current, self.merged, retained, self.times)
+        return replace(state, warnings=self.diagnostics.warnings(self.files_in_use))
+
+    def _now(self) -> int | None:
+        for file in self.files:
+            self.times.instant(file, ("now",), file.content.now)
+        latest = self.times.latest_now(self.files)
+        if latest is None:
+            return None
+        self.files_in_use.add(latest[1])
+        return latest[0]
+
+    def _machines(self, known_ids: KnownIds, progress: Sequence[ProgressReport]) -> list[Machine]:
+        """One that has left the shop stays listed while it has reported work to show."""
+        declared = {machine.id: machine for machine in declared_machines(self.merged, self.times)}
+        names = dict.fromkeys((*known_ids.machines, *(report.machine for report in progress)))
+        return [declared.get(name) or Machine(name) for name in names if name is not None]

@@ -1,0 +1,68 @@
+"""From the solver's result to a plan. Nothing becomes a plan without being verified."""
+
+from dataclasses import dataclass
+
+import fjsp_solver
+from fjsp_daemon.plan import Cause, Plan
+from fjsp_daemon.planner.replanning.plan_changes import changes_since
+from fjsp_daemon.planner.replanning.shop_record import planned_jobs, planned_machines
+from fjsp_daemon.planner.situation import Situation
+from fjsp_solver import Result
+
+VIOLATIONS_SHOWN = 5
+
+
+class InvalidPlanError(RuntimeError):
+    """An algorithm gave a schedule that breaks the shop's rules."""
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class PlanHeader:
+    """What the caller knows of a plan, and the planner only copies."""
+
+    shop: str
+    revision: int = 1
+    causes: tuple[Cause, ...] = ()
+    planned_at: float = 0.0
+
+
+def build_plan(situation: Situation, header: PlanHeader, result: Result, *, final: bool) -> Plan:
+    _verify(situation, result)
+    state, shop = situation.state, situation.shop
+    return Plan(
+        shop=header.shop,
+        revision=header.revision,
+        final=final,
+        planned_at=header.planned_at,
+        causes=header.causes,
+        timescale=state.timescale,
+        now=shop.now,
+        jobs=planned_jobs(state, result.earliest_ends),
+        machines=planned_machines(state, shop, result.schedule),
+        operations=tuple(result.schedule),
+        changes=tuple(changes_since(situation.final, result.schedule)),
+        warnings=tuple(dict.fromkeys((*situation.warnings, *result.warnings))),
+        objective=shop.goal,
+        makespan=result.makespan,
+        lower_bound=result.lower_bound,
+        weighted_tardiness=result.weighted_tardiness,
+        flow_time=result.flow_time,
+        optimal=result.optimal,
+        algorithm=result.algorithm,
+        warm_start=result.warm_started,
+        search_seconds=result.seconds,
+        convergence=tuple(result.history),
+        carry_over=situation.carry_over,
+    )
+
+
+def _verify(situation: Situation, result: Result) -> None:
+    violations = fjsp_solver.verify(
+        situation.shop, result.schedule, released=result.released, time_text=situation.state.timescale.text
+    )
+    if violations:
+        shown = "; ".join(violation.message for violation in violations[:VIOLATIONS_SHOWN])
+        raise InvalidPlanError(
+            f"the schedule from {result.algorithm} was discarded, because it breaks the shop's rules "
+            f"({len(violations)} in all): {shown}"
+        )

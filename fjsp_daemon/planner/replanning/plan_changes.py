@@ -1,0 +1,24 @@
+"""How a schedule differs from the last final plan."""
+
+from collections.abc import Iterator
+
+from fjsp_daemon.plan import Change
+from fjsp_daemon.planner.previous_plan import PreviousPlan
+from fjsp_solver import Schedule
+
+
+def changes_since(final: PreviousPlan, schedule: Schedule) -> Iterator[Change]:
+    """Work that becomes blocked, or stops being so, counts as moved. A new status alone is no change."""
+    left = {row.key: row for row in final.rows}
+    for row in schedule:
+        old = left.pop(row.key, None)
+        before = old if final.placed or old is None or old.machine is None else None
+        if old is None:
+            yield Change(kind="added", job=row.job, operation=row.operation)
+        elif old.machine != row.machine:
+            yield Change(kind="moved", job=row.job, operation=row.operation, before=before)
+        elif (old.start, old.end) != (row.start, row.end):
+            yield Change(kind="shifted", job=row.job, operation=row.operation, before=before)
+    for old in left.values():
+        before = old if final.placed or old.machine is None else None
+        yield Change(kind="removed", job=old.job, operation=old.operation, before=before)

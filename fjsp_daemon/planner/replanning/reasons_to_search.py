@@ -1,0 +1,164 @@
+"""Whether anything has happened that could make a better plan possible.
+
+A search that goes on from its own result often finds a little more. That is no reason to reshuffle a shop:
+if the last plan still fits, and the shop allows nothing that it did not allow then, the plan is kept.
+"""
+
+from collections.abc import Collection
+from dataclasses import replace
+
+from fjsp_daemon.plan import Plan, PlannedJob, PlannedMachine
+from fjsp_daemon.planner.previous_plan import has_started
+from fjsp_daemon.planner.replanning.shop_record import setup_digest, shown_window
+from fjsp_daemon.planner.shop_index import started_keys
+from fjsp_daemon.planner.situation import Situation
+from fjsp_daemon.time.open_time import OpenTime
+from fjsp_daemon.time.spans import gaps
+from fjsp_solver import Job, Machine, Operation, OperationKey, Pin, Shop, Span
+
+
+def nothing_to_gain(situation: Situation, plan: Plan) -> bool:
+    """Whether today's shop is the one that `plan` was searched for, or a stricter one."""
+    shop = replace(situation.state.shop, now=situation.shop.now)
+    started = started_keys(situation.shop)
+    return (
+        _same_aims(situation, plan)
+        and _only_finished_work_left(shop, plan)
+        and _same_past(shop, plan, started)
+        and _still_pinned(shop, plan, started)
+        and _jobs_no_freer(shop, plan, started)
+        and _machines_no_freer(shop, plan, started)
+    )
+
+
+def _same_aims(situation: Situation, plan: Plan) -> bool:
+    state, then = situation.state, plan.carry_over
+    return (
+        plan.objective == situation.shop.goal
+        and situation.shop.now >= plan.now
+        and state.freeze >= then.freeze
+        and state.stability is not None
+        and state.stability >= (then.stability or 0)
+    )
+
+
+def _only_finished_work_left(shop: Shop, plan: Plan) -> bool:
+    present = {(job.id, step.id) for job in shop.jobs for step in job.operations}
+    return all(free <= shop.now for key, free in _handovers(plan).items() if key not in present)
+
+
+def _handovers(plan: Plan) -> dict[OperationKey, int]:
+    """When each placed operation lets what follows it start."""
+    lags = {(job.id, step.id): step.lag for job in plan.jobs for step in job.operations}
+    return {row.key: row.end + lags[row.key] for row in plan.operations if row.end is not None}
+
+
+def _same_past(shop: Shop, plan: Plan, started: Collection[OperationKey]) -> bool:
+    """Started work still binds its machine, and leaves it set up for the same family."""
+    now = {(job.id, step.id): step.family for job in shop.jobs for step in job.operations}
+    then = {(job.id, step.id): step.family for job in plan.jobs for step in job.operations}
+    return all(
+        now[row.key] == then[row.key] if row.key in started else not has_started(row)
+        for row in plan.operations
+        if row.key in now
+    )
+
+
+def _horizon(plan: Plan, now: int) -> int:
+    """How far a better plan might reach. To help one job it may well end later than this one."""
+    end = max((row.end for row in plan.operations if row.end is not None), default=now)
+    if plan.objective != "makespan":
+        end += max(end - now, 0)
+    if any(row.machine is None for row in plan.operations):
+        return max(end, shown_window(plan.operations, plan.now)[1])
+    return end
+
+
+def _still_pinned(shop: Shop, plan: Plan, started: Collection[OperationKey]) -> bool:
+    pins = {(pin.job, pin.operation): pin for pin in shop.pins}
+    for old in plan.carry_over.pins:
+        key = old.job, old.operation
+        new = pins.get(key, Pin(*key))
+        if key not in started and not (old.machine in (None, new.machine) and old.start in (None, new.start)):
+            return False
+    return True
+
+
+def _jobs_no_freer(shop: Shop, plan: Plan, started: Collection[OperationKey]) -> bool:
+    before = {job.id: job for job in plan.jobs}
+    ends = {row.key: row.end for row in plan.operations if row.end is not None}
+    horizon, handovers = _horizon(plan, shop.now), _handovers(plan)
+    unfinished = {row.job for row in plan.operations if row.end is None or handovers[row.key] > shop.now}
+    for job in shop.jobs:
+        waiting = [step for step in job.operations if (job.id, step.id) not in started]
+        old = before.get(job.id)
+        if old is not None and job.id in unfinished and not _lags_no_shorter(job, old):
+            return False
+        if not waiting:
+            continue
+        if old is None:
+            return False
+        old_steps = [step for step in old.operations if (job.id, step.id) not in started]
+        same_steps = [step.id for step in old_steps] == [step.id for step in waiting]
+        if not (
+            same_steps
+            and all(_step_no_freer(new, was, unfinished) for new, was in zip(waiting, old_steps, strict=True))
+            and _released_no_sooner(job, old, shop.now)
+            and _matters_as_much(job, old, plan, ends.get((job.id, job.operations[-1].id)), horizon)
+        ):
+            return False
+    return True
+
+
+def _step_no_freer(new: Operation, old: Operation, unfinished: Collection[str]) -> bool:
+    return (
+        all(name in old.durations and ticks >= old.durations[name] for name, ticks in new.durations.items())
+        and new.family == old.family
+        and new.interruptible <= old.interruptible
+        and all(job in new.after or job not in unfinished for job in old.after)
+    )
+
+
+def _lags_no_shorter(new: Job, old: PlannedJob) -> bool:
+    lags = {step.id: step.lag for step in old.operations}
+    return all(step.lag >= lags.get(step.id, 0) for step in new.operations)
+
+
+def _released_no_sooner(new: Job, old: PlannedJob, now: int) -> bool:
+    return old.release is None or old.release <= (now if new.release is None else max(now, new.release))
+
+
+def _matters_as_much(new: Job, old: PlannedJob, plan: Plan, end: int | None, horizon: int) -> bool:
+    """Whether the job's due date and weight give no reason to treat it differently."""
+    if plan.objective == "makespan" or end is None:
+        return True
+    if plan.objective == "flow_time":
+        return new.weight == old.weight
+    if any(due is not None and due < end for due in (new.due, old.due)):
+        return (new.due, new.weight) == (old.due, old.weight)
+    # It is on time either way. More slack, or less weight, would let it make way for another job.
+    old_due, new_due = (horizon if due is None else min(due, horizon) for due in (old.due, new.due))
+    return new_due <= old_due and (new.weight >= old.weight or old_due == horizon)
+
+
+def _machines_no_freer(shop: Shop, plan: Plan, started: Collection[OperationKey]) -> bool:
+    waiting = (step for job in shop.jobs for step in job.operations if (job.id, step.id) not in started)
+    usable = {name for step in waiting for name in step.durations}
+    before = {machine.id: machine for machine in plan.machines}
+    window = shop.now, _horizon(plan, shop.now)
+    return all(
+        machine.id in before and _machine_no_freer(machine, before[machine.id], window)
+        for machine in shop.all_machines
+        if machine.id in usable
+    )
+
+
+def _machine_no_freer(new: Machine, old: PlannedMachine, window: Span) -> bool:
+    start, end = window
+    closed = [*OpenTime.of(new).off_shift(start, end), *OpenTime.of(new).down(start, end)]
+    were_closed = [
+        *old.closed,
+        *((down.start, end if down.end is None else down.end) for down in old.downtime),
+    ]
+    were_open = gaps(were_closed, start, end)
+    return setup_digest(new) == old.setup_digest and not gaps([*closed, *were_open], start, end)

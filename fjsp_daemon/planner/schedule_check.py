@@ -1,0 +1,179 @@
+"""Checks a schedule, ours or another tool's, against a shop's files alone.
+
+The files do not say when the schedule was made or which plan went before it, so what they leave open is
+taken from the schedule itself.
+"""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import NamedTuple
+
+import fjsp_solver
+from fjsp_daemon.planner.previous_plan import Placed, has_started, passed_time, placed_rows
+from fjsp_daemon.planner.shop_index import ShopIndex, with_progress
+from fjsp_daemon.planner.tracking.incomplete_reports import ReportCompleter, key_of
+from fjsp_daemon.shop_state import ProgressReport, ShopState
+from fjsp_daemon.time.timescale import YEAR
+from fjsp_solver import MAX_TICKS, OperationKey, Progress, Schedule, Violation
+
+TIME_FOR_FIRST_SETUPS = YEAR
+
+
+class Verdict(NamedTuple):
+    faults: list[str]
+    """The schedule is valid if there are none."""
+    notes: list[str]
+    """What was taken on trust."""
+
+
+def check_schedule(state: ShopState, schedule: Schedule, now: int | None = None) -> Verdict:
+    """Without `now`, the schedule may have been made at the files' `now` or later."""
+    check = _Check(state, schedule, clock_known=now is not None or state.now is not None)
+    moment = check.earliest_moment() if now is None else now
+    violations, notes = check.at(moment)
+    overrun = any(violation.kind == "progress" for violation in violations)
+    if (
+        now is None
+        and violations
+        and (overrun or check.timeless)
+        and (later := check.latest_moment()) > moment
+    ):
+        fewer, later_notes = check.at(later)
+        if len(fewer) < len(violations):
+            made = f"The schedule is taken to have been made at {state.timescale.text(later)}."
+            violations, notes = fewer, [made, *later_notes]
+    past = check.of_claims()
+    faults = [violation.message for violation in (*violations, *past.faults)]
+    return Verdict(faults, [*notes, *(f"Taken as fact: {violation.message}" for violation in past.oddities)])
+
+
+class _Past(NamedTuple):
+    faults: list[Violation]
+    oddities: list[Violation]
+
+
+class _Check:
+    def __init__(self, state: ShopState, schedule: Schedule, *, clock_known: bool) -> None:
+        self._state, self._schedule = state, schedule
+        self._index = ShopIndex(state.shop)
+        self._assumed = state.tracking == "assumed"
+        self.timeless = state.timescale.dated and not clock_known
+        rows = placed_rows([row for row in schedule if row.key in self._index.operations])
+        self._rows = {key: row for key, row in rows.items() if row.start <= row.end}
+        self._reports = {key_of(report): report for report in state.progress if self._binds(report)}
+        self._claims = [
+            row
+            for key, row in self._rows.items()
+            if self._assumed and has_started(row) and key not in self._reports
+        ]
+        """Started work that no file reports: an earlier plan was taken as followed."""
+        started = {*self._reports, *(row.key for row in self._claims)}
+        self._waiting = [row for key, row in self._rows.items() if key not in started]
+
+    def earliest_moment(self) -> int:
+        if self.timeless:
+            given = min((row.start for row in self._rows.values()), default=0) - TIME_FOR_FIRST_SETUPS
+        else:
+            given = self._state.now or 0
+        return max([given, *map(passed_time, self._claims)])
+
+    def latest_moment(self) -> int:
+        running = (key for key, report in self._reports.items() if report.status == "running")
+        instants = [self._rows[key].end for key in running if key in self._rows]
+        instants += [row.end for row in self._claims if row.status == "running"]
+        for row in self._waiting:
+            instants.append(row.start if self._assumed or row.setup_start is None else row.setup_start)
+        return min(instants, default=-MAX_TICKS)
+
+    def at(self, now: int) -> tuple[list[Violation], list[str]]:
+        text = self._state.timescale.text
+        setups = self._setups_under_way(now)
+        facts = [*self._reported_facts(now), *map(_as_fact, self._claims), *setups]
+        shop = with_progress(self._state.shop, facts, now)
+        notes = [
+            f"The setup for job {s.job} operation {s.operation} is taken to be under way." for s in setups
+        ]
+        violations = fjsp_solver.verify(shop, self._schedule, time_text=text)
+        if not any(violation.kind == "pin" for violation in violations):
+            return violations, notes
+        # Only the solver can tell whether events have made a pin impossible.
+        released = fjsp_solver.repair(shop, self._schedule).released
+        binding = fjsp_solver.verify(shop, self._schedule, released=released, time_text=text)
+        let_go = [
+            violation for violation in violations if violation.kind == "pin" and violation not in binding
+        ]
+        return binding, notes + [f"{violation.message} That pin cannot be kept." for violation in let_go]
+
+    def of_claims(self) -> _Past:
+        """Times and routings may have changed since that work started, but it never shared a machine."""
+        if not self._claims:
+            return _Past([], [])
+        reported = {key_of(report) for report in self._state.progress if report.status != "open"}
+        keys = {row.key for row in self._claims} - reported
+        rows = [row for row in self._schedule if row.key in keys]
+        shop = replace(self._state.shop, now=self._claims[0].start, pins=())
+        found = fjsp_solver.verify(shop, rows, time_text=self._state.timescale.text)
+        return _Past(
+            [violation for violation in found if violation.kind == "overlap"],
+            [
+                violation
+                for violation in found
+                if violation.kind not in ("overlap", "missing", "setup", "duplicate")
+            ],
+        )
+
+    def _binds(self, report: ProgressReport) -> bool:
+        """Whether the schedule has to show this report as it stands."""
+        row = self._rows.get(key_of(report))
+        if report.status != "running" or row is None:
+            return report.status != "open"
+        if report.machine in (None, row.machine) and report.start in (None, row.start) and has_started(row):
+            return not (self._assumed and row.status == "done" and report.remaining is not None)
+        # It may have started over. Where the report names its machine and that is still down, verify knows.
+        names = [report.machine] if report.machine else self._index.operations[row.key].durations
+        outages = [down for name in names for down in self._index.machine(name).downtime]
+        if report.machine is None and any(down.end is None for down in outages):
+            return False
+        since = -MAX_TICKS if report.start is None else report.start
+        return not (
+            self._assumed and row.start > since and any(d.end is None or d.end > since for d in outages)
+        )
+
+    def _reported_facts(self, now: int) -> list[Progress]:
+        rows = self._as_reported()
+        completer = ReportCompleter(self._state, self._index, rows, now)
+        facts = [completer.complete(report) for report in self._reports.values()]
+        if not self.timeless:
+            return facts
+        # `remaining` counts from a file's arrival, and nothing says when that was.
+        return [
+            replace(fact, remaining=0, reported_at=rows[key_of(fact)].end)
+            if fact.remaining is not None and key_of(fact) in rows
+            else fact
+            for fact in facts
+        ]
+
+    def _as_reported(self) -> Mapping[OperationKey, Placed]:
+        """What a report leaves out is what the schedule says, even if it has no status column."""
+        reports = self._reports
+        return {
+            key: row._replace(status="done" if reports[key].status == "done" else "running")
+            for key, row in self._rows.items()
+            if key in reports
+        }
+
+    def _setups_under_way(self, now: int) -> list[Progress]:
+        first_tick = -MAX_TICKS if self._state.timescale.dated else 0
+        return [
+            Progress(*row.key, "setup", row.machine, row.setup_start)
+            for row in self._waiting
+            if self._assumed
+            and row.setup_start is not None
+            and first_tick <= row.setup_start < now <= row.start
+        ]
+
+
+def _as_fact(row: Placed) -> Progress:
+    if row.status == "done":
+        return Progress(*row.key, "done", row.machine, row.start, end=row.end)
+    return Progress(*row.key, "running", row.machine, row.start, remaining=0, reported_at=row.end)

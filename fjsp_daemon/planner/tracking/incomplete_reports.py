@@ -1,0 +1,110 @@
+"""Progress reports, with what they leave out filled in."""
+
+from bisect import bisect_right
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+
+from fjsp_daemon.planner.previous_plan import Placed, has_started
+from fjsp_daemon.planner.shop_index import ShopIndex, name_some
+from fjsp_daemon.shop_state import ProgressReport, ShopState
+from fjsp_solver import MAX_TICKS, OperationKey, Progress
+
+
+def key_of(report: ProgressReport | Progress) -> OperationKey:
+    return report.job, report.operation
+
+
+class ReportCompleter:
+    """A value that was filled in once is taken from the last plan ever after, so the work never moves."""
+
+    def __init__(
+        self, state: ShopState, index: ShopIndex, rows: Mapping[OperationKey, Placed], now: int
+    ) -> None:
+        self._index, self._rows, self._now = index, rows, now
+        self._followed = state.tracking == "assumed"
+        self._first_tick = -MAX_TICKS if state.timescale.dated else 0
+        self._ends = {key_of(report): report.end for report in state.progress if report.end is not None}
+        self._machine_ends: dict[str, list[int]] = defaultdict(list)
+        for report in sorted(state.progress, key=lambda report: report.end or 0):
+            if report.end is not None:
+                self._machine_ends[self._machine(report)].append(report.end)
+
+    def complete(self, report: ProgressReport) -> Progress:
+        machine = self._machine(report)
+        row = self._rows.get(key_of(report))
+        if row is not None and row.machine != machine:
+            row = None
+        said_at = self._now if report.reported_at is None else report.reported_at
+        end = self._end(report, machine, row, said_at) if report.status == "done" else None
+        start = report.start
+        if start is None:
+            start = self._start(report, machine, row, said_at if end is None else end)
+        return Progress(
+            *key_of(report),
+            "running" if end is None else "done",
+            machine,
+            start,
+            end=end,
+            remaining=report.remaining if end is None else None,
+            reported_at=report.reported_at,
+            setup_start=row.setup_start if row is not None and row.start == start else None,
+        )
+
+    def warnings(self, reports: Iterable[ProgressReport]) -> list[str]:
+        """The start of done work is left out: it has no bearing on the plan."""
+        guessed: dict[str, list[OperationKey]] = {"machine": [], "start": [], "end": []}
+        for report in reports:
+            key = key_of(report)
+            if report.machine is None and len(self._index.operations[key].durations) > 1:
+                guessed["machine"].append(key)
+            if report.status == "running" and report.start is None and report.remaining is None:
+                guessed["start"].append(key)
+            if report.status == "done" and report.end is None:
+                guessed["end"].append(key)
+        return [
+            f"Progress gives no `{field}` for {name_some(keys)}, so it is a guess."
+            for field, keys in guessed.items()
+            if keys
+        ]
+
+    def _machine(self, report: ProgressReport) -> str:
+        if report.machine is not None:
+            return report.machine
+        if row := self._rows.get(key_of(report)):
+            return row.machine
+        durations = self._index.operations[key_of(report)].durations
+        return min(durations, key=durations.__getitem__)
+
+    def _end(self, report: ProgressReport, machine: str, row: Placed | None, said_at: int) -> int:
+        if report.end is not None:
+            return report.end
+        if (
+            row is not None
+            and report.start in (None, row.start)
+            and (row.status == "done" or row.end <= said_at)
+        ):
+            return row.end
+        if report.start is None:
+            return said_at
+        work = self._index.duration(key_of(report), machine)
+        end = self._index.open_time(machine).end_of(report.start, work, said_at)
+        return max(report.start, said_at) if end is None else end
+
+    def _start(self, report: ProgressReport, machine: str, row: Placed | None, latest: int) -> int:
+        if row is not None and row.start <= latest and has_started(row):
+            return row.start
+        key = key_of(report)
+        work = self._index.duration(key, machine)
+        if row is not None and row.start < latest and self._followed:
+            start = row.start
+        elif report.status == "done":
+            start = self._index.open_time(machine).start_of(latest, work)
+        elif report.remaining is not None:
+            start = self._index.open_time(machine).start_of(latest, max(work - report.remaining, 0))
+        else:
+            start = latest
+        # A guess should not contradict what is known: the work before it, in its job and on its machine.
+        ends = self._machine_ends[machine]
+        earlier = bisect_right(ends, latest - 1 if report.status == "done" else latest)
+        known = [self._ends[before] for before in self._index.predecessors(key) if before in self._ends]
+        return min(max(start, self._first_tick, *known, *ends[max(earlier - 1, 0) : earlier]), latest)

@@ -1,0 +1,123 @@
+"""What has happened in the shop by now, from its reports and its last plan."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import NamedTuple
+
+from fjsp_daemon.planner.previous_plan import Placed, PreviousPlan, has_started, placed_rows
+from fjsp_daemon.planner.shop_index import ShopIndex, name_some
+from fjsp_daemon.planner.tracking.assumed_progress import AssumedProgress
+from fjsp_daemon.planner.tracking.incomplete_reports import ReportCompleter, key_of
+from fjsp_daemon.shop_state import ProgressReport, ShopState
+from fjsp_solver import OperationKey, Progress, ScheduledOperation
+
+WITHDRAWN_ROWS_KEPT = 5000
+"""Every plan carries them, so there has to be an end to it. Reported progress is kept by the ledger."""
+
+
+class Tracked(NamedTuple):
+    progress: list[Progress]
+    warnings: list[str]
+    guesses: tuple[Progress, ...]
+
+
+def track(state: ShopState, index: ShopIndex, last: PreviousPlan, now: int) -> Tracked:
+    rows = _known_rows(index, last, now)
+    reports = list(state.progress)
+    if state.tracking == "assumed":
+        applied_reports = set(last.carry_over.applied_reports)
+        aged = (_aged(r, rows.get(key_of(r)), index, now) if r in applied_reports else r for r in reports)
+        reports = [report for report in aged if report is not None]
+    started = [report for report in reports if report.status != "open"]
+    completer = ReportCompleter(state, index, rows, now)
+    earlier = {key_of(guess): guess for guess in last.carry_over.guesses}
+    facts = {key_of(r): completer.complete(_as_guessed(r, earlier.get(key_of(r)))) for r in started}
+    guesses = tuple(
+        facts[key_of(r)] for r in started if r.status == "running" and None in (r.machine, r.start)
+    )
+    if state.tracking == "reported":
+        return Tracked(
+            [*facts.values()], completer.warnings(started) + _unreported(state, index, last), guesses
+        )
+    assumed = AssumedProgress(index, rows, facts, (key_of(r) for r in reports if r.status == "open"), now)
+    return Tracked([*facts.values(), *assumed.facts], completer.warnings(started) + assumed.warnings, guesses)
+
+
+def withdrawn_rows(
+    index: ShopIndex, last: PreviousPlan, now: int, assumed: bool
+) -> tuple[ScheduledOperation, ...]:
+    """The started work of operations that are no longer in the shop, the most recently withdrawn last."""
+    rows = [row for row in last.carry_over.withdrawn if row.key not in index.operations]
+    for row in last.placed.values():
+        if row.key not in index.operations and (has_started(row) or (assumed and row.start < now)):
+            done = row.status == "done" or (assumed and row.end <= now)
+            times = row.start, row.end, row.setup_start
+            rows.append(ScheduledOperation(*row.key, row.machine, *times, "done" if done else "running"))
+    return tuple(rows[-WITHDRAWN_ROWS_KEPT:])
+
+
+def _known_rows(index: ShopIndex, last: PreviousPlan, now: int) -> Mapping[OperationKey, Placed]:
+    """The last plan's rows for today's operations, and those of work that has come back, by start."""
+    rows = [row for row in last.placed.values() if row.key in index.operations]
+    back = placed_rows([row for row in last.carry_over.withdrawn if row.key in index.operations]).values()
+    # Work that was withdrawn half done starts over if its machine has gone on to something else.
+    begun = {
+        row.machine: row.start if row.setup_start is None else row.setup_start
+        for row in rows
+        if _begun(row, now)
+    }
+    rows += [row for row in back if row.status == "done" or begun.get(row.machine, row.start) <= row.start]
+    return {row.key: row for row in sorted(rows, key=lambda row: row.start)}
+
+
+def _as_guessed(report: ProgressReport, guess: Progress | None) -> ProgressReport:
+    """Work that starts over elsewhere must not be taken as running on its new machine."""
+    if guess is None or report.status != "running" or report.reported_at != guess.reported_at:
+        return report
+    if report.machine not in (None, guess.machine) or report.start not in (None, guess.start):
+        return report
+    return replace(report, machine=guess.machine, start=guess.start)
+
+
+def _begun(row: Placed, now: int) -> bool:
+    return row.start < now or (row.setup_start is not None and row.setup_start < now)
+
+
+def _aged(report: ProgressReport, row: Placed | None, index: ShopIndex, now: int) -> ProgressReport | None:
+    """What is left of a report after the last plan, which allowed for it, has been followed.
+
+    If it stood for ever, one correction would stall a shop that otherwise reports nothing.
+    """
+    if row is None:
+        return report
+    if report.status == "open":
+        return None
+    if (
+        not has_started(row)
+        or report.machine not in (None, row.machine)
+        or report.start not in (None, row.start)
+    ):
+        started_over = row.start < now
+        return None if started_over else report
+    if row.status == "done" or _has_run_out(report, row, index, now):
+        return replace(report, status="done", end=row.end, remaining=None)
+    return report
+
+
+def _has_run_out(report: ProgressReport, row: Placed, index: ShopIndex, now: int) -> bool:
+    if report.remaining is None or row.end > now:
+        return False
+    since = row.start if report.reported_at is None else report.reported_at
+    return index.open_time(row.machine).end_of(since, report.remaining, row.end) is not None
+
+
+def _unreported(state: ShopState, index: ShopIndex, last: PreviousPlan) -> list[str]:
+    """A shop's first report turns its tracking to `reported`, which can come as a surprise."""
+    reported = {key_of(report) for report in state.progress}
+    keys = [key for key, row in last.placed.items() if has_started(row) and key in index.operations]
+    if not (keys := [key for key in keys if key not in reported]):
+        return []
+    return [
+        f"Planned again, because only reported progress counts and there is none: {name_some(keys)}. "
+        "To have the plan taken as followed, set `tracking: assumed`."
+    ]

@@ -1,0 +1,40 @@
+"""rejected/<file name>.txt: why each rejected file was rejected."""
+
+import os
+from collections.abc import Mapping
+from contextlib import suppress
+from hashlib import sha256
+from pathlib import Path
+
+from fjsp_daemon.atomic_files import write_atomically
+
+Rejections = Mapping[str, str]
+"""The reason for each rejected file, by its name."""
+
+MAX_NAME_BYTES = 255
+
+
+def write_notices(folder: Path, rejections: Rejections) -> None:
+    """Leaves a notice for each of these files in the folder, and for no other."""
+    notices = {folder / _notice_name(name): _notice(reason) for name, reason in rejections.items()}
+    for path, notice in notices.items():
+        if not path.is_file() or path.read_bytes() != notice:
+            write_atomically(path, notice)
+    for path in [*folder.glob("*.txt"), *folder.glob(".fjsp-*.tmp")]:
+        if path not in notices:
+            path.unlink(missing_ok=True)
+    if not notices:
+        with suppress(OSError):
+            folder.rmdir()
+
+
+def _notice(reason: str) -> bytes:
+    return f"{reason.rstrip()}\n".encode(errors="replace")
+
+
+def _notice_name(file_name: str) -> str:
+    whole = os.fsencode(f"{file_name}.txt")
+    if len(whole) <= MAX_NAME_BYTES and "/" not in file_name:
+        return f"{file_name}.txt"
+    stem = whole[:200].decode(errors="ignore").replace("/", "_")
+    return f"{stem}~{sha256(whole).hexdigest()[:8]}.txt"

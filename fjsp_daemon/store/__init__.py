@@ -1,0 +1,1 @@
+"""The state database: SQLite, the stored forms, and migrations."""

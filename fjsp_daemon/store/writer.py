@@ -1,0 +1,162 @@
+"""The daemon's durable state: accepted files, what they add up to, and plans with their causes."""
+
+import fcntl
+import logging
+import sqlite3
+import zlib
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import BinaryIO
+
+from fjsp_daemon.plan import Cause, Plan
+from fjsp_daemon.store.errors import StoreError
+from fjsp_daemon.store.migrations.runner import back_up_and_migrate
+from fjsp_daemon.store.reader import AcceptedVersion, RejectedVersion, StoreReader
+from fjsp_daemon.store.stored_plan import encode_causes, encode_plan
+
+log = logging.getLogger(__name__)
+
+LOCK_FILE = "daemon.lock"
+
+
+class Store(StoreReader):
+    """The one writer of a state folder. Each save is one transaction, on disk when it returns."""
+
+    def __init__(self, folder: Path) -> None:
+        self._lock = _lock(folder)
+        try:
+            super().__init__(folder, create=True)
+            with self._explained():
+                self._check_structure()
+                back_up_and_migrate(self._connection, self.path)
+            self._check_contents()
+        except (StoreError, OSError):
+            self._lock.close()
+            raise
+
+    def save_files(
+        self,
+        shop: str,
+        ledger: tuple[bytes, Sequence[Cause]] | None,
+        accepted: Sequence[AcceptedVersion],
+        rejected: Sequence[RejectedVersion],
+    ) -> None:
+        """The ledger and its unanswered causes if changed, newly accepted files, and all rejected ones."""
+        row = ledger and (shop, encode_causes(ledger[1]), zlib.compress(ledger[0], level=3))
+        with self._transaction() as connection:
+            if row:
+                connection.execute("INSERT OR REPLACE INTO shops VALUES (?, ?, ?)", row)
+            connection.executemany(
+                "INSERT OR REPLACE INTO accepted_files VALUES (?, ?, ?, ?, ?)",
+                [(shop, *file, file.arrived_at) for file in accepted],
+            )
+            connection.execute("DELETE FROM rejected_files WHERE shop = ?", (shop,))
+            connection.executemany(
+                "INSERT INTO rejected_files VALUES (?, ?, ?, ?, ?, ?)", [(shop, *file) for file in rejected]
+            )
+
+    def forget_absent_files(self, shop: str, present: Iterable[str], *, now: float, since: float) -> None:
+        """A file that is still in the inbox is never forgotten, or a restart would apply it again."""
+        with self._transaction() as connection:
+            connection.executemany(
+                "UPDATE accepted_files SET seen_at = ? WHERE shop = ? AND name = ?",
+                [(now, shop, name) for name in present],
+            )
+            connection.execute("DELETE FROM accepted_files WHERE shop = ? AND seen_at < ?", (shop, since))
+
+    def save_plan(self, plan: Plan, *, keep: int, since: float) -> None:
+        """Drops all but `keep` plans, and those from before `since`. A final plan answers all causes."""
+        figures = [plan.timescale.length(ticks) for ticks in (plan.makespan, plan.weighted_tardiness)]
+        head = (
+            plan.shop,
+            plan.revision,
+            plan.final,
+            plan.planned_at,
+            *map(float, figures),
+            len(plan.changes),
+        )
+        row = (*head, encode_causes(plan.causes), encode_plan(plan))
+        with self._transaction() as connection:
+            connection.execute("INSERT OR REPLACE INTO plans VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)", row)
+            if plan.final:
+                connection.execute("UPDATE shops SET unplanned = '[]' WHERE shop = ?", (plan.shop,))
+            _prune(connection, plan, keep, since)
+
+    def keep_on_disk(self) -> None:
+        """Writes the store again if it was deleted. Cheap otherwise."""
+        if not self.path.exists():
+            with self._in_use, self._explained():
+                self._restore_if_deleted()
+
+    def forget_shop(self, shop: str) -> None:
+        with self._transaction() as connection:
+            for table in ("shops", "accepted_files", "rejected_files", "plans"):
+                connection.execute(f"DELETE FROM {table} WHERE shop = ?", (shop,))
+
+    def close(self) -> None:
+        super().close()
+        self._lock.close()
+
+    def _check_contents(self) -> None:
+        """SQLite checks its own structure only; damage within a value shows when it is unpacked."""
+        for shop in self.shops():
+            self.ledger(shop)
+            self.latest_plan(shop)
+            self.latest_plan(shop, final_only=True)
+
+    def _check_structure(self) -> None:
+        (verdict,) = self._connection.execute("PRAGMA quick_check(1)").fetchone()
+        if verdict != "ok":
+            raise sqlite3.DatabaseError(" ".join(verdict.split()))
+
+    @contextmanager
+    def _transaction(self) -> Iterator[sqlite3.Connection]:
+        with self._in_use, self._explained():
+            self._restore_if_deleted()
+            with self._connection:
+                yield self._connection
+
+    def _restore_if_deleted(self) -> None:
+        """Emptying the outbox takes the default state folder with it, but the open file still has it all."""
+        if self.path.exists():
+            return
+        if not (self.path.parent / LOCK_FILE).exists():
+            lock = _lock(self.path.parent)
+            self._lock.close()
+            self._lock = lock
+        successor = self._connect(create=True)
+        try:
+            self._connection.backup(successor)
+        except sqlite3.Error:
+            successor.close()
+            self.path.unlink()
+            raise
+        self._connection.close()
+        self._connection = successor
+        log.warning("%s had been deleted, and was written again", self.path)
+
+
+def _prune(connection: sqlite3.Connection, latest: Plan, keep: int, since: float) -> None:
+    """The latest plan and the last final one always stay: a restart needs them."""
+    values = {"shop": latest.shop, "latest": latest.revision, "count": keep, "since": since}
+    connection.execute(
+        """DELETE FROM plans WHERE shop = :shop AND revision != :latest
+           AND revision IS NOT (SELECT max(revision) FROM plans WHERE shop = :shop AND final)
+           AND (planned_at < :since OR revision <=
+                (SELECT revision FROM plans WHERE shop = :shop
+                 ORDER BY revision DESC LIMIT 1 OFFSET :count))""",
+        values,
+    )
+
+
+def _lock(folder: Path) -> BinaryIO:
+    """The kernel lets go of the lock when its holder dies, however it dies."""
+    folder.mkdir(parents=True, exist_ok=True)
+    file = (folder / LOCK_FILE).open("ab")
+    try:
+        fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except BlockingIOError:
+        file.close()
+        raise StoreError(f"another daemon is already running on the state in {folder}") from None
+    return file

@@ -1,0 +1,1 @@
+"""Ticks, time zones, weekly shifts and open time: reckoned here once, for all of the daemon."""

@@ -1,0 +1,70 @@
+"""Shifts by the clock on the wall."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from datetime import date, datetime, time, timedelta
+from functools import cached_property
+from zoneinfo import ZoneInfo
+
+from fjsp_daemon.time.spans import joined
+from fjsp_daemon.time.timescale import DAY, WEEK
+from fjsp_daemon.time.zones import wall_clock_tick
+from fjsp_solver import Span
+
+_EPOCH_DAY = date(1970, 1, 1).toordinal()
+
+
+@dataclass(frozen=True)
+class WeeklyCalendar:
+    """A kernel calendar in seconds since 1970. A shift across a clock change is shorter or longer by it."""
+
+    zone: str
+    week: tuple[tuple[Span, ...], ...]
+    """For each day from Monday, its shifts in order, in seconds from its midnight."""
+    closed: frozenset[date] = frozenset()
+
+    @classmethod
+    def from_shifts(
+        cls, zone: str, shifts: Iterable[tuple[int, Span]], closed: Iterable[date]
+    ) -> "WeeklyCalendar":
+        """Each shift comes with its day of the week."""
+        week: list[list[Span]] = [[] for _ in range(7)]
+        for day, shift in sorted(shifts):
+            week[day].append(shift)
+        return cls(zone, tuple(tuple(joined(day)) for day in week), frozenset(closed))
+
+    @cached_property
+    def longest_opening(self) -> int | None:
+        longest = max((end - start for start, end in self._usual_openings(weeks=3)), default=0)
+        return None if longest > WEEK else longest
+
+    @property
+    def open_share(self) -> float:
+        """Of a week without holidays."""
+        second_week = (min(end, 2 * WEEK) - max(start, WEEK) for start, end in self._usual_openings(weeks=2))
+        return sum(length for length in second_week if length > 0) / WEEK
+
+    def openings(self, start: int, end: int) -> Iterator[Span]:
+        # Two days to either side cover any zone's offset and a night shift.
+        days = range(
+            max(_EPOCH_DAY + start // DAY - 2, 3), min(_EPOCH_DAY + end // DAY + 3, date.max.toordinal() - 2)
+        )
+        for opens, closes in joined(self._shifts(days)):
+            if max(opens, start) < min(closes, end):
+                yield max(opens, start), min(closes, end)
+
+    def _shifts(self, days: range) -> Iterator[Span]:
+        zone = ZoneInfo(self.zone)
+        for day in map(date.fromordinal, days):
+            if day not in self.closed:
+                midnight = datetime.combine(day, time())
+                for shift in self.week[day.weekday()]:
+                    opens, closes = (wall_clock_tick(midnight + timedelta(seconds=at), zone) for at in shift)
+                    yield opens, closes
+
+    def _usual_openings(self, weeks: int) -> Iterator[Span]:
+        return joined(
+            (day * DAY + start, day * DAY + end)
+            for day in range(7 * weeks)
+            for start, end in self.week[day % 7]
+        )

@@ -1,0 +1,1 @@
+"""The process as a service: its loop, signals, logs, systemd and metrics."""

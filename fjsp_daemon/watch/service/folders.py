@@ -1,0 +1,36 @@
+"""The daemon's folders, and how they may lie to one another."""
+
+import os
+from dataclasses import dataclass
+from pathlib import Path
+
+from fjsp_daemon.errors import refusal
+
+
+@dataclass(frozen=True, slots=True)
+class ServiceFolders:
+    inbox: Path
+    outbox: Path
+    state: Path
+
+    def check(self, metrics_file: Path | None) -> None:
+        """Raises InputError if there is no inbox, or if the daemon would have to write in it."""
+        if not os.path.isdir(self.inbox):  # noqa: PTH112 (Path.is_dir raises where access is denied)
+            raise refusal(str(self.inbox), None, "the inbox is not a folder", "Create it, or check the path.")
+        self.check_outside_inbox(metrics_file)
+
+    def check_outside_inbox(self, metrics_file: Path | None) -> None:
+        for role, path in (("outbox", self.outbox), ("state", self.state), ("metrics file", metrics_file)):
+            if path is not None and _real(path).is_relative_to(_real(self.inbox)):
+                cause = f"the {role} lies in the inbox, where the daemon never writes"
+                raise refusal(str(path), None, cause, "Put it beside the inbox instead.")
+
+    def taken_names(self) -> set[str]:
+        """Folders of the outbox that hold the inbox or the state, and so cannot be a shop's."""
+        outbox = _real(self.outbox)
+        inside = (path for path in map(_real, (self.inbox, self.state)) if outbox in path.parents)
+        return {path.relative_to(outbox).parts[0] for path in inside}
+
+
+def _real(path: Path) -> Path:
+    return Path(os.path.realpath(path))

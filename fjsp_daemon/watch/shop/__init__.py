@@ -1,0 +1,1 @@
+"""Keeping one shop planned and published."""

@@ -1,0 +1,192 @@
+"""Takes one shop's settled files into its ledger. A file counts only once the store has it."""
+
+import hashlib
+import logging
+import time
+from collections.abc import Mapping, Sequence
+
+from fjsp_daemon.errors import InputError, refusal
+from fjsp_daemon.formats import MAX_FILE_BYTES
+from fjsp_daemon.ledger import IncomingFile, Ledger, describe_change
+from fjsp_daemon.plan import Cause
+from fjsp_daemon.store.reader import AcceptedVersion, RejectedVersion
+from fjsp_daemon.store.stored_ledger import decode_ledger, encode_ledger
+from fjsp_daemon.store.writer import Store
+from fjsp_daemon.watch.inbox.listing import Inbox, InboxFile
+from fjsp_daemon.watch.inbox.scanner import Delivery
+from fjsp_daemon.wording import describe_cause
+
+log = logging.getLogger(__name__)
+
+MAX_CAUSES = 50
+UNREAD = ""
+"""The digest of a file whose content was never seen."""
+
+
+class Intake:
+    def __init__(self, shop: str, inbox: Inbox, store: Store) -> None:
+        self._shop, self._inbox, self._store = shop, inbox, store
+        stored = store.ledger(shop)
+        self.ledger = Ledger() if stored is None else decode_ledger(stored[0])
+        self.causes = () if stored is None else stored[1]
+        """Why the shop has changed since its last final plan."""
+        self.present: frozenset[str] | None = None
+        self._rejected = {file.name: file for file in store.rejected_files(shop)}
+        self._unread: dict[str, InboxFile] = {}
+        self._refused: dict[str, InboxFile] = {}
+        """Where to find the rejected files again."""
+
+    @property
+    def reasons(self) -> dict[str, str]:
+        return {name: file.reason for name, file in self._rejected.items()}
+
+    def queue(self, delivery: Delivery) -> None:
+        for file in delivery.files:
+            self._unread.pop(file.name, None)
+            self._unread[file.name] = file
+        self.present = present = delivery.present
+        if present is not None:
+            self._unread = {name: file for name, file in self._unread.items() if name in present}
+            self._refused = {name: file for name, file in self._refused.items() if name in present}
+
+    def try_rejected_again(self) -> None:
+        self._unread, self._refused = self._refused | self._unread, {}
+
+    def take(self, encoding: str) -> bool:
+        """Whether the shop changed. If this raises, nothing has, and it can be called again."""
+        rejected = {n: f for n, f in self._rejected.items() if self.present is None or n in self.present}
+        drops, read = self._read_queue(rejected)
+        if drops:
+            drops = self._waiting_drops(rejected, but={drop.name for drop in drops}) + drops
+        ledger, errors = _accept(self.ledger, drops, encoding)
+        accepted = _note_outcomes(drops, errors, rejected)
+        changed = ledger is not self.ledger
+        causes = _causes(self.ledger, ledger, accepted) if changed else []
+        if accepted or rejected != self._rejected:
+            unplanned = (*self.causes, *causes)[-MAX_CAUSES:]
+            stored = (encode_ledger(ledger), unplanned) if changed else None
+            self._store.save_files(self._shop, stored, accepted, list(rejected.values()))
+            warnings = [warning for file in accepted for warning in ledger.warnings_of(file.name)]
+            self._log(causes, warnings, rejected)
+            self.ledger, self.causes, self._rejected = ledger, unplanned, rejected
+        files = self._refused | {name: self._unread.pop(name) for name in read}
+        self._refused = {name: file for name, file in files.items() if name in rejected}
+        return changed
+
+    def _read_queue(self, rejected: dict[str, RejectedVersion]) -> tuple[list[IncomingFile], list[str]]:
+        """The files that say something new, and the names of all that could be read."""
+        drops, read, now = [], [], time.time()
+        for place, file in enumerate(self._unread.values()):
+            if (data := self._read(file, rejected)) is None:
+                continue
+            read.append(file.name)
+            # Distinct arrivals keep their order for a file that is only accepted later.
+            if drop := self._if_changed(file, data, now + place * 1e-6, rejected):
+                drops.append(drop)
+        return drops, read
+
+    def _read(self, file: InboxFile, rejected: dict[str, RejectedVersion]) -> bytes | None:
+        try:
+            return self._inbox.read(file, MAX_FILE_BYTES + 1)
+        except FileNotFoundError:
+            return None
+        except OSError as error:
+            cause = f"the file cannot be read: {error.strerror or error}"
+            reason = str(refusal(file.name, None, cause, "Let the daemon's user read it."))
+            rejected[file.name] = RejectedVersion(file.name, UNREAD, 0.0, reason, retryable=False)
+            return None
+
+    def _if_changed(
+        self, file: InboxFile, data: bytes, now: float, rejected: dict[str, RejectedVersion]
+    ) -> IncomingFile | None:
+        name, digest, earlier = file.name, _digest(data), rejected.get(file.name)
+        if not data.strip():
+            return None
+        if digest == self._store.accepted_digest(self._shop, name):
+            rejected.pop(name, None)
+            return None
+        if file.clash is not None:
+            cause = f"a loose FJS file is a shop of its own, but the name {file.shop} belongs to {file.clash}"
+            reason = str(refusal(name, None, cause, "Rename the file, or put it in that shop's folder."))
+            rejected[name] = RejectedVersion(name, digest, 0.0, reason, retryable=False)
+            return None
+        if earlier is None or earlier.sha256 != digest:
+            return IncomingFile(name, data, now)
+        if self._refused.get(name) == file:
+            return None
+        return (
+            IncomingFile(name, data, earlier.arrived_at, retry=True)
+            if earlier.retryable
+            else IncomingFile(name, data, now)
+        )
+
+    def _waiting_drops(self, rejected: dict[str, RejectedVersion], but: set[str]) -> list[IncomingFile]:
+        """Files that named something unknown, which the new ones may declare."""
+        drops = []
+        for name, file in self._refused.items():
+            earlier = rejected.get(name)
+            if name not in but and earlier is not None and earlier.retryable:
+                data = self._read(file, {})
+                if data is not None and _digest(data) == earlier.sha256:
+                    drops.append(IncomingFile(name, data, earlier.arrived_at, retry=True))
+        return drops
+
+    def _log(
+        self, causes: Sequence[Cause], warnings: Sequence[str], rejected: Mapping[str, RejectedVersion]
+    ) -> None:
+        for cause in causes:
+            log.info("%s: %s", self._shop, describe_cause(cause))
+        for warning in warnings:
+            log.warning("%s: %s", self._shop, warning)
+        for name, file in rejected.items():
+            if file != self._rejected.get(name):
+                first, *others = file.reason.splitlines()
+                more = f" (and more in rejected/{name}.txt)" if others else ""
+                log.warning("%s: rejected %s%s", self._shop, first, more)
+
+
+def _digest(data: bytes) -> str:
+    return hashlib.sha256(data).hexdigest()
+
+
+def _accept(
+    ledger: Ledger, drops: Sequence[IncomingFile], encoding: str
+) -> tuple[Ledger, dict[str, InputError]]:
+    """A file that trips a bug of ours is rejected alone, rather than block its shop for good."""
+    if not drops:
+        return ledger, {}
+    try:
+        return ledger.accept_all(drops, legacy_encoding=encoding)
+    except Exception as error:
+        if len(drops) == 1:
+            name = drops[0].name
+            log.exception("Failed on %s", name)
+            cause = f"fjsp-daemon failed on this file ({type(error).__name__}); its log has the details"
+            return ledger, {name: refusal(name, None, cause, "Please report this.")}
+    errors: dict[str, InputError] = {}
+    for drop in drops:
+        ledger, more = _accept(ledger, [drop], encoding)
+        errors |= more
+    return ledger, errors
+
+
+def _note_outcomes(
+    drops: Sequence[IncomingFile], errors: Mapping[str, InputError], rejected: dict[str, RejectedVersion]
+) -> list[AcceptedVersion]:
+    """Brings `rejected` up to date, and returns the rest."""
+    accepted = []
+    for name, data, arrival, _ in drops:
+        if error := errors.get(name):
+            rejected[name] = RejectedVersion(name, _digest(data), arrival or 0.0, str(error), error.retryable)
+        else:
+            rejected.pop(name, None)
+            accepted.append(AcceptedVersion(name, _digest(data), arrival or 0.0))
+    return accepted
+
+
+def _causes(before: Ledger, after: Ledger, files: Sequence[AcceptedVersion]) -> list[Cause]:
+    summary = describe_change(before.state(), after.state())
+    if len(files) == 1:
+        return [Cause(summary=summary, file=files[0].name)]
+    named = (Cause(summary="accepted", file=file.name) for file in files[1 - MAX_CAUSES :])
+    return [Cause(summary=summary), *named]

@@ -1,0 +1,113 @@
+"""What follows a change in one shop: a repaired plan at once, then the searched one."""
+
+import threading
+import time
+from collections.abc import Callable
+from dataclasses import replace
+
+from fjsp_daemon.config import DEFAULT_TIME_LIMIT
+from fjsp_daemon.plan import Cause, Plan
+from fjsp_daemon.planner import PlanHeader, Situation, assess, daemon_now, repair_plan, search_plan
+from fjsp_daemon.shop_state import ShopState
+from fjsp_daemon.watch.shop.context import Context
+from fjsp_daemon.watch.shop.plan_history import PlanHistory
+from fjsp_daemon.watch.shop.search import Search
+from fjsp_solver import SearchState
+
+BRIEF_SECONDS = 0.3
+"""Of the search that no file may cut short, which gets a steady stream its final plans.
+
+No longer than a file takes to settle, so that one dropped meanwhile is hardly held up."""
+STALE_SECONDS = 5.0
+"""A search that starts this long after its repair reads the clock again."""
+
+
+class Replanning:
+    """Each step does nothing unless it is due, and can be repeated if it raises."""
+
+    def __init__(self, history: PlanHistory, context: Context, wake: Callable[[], None]) -> None:
+        self._history, self._context, self._wake = history, context, wake
+        self._header = PlanHeader(shop=history.shop)
+        self._to_repair: ShopState | None = None
+        self._to_search: Situation | None = None
+        self._assessed_at = 0.0
+        self._cut_since: float | None = None
+        """When the first search began that was cut short since the last final plan."""
+        self._head_start: Plan | None = None
+        self.search: Search | None = None
+
+    @property
+    def busy(self) -> bool:
+        return self._to_repair is not None or self._to_search is not None
+
+    @property
+    def protected(self) -> bool:
+        """Whether new files must wait a moment."""
+        return self.search is not None and self.search.brief and not self.search.done
+
+    def changed(self, state: ShopState, causes: tuple[Cause, ...]) -> None:
+        if self.search is not None:
+            self._head_start = self.search.cut_short() or self._head_start
+            self._cut_since = self._cut_since or self._assessed_at
+        self._header = replace(self._header, causes=causes)
+        self._to_repair, self._to_search, self.search = state, None, None
+
+    def repair(self) -> None:
+        if self._to_repair is None or not self._context.compiled.is_set():
+            return
+        situation = _assess(self._to_repair, self._history.latest, self._history.final)
+        self._history.record(repair_plan(situation, self._header))
+        self._to_repair, self._to_search, self._assessed_at = None, situation, time.monotonic()
+
+    def start_search(self) -> None:
+        if self._to_search is None or self.search is not None:
+            return
+        settings = self._context.config.search
+        limit = settings.time_limit
+        patience = DEFAULT_TIME_LIMIT if limit is None else limit
+        brief = self._cut_since is not None and time.monotonic() - self._cut_since >= patience
+        if brief:
+            settings = replace(settings, time_limit=min(patience, BRIEF_SECONDS))
+        planned, header, head_start = self._to_search, self._header, self._head_start
+        latest, stale_at = self._history.latest, self._assessed_at + STALE_SECONDS
+
+        def searcher(cancel: threading.Event, on_progress: Callable[[SearchState], None]) -> Plan:
+            stale = planned.state.clock == "wall" and time.monotonic() > stale_at
+            situation = _assess(planned.state, latest, planned.final.plan) if stale else planned
+            return search_plan(
+                situation, header, settings, head_start=head_start, cancel=cancel, on_progress=on_progress
+            )
+
+        self.search = Search(searcher, self._context, self._wake, brief=brief)
+
+    def finish_search(self) -> bool:
+        """Whether there is a new final plan. A failed search is started again; a failed save is not lost."""
+        search, situation = self.search, self._to_search
+        if search is None or situation is None or not search.done:
+            return False
+        self.search = None
+        plan = search.result()
+        if plan is None:
+            return False
+        self.search = search
+        self._history.record(plan)
+        self.search = self._to_search = self._head_start = self._cut_since = None
+        if search.brief and self._worth_a_full_search(plan):
+            # Not passed as final, or the planner would see that nothing has changed and not search.
+            self._to_search = _assess(situation.state, self._history.latest, replace(plan, final=False))
+            self._assessed_at = time.monotonic()
+        return True
+
+    def keep_best_so_far(self) -> None:
+        """It is not final, so the next start carries the search on from it."""
+        if self.search is not None and (plan := self.search.cut_short()) is not None:
+            self._history.record(plan)
+
+    def _worth_a_full_search(self, plan: Plan) -> bool:
+        limit = self._context.config.search.time_limit
+        ran_out_of_time = plan.search_seconds > BRIEF_SECONDS / 2
+        return ran_out_of_time and (limit is None or limit > BRIEF_SECONDS)
+
+
+def _assess(state: ShopState, latest: Plan | None, final: Plan | None) -> Situation:
+    return assess(state, daemon_now(state, time.time(), latest), published=latest, final=final)
