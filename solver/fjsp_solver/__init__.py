@@ -1,8 +1,8 @@
 """An embeddable flexible job shop solver. The names below are its whole public interface."""
 
+import sys
+
 from fjsp_solver.calendars import Calendar, Shifts, Span
-from fjsp_solver.compiling import precompile
-from fjsp_solver.glvssa.algorithm import Glvssa
 from fjsp_solver.model import (
     MAX_TICKS,
     Downtime,
@@ -19,9 +19,15 @@ from fjsp_solver.model import (
 )
 from fjsp_solver.plugins import Algorithm, Search, UnknownAlgorithmError, algorithms
 from fjsp_solver.schedule import Improvement, Result, Schedule, ScheduledOperation, SearchState, Status
-from fjsp_solver.solving import dispatch, repair, solve
-from fjsp_solver.tabu.algorithm import GlvssaTabu
-from fjsp_solver.verify import Violation, verify
+from fjsp_solver.search.glvssa.algorithm import Glvssa
+from fjsp_solver.search.tabu.algorithm import GlvssaTabu
+from fjsp_solver.solving import dispatch, precompile, repair, solve
+from fjsp_solver.verify import verify
+from fjsp_solver.verify.audit import Violation
+
+# Pickles of the algorithms that version 0.1.0 wrote name these modules.
+for _module in ("glvssa", "glvssa.algorithm", "tabu", "tabu.algorithm"):
+    sys.modules[f"{__name__}.{_module}"] = sys.modules[__name__]
 
 __all__ = [
     "MAX_TICKS",

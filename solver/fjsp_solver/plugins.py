@@ -1,4 +1,4 @@
-"""The door through which algorithms come in, ours included."""
+"""What an algorithm is, and how one is found by name, built in or installed."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from importlib.metadata import EntryPoint, entry_points
@@ -11,8 +11,8 @@ DEFAULT_ALGORITHM = "glvssa-tabu"
 
 # Listed here and not in the distribution's metadata, so that a copied or frozen kernel has them too.
 _BUILT_IN = {
-    DEFAULT_ALGORITHM: EntryPoint(DEFAULT_ALGORITHM, "fjsp_solver.tabu.algorithm:GlvssaTabu", GROUP),
-    "glvssa": EntryPoint("glvssa", "fjsp_solver.glvssa.algorithm:Glvssa", GROUP),
+    DEFAULT_ALGORITHM: EntryPoint(DEFAULT_ALGORITHM, "fjsp_solver:GlvssaTabu", GROUP),
+    "glvssa": EntryPoint("glvssa", "fjsp_solver:Glvssa", GROUP),
 }
 
 Step = tuple[OperationKey, str | None]

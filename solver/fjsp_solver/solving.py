@@ -1,7 +1,7 @@
-"""The three ways to a schedule: search, repair and dispatch."""
+"""The three ways to a schedule (search, repair and dispatch), and compiling ahead of them."""
 
+import functools
 import gc
-import math
 import operator
 import os
 import threading
@@ -11,27 +11,24 @@ from dataclasses import replace
 from numbers import Integral
 from typing import get_args
 
-from fjsp_solver.bounds import Bounds, lower_bounds
-from fjsp_solver.calming import calmest
-from fjsp_solver.compiling import precompile
-from fjsp_solver.engine.arrays import ANY_VALID, Cost
-from fjsp_solver.engine.dispatching import dispatched
-from fjsp_solver.engine.plans import time_plan
-from fjsp_solver.glvssa.algorithm import Glvssa
-from fjsp_solver.holding import hold_starts
-from fjsp_solver.model import Shop
+import numpy as np
+
+from fjsp_solver.compilation.cache import announcing
+from fjsp_solver.engine.arrays import ANY_VALID, WORST, Cost
+from fjsp_solver.engine.decoding import inserted
+from fjsp_solver.engine.dispatch_rules import RuleName, any_machine, dispatched, make_rule
+from fjsp_solver.model import Job, Operation, Shop
 from fjsp_solver.plugins import DEFAULT_ALGORITHM, Algorithm, find_algorithm
-from fjsp_solver.preparation.first_plans import RuleName, any_machine, make_rule
-from fjsp_solver.preparation.prepared import Prepared, prepare
-from fjsp_solver.preparation.reporting import report
-from fjsp_solver.run import Controls, Run
+from fjsp_solver.problem.preparation import Prepared, prepare
+from fjsp_solver.problem.result import report
 from fjsp_solver.schedule import Result, Schedule, SearchState
+from fjsp_solver.search.run import Run
+from fjsp_solver.search.tabu.tabu_search import Limits, Searcher
+from fjsp_solver.stability.fewest_changes import search_with_stability
+from fjsp_solver.stability.held_starts import hold_starts
+from fjsp_solver.stability.restore_order import restore_order
 
 DEFAULT_TIME_LIMIT = 10.0
-SEARCH_SHARE = 0.7
-"""Of the time limit, when the rest goes to calming the plan."""
-TIE_LEEWAY = 0.1
-"""Where plans tie on lateness, calm may cost this share of the makespan, but may not leave a shop idle."""
 
 _COMPILING = SearchState(
     phase="compiling",
@@ -75,25 +72,25 @@ def solve(
     prepared = prepare(shop, baseline or warm_start)
     run = Run(
         prepared=prepared,
-        bounds=_bounds(prepared),
-        controls=Controls(
-            time_limit=time_limit, iterations=iterations, stop=stop, on_progress=on_progress, cancel=cancel
-        ),
+        time_limit=time_limit,
+        iterations=iterations,
+        stop=stop,
+        on_progress=on_progress,
+        cancel=cancel,
         seed=operator.index(seed) % 2**64,
         workers=workers or _usable_cores(),
         began=began,
     )
     if baseline and warm_start:
-        run.accept(prepared.adopted(warm_start))
-    cost = (
-        _search(run, search)
-        if stability is None or prepared.home is None
-        else _search_calmly(run, search, stability)
-    )
+        run.accept(prepared.repaired(warm_start))
+    if stability is None or prepared.baseline is None:
+        cost = _search(run, search)
+    else:
+        cost = search_with_stability(run, stability, lambda: _search(run, search))
     return replace(
-        _report_promptly(prepared, cost, run.bounds, name),
+        _report_promptly(prepared, cost, name),
         history=tuple(run.history),
-        warm_started=prepared.home is not None or bool(baseline and warm_start),
+        warm_started=prepared.baseline is not None or bool(baseline and warm_start),
         seconds=run.seconds,
         generations=run.generation,
         moves=run.moves,
@@ -107,7 +104,7 @@ def repair(shop: Shop, previous: Schedule | None = None) -> Result:
     pins allow; other work goes into the gaps. Without `previous`, the best of several dispatch rules.
     """
     prepared = prepare(shop, previous)
-    return report(prepared, hold_starts(prepared, prepared.start, ANY_VALID), _bounds(prepared), "repair")
+    return report(prepared, hold_starts(prepared, prepared.start, ANY_VALID), "repair")
 
 
 def dispatch(shop: Shop, rule: RuleName) -> Result:
@@ -117,10 +114,32 @@ def dispatch(shop: Shop, rule: RuleName) -> Result:
     prepared = prepare(shop)
     problem, graph, plan = prepared.problem, prepared.graph, prepared.start
     if prepared.numbers:
-        priorities = make_rule(rule, prepared.reach.behind_started_work)
-        by_rule = prepared.mended(dispatched(problem, graph, priorities, any_machine(problem)))
+        priorities = make_rule(rule, prepared.relaxed.behind_started_work)
+        by_rule = prepared.made_feasible(dispatched(problem, graph, priorities, any_machine(problem)))
         plan = by_rule if by_rule.cost[0] == 0 else plan
-    return report(prepared, time_plan(problem, graph, plan.order, plan.choice), _bounds(prepared), rule)
+    return report(prepared, prepared.time(plan), rule)
+
+
+def precompile(
+    algorithm: str | Algorithm = DEFAULT_ALGORITHM, on_compile: Callable[[], None] | None = None
+) -> None:
+    """Compiles now what the first solve would. `on_compile` is called if the cache cannot spare compiling."""
+    _, found = find_algorithm(algorithm)
+    with announcing(on_compile):
+        sample = _exercise_engine()
+        if own_part := getattr(found, "_precompile", None):
+            own_part(sample)
+
+
+@functools.cache
+def _exercise_engine() -> Prepared:
+    prepared = prepare(Shop([Job("job", [Operation("1", {"A": 1, "B": 2})])]))
+    problem, plan, halt = prepared.problem, prepared.start, np.ones(1, bool)
+    Searcher(problem, halt).improve(plan, np.random.default_rng(0), Limits(0, 0, WORST))
+    inserted(problem, prepared.graph, plan.order, plan.choice)
+    restore_order(problem, prepared.graph, np.zeros(1, np.int64), WORST, 0, halt)
+    report(prepared, plan.cost, "")
+    return prepared
 
 
 def _check_arguments(
@@ -134,13 +153,13 @@ def _check_arguments(
             raise ValueError(f"{name} must be at least 0, not {amount!r}")
 
 
-def _report_promptly(prepared: Prepared, cost: Cost, bounds: Bounds, algorithm: str) -> Result:
+def _report_promptly(prepared: Prepared, cost: Cost, algorithm: str) -> Result:
     """Thousands of new rows would set off a full garbage collection, and overrun the time limit by it."""
     collecting = gc.isenabled()
     try:
         if collecting:
             gc.disable()
-        return report(prepared, cost, bounds, algorithm)
+        return report(prepared, cost, algorithm)
     finally:
         if collecting:
             gc.enable()
@@ -150,40 +169,12 @@ def _usable_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def _bounds(prepared: Prepared) -> Bounds:
-    prices = prepared.balance.prices if prepared.numbers else None
-    return lower_bounds(prepared.problem, prepared.reach.behind_started_work, prices)
-
-
 def _search(run: Run, search: Algorithm) -> Cost:
     """Leaves the best plan timed in the prepared graph."""
     prepared = run.prepared
-    # The published method is reported as it is, not propped up by a dispatch rule.
-    if prepared.home is not None or not isinstance(search, Glvssa):
+    if prepared.baseline is not None or getattr(search, "_counts_first_plan", True):
         run.accept(prepared.start)
     if prepared.numbers and run.running():
         search(run)
     run.accept(run.plan)
-    return time_plan(prepared.problem, prepared.graph, run.plan.order, run.plan.choice)
-
-
-def _search_calmly(run: Run, search: Algorithm, stability: float) -> Cost:
-    prepared = run.prepared
-    assert prepared.home is not None
-    _, repaired, repaired_makespan = hold_starts(prepared, prepared.start, ANY_VALID)
-    bounds, tie_leeway = run.bounds, 1 + max(stability, TIE_LEEWAY)
-    nothing_new = len(prepared.home.chain) == len(prepared.numbers)
-    if (
-        nothing_new
-        and repaired <= (1 + stability) * bounds.objective
-        and repaired_makespan <= tie_leeway * bounds.makespan
-    ):
-        run.halt[0] = True  # No search could find a plan good enough to be worth a change.
-    run.time_share = SEARCH_SHARE
-    _, best, makespan = _search(run, search)
-    allowed = (
-        (0.0, best, tie_leeway * makespan)
-        if best == repaired
-        else (0.0, min(repaired, (1 + stability) * best), math.inf)
-    )
-    return hold_starts(prepared, calmest(run, prepared.home, allowed), allowed)
+    return prepared.time(run.plan)

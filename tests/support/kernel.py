@@ -6,7 +6,7 @@ import numpy as np
 
 from fjsp_solver import Job, Operation, Shop
 from fjsp_solver.engine.arrays import INDEX
-from fjsp_solver.preparation.prepared import prepare
+from fjsp_solver.problem.preparation import prepare
 
 
 def busy_shop(seed=0, *, jobs=12, machines=6, **options):

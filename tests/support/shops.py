@@ -2,14 +2,15 @@
 
 import random
 from dataclasses import replace
+from itertools import pairwise
 
 from fjsp_solver import Downtime, Frozen, Job, Machine, Operation, Pin, Progress, Shifts, Shop
 
-STANDING_RULES = frozenset(
-    {"zero", "release", "due", "lag", "after", "setups", "calendars", "downtime", "whole", "now"}
+STATIC_RULES = frozenset(
+    {"zero", "release", "due", "lag", "after", "setups", "calendars", "downtime", "uninterruptible", "now"}
 )
 """With these alone, every order of the operations on machines that can take them is a valid plan."""
-ALL_RULES = STANDING_RULES | {"closing", "pins", "progress", "frozen"}
+ALL_RULES = STATIC_RULES | {"closing", "pins", "progress", "frozen"}
 FAMILIES = ("a", "b", "c", None)
 HORIZON = 40
 
@@ -41,7 +42,7 @@ def random_shop(seed, *, jobs=5, steps=4, machines=3, rules=ALL_RULES, objective
 
 def mutated(shop, seed):
     """The shop a little later: one job gone, one new, other durations and machines, and a breakdown."""
-    draw = _Draw(seed, STANDING_RULES, len(shop.machines))
+    draw = _Draw(seed, STATIC_RULES, len(shop.machines))
     gone = draw.rng.choice(shop.jobs).id
 
     def changed(step):
@@ -100,7 +101,7 @@ class _Draw:
             self.durations(),
             family=self.rng.choice(FAMILIES) if "setups" in self.rules else None,
             lag=self.rng.randint(1, 5) if self.chance("lag", 0.25) else 0,
-            interruptible=not self.chance("whole", 0.25),
+            interruptible=not self.chance("uninterruptible", 0.25),
             after=self.rng.sample(earlier_jobs, min(awaited, len(earlier_jobs))),
         )
 
@@ -171,3 +172,31 @@ class _Draw:
             if self.chance("frozen", 0.15 if position else 0.3)
         ]
         return sorted(entries, key=lambda entry: entry.start)
+
+
+def planted_shop(seed, *, machines=6, length=300, objective="makespan"):
+    """A shop cut from a plan in which no machine idles, so that its optimum is known.
+
+    No other machine is faster for an operation, so the least makespan is `length`. Each job is due when it
+    ends in that plan, so the least tardiness is 0.
+    """
+    rng, names = random.Random(seed), [f"M{number}" for number in range(machines)]
+    pieces = []
+    for name in names:
+        cuts = [0, *sorted(rng.sample(range(1, length), 14)), length]
+        pieces += [(start, end, name) for start, end in pairwise(cuts)]
+    routes, ends = [], []
+    for start, end, name in sorted(pieces):
+        ready = [job for job, route in enumerate(routes) if ends[job] <= start and len(route) < 8]
+        if not ready:
+            ready = [len(routes)]
+            routes.append([])
+            ends.append(0)
+        job = rng.choice(ready)
+        times = {other: end - start + rng.randint(0, 12) for other in rng.sample(names, 2)} | {
+            name: end - start
+        }
+        routes[job].append(Operation(str(len(routes[job])), dict(sorted(times.items()))))
+        ends[job] = end
+    jobs = [Job(f"J{job}", route, due=ends[job]) for job, route in enumerate(routes)]
+    return Shop(rng.sample(jobs, len(jobs)), objective=objective)

@@ -1,44 +1,44 @@
 """A second opinion on a schedule that has one well-formed row for each operation."""
 
-from tests.support.ticks import Facts, finish, first_fit, is_open, is_usable, open_ticks
+from tests.support.ticks import Lookup, finish, first_fit, is_open, is_usable, open_ticks
 
 
 def slow_faults(shop, schedule, released=frozenset()):
     """The broken rules, as (rule, key). Later stages are only looked at when the earlier ones hold."""
-    facts, rows = Facts(shop), {row.key: row for row in schedule}
+    lookup, rows = Lookup(shop), {row.key: row for row in schedule}
     ends = {key: row.end for key, row in rows.items() if row.machine is not None}
-    for stage in (_facts_and_blocking, _work, _machines, _pins, _frozen):
-        if faults := list(stage(facts, rows, ends, released)):
+    for stage in (_progress_and_blocking, _work, _machines, _pins, _frozen):
+        if faults := list(stage(lookup, rows, ends, released)):
             return faults
     return []
 
 
-def queue_of(facts, rows, machine):
+def queue_of(lookup, rows, machine):
     """The open rows on a machine in order, each with the key of the operation before it."""
-    here = [row for key, row in rows.items() if row.machine == machine and key not in facts.started]
+    here = [row for key, row in rows.items() if row.machine == machine and key not in lookup.started]
     queue = sorted(here, key=lambda row: (row.start, row.end))
-    return list(zip([facts.last_started(machine, rows), *(row.key for row in queue)], queue, strict=False))
+    return list(zip([lookup.last_started(machine, rows), *(row.key for row in queue)], queue, strict=False))
 
 
-def _open_rows(facts, rows):
-    return [(key, row) for key, row in rows.items() if key not in facts.started and row.machine is not None]
+def _open_rows(lookup, rows):
+    return [(key, row) for key, row in rows.items() if key not in lookup.started and row.machine is not None]
 
 
-def _facts_and_blocking(facts, rows, ends, released):
+def _progress_and_blocking(lookup, rows, ends, released):
     for key, row in rows.items():
-        if key in facts.started:
-            if (row.machine, row.start, row.end) != facts.started[key]:
+        if key in lookup.started:
+            if (row.machine, row.start, row.end) != lookup.started[key]:
                 yield "progress", key
-        elif any(other not in ends for other in facts.awaited(key)):
+        elif any(other not in ends for other in lookup.awaited(key)):
             if key in ends:
                 yield "waits for blocked work", key
-        elif key not in ends and any(is_usable(it, facts.steps[key]) for it in facts.machines.values()):
+        elif key not in ends and any(is_usable(it, lookup.steps[key]) for it in lookup.machines.values()):
             yield "blocked for no reason", key
 
 
-def _work(facts, rows, ends, released):
-    for key, row in _open_rows(facts, rows):
-        step, machine = facts.steps[key], facts.machines[row.machine]
+def _work(lookup, rows, ends, released):
+    for key, row in _open_rows(lookup, rows):
+        step, machine = lookup.steps[key], lookup.machines[row.machine]
         work = step.durations.get(row.machine)
         if len(open_ticks(machine, row.start, row.end)) != work:
             yield "work", key
@@ -46,42 +46,42 @@ def _work(facts, rows, ends, released):
             yield "closed at an edge", key
         elif not step.interruptible and row.end - row.start != work:
             yield "interrupted", key
-        if row.start < facts.job_ready(key, ends):
+        if row.start < lookup.job_ready(key, ends):
             yield "too early for its job", key
 
 
-def _machines(facts, rows, ends, released):
-    for machine in facts.machines.values():
-        for previous, row in queue_of(facts, rows, machine.id):
-            free, work = facts.setup(machine, previous, row.key, ends)
+def _machines(lookup, rows, ends, released):
+    for machine in lookup.machines.values():
+        for previous, row in queue_of(lookup, rows, machine.id):
+            free, work = lookup.setup(machine, previous, row.key, ends)
             begin = free if row.setup_start is None else row.setup_start
             if not free <= begin <= row.start or len(open_ticks(machine, begin, row.start)) < work:
                 yield "machine not ready", row.key
 
 
-def _pins(facts, rows, ends, released):
-    for key, row in _open_rows(facts, rows):
-        if pin := facts.pins.get(key):
-            binds = pin.start is None and is_usable(facts.machines[pin.machine], facts.steps[key])
+def _pins(lookup, rows, ends, released):
+    for key, row in _open_rows(lookup, rows):
+        if pin := lookup.pins.get(key):
+            binds = pin.start is None and is_usable(lookup.machines[pin.machine], lookup.steps[key])
             if pin.machine not in (None, row.machine) and (binds or key not in released):
                 yield "machine pin", key
             if pin.start not in (None, row.start) and key not in released:
                 yield "start pin", key
 
 
-def _frozen(facts, rows, ends, released):
-    for machine in facts.machines.values():
-        queue = iter(queue_of(facts, rows, machine.id))
-        for frozen in facts.shop.frozen:
+def _frozen(lookup, rows, ends, released):
+    for machine in lookup.machines.values():
+        queue = iter(queue_of(lookup, rows, machine.id))
+        for frozen in lookup.shop.frozen:
             key = frozen.job, frozen.operation
-            if frozen.machine != machine.id or key in released or key in facts.started or key not in ends:
+            if frozen.machine != machine.id or key in released or key in lookup.started or key not in ends:
                 continue
             previous, row = next(queue, (None, None))
             if row is not rows[key]:
                 yield "frozen turn", key
                 return
-            set_up = finish(machine, *facts.setup(machine, previous, key, ends))
-            pinned = facts.pins[key].start if key in facts.pins else None
-            earliest = max(frozen.start if pinned is None else pinned, set_up, facts.job_ready(key, ends))
-            if first_fit(machine, facts.steps[key], earliest) != (row.start, row.end):
+            set_up = finish(machine, *lookup.setup(machine, previous, key, ends))
+            pinned = lookup.pins[key].start if key in lookup.pins else None
+            earliest = max(frozen.start if pinned is None else pinned, set_up, lookup.job_ready(key, ends))
+            if first_fit(machine, lookup.steps[key], earliest) != (row.start, row.end):
                 yield "frozen start", key

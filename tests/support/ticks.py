@@ -68,7 +68,7 @@ def setup_time(machine, old, new):
     return machine.default_setup if old != new else 0
 
 
-class Facts:
+class Lookup:
     """A shop by key, with the machine, start and end of its started work."""
 
     def __init__(self, shop):

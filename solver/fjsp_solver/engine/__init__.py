@@ -1,1 +1,1 @@
-"""The shop as flat arrays, and how plans for it are timed and priced. Internal."""
+"""The shop as flat arrays, and how plans for it are built, timed and costed. Internal."""

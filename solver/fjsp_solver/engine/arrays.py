@@ -1,4 +1,4 @@
-"""The layout of the open work as compiled code sees it (see engine.jit: an edit here voids the cache)."""
+"""The open work as compiled code sees it. Naming compilation.jit here lets an edit void the cache."""
 
 from typing import Any, NamedTuple
 
@@ -45,7 +45,7 @@ OPERATION = record(
     first_waiting=SMALL,
     end_waiting=SMALL,
     family=SMALL,
-    home_machine=SMALL,  # in the warm start, if it may still run there; else NONE
+    baseline_machine=SMALL,  # in the baseline, if it may still run there; else NONE
     interruptible=np.bool_,
 )
 OPTION = record(duration=TICK, machine=INDEX)
@@ -67,8 +67,8 @@ OPENING = record(start=TICK, end=TICK, open_before=TICK)
 SETUP = record(key=TICK, ticks=TICK)
 
 
-class Floor(NamedTuple):
-    """The machines, with their open time and their setup times."""
+class MachineArrays(NamedTuple):
+    """The part of a `Problem` that exists before the open work is known."""
 
     machines: Records
     openings: Records
@@ -80,9 +80,11 @@ class Problem(NamedTuple):
     operations: Records
     options: Records
     links: Indices
-    watched: Indices
-    """The operations that have a due date or a pinned start."""
-    floor: Floor
+    due_or_pinned: Indices
+    machines: Records
+    openings: Records
+    setups: Records
+    families: int
     origin: int
     fixed_end: int
     fixed_objective: float

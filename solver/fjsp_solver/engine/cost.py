@@ -1,8 +1,8 @@
 """What a timed plan costs."""
 
+from fjsp_solver.compilation.jit import inlined, kernel
 from fjsp_solver.engine.arrays import Cost, Problem
 from fjsp_solver.engine.graph import Graph, queue_end_node
-from fjsp_solver.engine.jit import inlined, kernel
 
 
 @inlined
@@ -26,14 +26,14 @@ def cost_of(problem: Problem, graph: Graph) -> Cost:
         last = nodes[queue_end_node(graph, machine)].machine_predecessor
         if last < count:
             end = max(end, nodes[last].end)
-        closes = problem.floor.machines[machine].closes
+        closes = problem.machines[machine].closes
         while last < count and nodes[last].end > closes:
             breaches += breach(nodes[last].end - closes)
             last = nodes[last].machine_predecessor
-    for index in range(len(problem.watched)):
-        node, facts = nodes[problem.watched[index]], problem.operations[problem.watched[index]]
-        if node.start > facts.pinned_start:
-            breaches += breach(node.start - facts.pinned_start)
-        lateness += facts.weight * max(0, node.end - facts.due)
+    for index in range(len(problem.due_or_pinned)):
+        node, spec = nodes[problem.due_or_pinned[index]], problem.operations[problem.due_or_pinned[index]]
+        if node.start > spec.pinned_start:
+            breaches += breach(node.start - spec.pinned_start)
+        lateness += spec.weight * max(0, node.end - spec.due)
     makespan = float(end - problem.origin)
     return breaches, lateness if problem.sums_lateness else makespan, makespan

@@ -4,10 +4,13 @@ Nodes are numbered: the operations, then one that stands for "no job neighbour",
 which stands at both ends of its queue. So every operation has all four neighbours.
 """
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import NamedTuple
 
 import numpy as np
 
+from fjsp_solver.compilation.jit import inlined, kernel, signed
 from fjsp_solver.engine.arrays import (
     INDEX,
     NEVER,
@@ -21,7 +24,6 @@ from fjsp_solver.engine.arrays import (
     Ticks,
     record,
 )
-from fjsp_solver.engine.jit import inlined, kernel, signed
 from fjsp_solver.engine.timing import run_after, setup_between, tail_of
 
 NODE = record(
@@ -60,7 +62,7 @@ class Graph(NamedTuple):
 
 
 def new_graph(problem: Problem) -> Graph:
-    operations, machines = problem.operations, problem.floor.machines
+    operations, machines = problem.operations, problem.machines
     count = len(operations)
     nodes = np.zeros(count + 1 + len(machines), NODE)
     for field in ("job_predecessor", "job_successor", "release", "lag"):
@@ -93,15 +95,29 @@ def snapshot(graph: Graph, cost: Cost) -> Candidate:
     return Candidate(order, graph.nodes["option"][: len(order)].copy(), cost)
 
 
+@contextmanager
+def not_before(problem: Problem, graph: Graph, starts: Ticks) -> Iterator[None]:
+    """Within the block, no operation of the graph starts before its tick in `starts`."""
+    releases = graph.nodes["release"][: len(starts)]
+    releases[:] = np.maximum(problem.operations["release"], starts)
+    yield
+    releases[:] = problem.operations["release"]
+
+
 @inlined
 def queue_end_node(graph: Graph, machine: int) -> int:
     return len(graph.order) + 1 + signed(machine)
 
 
+@inlined
+def last_on(graph: Graph, machine: int) -> int:
+    return signed(graph.nodes[queue_end_node(graph, machine)].machine_predecessor)
+
+
 @kernel
 def empty_queues(problem: Problem, graph: Graph) -> None:
     for machine in range(len(graph.queue_ends)):
-        end, slot = queue_end_node(graph, machine), problem.floor.machines[machine].first_slot
+        end, slot = queue_end_node(graph, machine), problem.machines[machine].first_slot
         graph.queues[slot] = graph.queues[slot + 1] = end
         graph.nodes[end].machine_predecessor = graph.nodes[end].machine_successor = end
         graph.queue_ends[machine] = slot + 1
@@ -133,21 +149,26 @@ def enqueue(problem: Problem, graph: Graph, operation: int, option: int, slot: i
 
 
 @inlined
-def chain_ready(nodes: Records, node: Record) -> int:
+def cleared(node: Record) -> int:
+    """When whatever waits for the node may start."""
+    return signed(node.end + node.lag)
+
+
+@inlined
+def routing_ready(nodes: Records, node: Record) -> int:
     return signed(max(node.release, nodes[node.job_predecessor].end + node.lag_before))
 
 
 @inlined
-def chain_tail(nodes: Records, node: Record) -> int:
+def routing_tail(nodes: Records, node: Record) -> int:
     return signed(max(-node.deadline, nodes[node.job_successor].tail + node.lag))
 
 
 @inlined
 def job_ready(problem: Problem, nodes: Records, operation: int) -> int:
-    ready, facts = chain_ready(nodes, nodes[operation]), problem.operations[operation]
-    for index in range(facts.first_awaited, facts.first_waiting):
-        awaited = nodes[problem.links[index]]
-        ready = max(ready, awaited.end + awaited.lag)
+    ready, spec = routing_ready(nodes, nodes[operation]), problem.operations[operation]
+    for index in range(spec.first_awaited, spec.first_waiting):
+        ready = max(ready, cleared(nodes[problem.links[index]]))
     return ready
 
 
@@ -163,7 +184,7 @@ def update_heads(problem: Problem, graph: Graph, first_rank: int) -> None:
     if is_plain(problem):
         for rank in range(max(first_rank, 0), len(order)):
             node = nodes[order[rank]]
-            node.ready = ready = chain_ready(nodes, node)
+            node.ready = ready = routing_ready(nodes, node)
             node.start = start = max(ready, nodes[node.machine_predecessor].end)
             node.end = start + node.duration
         return
@@ -184,18 +205,18 @@ def update_tails(problem: Problem, graph: Graph, last_rank: int) -> None:
     if is_plain(problem):
         for rank in range(last_rank, -1, -1):
             node = nodes[order[rank]]
-            node.job_tail = job_tail = chain_tail(nodes, node)
+            node.job_tail = job_tail = routing_tail(nodes, node)
             node.tail = max(job_tail, nodes[node.machine_successor].tail) + node.duration
         return
     for rank in range(last_rank, -1, -1):
         operation = order[rank]
-        node, facts = nodes[operation], problem.operations[operation]
-        job_tail, following = chain_tail(nodes, node), nodes[node.machine_successor]
-        for index in range(facts.first_waiting, facts.end_waiting):
+        node, spec = nodes[operation], problem.operations[operation]
+        job_tail, successor = routing_tail(nodes, node), nodes[node.machine_successor]
+        for index in range(spec.first_waiting, spec.end_waiting):
             job_tail = max(job_tail, nodes[problem.links[index]].tail + node.lag)
         node.job_tail = job_tail
         node.tail = tail_of(
-            problem, node.machine, operation, node.duration, job_tail, following.tail, following.setup
+            problem, node.machine, operation, node.duration, job_tail, successor.tail, successor.setup
         )
 
 

@@ -1,7 +1,11 @@
 """Work against a machine's openings. The first opening reaches back for ever, and the last forward."""
 
-from fjsp_solver.engine.arrays import Record, Records
-from fjsp_solver.engine.jit import inlined, kernel, signed
+import bisect
+
+import numpy as np
+
+from fjsp_solver.compilation.jit import inlined, kernel, signed
+from fjsp_solver.engine.arrays import Floats, Indices, Problem, Record, Records
 
 
 @inlined
@@ -21,7 +25,7 @@ def opening_at(openings: Records, machine: Record, time: int) -> int:
 
 @kernel
 def open_ticks_before(openings: Records, machine: Record, time: int) -> int:
-    """A clock that runs only while the machine is open. Only its differences mean anything."""
+    """A count that rises only while the machine is open. Only its differences mean anything."""
     opening = openings[opening_at(openings, machine, time)]
     return signed(opening.open_before + max(0, time - opening.start))
 
@@ -61,3 +65,25 @@ def latest_start(openings: Records, machine: Record, latest_end: int, work: int,
         index -= 1
         end = openings[index].end
     return signed(end - work)
+
+
+class Capacity:
+    """The open time of some machines, from `since` or from when each is ready."""
+
+    def __init__(self, problem: Problem, machines: Indices, since: int) -> None:
+        states = problem.machines[machines]
+        ranges = [np.arange(state.first_opening, state.last_opening + 1) for state in states]
+        openings = problem.openings[np.concatenate(ranges)]
+        self.since, self.owners = since, np.repeat(np.arange(len(ranges)), [len(each) for each in ranges])
+        self.starts = np.maximum(openings["start"], np.maximum(states["ready"], since)[self.owners])
+        self.ends = openings["end"]
+
+    def until(self, time: int) -> Floats:
+        """For each machine."""
+        lengths = np.maximum(np.minimum(self.ends, time) - self.starts, 0)
+        return np.bincount(self.owners, lengths).astype(float)
+
+    def when_worked(self, work: int) -> int:
+        """The first instant by which the machines, between them, have been open for `work` ticks."""
+        instants = range(self.since, int(self.starts.max()) + work)
+        return self.since + bisect.bisect_left(instants, work, key=lambda time: self.until(time).sum())

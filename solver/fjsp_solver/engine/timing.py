@@ -1,12 +1,12 @@
-"""How time passes between two neighbours on a machine. Every plan, by any algorithm, is timed by these."""
+"""Setup times, and start and end after a neighbour on a machine. Every plan is timed by these."""
 
-from fjsp_solver.engine.arrays import NONE, Floor, Problem, Records
-from fjsp_solver.engine.jit import inlined, signed
+from fjsp_solver.compilation.jit import inlined, signed
+from fjsp_solver.engine.arrays import NONE, MachineArrays, Problem, Records
 from fjsp_solver.engine.open_time import earliest_run, latest_start
 
 
 @inlined
-def stripped(problem: Problem) -> Problem:
+def as_plain(problem: Problem) -> Problem:
     """For a problem with no setups, calendars or deadlines: the same, but with those flags as constants.
 
     The compiler then leaves their handling out of whatever is inlined behind this call.
@@ -30,13 +30,13 @@ def setup_slot(setups: Records, key: int) -> int:
 
 
 @inlined
-def family_setup(floor: Floor, machine: int, before: int, after: int) -> int:
+def family_setup(arrays: MachineArrays | Problem, machine: int, before: int, after: int) -> int:
     if before == NONE or after == NONE:
         return 0
-    listed = floor.setups[setup_slot(floor.setups, setup_key(floor.families, machine, before, after))]
+    listed = arrays.setups[setup_slot(arrays.setups, setup_key(arrays.families, machine, before, after))]
     if listed.key != NONE:
         return signed(listed.ticks)
-    return 0 if before == after else signed(floor.machines[machine].default_setup)
+    return 0 if before == after else signed(arrays.machines[machine].default_setup)
 
 
 @inlined
@@ -45,9 +45,9 @@ def setup_between(problem: Problem, machine: int, before: int, after: int) -> in
     count = len(problem.operations)
     if not problem.has_setups or after >= count:
         return 0
-    state = problem.floor.machines[machine]
+    state = problem.machines[machine]
     family = problem.operations[before].family if before < count else state.family
-    setup = family_setup(problem.floor, machine, family, problem.operations[after].family)
+    setup = family_setup(problem, machine, family, problem.operations[after].family)
     if before >= count and after == state.setup_operation:
         return max(0, signed(setup - state.setup_done))
     return setup
@@ -58,21 +58,21 @@ def run_after(
     problem: Problem, machine: int, operation: int, duration: int, ready: int, free: int, setup: int
 ) -> tuple[int, int]:
     """Start and end, once the job is `ready`, and the machine is `free` and then set up."""
-    if not problem.has_calendars or free >= problem.floor.machines[machine].open_from:
+    if not problem.has_calendars or free >= problem.machines[machine].open_from:
         start = max(ready, free + setup)
         return start, start + duration
-    openings, state = problem.floor.openings, problem.floor.machines[machine]
+    openings, state = problem.openings, problem.machines[machine]
     set_up = earliest_run(openings, state, free, setup, True)[1] if setup > 0 else free
-    whole = problem.operations[operation].interruptible
-    return earliest_run(openings, state, max(ready, set_up), duration, whole)
+    interruptible = problem.operations[operation].interruptible
+    return earliest_run(openings, state, max(ready, set_up), duration, interruptible)
 
 
 @inlined
 def tail_before(problem: Problem, machine: int, tail: int, work: int, interruptible: bool) -> int:
     """A tail, lengthened by work. A tail is a latest time negated, so that longer means more urgent."""
-    if not problem.has_calendars or work == 0 or -tail - work >= problem.floor.machines[machine].open_from:
+    if not problem.has_calendars or work == 0 or -tail - work >= problem.machines[machine].open_from:
         return tail + work
-    return -latest_start(problem.floor.openings, problem.floor.machines[machine], -tail, work, interruptible)
+    return -latest_start(problem.openings, problem.machines[machine], -tail, work, interruptible)
 
 
 @inlined

@@ -5,12 +5,11 @@ from collections.abc import Callable, Set
 from fjsp_solver.model import OperationKey, Shop
 from fjsp_solver.schedule import Schedule
 from fjsp_solver.verify.audit import Audit, Violation
-from fjsp_solver.verify.commitments import check_frozen, check_pins
-from fjsp_solver.verify.facts import check_facts
 from fjsp_solver.verify.jobs import check_jobs
-from fjsp_solver.verify.queues import check_queues
-from fjsp_solver.verify.rows import match_rows
-from fjsp_solver.verify.work import check_work
+from fjsp_solver.verify.machines import check_queues
+from fjsp_solver.verify.operations import check_work, match_rows
+from fjsp_solver.verify.pins_and_frozen import check_frozen, check_pins
+from fjsp_solver.verify.progress import check_progress
 
 __all__ = ["Violation", "verify"]
 
@@ -29,7 +28,7 @@ def verify(
     """
     audit = Audit(shop, time_text)
     match_rows(audit, schedule)
-    check_facts(audit)
+    check_progress(audit)
     check_work(audit)
     job_ready = check_jobs(audit)
     queues = check_queues(audit)

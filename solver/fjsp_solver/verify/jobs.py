@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from fjsp_solver.model import Job, Operation, OperationKey
-from fjsp_solver.verify.audit import Audit, Kind, Run, named
+from fjsp_solver.verify.audit import Audit, Kind, Placement, named
 
 
 def check_jobs(audit: Audit) -> dict[OperationKey, int]:
@@ -11,26 +11,26 @@ def check_jobs(audit: Audit) -> dict[OperationKey, int]:
     last_keys = {job.id: (job.id, job.operations[-1].id) for job in audit.shop.jobs if job.operations}
     ready: dict[OperationKey, int] = {}
     for job in audit.shop.jobs:
-        # Progress may be out of order, so the earlier operation that holds longest need not be the last.
-        holding: Run | None = None
+        # Progress may be out of order, so the earlier operation that clears last need not be the last.
+        latest: Placement | None = None
         blocked: list[OperationKey] = []
         for step in job.operations:
             key = job.id, step.id
             if key not in audit.started:
                 awaited = [last_keys[other] for other in step.after if other in last_keys]
                 _check_blocking(audit, key, step, blocked + awaited)
-                if key in audit.runs:
-                    ready[key] = _check_waits(audit, job, audit.runs[key], holding, awaited)
+                if key in audit.rows:
+                    ready[key] = _check_waits(audit, job, audit.rows[key], latest, awaited)
                 elif key in audit.blocked:
                     blocked = [key]
-            run = audit.runs.get(key)
-            if run and (holding is None or _lets_go(run) >= _lets_go(holding)):
-                holding = run
+            row = audit.rows.get(key)
+            if row and (latest is None or _cleared(row) >= _cleared(latest)):
+                latest = row
     return ready
 
 
-def _lets_go(run: Run) -> int:
-    return run.end + run.step.lag
+def _cleared(row: Placement) -> int:
+    return row.end + row.step.lag
 
 
 def _check_blocking(
@@ -39,37 +39,37 @@ def _check_blocking(
     if not audit.blocked:
         return
     obstacle = next((other for other in awaited if other in audit.blocked), None)
-    if obstacle and key in audit.runs:
+    if obstacle and key in audit.rows:
         audit.flag("blocked", key, f"is planned, but waits for {named(obstacle)}, which is blocked")
     elif not obstacle and key in audit.blocked:
-        usable = [machine for machine in step.durations if audit.clock(machine).can_always_take(step)]
+        usable = [machine for machine in step.durations if audit.open_time(machine).can_always_take(step)]
         if usable:
             audit.flag("blocked", key, f"is left as blocked, but could run on {', '.join(usable)}")
 
 
 def _check_waits(
-    audit: Audit, job: Job, run: Run, holding: Run | None, awaited: Sequence[OperationKey]
+    audit: Audit, job: Job, row: Placement, latest: Placement | None, awaited: Sequence[OperationKey]
 ) -> int:
     ready = audit.shop.now
     if job.release is not None:
         ready = max(ready, job.release)
-        if run.start < job.release:
-            fault = f"starts at {audit.time(run.start)}, before its release at {audit.time(job.release)}"
-            audit.flag("release", run.key, fault)
-    if holding:
-        ready = max(ready, _check_wait(audit, "routing", run, holding))
+        if row.start < job.release:
+            fault = f"starts at {audit.time(row.start)}, before its release at {audit.time(job.release)}"
+            audit.flag("release", row.key, fault)
+    if latest:
+        ready = max(ready, _check_wait(audit, "routing", row, latest))
     for key in awaited:
-        if key in audit.runs:
-            ready = max(ready, _check_wait(audit, "after", run, audit.runs[key]))
+        if key in audit.rows:
+            ready = max(ready, _check_wait(audit, "after", row, audit.rows[key]))
     return ready
 
 
-def _check_wait(audit: Audit, kind: Kind, run: Run, earlier: Run) -> int:
-    ready = _lets_go(earlier)
-    if run.start < earlier.end:
+def _check_wait(audit: Audit, kind: Kind, row: Placement, earlier: Placement) -> int:
+    ready = _cleared(earlier)
+    if row.start < earlier.end:
         fault = f"before {named(earlier.key)} ends at {audit.time(earlier.end)}"
-        audit.flag(kind, run.key, f"starts at {audit.time(run.start)}, {fault}")
-    elif run.start < ready:
+        audit.flag(kind, row.key, f"starts at {audit.time(row.start)}, {fault}")
+    elif row.start < ready:
         fault = f"before the lag after {named(earlier.key)} ends at {audit.time(ready)}"
-        audit.flag("lag", run.key, f"starts at {audit.time(run.start)}, {fault}")
+        audit.flag("lag", row.key, f"starts at {audit.time(row.start)}, {fault}")
     return ready

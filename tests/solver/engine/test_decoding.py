@@ -4,26 +4,25 @@ import numpy as np
 import pytest
 
 from fjsp_solver import Shop, verify
-from fjsp_solver.bounds import Bounds
 from fjsp_solver.engine.arrays import ANY_OPTION
-from fjsp_solver.engine.plans import decode_chain, inserted
-from fjsp_solver.preparation.prepared import prepare
-from fjsp_solver.preparation.reporting import report
+from fjsp_solver.engine.decoding import decode_chain, inserted
+from fjsp_solver.problem.preparation import prepare
+from fjsp_solver.problem.result import report
 from tests.support.kernel import genes, machines_of, random_chromosome
-from tests.support.shops import ALL_RULES, STANDING_RULES, random_shop
-from tests.support.ticks import Facts, finish, first_fit, setup_time
+from tests.support.shops import ALL_RULES, STATIC_RULES, random_shop
+from tests.support.ticks import Lookup, finish, first_fit, setup_time
 from tests.support.tiny import job, on
 
 
 class SlowDecoder:
     def __init__(self, shop, machines):
-        self.facts, self.machines = Facts(shop), machines
+        self.lookup, self.machines = Lookup(shop), machines
         self.starts, self.ends, self.queues = {}, {}, {name: [] for name in machines.values()}
 
     def place(self, key):
         if key in self.ends:
             return
-        for awaited in [*map(self.facts.last_of, self.facts.steps[key].after), *self.routed_before(key)]:
+        for awaited in [*map(self.lookup.last_of, self.lookup.steps[key].after), *self.routed_before(key)]:
             self.place(awaited)
         queue = self.queues[self.machines[key]]
         for slot, gap in enumerate(zip([None, *queue], [*queue, None], strict=True)):
@@ -33,15 +32,15 @@ class SlowDecoder:
                 return
 
     def routed_before(self, key):
-        return [other for other in self.facts.awaited(key) if other[0] == key[0]][-1:]
+        return [other for other in self.lookup.awaited(key) if other[0] == key[0]][-1:]
 
     def fit(self, key, before, after):
-        facts, machine, step = self.facts, self.facts.machines[self.machines[key]], self.facts.steps[key]
-        set_up = finish(machine, *facts.setup(machine, before, key, self.ends))
-        start, end = first_fit(machine, step, max(set_up, facts.job_ready(key, self.ends)))
+        lookup, machine, step = self.lookup, self.lookup.machines[self.machines[key]], self.lookup.steps[key]
+        set_up = finish(machine, *lookup.setup(machine, before, key, self.ends))
+        start, end = first_fit(machine, step, max(set_up, lookup.job_ready(key, self.ends)))
         if after is None:
             return start, end
-        cleared = finish(machine, end, setup_time(machine, step.family, facts.steps[after].family))
+        cleared = finish(machine, end, setup_time(machine, step.family, lookup.steps[after].family))
         return (start, end) if start < self.starts[after] and cleared <= self.starts[after] else None
 
 
@@ -53,9 +52,7 @@ def chromosomes(rules, shops):
             yield shop, prepared, *random_chromosome(prepared.problem, rng)
 
 
-@pytest.mark.parametrize(
-    "rules", [(), {"zero", "lag", "after"}, STANDING_RULES], ids=["plain", "arcs", "all"]
-)
+@pytest.mark.parametrize("rules", [(), {"zero", "lag", "after"}, STATIC_RULES], ids=["plain", "arcs", "all"])
 def test_any_chromosome_decodes_as_the_slow_decoder_has_it(rules):
     for shop, prepared, chain, choice in chromosomes(rules, 40):
         keys, names = list(prepared.numbers), [machine.id for machine in shop.machines]
@@ -66,20 +63,20 @@ def test_any_chromosome_decodes_as_the_slow_decoder_has_it(rules):
         cost = decode_chain(prepared.problem, prepared.graph, chain, choice, False)
         times = prepared.graph.nodes[["start", "end"]][: len(keys)].tolist()
         assert times == [(slow.starts[key], slow.ends[key]) for key in keys], shop
-        figures = slow.facts.figures(slow.ends)
+        figures = slow.lookup.figures(slow.ends)
         assert cost == pytest.approx((0, figures[shop.goal], figures["makespan"])), shop
 
 
-@pytest.mark.parametrize("rules", [STANDING_RULES, ALL_RULES], ids=["standing", "pins and closings"])
+@pytest.mark.parametrize("rules", [STATIC_RULES, ALL_RULES], ids=["static", "pins and closings"])
 def test_a_decoded_chromosome_is_valid_exactly_when_its_cost_says_so(rules):
     verdicts = set()
     for shop, prepared, chain, choice in chromosomes(rules, 40):
         plan = inserted(prepared.problem, prepared.graph, chain, choice)
-        result = report(prepared, plan.cost, Bounds(0, 0.0), "")
+        result = report(prepared, plan.cost, "")
         valid = not verify(shop, result.schedule, released=result.released)
         assert valid == (plan.cost[0] == 0), shop
         verdicts.add(valid)
-    assert verdicts == {True, rules is STANDING_RULES}
+    assert verdicts == {True, rules is STATIC_RULES}
 
 
 @pytest.mark.parametrize(("duration", "start"), [(4, 0), (5, 6)])

@@ -8,7 +8,7 @@ from fjsp_solver import Downtime, Machine, Shifts
 from fjsp_solver.engine.arrays import NONE
 from fjsp_solver.engine.open_time import earliest_run, latest_start, open_ticks_before
 from fjsp_solver.engine.timing import family_setup
-from fjsp_solver.preparation.floor import pack_floor
+from fjsp_solver.problem.machine_arrays import is_open_at, machine_arrays
 from tests.support.ticks import is_open, setup_time
 
 WINDOW = -10, 50
@@ -24,11 +24,11 @@ MACHINES = [
 
 
 @pytest.fixture(params=range(len(MACHINES)), ids=[machine.id for machine in MACHINES])
-def packed(request):
+def machine_and_ticks(request):
     """The kernels' first two arguments, and the open ticks. Calendars count only within the window."""
-    floor, machine = pack_floor(MACHINES, {None: NONE}, 0, WINDOW), MACHINES[request.param]
+    arrays, machine = machine_arrays(MACHINES, {None: NONE}, 0, WINDOW), MACHINES[request.param]
     ticks = [tick for tick in range(-40, 80) if tick not in range(*WINDOW) or is_open(machine, tick)]
-    return (floor.openings, floor.machines[request.param]), ticks
+    return (arrays.openings, arrays.machines[request.param]), ticks
 
 
 def runs(ticks, work, interruptible):
@@ -36,17 +36,17 @@ def runs(ticks, work, interruptible):
     return [(start, end) for start, end in spans if interruptible or end - start == work]
 
 
-def test_the_open_clock_advances_on_open_ticks_only(packed):
-    machine, ticks = packed
-    clock = {time: open_ticks_before(*machine, time) for time in range(-40, 81)}
-    assert [clock[time + 1] - clock[time] for time in range(-40, 80)] == [
+def test_only_open_ticks_are_counted(machine_and_ticks):
+    machine, ticks = machine_and_ticks
+    counted = {time: open_ticks_before(*machine, time) for time in range(-40, 81)}
+    assert [counted[time + 1] - counted[time] for time in range(-40, 80)] == [
         time in ticks for time in range(-40, 80)
     ]
 
 
 @pytest.mark.parametrize("interruptible", [True, False])
-def test_work_is_placed_as_early_and_as_late_as_the_ticks_allow(packed, interruptible):
-    machine, ticks = packed
+def test_work_is_placed_as_early_and_as_late_as_the_ticks_allow(machine_and_ticks, interruptible):
+    machine, ticks = machine_and_ticks
     for work in (1, 3, 5, 6, 14):
         possible = runs(ticks, work, interruptible)
         for time in range(-15, 56):
@@ -56,8 +56,17 @@ def test_work_is_placed_as_early_and_as_late_as_the_ticks_allow(packed, interrup
             assert latest_start(*machine, time, work, interruptible) == last, (time, work)
 
 
-def test_no_work_needs_no_open_time(packed):
-    machine, _ = packed
+@pytest.mark.parametrize(
+    "machine", [*MACHINES, Machine("closing", downtime=[Downtime(7)])], ids=lambda each: each.id
+)
+def test_a_single_instant_is_open_as_the_ticks_have_it(machine):
+    assert [is_open_at(machine, time) for time in range(*WINDOW)] == [
+        is_open(machine, time) for time in range(*WINDOW)
+    ]
+
+
+def test_no_work_needs_no_open_time(machine_and_ticks):
+    machine, _ = machine_and_ticks
     for time in range(-15, 56):
         assert earliest_run(*machine, time, 0, False) == (time, time)
         assert latest_start(*machine, time, 0, False) == time
@@ -69,7 +78,7 @@ def test_the_hashed_setup_table_answers_as_the_machines_own_tables_do():
     tables = [{pair: rng.randint(0, 99) for pair in rng.sample(pairs, size)} for size in (0, 70, 144)]
     machines = [Machine(str(len(table)), default_setup=100, setups=table) for table in tables]
     families = {name: number for number, name in enumerate(names)} | {None: NONE}
-    floor = pack_floor(machines, families, 0, WINDOW)
+    arrays = machine_arrays(machines, families, 0, WINDOW)
     for number, machine in enumerate(machines):
         for old, new in [*pairs, (None, "a"), ("a", None)]:
-            assert family_setup(floor, number, families[old], families[new]) == setup_time(machine, old, new)
+            assert family_setup(arrays, number, families[old], families[new]) == setup_time(machine, old, new)

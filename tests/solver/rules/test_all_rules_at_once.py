@@ -5,7 +5,7 @@ from collections import Counter
 import pytest
 
 from fjsp_solver import dispatch, repair
-from tests.support.shops import STANDING_RULES, mutated, random_shop
+from tests.support.shops import STATIC_RULES, mutated, random_shop
 from tests.support.solving import both_algorithms, solved
 from tests.support.tiny import places
 from tests.support.verdicts import assert_sound
@@ -50,14 +50,17 @@ def test_repaired_plans_are_sound():
 
 
 def test_repair_moves_nothing_when_nothing_changed():
+    compared = 0
     for _, shop in seeded(100):
         before = dispatch(shop, "edd")
         if not before.released and all(row.machine for row in before.schedule):
             assert places(repair(shop, before.schedule).schedule) == places(before.schedule)
+            compared += 1
+    assert compared >= 10
 
 
 def test_repair_only_shifts_kept_work_to_the_right():
-    for seed, shop in seeded(100, rules=STANDING_RULES - {"whole"}):
+    for seed, shop in seeded(100, rules=STATIC_RULES - {"uninterruptible"}):
         before, changed = repair(shop).schedule, mutated(shop, seed)
         if any(down.end is None for machine in changed.machines for down in machine.downtime):
             continue
@@ -77,13 +80,17 @@ def test_repair_only_shifts_kept_work_to_the_right():
 def test_a_warm_start_from_another_shop_is_sound(algorithm, stability):
     for seed, shop in seeded(40):
         options = {"warm_start": repair(shop).schedule, "stability": stability, "seed": seed}
-        assert solved(mutated(shop, seed), algorithm, **options).schedule
+        changed = mutated(shop, seed)
+        rows = solved(changed, algorithm, **options).schedule
+        assert {row.key for row in rows} == {
+            (job.id, step.id) for job in changed.jobs for step in job.operations
+        }
 
 
 @both_algorithms
 @pytest.mark.parametrize("stability", [None, 0.2])
 def test_a_warm_start_is_never_worse_than_its_repair(algorithm, stability):
-    for seed, shop in seeded(30, rules=STANDING_RULES | {"progress"}):
+    for seed, shop in seeded(30, rules=STATIC_RULES | {"progress"}):
         before, changed = repair(shop).schedule, mutated(shop, seed)
         repaired = repair(changed, before)
         if all(row.machine for row in repaired.schedule):

@@ -7,14 +7,14 @@ import pytest
 
 from fjsp_solver import dispatch, repair
 from tests.support.brute_force import best_figures
-from tests.support.shops import ALL_RULES, STANDING_RULES, random_shop
+from tests.support.shops import ALL_RULES, STATIC_RULES, random_shop
 from tests.support.solving import both_algorithms, solved
 
-RULES = {"plain": frozenset(), "standing": STANDING_RULES, "events": ALL_RULES - {"frozen"}}
+RULES = {"plain": frozenset(), "static": STATIC_RULES, "events": ALL_RULES - {"frozen"}}
 each_kind = pytest.mark.parametrize(
     ("rules", "objective"),
     [("plain", "makespan"), ("plain", "flow_time")]
-    + [(rules, goal) for rules in ("standing", "events") for goal in ("makespan", "tardiness", "flow_time")],
+    + [(rules, goal) for rules in ("static", "events") for goal in ("makespan", "tardiness", "flow_time")],
 )
 
 

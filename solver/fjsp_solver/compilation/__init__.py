@@ -1,0 +1,1 @@
+"""How hot loops become machine code. Internal."""

@@ -1,0 +1,1 @@
+"""Keeping a new plan close to an earlier one. Internal."""
