@@ -51,6 +51,20 @@ def with_setups(data: Path, names: Sequence[str] = ()) -> list[Instance]:
     )
 
 
+def best_rivals(data: Path) -> dict[str, tuple[int, list[str]]]:
+    """For each instance of `paper-rivals.tsv`, the least makespan and the methods that reach it."""
+    makespans: dict[str, dict[str, int]] = {}
+    for row in _rows(data / "paper-rivals.tsv"):
+        method = row.pop("method")
+        for name, makespan in row.items():
+            makespans.setdefault(name, {})[method] = int(makespan)
+    least = {name: min(found.values()) for name, found in makespans.items()}
+    return {
+        name: (best, [method for method, found in makespans[name].items() if found == best])
+        for name, best in least.items()
+    }
+
+
 def data_parser(description: str | None, *, seeds: int) -> argparse.ArgumentParser:
     """The arguments that every benchmark on public instances takes."""
     parser = argparse.ArgumentParser(description=description)

@@ -1,4 +1,4 @@
-"""Kills the daemon at random moments among drops, and checks what each death leaves behind."""
+"""Kills the daemon at random moments among drops, and checks what each kill leaves behind."""
 
 import argparse
 import csv
@@ -14,7 +14,7 @@ from tests.support.daemon import Daemon, jobs_in, one_job
 SHARE_OF_KILLS_AT_START = 0.15
 
 
-class Ordeal:
+class KillTest:
     """A job's file is deleted once a plan has shown the job, so that only the store can bring it back."""
 
     def __init__(self, root: Path, seed: int = 0) -> None:
@@ -26,7 +26,7 @@ class Ordeal:
         self._rng = random.Random(seed)
         self._start_seconds = 0.0
 
-    def live_and_die(self) -> None:
+    def start_and_kill(self) -> None:
         starts, began = self.daemon.log.count("Ready"), time.monotonic()
         with self.daemon:
             if self._start_seconds and self._rng.random() < SHARE_OF_KILLS_AT_START:
@@ -90,16 +90,22 @@ def main() -> None:
     parser.add_argument("--seed", type=int, default=0)
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
-        ordeal = Ordeal(Path(folder), arguments.seed)
+        kill_test = KillTest(Path(folder), arguments.seed)
         for kill in range(1, arguments.kills + 1):
-            ordeal.live_and_die()
+            kill_test.start_and_kill()
             if kill % 20 == 0:
-                note(f"{kill} kills, {len(ordeal.faults)} faults")
-        ordeal.finish()
-    row = [arguments.kills, len(ordeal.dropped), len(ordeal.accepted), ordeal.revision, len(ordeal.faults)]
+                note(f"{kill} kills, {len(kill_test.faults)} faults")
+        kill_test.finish()
+    row = [
+        arguments.kills,
+        len(kill_test.dropped),
+        len(kill_test.accepted),
+        kill_test.revision,
+        len(kill_test.faults),
+    ]
     print(table(["SIGKILLs", "Jobs dropped", "Jobs planned", "Last revision", "Faults"], [row]))
-    if ordeal.faults:
-        raise SystemExit("\n".join(ordeal.faults))
+    if kill_test.faults:
+        raise SystemExit("\n".join(kill_test.faults))
 
 
 if __name__ == "__main__":

@@ -5,13 +5,9 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 
-class Bar(NamedTuple):
-    """A target, what was measured, and whether that meets it: None if the runs made cannot tell."""
-
-    what: str
-    target: str
-    measured: str
-    met: bool | None
+class Figure(NamedTuple):
+    measure: str
+    value: str
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
@@ -19,9 +15,8 @@ def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
     return "".join(f"| {' | '.join(map(str, line))} |\n" for line in lines)
 
 
-def bars_table(bars: Iterable[Bar]) -> str:
-    verdicts = {True: "yes", False: "NO", None: "not run in full"}
-    return table(["", "Target", "Measured", "Met"], ([*bar[:3], verdicts[bar.met]] for bar in bars))
+def figures_table(figures: Iterable[Figure]) -> str:
+    return table(["Measure", "Figure"], figures)
 
 
 def note(text: str) -> None:

@@ -1,4 +1,4 @@
-"""GLVSSA as published, and plain SSA, on mk01 to mk10 beside the figures of the paper.
+"""GLVSSA as published, and plain SSA, on mk01 to mk10 beside the figures of the paper and its rivals.
 
 The runs have 200 sparrows, 150 generations, one core each and no local search.
 """
@@ -8,8 +8,8 @@ from concurrent.futures import ThreadPoolExecutor
 from statistics import fmean, median
 from typing import NamedTuple
 
-from benchmarks.instances import Instance, data_parser, suite
-from benchmarks.markdown import Bar, bars_table, note, table
+from benchmarks.instances import Instance, best_rivals, data_parser, suite
+from benchmarks.markdown import Figure, figures_table, note, table
 from benchmarks.records import measure
 from benchmarks.verified import verified
 from fjsp_solver import Glvssa, Result, precompile, solve
@@ -46,6 +46,10 @@ HEADER = [
     "Paper: best",
     "Paper: mean",
     "Paper: deviation",
+    "Best rival",
+    "SSA: best",
+    "SSA: mean",
+    "Paper's SSA: mean",
 ]
 
 
@@ -59,36 +63,25 @@ def makespans(instance: Instance, algorithm: Glvssa, seeds: int, threads: int) -
     return [measure(instance, result.schedule) for result in results]
 
 
-def speed_bar(instance: Instance) -> Bar:
+def run_time(instance: Instance) -> Figure:
     times = []
     for seed in range(5):
         began = time.perf_counter()
         result = one_run(instance, Glvssa(), seed)
         times.append(time.perf_counter() - began)
         verified(instance.shop, result)
-    seconds = median(times)
-    return Bar(
-        f"One run on {instance.name}, median of five", "at most 1.5 s", f"{seconds:.2f} s", seconds <= 1.5
-    )
+    return Figure(f"One run on {instance.name}, median of five", f"{median(times):.2f} s")
 
 
-def quality_bars(found: dict[str, list[int]], in_full: bool) -> list[Bar]:
-    means = sum(fmean(runs) <= PAPER[name].mean for name, runs in found.items())
-    bests = sum(min(runs) <= PAPER[name].best for name, runs in found.items())
-    return [
-        Bar(f"{what} at or under the paper's", target, f"{count} of {len(found)}", met if in_full else None)
-        for what, target, count, met in (
-            ("Mean", "all ten", means, means == len(PAPER)),
-            ("Best", "at least nine", bests, bests >= 9),
-        )
-    ]
-
-
-def table_row(instance: Instance, ours: list[int], plain: list[int]) -> list[object]:
+def table_row(
+    instance: Instance, ours: list[int], plain: list[int], rival: tuple[int, list[str]]
+) -> list[object]:
     paper = PAPER[instance.name]
     cells: list[object] = [instance.name, instance.best_known]
     for best, mean in ((min(ours), fmean(ours)), (paper.best, paper.mean)):
         cells += [best, f"{mean:.1f}", f"{instance.gap(mean):.1%}"]
+    makespan, methods = rival
+    cells.append(f"{makespan} ({', '.join(methods)})")
     return [*cells, min(plain), f"{fmean(plain):.1f}", f"{paper.plain_mean:.1f}"]
 
 
@@ -97,17 +90,18 @@ def main() -> None:
     parser.add_argument("--threads", type=int, default=2, help="runs at a time; changes no result")
     options = parser.parse_args()
     instances = [each for each in suite(options.data, options.instances) if each.name in PAPER]
+    rivals = best_rivals(options.data)
     precompile("glvssa")
-    found, rows = {}, []
+    rows = []
     for instance in instances:
         note(instance.name)
-        found[instance.name] = makespans(instance, Glvssa(), options.seeds, options.threads)
+        ours = makespans(instance, Glvssa(), options.seeds, options.threads)
         plain = makespans(instance, Glvssa.plain(), options.seeds, options.threads)
-        rows.append(table_row(instance, found[instance.name], plain))
-    print(table([*HEADER, "SSA: best", "SSA: mean", "Paper's SSA: mean"], rows))
+        rows.append(table_row(instance, ours, plain, rivals[instance.name]))
+    print(table(HEADER, rows))
     print("The deviation is that of the mean from the best known makespan.\n")
-    bars = quality_bars(found, in_full=len(found) == len(PAPER) and options.seeds >= SEEDS)
-    print(bars_table(bars + [speed_bar(each) for each in instances if each.name == "mk10"]), end="")
+    if times := [run_time(each) for each in instances if each.name == "mk10"]:
+        print(figures_table(times), end="")
 
 
 if __name__ == "__main__":

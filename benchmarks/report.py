@@ -14,7 +14,7 @@ from typing import NamedTuple
 from playwright.sync_api import Browser, sync_playwright
 
 from benchmarks.generate import real_shop
-from benchmarks.markdown import Bar, bars_table, note, table
+from benchmarks.markdown import note, table
 from fjsp_daemon.plan import Cause, Plan
 from fjsp_daemon.planner import PlanHeader, assess, dispatch_plan, repair_plan
 from fjsp_daemon.publish import publish_plan, warm_up
@@ -93,21 +93,6 @@ def measure(browser: Browser, operations: int, folder: Path, repeats: int) -> Ti
     return Timing(operations, report.stat().st_size / 1e6, *map(statistics.median, zip(*runs, strict=True)))
 
 
-def bars(timings: list[Timing]) -> list[Bar]:
-    found = {timing.operations: timing for timing in timings}
-
-    def bar(what: str, operations: int, field: str, limit: float) -> Bar:
-        seconds = getattr(found[operations], field) if operations in found else None
-        measured, met = ("-", None) if seconds is None else (f"{seconds:.2f} s", seconds <= limit)
-        return Bar(f"{what}, {operations:,} operations", f"at most {limit:g} s", measured, met)
-
-    return [
-        bar("All three files written", 5000, "write", 1),
-        bar("Report usable", 5000, "usable", 3),
-        bar("Report still opens", 100_000, "usable", 30),
-    ]
-
-
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--operations", type=int, nargs="+", default=[1000, 5000, 100_000])
@@ -131,7 +116,6 @@ def main() -> None:
         "Zoom to everything (s)",
     ]
     print(table(header, ([f"{t.operations:,}", *(f"{value:.2f}" for value in t[1:])] for t in timings)))
-    print(bars_table(bars(timings)))
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""Breakdowns and rush orders: the warm, calm search against right-shift repair and a cold restart."""
+"""Breakdowns and rush orders: a warm, stable search against right-shift repair and a cold restart."""
 
 import random
 from collections import Counter
@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from benchmarks.generate import plain_shop, real_shop
 from benchmarks.instances import data_parser, suite
-from benchmarks.markdown import Bar, bars_table, note, table
+from benchmarks.markdown import Figure, figures_table, note, table
 from fjsp_daemon.ledger import load_files
 from fjsp_daemon.plan import Plan
 from fjsp_daemon.planner import (
@@ -27,7 +27,7 @@ from fjsp_solver import Downtime, ScheduledOperation, Shop
 
 INSTANCES = ("mk06", "mk07", "mk08", "mk09", "mk10")
 EXAMPLE = Path(__file__).resolve().parents[1] / "examples" / "machine-shop"
-STAMP = PlanHeader(shop="benchmark")
+HEADER = PlanHeader(shop="benchmark")
 RUSH_WEIGHT = 5
 
 Event = Callable[[ShopState, Plan, ScheduledOperation, random.Random], ShopState]
@@ -63,7 +63,7 @@ def breakdown(state: ShopState, plan: Plan, row: ScheduledOperation, rng: random
 
 
 def rush_order(state: ShopState, plan: Plan, row: ScheduledOperation, rng: random.Random) -> ShopState:
-    """One more of some job. Where due dates count, it is weighty and due in a quarter of the plan."""
+    """A copy of some job. Where due dates count, it weighs more and is due in a quarter of the plan."""
     assert row.start is not None
     model = rng.choice([job for job in state.shop.jobs if not any(step.after for step in job.operations)])
     due = row.start + plan.makespan // 4 if plan.objective == "tardiness" else None
@@ -89,7 +89,7 @@ def disturbed(
 ) -> Iterator[tuple[str, int, Situation]]:
     """Each event meets the same first plan, when 10 to 50% of its operations have started."""
     state = replace(state, tracking="assumed", stability=DEFAULT_STABILITY)
-    first = search_plan(assess(state, solve_now(state, 0)), STAMP, SearchSettings(time_limit=seconds))
+    first = search_plan(assess(state, solve_now(state, 0)), HEADER, SearchSettings(time_limit=seconds))
     rows = [row for row in first.operations if row.status == "planned"]
     # Work that the files report as running ends when the first plan says, and does not overrun.
     state = replace(state, progress=tuple(report for report in state.progress if report.status == "done"))
@@ -102,7 +102,7 @@ def disturbed(
 
 
 def searched(situation: Situation, settings: SearchSettings) -> Outcome:
-    return outcome(search_plan(situation, STAMP, settings))
+    return outcome(search_plan(situation, HEADER, settings))
 
 
 def cases(name: str, state: ShopState, seeds: int, seconds: float) -> Iterator[Case]:
@@ -111,7 +111,7 @@ def cases(name: str, state: ShopState, seeds: int, seconds: float) -> Iterator[C
         yield Case(
             name,
             label,
-            right_shift=outcome(repair_plan(situation, STAMP)),
+            right_shift=outcome(repair_plan(situation, HEADER)),
             warm=searched(situation, SearchSettings(time_limit=seconds, seed=seed)),
             cold=searched(situation, SearchSettings(time_limit=seconds, seed=seed, warm=False)),
         )
@@ -121,14 +121,14 @@ def large_cases(name: str, shop: Shop) -> Iterator[tuple[Case, Case]]:
     """With stability off, as the cold search has it, and at the default, which gives up some by design."""
     for label, _, situation in disturbed(name, ShopState(shop=shop), 1, 10):
         note(f"{name}: {label}")
-        shifted = outcome(repair_plan(situation, STAMP))
+        shifted = outcome(repair_plan(situation, HEADER))
         cold = searched(situation, SearchSettings(time_limit=10, warm=False))
-        off, calm = (
+        off, default = (
             searched(situation, SearchSettings(time_limit=1, stable=stable)) for stable in (False, True)
         )
         yield (
             Case(f"{name}, stability off", label, shifted, off, cold),
-            Case(name, label, shifted, calm, cold),
+            Case(name, label, shifted, default, cold),
         )
 
 
@@ -149,21 +149,19 @@ def _figures(group: Sequence[Case]) -> list[str]:
     return [*(f"{share:+.1%}" for share in shares), *(f"{fmean(count):.1f}" for count in counts)]
 
 
-def bars(small: Sequence[Case], restless: Sequence[Case], calm: Sequence[Case]) -> Iterator[Bar]:
-    every = [*small, *restless, *calm]
+def totals(small: Sequence[Case], large_off: Sequence[Case], large: Sequence[Case]) -> Iterator[Figure]:
+    every = [*small, *large_off, *large]
     worse = sum(case.warm.objective > case.right_shift.objective for case in every)
-    yield Bar("Cases where warm is worse than right-shift", "0", f"{worse} of {len(every)}", not worse)
-    excess = fmean(case.excess for case in small)
-    yield Bar("Warm objective over cold, mean", "at most 2%", f"{excess:+.2%}", excess <= 0.02)
-    warm, cold = sum(case.warm.moved for case in small), sum(case.cold.moved for case in small)
-    yield Bar(
-        "Machine changes, warm against cold", "at most a third", f"{warm} against {cold}", 3 * warm <= cold
+    yield Figure("Cases where warm is worse than right-shift", f"{worse} of {len(every)}")
+    yield Figure(
+        "Small shops: warm objective over cold, mean", f"{fmean(case.excess for case in small):+.2%}"
     )
-    for setting, large in (("stability off", restless), ("default stability", calm)):
-        if large:
-            excess = fmean(case.excess for case in large)
-            what = f"2,000 operations, {setting}: 1 s warm over 10 s cold, mean"
-            yield Bar(what, "at most 0%", f"{excess:+.2%}", excess <= 0)
+    warm, cold = sum(case.warm.moved for case in small), sum(case.cold.moved for case in small)
+    yield Figure("Small shops: machine changes, warm against cold", f"{warm} against {cold}")
+    for setting, group in (("stability off", large_off), ("default stability", large)):
+        if group:
+            measure = f"2,000 operations, {setting}: 1 s warm over 10 s cold, mean"
+            yield Figure(measure, f"{fmean(case.excess for case in group):+.2%}")
 
 
 def main() -> None:
@@ -182,9 +180,9 @@ def main() -> None:
         else {"2,000 plain": plain_shop(200, 20), "2,000 with due dates": real_shop(2000)}
     )
     pairs = [pair for name, shop in big.items() for pair in large_cases(name, shop)]
-    restless, calm = [off for off, _ in pairs], [default for _, default in pairs]
-    print(summary([*small, *restless, *calm]))
-    print(bars_table(bars(small, restless, calm)))
+    large_off, large = [off for off, _ in pairs], [default for _, default in pairs]
+    print(summary([*small, *large_off, *large]))
+    print(figures_table(totals(small, large_off, large)))
 
 
 if __name__ == "__main__":

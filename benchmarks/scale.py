@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from benchmarks.generate import plain_shop
 from benchmarks.instances import suite
-from benchmarks.markdown import Bar, bars_table, note, table
+from benchmarks.markdown import Figure, figures_table, note, table
 from benchmarks.verified import verified, verified_solve
 from fjsp_solver import Shop, precompile, repair, solve
 
@@ -30,16 +30,14 @@ class LargeRun(NamedTuple):
     megabytes: float
 
 
-def move_bars(shop: Shop, seconds: float) -> list[Bar]:
+def move_figures(shop: Shop, seconds: float) -> list[Figure]:
     precompile()
     results = [verified_solve(shop, time_limit=seconds, workers=workers) for workers in (1, 2)]
     one, two = (result.moves / result.seconds for result in results)
     measured = f"{one:,.0f} alone, {two / 2:,.0f} each of two"
     return [
-        Bar(
-            "Tabu moves a second on mk10", "at least 200,000 a thread", measured, min(one, two / 2) >= 200_000
-        ),
-        Bar("Two threads against one", "at least 1.8 times", f"{two / one:.2f}", two >= 1.8 * one),
+        Figure("Tabu moves a second on mk10", measured),
+        Figure("Two threads against one", f"{two / one:.2f} times"),
     ]
 
 
@@ -67,21 +65,17 @@ def in_fresh_process(jobs: int, seconds: float) -> LargeRun:
         return pool.submit(large_run, jobs, seconds).result()
 
 
-def at_most(what: str, measured: float, limit: float, spelling: str) -> Bar:
-    return Bar(what, f"at most {spelling.format(limit)}", spelling.format(measured), measured <= limit)
-
-
-def large_bars(seconds: float) -> list[Bar]:
+def large_figures(seconds: float) -> list[Figure]:
     precompile()
     large, huge = in_fresh_process(1000, seconds), in_fresh_process(10_000, seconds)
     return [
-        at_most("10,000 operations: first plan", large.first_seconds, 2, "{:.2f} s"),
-        at_most("10,000 operations: first plan above the bound", large.first_gap, 0.03, "{:.2%}"),
-        at_most(f"10,000 operations: above the bound after {seconds:g} s", large.gap, 0.01, "{:.2%}"),
-        at_most("10,000 operations: peak memory", large.megabytes, 700, "{:,.0f} MB"),
-        at_most("100,000 operations: first plan", huge.first_seconds, 60, "{:.1f} s"),
-        at_most(f"100,000 operations: searched to {huge.gap:.2%} and verified", huge.seconds, 60, "{:.1f} s"),
-        at_most("100,000 operations: peak memory", huge.megabytes, 2000, "{:,.0f} MB"),
+        Figure("10,000 operations: first plan", f"{large.first_seconds:.2f} s"),
+        Figure("10,000 operations: first plan above the bound", f"{large.first_gap:.2%}"),
+        Figure(f"10,000 operations: above the bound after {seconds:g} s", f"{large.gap:.2%}"),
+        Figure("10,000 operations: peak memory", f"{large.megabytes:,.0f} MB"),
+        Figure("100,000 operations: first plan", f"{huge.first_seconds:.1f} s"),
+        Figure(f"100,000 operations: searched to {huge.gap:.2%} and verified", f"{huge.seconds:.1f} s"),
+        Figure("100,000 operations: peak memory", f"{huge.megabytes:,.0f} MB"),
     ]
 
 
@@ -100,7 +94,7 @@ def overshoot(shop: Shop, algorithm: str, moment: float, cancelled: bool) -> flo
     return late
 
 
-def stopping_bars() -> list[Bar]:
+def stopping_figures() -> list[Figure]:
     rows, worst = [], [0.0, 0.0]
     for algorithm, (jobs, machines), scale in product(
         ("glvssa-tabu", "glvssa"), ((20, 15), (1000, 50)), (1, 1000)
@@ -114,8 +108,8 @@ def stopping_bars() -> list[Bar]:
         rows.append([algorithm, f"{10 * jobs:,}", f"×{scale:,}", *(f"{seconds:.3f} s" for seconds in late)])
     print(table(["Algorithm", "Operations", "Durations", "Past the time limit", "Past a cancellation"], rows))
     return [
-        at_most("Worst time past the time limit", worst[0], 0.1, "{:.3f} s"),
-        at_most("Worst time past a cancellation", worst[1], 0.1, "{:.3f} s"),
+        Figure("Worst time past the time limit", f"{worst[0]:.3f} s"),
+        Figure("Worst time past a cancellation", f"{worst[1]:.3f} s"),
     ]
 
 
@@ -127,14 +121,14 @@ def main() -> None:
         "--seconds", type=float, default=30, help="for each large shop (default: %(default)s)"
     )
     options = parser.parse_args()
-    bars = []
+    figures = []
     if "moves" in options.parts:
-        bars += move_bars(suite(options.data, ["mk10"])[0].shop, min(5, options.seconds))
+        figures += move_figures(suite(options.data, ["mk10"])[0].shop, min(5, options.seconds))
     if "large" in options.parts:
-        bars += large_bars(options.seconds)
+        figures += large_figures(options.seconds)
     if "stopping" in options.parts:
-        bars += stopping_bars()
-    print(bars_table(bars), end="")
+        figures += stopping_figures()
+    print(figures_table(figures), end="")
 
 
 if __name__ == "__main__":

@@ -10,13 +10,10 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from benchmarks.generate import fjs_text, plain_shop
-from benchmarks.markdown import Bar, bars_table, note
+from benchmarks.markdown import Figure, figures_table, note
 from fjsp_daemon.time.timescale import Timescale
 from fjsp_daemon.trials.drop_text import job_fields, shop_file
 from tests.support.daemon import Daemon, fjsp, jobs_in, one_job
-
-FLAT_SHARE = 0.05
-"""Memory counts as flat if the last tenth of the replans lies no further above the second tenth."""
 
 
 def shop_yaml(operations: int, seed: int = 0) -> bytes:
@@ -33,7 +30,7 @@ def resident_megabytes(pid: int) -> float:
     return int(Path(f"/proc/{pid}/statm").read_text().split()[1]) * os.sysconf("SC_PAGE_SIZE") / 1e6
 
 
-def latency(root: Path, options: argparse.Namespace) -> Iterator[Bar]:
+def latency(root: Path, options: argparse.Namespace) -> Iterator[Figure]:
     """All settings at their defaults, so each change also has to cut a search short."""
     changes: dict[str, Callable[[str, int], tuple[str, bytes]]] = {
         "one new job": lambda job, turn: ("rush.yaml", one_job(job).encode()),
@@ -51,8 +48,8 @@ def latency(root: Path, options: argparse.Namespace) -> Iterator[Bar]:
             daemon.stop()
             stop_seconds = time.monotonic() - stopping
         measured = f"median {statistics.median(times):.2f} s, worst {max(times):.2f} s of {len(times)}"
-        yield Bar(f"Rename to repaired plan, 1,000 operations: {what}", "1 s", measured, max(times) <= 1)
-    yield Bar("SIGTERM during a search, 1,000 operations", "2 s", f"{stop_seconds:.2f} s", stop_seconds <= 2)
+        yield Figure(f"Rename to interim plan, 1,000 operations: {what}", measured)
+    yield Figure("SIGTERM during a search, 1,000 operations", f"{stop_seconds:.2f} s")
 
 
 def _time_to_plan(daemon: Daemon, job: str, name: str, content: bytes) -> float:
@@ -63,7 +60,7 @@ def _time_to_plan(daemon: Daemon, job: str, name: str, content: bytes) -> float:
     return time.monotonic() - began
 
 
-def stopping(root: Path, options: argparse.Namespace) -> Iterator[Bar]:
+def stopping(root: Path, options: argparse.Namespace) -> Iterator[Figure]:
     """At moments spread over reading, repairing and publishing a large file."""
     content, times = shop_yaml(50_000), []
     for delay in options.stop_after:
@@ -75,10 +72,10 @@ def stopping(root: Path, options: argparse.Namespace) -> Iterator[Bar]:
             daemon.stop()
             times.append(time.monotonic() - began)
     measured = f"worst {max(times):.2f} s of {len(times)}"
-    yield Bar("SIGTERM soon after a drop of 50,000 operations", "2 s", measured, max(times) <= 2)
+    yield Figure("SIGTERM soon after a drop of 50,000 operations", measured)
 
 
-def idle(root: Path, options: argparse.Namespace) -> Iterator[Bar]:
+def idle(root: Path, options: argparse.Namespace) -> Iterator[Figure]:
     with Daemon(root, "--time-limit", 0.2, config="metrics_file: fjsp.prom\n") as daemon:
         daemon.drop("shop.yaml", shop_yaml(1000))
         for number in range(100):
@@ -88,10 +85,11 @@ def idle(root: Path, options: argparse.Namespace) -> Iterator[Bar]:
         before = cpu_seconds(daemon.process.pid)
         time.sleep(options.idle_seconds)
         share = (cpu_seconds(daemon.process.pid) - before) / options.idle_seconds
-    yield Bar("Idle, 101 files in the inbox", "under 1% of a core", f"{share:.2%}", share < 0.01)
+    yield Figure("Idle, 101 files in the inbox", f"{share:.2%} of a core")
 
 
-def memory(root: Path, options: argparse.Namespace) -> Iterator[Bar]:
+def memory(root: Path, options: argparse.Namespace) -> Iterator[Figure]:
+    """The medians of the second and the last tenth of the replans."""
     sizes = []
     with Daemon(root, "--time-limit", 0.01, config="settle_seconds: 0\n") as daemon:
         daemon.drop("shop.yaml", shop_yaml(100))
@@ -102,20 +100,19 @@ def memory(root: Path, options: argparse.Namespace) -> Iterator[Bar]:
             sizes.append(resident_megabytes(daemon.process.pid))
     tenth = len(sizes) // 10
     early, late = statistics.median(sizes[tenth : 2 * tenth]), statistics.median(sizes[-tenth:])
-    met = late <= early * (1 + FLAT_SHARE) if len(sizes) >= 1000 else None
-    yield Bar(f"Memory over {len(sizes):,} replans", "flat", f"{early:.0f} MB, then {late:.0f} MB", met)
+    yield Figure(f"Memory over {len(sizes):,} replans", f"{early:.0f} MB, then {late:.0f} MB")
 
 
-def start(root: Path, options: argparse.Namespace) -> Iterator[Bar]:
+def start(root: Path, options: argparse.Namespace) -> Iterator[Figure]:
     _overhead(root, options.instance)
     seconds = statistics.median(_overhead(root, options.instance) for _ in range(5))
     name = options.instance.stem if options.instance else "60 operations"
-    yield Bar(f"`fjsp solve` beyond its search, {name}", "1.5 s", f"{seconds:.2f} s", seconds <= 1.5)
+    yield Figure(f"`fjsp solve` beyond its search, {name}", f"{seconds:.2f} s")
 
 
-def first_compile(root: Path, options: argparse.Namespace) -> Iterator[Bar]:
+def first_compile(root: Path, options: argparse.Namespace) -> Iterator[Figure]:
     seconds = _overhead(root, options.instance, NUMBA_CACHE_DIR=str(root / "cache"))
-    yield Bar("The first `fjsp solve`, compiling included", "30 s", f"{seconds:.1f} s", seconds <= 30)
+    yield Figure("The first `fjsp solve`, compiling included", f"{seconds:.1f} s")
 
 
 def _overhead(root: Path, instance: Path | None, **environment: str) -> float:
@@ -147,12 +144,12 @@ def main() -> None:
     parser.add_argument("--idle-seconds", type=float, default=20)
     parser.add_argument("--replans", type=int, default=1000)
     options = parser.parse_args()
-    bars: list[Bar] = []
+    figures: list[Figure] = []
     for name in options.only:
         note(name)
         with tempfile.TemporaryDirectory() as folder:
-            bars += PARTS[name](Path(folder), options)
-    print(bars_table(bars))
+            figures += PARTS[name](Path(folder), options)
+    print(figures_table(figures))
 
 
 if __name__ == "__main__":

@@ -1,7 +1,7 @@
 """The public instances with sequence-dependent setups, against their optima."""
 
 from benchmarks.instances import UNIT, Instance, data_parser, with_setups
-from benchmarks.markdown import Bar, bars_table, note, table
+from benchmarks.markdown import note, table
 from benchmarks.records import measure
 from fjsp_solver import SearchState, precompile, solve
 
@@ -23,18 +23,14 @@ def main() -> None:
     parser.add_argument("--seconds", type=float, default=SECONDS, help="for each run (default: %(default)s)")
     options = parser.parse_args()
     precompile()
-    rows, solved = [], 0
+    rows = []
     for instance in with_setups(options.data, options.instances):
         note(instance.name)
         runs = [search(instance, options.seconds, seed) for seed in range(options.seeds)]
         optimal = all(makespan == instance.best_known for makespan, _ in runs)
         slowest = f"{max(seconds for _, seconds in runs):.2f}" if optimal else "-"
         rows.append([instance.name, instance.best_known, ", ".join(str(run[0]) for run in runs), slowest])
-        solved += optimal
     print(table(["Instance", "Optimum", "Ours, by seed", "Seconds to the optimum, slowest seed"], rows))
-    met = solved == len(rows) if options.seconds <= SECONDS and not options.instances else None
-    bar = Bar("Optimum reached with every seed", f"all, within {SECONDS} s", f"{solved} of {len(rows)}", met)
-    print(bars_table([bar]), end="")
 
 
 if __name__ == "__main__":

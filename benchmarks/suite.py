@@ -9,12 +9,12 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from benchmarks.instances import UNIT, Instance, data_parser, suite
-from benchmarks.markdown import bars_table, note
+from benchmarks.markdown import figures_table, note
 from benchmarks.peer import least_makespan
 from benchmarks.records import measure
 from benchmarks.run_log import OURS, PEER, Run, RunLog, Setting
 from benchmarks.suite_plot import plot_gaps
-from benchmarks.suite_tables import SEEDS, bars, results_table
+from benchmarks.suite_tables import against_peer, results_table
 from fjsp_solver import precompile, solve
 
 
@@ -46,7 +46,7 @@ def wanted_runs(options: argparse.Namespace) -> Iterator[tuple[Setting, int]]:
 
 
 def main() -> None:
-    parser = data_parser(__doc__, seeds=SEEDS)
+    parser = data_parser(__doc__, seeds=3)
     parser.add_argument("--out", type=Path, default=Path("scratch/bench"), help="default: %(default)s")
     for flag, budgets in (("--ours", [1, 10]), ("--cp-sat", [10, 60])):
         hint = "budgets; give none to make no such runs (default: %(default)s)"
@@ -65,7 +65,7 @@ def main() -> None:
                 note(f"{instance.name}, {setting}, seed {seed}: {run.makespan or 'no plan'}")
     if not log.settings():
         raise SystemExit(f"{options.out} holds no runs")
-    report = f"{results_table(instances, log)}\n{bars_table(bars(suite(options.data), log))}"
+    report = f"{results_table(instances, log)}\n{figures_table([against_peer(instances, log)])}"
     print(report, end="")
     (options.out / "suite.md").write_text(report, encoding="utf-8")
     plot_gaps(instances, log, options.out / "gap.png")

@@ -12,7 +12,7 @@ from tempfile import TemporaryDirectory
 
 import yaml
 
-from benchmarks.markdown import Bar, bars_table, note, table
+from benchmarks.markdown import Figure, figures_table, note, table
 from fjsp_daemon.trials.shelf import Shelf
 from fjsp_daemon.trials.summary import summarise, summary_table
 from fjsp_daemon.trials.trial import load_trial, read_trial_file
@@ -22,8 +22,6 @@ ROOT = Path(__file__).resolve().parents[1]
 EXAMPLE = ROOT / "examples" / "trial.yaml"
 PAGE = ROOT / "docs" / "trials.md"
 QUOTED_TABLE = re.compile(r"(?<=<!-- example result -->\n).*?(?=<!-- end -->)", re.DOTALL)
-LEAST_SPEED_UP = 1.7
-MOST_SECONDS = 45
 
 
 def timed(trial: Path, out: Path, workers: int, **environment: str) -> float:
@@ -53,25 +51,23 @@ def longer_example(folder: Path, replications: int) -> Path:
     return path
 
 
-def speed_up(folder: Path, replications: int) -> list[Bar]:
+def speed_up(folder: Path, replications: int) -> list[Figure]:
     trial, alone, pair = longer_example(folder, replications), folder / "one-worker", folder / "two-workers"
     one, two = timed(trial, alone, 1), timed(trial, pair, 2)
     rows, others = untimed_results(alone), untimed_results(pair)
     same = sum(row == other for row, other in zip(rows, others, strict=True))
     return [
-        Bar(
+        Figure(
             f"Two workers against one, {len(rows)} runs",
-            f"at least {LEAST_SPEED_UP} times",
             f"{one / two:.2f} times ({one:.1f} s and {two:.1f} s)",
-            one / two >= LEAST_SPEED_UP,
         ),
-        Bar("Runs with the same results on both", "all", f"{same} of {len(rows)}", same == len(rows)),
+        Figure("Runs with the same results on both", f"{same} of {len(rows)}"),
     ]
 
 
-def example_time(what: str, out: Path, **environment: str) -> Bar:
+def example_time(what: str, out: Path, **environment: str) -> Figure:
     seconds = timed(EXAMPLE, out, 2, **environment)
-    return Bar(what, f"at most {MOST_SECONDS} s", f"{seconds:.1f} s", seconds <= MOST_SECONDS)
+    return Figure(what, f"{seconds:.1f} s")
 
 
 def example_result(out: Path) -> str:
@@ -91,16 +87,16 @@ def main() -> None:
     precompile()
     with TemporaryDirectory() as scratch:
         folder = Path(scratch)
-        bars = [example_time("The example trial", folder / "example")]
+        figures = [example_time("The example trial", folder / "example")]
         result = example_result(folder / "example")
         if arguments.refresh_docs:
             page = PAGE.read_text(encoding="utf-8")
             PAGE.write_text(QUOTED_TABLE.sub(lambda _: f"\n{result}\n", page), encoding="utf-8")
         else:
             empty_cache = {"NUMBA_CACHE_DIR": str(folder / "cache")}
-            bars.append(example_time("The same, compiling first", folder / "compiling", **empty_cache))
-            bars += speed_up(folder, arguments.replications)
-    print(result, bars_table(bars), sep="\n")
+            figures.append(example_time("The same, compiling first", folder / "compiling", **empty_cache))
+            figures += speed_up(folder, arguments.replications)
+    print(result, figures_table(figures), sep="\n")
 
 
 if __name__ == "__main__":

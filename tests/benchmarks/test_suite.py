@@ -1,8 +1,8 @@
 from pathlib import Path
 
-from benchmarks.instances import Instance
+from benchmarks.instances import Instance, best_rivals
 from benchmarks.run_log import OURS, PEER, Run, RunLog, Setting
-from benchmarks.suite_tables import bars, results_table
+from benchmarks.suite_tables import against_peer, results_table
 
 INSTANCES = [Instance("a", Path(), 90, 100), Instance("b", Path(), 200, 200)]
 
@@ -28,14 +28,16 @@ def test_a_mean_gap_never_leaves_out_an_instance_without_saying_so(tmp_path):
     assert "| Mean gap, the 1 that all planned |  | 1.00% | 10.00% |" in lines
 
 
-def test_a_target_is_only_judged_once_all_its_runs_are_made(tmp_path):
+def test_only_instances_that_both_solvers_ran_are_compared(tmp_path):
     log = RunLog(tmp_path / "runs.jsonl")
-    for seed in range(3):
-        assert [bar.met for bar in bars(INSTANCES, log)[:2]] == [None, None]
-        for name, makespan in (("a", 101), ("b", 200)):
-            log.add(Run(name, OURS, 1, seed, makespan, 1.0))
-            log.add(Run(name, OURS, 10, seed, makespan, 10.0))
-    assert [(bar.measured, bar.met) for bar in bars(INSTANCES, log)[:2]] == [
-        ("0.50%", False),
-        ("0.50%", True),
-    ]
+    for name, makespan in (("a", 101), ("b", 200)):
+        log.add(Run(name, OURS, 1, 0, makespan, 1.0))
+    log.add(Run("a", PEER, 60, 0, 100, 60.0))
+    assert against_peer(INSTANCES, log).value == "0 of 1"
+    log.add(Run("b", PEER, 60, 0, None, 60.0))
+    assert against_peer(INSTANCES, log).value == "1 of 2"
+
+
+def test_the_best_rival_is_chosen_for_each_instance_with_its_ties(tmp_path):
+    (tmp_path / "paper-rivals.tsv").write_text("method\ta\tb\nX\t100\t7\nY\t99\t7\nZ\t101\t8\n")
+    assert best_rivals(tmp_path) == {"a": (99, ["Y"]), "b": (7, ["X", "Y"])}

@@ -9,7 +9,7 @@ import time
 from pathlib import Path
 
 from benchmarks.generate import fjs_text, plain_shop
-from benchmarks.kills import Ordeal
+from benchmarks.kills import KillTest
 from tests.support.daemon import PATIENCE_SECONDS, Daemon, NotifySocket, environment, fjsp, jobs_in, one_job
 from tests.support.service import hard_shop, install_plugin
 
@@ -118,12 +118,12 @@ def test_files_are_judged_and_sigterm_is_obeyed_while_compiling(tmp_path):
 
 
 def test_a_few_sigkills_lose_nothing(tmp_path):
-    ordeal = Ordeal(tmp_path)
+    kill_test = KillTest(tmp_path)
     for _ in range(4):
-        ordeal.live_and_die()
-    ordeal.finish()
-    assert ordeal.faults == []
-    assert len(ordeal.accepted) > 4
+        kill_test.start_and_kill()
+    kill_test.finish()
+    assert kill_test.faults == []
+    assert len(kill_test.accepted) > 4
 
 
 def test_the_demo_ends_with_a_report_of_the_change(tmp_path):
