@@ -12,7 +12,7 @@ from pathlib import Path
 from benchmarks.generate import fjs_text, plain_shop
 from benchmarks.markdown import Figure, figures_table, note
 from fjsp_daemon.time.timescale import Timescale
-from fjsp_daemon.trials.drop_text import job_fields, shop_file
+from fjsp_daemon.trials.drop_files import job_fields, shop_file
 from tests.support.daemon import Daemon, fjsp, jobs_in, one_job
 
 

@@ -13,9 +13,9 @@ from tempfile import TemporaryDirectory
 import yaml
 
 from benchmarks.markdown import Figure, figures_table, note, table
-from fjsp_daemon.trials.shelf import Shelf
-from fjsp_daemon.trials.summary import summarise, summary_table
-from fjsp_daemon.trials.trial import load_trial, read_trial_file
+from fjsp_daemon.trials.execution.result_cache import ResultCache
+from fjsp_daemon.trials.loading import load_trial, read_trial_file
+from fjsp_daemon.trials.results.summary import summarise, summary_table
 from fjsp_solver import precompile
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -71,8 +71,8 @@ def example_time(what: str, out: Path, **environment: str) -> Figure:
 
 
 def example_result(out: Path) -> str:
-    trial, shelf = load_trial(read_trial_file(EXAMPLE)), Shelf(out)
-    (summary,) = summarise(trial, {run.number: found for run in trial.runs if (found := shelf.get(run))})
+    trial = load_trial(read_trial_file(EXAMPLE))
+    (summary,) = summarise(trial, ResultCache(out).get_all(trial.runs))
     headings, *rows = summary_table(summary, trial.baseline)
     return table(headings, rows)
 

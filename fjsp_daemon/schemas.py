@@ -11,7 +11,7 @@ from pydantic.json_schema import GenerateJsonSchema
 from fjsp_daemon.config import Config
 from fjsp_daemon.formats.shop_model import ShopDocument
 from fjsp_daemon.publish.plan_json import PlanFile
-from fjsp_daemon.trials.trial_file import TrialFile
+from fjsp_daemon.trials.spec.trial_file import TrialFile
 
 MODELS: dict[str, type[BaseModel]] = {
     "shop": ShopDocument,

@@ -9,7 +9,7 @@ from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedCo
 from rich.table import Column, Table
 
 from fjsp_daemon.cli.failures import say
-from fjsp_daemon.trials.summary import ShopSummary, summary_table
+from fjsp_daemon.trials.results.summary import ShopSummary, summary_table
 from fjsp_daemon.wording import one_line
 
 LOG_LINES = 10
@@ -42,6 +42,6 @@ def show_summary(summary: ShopSummary, baseline: str) -> None:
         table.add_row(*map(one_line, row))
     console = Console(markup=False, emoji=False, highlight=False)
     console.print(
-        f"{one_line(summary.setting.name)}: means of the runs, in {summary.setting.timeline.timescale.unit}s"
+        f"{one_line(summary.shop.name)}: means of the runs, in {summary.shop.timeline.timescale.unit}s"
     )
     console.print(table)

@@ -12,16 +12,16 @@ from fjsp_daemon.atomic_files import replace_files
 from fjsp_daemon.cli.failures import FAILED, say
 from fjsp_daemon.cli.trial_display import progress_bar, show_summary
 from fjsp_daemon.errors import refusal
-from fjsp_daemon.trials.cluster import ClusterError, check_installed, cluster_workers
-from fjsp_daemon.trials.local import LocalWorkers
-from fjsp_daemon.trials.replay import write_replay
-from fjsp_daemon.trials.report import report_html
-from fjsp_daemon.trials.results import results_csv
-from fjsp_daemon.trials.running import run_all
-from fjsp_daemon.trials.runs import Failure, Outcome, Run, Success
-from fjsp_daemon.trials.shelf import Shelf
-from fjsp_daemon.trials.summary import summarise
-from fjsp_daemon.trials.trial import Trial, load_trial, read_trial_file
+from fjsp_daemon.trials.execution.cluster import ClusterError, check_installed, cluster_workers
+from fjsp_daemon.trials.execution.local_workers import LocalWorkers
+from fjsp_daemon.trials.execution.replay import write_replay
+from fjsp_daemon.trials.execution.result_cache import ResultCache
+from fjsp_daemon.trials.execution.runs import run_all
+from fjsp_daemon.trials.loading import load_trial, read_trial_file
+from fjsp_daemon.trials.results.outcomes import Failure, Outcome, Success, failed_runs, results_csv
+from fjsp_daemon.trials.results.report import report_html
+from fjsp_daemon.trials.results.summary import summarise
+from fjsp_daemon.trials.spec.trial import Run, Trial
 from fjsp_daemon.wording import counted
 from fjsp_solver import precompile
 
@@ -55,7 +55,7 @@ def run_trial(path: Path, options: Options, interruptible: Callable[[], Event] =
     except ClusterError as error:
         say(str(error))
         return FAILED
-    return _conclude(trial, outcomes, options.out)
+    return _write_results(trial, outcomes, options.out)
 
 
 def _check(options: Options) -> None:
@@ -82,18 +82,18 @@ def _replay(trial: Trial, number: int, out: Path) -> int:
 
 
 def _outcomes(trial: Trial, options: Options, interruptible: Callable[[], Event]) -> dict[int, Outcome]:
-    shelf, runs = Shelf(options.out), trial.runs
+    cache, runs = ResultCache(options.out), trial.runs
     if options.fresh:
-        shelf.clear(runs)
-    outcomes: dict[int, Outcome] = {run.number: found for run in runs if (found := shelf.get(run))}
+        cache.clear(runs)
+    outcomes = cache.get_all(runs)
     if outcomes:
         say(f"Resuming: {len(outcomes)} of {counted(len(runs), 'run')} already made.")
     if not (waiting := [run for run in runs if run.number not in outcomes]):
         return outcomes
-    if strangers := shelf.strangers(runs):
-        say(f"The trial or its shop files have changed. Not used: {counted(strangers, 'stored run')}.")
+    if unused := cache.count_unused(runs):
+        say(f"The trial or its shop files have changed. Not used: {counted(unused, 'stored run')}.")
     with _workers(waiting, options) as executor, progress_bar(len(outcomes), len(runs)) as advance:
-        for run, outcome in run_all(waiting, executor, shelf, interruptible()):
+        for run, outcome in run_all(waiting, executor, cache, interruptible()):
             outcomes[run.number] = outcome
             advance()
     if len(outcomes) < len(runs):
@@ -116,15 +116,15 @@ def _workers(runs: Sequence[Run], options: Options) -> Iterator[Executor]:
         workers.shutdown(cancel_futures=True)
 
 
-def _conclude(trial: Trial, outcomes: dict[int, Outcome], out: Path) -> int:
+def _write_results(trial: Trial, outcomes: dict[int, Outcome], out: Path) -> int:
     results, report = out / "results.csv", out / "report.html"
     replace_files({results: results_csv(trial, outcomes), report: report_html(trial, outcomes)})
     for summary in summarise(trial, outcomes):
         show_summary(summary, trial.baseline)
     runs = trial.runs
-    failed = [(run, one) for run in runs if isinstance(one := outcomes.get(run.number), Failure)]
-    for run, failure in failed[:FAILURES_SHOWN]:
-        say(f"Failed: {run.label}: {failure.cause}")
+    failed = failed_runs(trial, outcomes)
+    for run, cause in failed[:FAILURES_SHOWN]:
+        say(f"Failed: {run.label}: {cause}")
     if failed:
         say(f"{len(failed)} of {counted(len(runs), 'run')} failed. The same command tries them again.")
     print(f"Results: {results}\nReport:  {report}")

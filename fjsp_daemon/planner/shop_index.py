@@ -39,6 +39,13 @@ class ShopIndex:
         return durations[machine] if machine in durations else min(durations.values(), default=0)
 
 
+def setup_time(machine: Machine, before: str | None, after: str | None) -> int:
+    """From one family to another."""
+    if before is None or after is None:
+        return 0
+    return machine.setups.get((before, after), 0 if before == after else machine.default_setup)
+
+
 def with_progress(shop: Shop, progress: Iterable[Progress], now: int) -> Shop:
     """A machine that has left the shop still shows the work it did, and is down from now on."""
     facts = tuple(progress)

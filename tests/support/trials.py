@@ -2,13 +2,16 @@
 
 import csv
 import os
+import shutil
 import signal
 import time
+from dataclasses import replace
 from pathlib import Path
 from textwrap import dedent
 
-from fjsp_daemon.trials.runs import perform
-from fjsp_daemon.trials.trial import load_trial, read_trial_file
+from fjsp_daemon.trials.execution.result_cache import ResultCache
+from fjsp_daemon.trials.execution.runs import perform
+from fjsp_daemon.trials.loading import load_trial, read_trial_file
 
 ROOT = Path(__file__).resolve().parents[2]
 
@@ -18,6 +21,8 @@ jobs:
   - {id: A, due: 7, weight: 2, operations: [{machines: {M1: 4}}, {machines: {M2: 3}}]}
   - {id: B, due: 10, operations: [{machines: {M1: 6}}]}
 """
+
+SMALL_TRIAL = "replications: 2\npolicies: [spt, warm]\ndisturbances: {durations: {spread: 10%}}"
 
 BUSY_TRIAL = """
 replications: 3
@@ -51,8 +56,16 @@ def make_trial(folder, trial, shop=TWO_JOBS, **files):
     return load_trial(read_trial_file(write_trial(folder, trial, shop, **files)))
 
 
-def live_through(run):
-    """The run's measures and its decisions."""
+def released_trial(folder):
+    """A trial that release 0.1.0 left half done: the trial, its runs as of that release, and those stored."""
+    shutil.copytree(ROOT / "tests" / "fixtures" / "trial-format-1", folder, dirs_exist_ok=True)
+    trial = load_trial(read_trial_file(folder / "trial.yaml"))
+    runs = [replace(run, version="0.1.0") for run in trial.runs]
+    return trial, runs, ResultCache(folder).get_all(runs)
+
+
+def simulate(run):
+    """Makes the run, and returns its measures and decisions."""
     decisions = []
     return perform(run, decisions.append).measures, decisions
 

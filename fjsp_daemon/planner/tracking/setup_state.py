@@ -6,9 +6,9 @@ from dataclasses import replace
 from fjsp_daemon.plan import SetupState
 from fjsp_daemon.planner.previous_plan import PreviousPlan
 from fjsp_daemon.planner.replanning.shop_record import setup_digest
-from fjsp_daemon.planner.shop_index import ShopIndex
+from fjsp_daemon.planner.shop_index import ShopIndex, setup_time
 from fjsp_daemon.planner.tracking.incomplete_reports import key_of
-from fjsp_solver import Job, Machine, OperationKey, Progress, ScheduledOperation, Shop
+from fjsp_solver import Job, OperationKey, Progress, ScheduledOperation, Shop
 
 
 def setup_states_left(
@@ -61,7 +61,8 @@ def with_setup_states(shop: Shop, index: ShopIndex, setup_states: Iterable[Setup
         listed = machine.family if fact is None else index.operations[key_of(fact)].family
         either = f"{held[machine.id]} (left by withdrawn work)"
         times = {
-            (either, to): max(_setup(machine, f, to) for f in (listed, held[machine.id])) for to in families
+            (either, to): max(setup_time(machine, f, to) for f in (listed, held[machine.id]))
+            for to in families
         }
         machines.append(replace(machine, family=either, setups={**machine.setups, **times}))
         if fact is not None:
@@ -69,11 +70,6 @@ def with_setup_states(shop: Shop, index: ShopIndex, setup_states: Iterable[Setup
     touched = {job for job, _ in renamed}
     jobs = [_with_families(job, renamed) if job.id in touched else job for job in shop.jobs]
     return replace(shop, jobs=jobs, machines=machines)
-
-
-def _setup(machine: Machine, before: str | None, after: str) -> int:
-    usual = 0 if before == after else machine.default_setup
-    return 0 if before is None else machine.setups.get((before, after), usual)
 
 
 def _with_families(job: Job, families: dict[OperationKey, str]) -> Job:

@@ -31,17 +31,17 @@ def environment(package: str = PACKAGE) -> Environment:
     )
 
 
-def styles(*names: str) -> Markup:
-    return Markup("\n".join(_asset(f"styles/{name}.css") for name in names))
+def styles(*names: str, package: str = PACKAGE) -> Markup:
+    return Markup("\n".join(_asset(package, f"styles/{name}.css") for name in names))
 
 
-def scripts(*names: str) -> Markup:
-    return Markup("\n".join(_asset(f"scripts/{name}.js") for name in names))
+def scripts(*names: str, package: str = PACKAGE) -> Markup:
+    return Markup("\n".join(_asset(package, f"scripts/{name}.js") for name in names))
 
 
 @cache
-def _asset(path: str) -> str:
-    return (files(PACKAGE) / path).read_text(encoding="utf-8")
+def _asset(package: str, path: str) -> str:
+    return (files(package) / path).read_text(encoding="utf-8")
 
 
 @cache

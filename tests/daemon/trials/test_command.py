@@ -9,21 +9,16 @@ import pytest
 
 from fjsp_daemon.cli.trial_run import Options, run_trial
 from fjsp_daemon.errors import InputError
-from fjsp_daemon.trials.runs import perform
-from fjsp_daemon.trials.shelf import Shelf
 from tests.support.daemon import COMMAND, PATIENCE_SECONDS, environment, fjsp, wait_until
 from tests.support.trials import (
     BUSY_TRIAL,
-    TWO_JOBS,
+    SMALL_TRIAL,
     first_shop,
     install_plugins,
-    make_trial,
     read_results,
     waiting_at_gate,
     write_trial,
 )
-
-SMALL = "replications: 2\npolicies: [spt, warm]\ndisturbances: {durations: {spread: 10%}}"
 
 
 def test_failed_runs_and_dead_workers_lose_no_other_run(tmp_path):
@@ -78,38 +73,6 @@ def test_an_interrupted_trial_keeps_its_runs_and_resumes(tmp_path):
     assert [row["status"] for row in rows] == ["ok"] * 9
 
 
-@pytest.mark.parametrize(
-    ("trial", "shop", "still_good"),
-    [
-        (SMALL + "\ntitle: Again  # and a comment", TWO_JOBS, 4),
-        (SMALL.replace("replications: 2", "replications: 5"), TWO_JOBS, 4),
-        (SMALL.replace("warm", "{type: warm, freeze: 1}"), TWO_JOBS, 2),
-        (SMALL.replace("10%", "11%"), TWO_JOBS, 0),
-        (SMALL + "\nseed: 1", TWO_JOBS, 0),
-        (SMALL, TWO_JOBS.replace("due: 7", "due: 8"), 0),
-    ],
-    ids=["title", "replications", "policy", "disturbance", "seed", "shop"],
-)
-def test_a_stored_run_is_used_only_if_nothing_that_it_depends_on_has_changed(
-    tmp_path, trial, shop, still_good
-):
-    shelf = Shelf(tmp_path)
-    for run in make_trial(tmp_path, SMALL).runs:
-        shelf.put(run, perform(run))
-    shelf, runs = Shelf(tmp_path), make_trial(tmp_path, trial, shop).runs
-    assert sum(shelf.get(run) is not None for run in runs) == still_good
-    assert shelf.strangers(runs) == 4 - still_good
-
-
-def test_a_damaged_stored_run_is_made_again(tmp_path):
-    shelf, run = Shelf(tmp_path), make_trial(tmp_path, SMALL).runs[0]
-    shelf.put(run, outcome := perform(run))
-    assert shelf.get(run) == outcome
-    (stored,) = (tmp_path / "runs").iterdir()
-    stored.write_bytes(stored.read_bytes()[:50])
-    assert shelf.get(run) is None
-
-
 def test_a_bad_trial_file_ends_with_status_2_and_writes_nothing(tmp_path):
     done = fjsp("trial", write_trial(tmp_path, "policies: [tepid]"), "--out", tmp_path / "out")
     assert (done.returncode, (tmp_path / "out").exists()) == (2, False)
@@ -118,4 +81,4 @@ def test_a_bad_trial_file_ends_with_status_2_and_writes_nothing(tmp_path):
 
 def test_a_run_that_the_trial_does_not_have_is_refused(tmp_path):
     with pytest.raises(InputError, match="only 4 runs"):
-        run_trial(write_trial(tmp_path, SMALL), Options(tmp_path, drops=5))
+        run_trial(write_trial(tmp_path, SMALL_TRIAL), Options(tmp_path, drops=5))

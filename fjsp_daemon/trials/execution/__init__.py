@@ -1,0 +1,1 @@
+"""Making runs on local or Dask workers, and storing them."""

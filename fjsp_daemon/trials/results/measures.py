@@ -1,0 +1,87 @@
+"""What a run is judged by. Lengths of time are in the shop's unit."""
+
+from dataclasses import dataclass
+
+from fjsp_daemon.trials.scenarios.events import Scenario
+from fjsp_daemon.trials.simulator.shop import SimulatedShop
+from fjsp_daemon.trials.simulator.simulation import Decision
+from fjsp_daemon.trials.spec.timeline import Timeline
+from fjsp_solver import OperationKey
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Measures:
+    """The fields are columns of results.csv."""
+
+    makespan: float
+    weighted_tardiness: float
+    late_jobs: int
+    flow_time: float
+    operations_moved: int
+    operations_shifted: int
+    start_shift: float
+    start_deviation: float
+    operations_restarted: int
+    operations_unfinished: int
+    replans: int
+    planning_seconds: float
+    longest_planning_seconds: float
+
+
+class MeasureTracker:
+    """Adds up how each plan differs from the one before, in the work that is still to start."""
+
+    def __init__(self, timeline: Timeline) -> None:
+        self._timeline = timeline
+        self._last_planned: dict[OperationKey, tuple[str, int]] = {}
+        self._first_starts: dict[OperationKey, int] = {}
+        self._moved = self._shifted = self._shift = 0
+        self._seconds: list[float] = []
+
+    def add(self, decision: Decision) -> None:
+        """Work that was blocked in between is compared with its last machine and start."""
+        self._seconds.append(decision.seconds)
+        for row in decision.plan.operations:
+            if row.machine is None or row.start is None:
+                continue
+            machine, start = self._last_planned.get(row.key, (row.machine, row.start))
+            if row.status not in ("running", "done"):
+                self._moved += machine != row.machine
+                self._shifted += machine == row.machine and start != row.start
+                self._shift += abs(row.start - start)
+            self._last_planned[row.key] = row.machine, row.start
+            self._first_starts.setdefault(row.key, row.start)
+
+    def measures(self, simulated: SimulatedShop, scenario: Scenario) -> Measures:
+        """A cancelled job counts for no policy, not even one that had finished it, so that pairs compare."""
+        timescale, cancelled = self._timeline.timescale, scenario.cancelled
+        origin = self._timeline.start if timescale.dated else 0
+        undone = [key for key in simulated.unfinished() if key[0] not in cancelled]
+        done = [work for key, work in simulated.work.items() if key[0] not in cancelled]
+        left_out = cancelled | {job for job, _ in undone}
+        ends = [
+            (job, simulated.work[job.id, job.operations[-1].id].end)
+            for job in simulated.jobs.values()
+            if job.id not in left_out
+        ]
+        delays = [(job, end - job.due) for job, end in ends if job.due is not None and end > job.due]
+        flow = (
+            job.weight * max(end - (origin if job.release is None else job.release), 0) for job, end in ends
+        )
+        return Measures(
+            makespan=timescale.length(max([origin, *(work.end for work in done)]) - origin),
+            weighted_tardiness=timescale.length(sum(job.weight * delay for job, delay in delays)),
+            late_jobs=len(delays),
+            flow_time=timescale.length(sum(flow)),
+            operations_moved=self._moved,
+            operations_shifted=self._shifted,
+            start_shift=timescale.length(self._shift),
+            start_deviation=timescale.length(
+                sum(abs(work.start - self._first_starts[work.key]) for work in done)
+            ),
+            operations_restarted=sum(work.key[0] not in cancelled for work in simulated.abandoned),
+            operations_unfinished=len(undone),
+            replans=len(self._seconds) - 1,
+            planning_seconds=round(sum(self._seconds), 4),
+            longest_planning_seconds=round(max(self._seconds), 4),
+        )

@@ -1,0 +1,1 @@
+"""The events of a replication, drawn before any policy acts."""

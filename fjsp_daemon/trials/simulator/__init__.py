@@ -1,0 +1,1 @@
+"""One policy and one scenario on simulated time."""

@@ -1,0 +1,117 @@
+"""The event loop of one run: time advances, events happen, and the policy replans."""
+
+import time
+from collections import deque
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from fjsp_daemon.plan import Plan
+from fjsp_daemon.trials.drop_files import File, initial_file_name, length_value, shop_file
+from fjsp_daemon.trials.scenarios.events import Arrival, Cancellation, Event, Shutdown
+from fjsp_daemon.trials.scenarios.generation import draw_scenario
+from fjsp_daemon.trials.simulator.event_files import EventFiles
+from fjsp_daemon.trials.simulator.event_text import describe_event
+from fjsp_daemon.trials.simulator.machine import NEVER
+from fjsp_daemon.trials.simulator.policy_planner import PolicyPlanner
+from fjsp_daemon.trials.simulator.shop import SimulatedShop
+from fjsp_daemon.trials.spec.policy import Policy
+from fjsp_daemon.trials.spec.trial import TrialShop
+from fjsp_daemon.trials.spec.trial_file import MAX_REPLICATIONS
+
+
+@dataclass(frozen=True, slots=True)
+class Decision:
+    """A plan, with the files and the events that led to it."""
+
+    files: Sequence[File]
+    event_texts: Sequence[str]
+    plan: Plan
+    seconds: float
+
+
+class Simulation:
+    """Planning takes no simulated time."""
+
+    def __init__(self, shop: TrialShop, policy: Policy, seed: int, replication: int) -> None:
+        self._timeline = timeline = shop.timeline
+        self._first_files = (*shop.files, _policy_file(shop, policy))
+        self._period = None if policy.every is None else timeline.length(policy.every)
+        self._planner = PolicyPlanner(shop.name, policy, search_seed(seed, replication))
+        self._planner.read(self._first_files, timeline.start)
+        self.state = self._planner.ledger.state()
+        """As it was at the start."""
+        self.scenario = draw_scenario(shop, self.state.shop, seed, replication)
+        self.simulated = SimulatedShop(
+            self.state.shop, self.scenario, timeline.length(policy.tolerance), timeline.start
+        )
+
+    def decisions(self) -> Iterator[Decision]:
+        """Runs the shop until no work is left that could still be done."""
+        timescale, now = self._timeline.timescale, self._timeline.start
+        first = self._decide(self._first_files, [], now)
+        self.simulated.take_over(first.plan.operations, now)
+        yield first
+        event_files = EventFiles(self.simulated, self.scenario, timescale, now)
+        for number, (now, event_texts) in enumerate(self._replan_times(event_files), start=1):
+            file = File(f"{number:05}.yaml", event_files.drop_file(now))
+            self._planner.read([file], now)
+            yield self._decide([file], event_texts, now)
+
+    def _decide(self, files: Sequence[File], event_texts: Sequence[str], now: int) -> Decision:
+        began = time.perf_counter()
+        plan = self._planner.plan(now)
+        seconds = time.perf_counter() - began
+        self.simulated.follow(plan.operations, now)
+        return Decision(files, event_texts, plan, seconds)
+
+    def _replan_times(self, event_files: EventFiles) -> Iterator[tuple[int, list[str]]]:
+        """Moves time on, and stops whenever the policy wants a new plan."""
+        events, timescale = deque(self.scenario.events), self._timeline.timescale
+        event_texts: list[str] = []
+        due = NEVER
+        while True:
+            now = min(events[0].at if events else NEVER, due)
+            if deviations := self.simulated.run_until(now):
+                now = deviations[0].at
+                event_texts += [describe_event(deviation, timescale) for deviation in deviations]
+            if now == NEVER:
+                return
+            while events and events[0].at == now:
+                if self._apply(event := events.popleft()):
+                    event_files.add(event)
+                    event_texts.append(describe_event(event, timescale))
+            busy = any(self.simulated.is_open(job, now) for job in self.simulated.jobs)
+            due = self._next_replan(now) if event_texts and busy else NEVER
+            if due == now:
+                yield now, event_texts
+                event_texts, due = [], NEVER
+
+    def _apply(self, event: Event) -> bool:
+        """Returns whether the planner is told. The machines have their breakdowns from the start."""
+        match event:
+            case Arrival():
+                self.simulated.add(event.job)
+            case Cancellation():
+                if event.job not in self.simulated.jobs or not self.simulated.is_open(event.job, event.at):
+                    return False
+                self.simulated.cancel(event.job, event.at)
+            case Shutdown():
+                return self.simulated.shut(event.machine, event.at)
+        return True
+
+    def _next_replan(self, now: int) -> int:
+        return now if self._period is None else now + (self._timeline.start - now) % self._period
+
+
+def search_seed(seed: int, replication: int) -> int:
+    """The same for every policy, so that those with the same search start from the same plan."""
+    return (seed * MAX_REPLICATIONS + replication) % 2**31
+
+
+def _policy_file(shop: TrialShop, policy: Policy) -> File:
+    timeline = shop.timeline
+    freeze = (
+        None if policy.freeze is None else length_value(timeline.length(policy.freeze), timeline.timescale)
+    )
+    fields = {"tracking": "reported", "stability": policy.stability, "freeze": freeze}
+    return File(initial_file_name(len(shop.files), "policy.yaml"), shop_file(fields))

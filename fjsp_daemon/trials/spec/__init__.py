@@ -1,0 +1,1 @@
+"""What a trial file says, and the trial that it describes."""

@@ -1,0 +1,110 @@
+"""The trial file, as it is written."""
+
+from typing import Annotated, Literal, Self, get_args
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from fjsp_daemon.formats.validation.shapes import folded
+from fjsp_daemon.formats.values.fields import DurationField, InstantField, Name, Number, StabilityField
+from fjsp_daemon.trials.spec.disturbances import Disturbances
+from fjsp_daemon.trials.spec.timeline import Length, PositiveLength
+from fjsp_daemon.trials.spec.validation import Entry
+from fjsp_solver import Objective
+
+PolicyType = Literal["right-shift", "spt", "edd", "atc", "mwkr", "cold", "warm"]
+REPLANNING = ("cold", "warm")
+MAX_REPLICATIONS = 10_000
+
+
+class Search(Entry):
+    """How each plan is searched for."""
+
+    algorithm: Name | None = None
+    iterations: Annotated[int, Field(ge=1, le=10**9)] | None = None
+    """Generations for each plan. Unlike a time limit, this makes results repeatable."""
+    time_limit: Annotated[Number, Field(gt=0)] | None = None
+    """Seconds for each plan."""
+    workers: Annotated[int, Field(ge=1, le=1024)] | None = None
+    """Search threads within one run. Default: 1."""
+
+
+class PolicyEntry(Search):
+    """One way of answering disturbances."""
+
+    type: PolicyType
+    name: Name | None = None
+    """Default: its type."""
+    stability: StabilityField = None
+    """Default: for warm the shop's own, for cold off."""
+    freeze: Length | None = None
+    """Default: for warm the shop's own, for cold none."""
+    every: PositiveLength | None = None
+    """Replan only at this period, and not at each event."""
+    tolerance: Length | None = None
+    """Default: the trial's."""
+
+    @property
+    def label(self) -> str:
+        return self.name or self.type
+
+    @model_validator(mode="after")
+    def _only_what_applies(self) -> Self:
+        if self.type not in REPLANNING:
+            self._refuses(f"the policy {self.type}", "stability", "freeze")
+        if self.type not in (*REPLANNING, "right-shift"):
+            self._refuses(f"the dispatch rule {self.type}", *Search.model_fields)
+        return self
+
+
+class ShopEntry(Entry):
+    """One shop, from files that are named relative to the trial file."""
+
+    files: Annotated[list[Name], Field(min_length=1)]
+    name: Name | None = None
+    """Default: the stem of its first file."""
+    start: InstantField | None = None
+    """When the trial starts. Default: the shop's `now`."""
+    horizon: DurationField | None = None
+    """Default: the trial's."""
+    objective: Objective | None = None
+    """Default: the shop's own."""
+    due_factor: Number | None = None
+    """Gives each job without a due date one, at this multiple of its shortest possible length."""
+    disturbances: Disturbances = Disturbances()
+    """For this shop alone, on top of the trial's."""
+
+
+def _shop_from_file(value: object) -> object:
+    return {"files": [value]} if isinstance(value, str) else value
+
+
+def _policy_from_type(value: object) -> object:
+    if not isinstance(value, str):
+        return value
+    return {"type": next((kind for kind in get_args(PolicyType) if folded(kind) == folded(value)), value)}
+
+
+_Shop = Annotated[ShopEntry, BeforeValidator(_shop_from_file, json_schema_input_type=ShopEntry | str)]
+_Policy = Annotated[
+    PolicyEntry, BeforeValidator(_policy_from_type, json_schema_input_type=PolicyEntry | PolicyType)
+]
+
+
+class TrialFile(Entry):
+    """A comparison of rescheduling policies, for `fjsp trial`."""
+
+    format: Annotated[int, Field(ge=1, le=1)] = 1
+    title: Name | None = None
+    shops: Annotated[list[_Shop], Field(min_length=1)]
+    policies: Annotated[list[_Policy], Field(min_length=1)]
+    baseline: Name | None = None
+    """The policy that the others are compared with. Default: the first."""
+    disturbances: Disturbances = Disturbances()
+    replications: Annotated[int, Field(ge=1, le=MAX_REPLICATIONS)] = 10
+    seed: Annotated[int, Field(ge=0)] = 0
+    horizon: DurationField | None = None
+    """How long random events go on. Default: the length of a quick plan of the undisturbed shop."""
+    search: Search = Search()
+    """For the policies that do not say otherwise."""
+    tolerance: Length = "0"
+    """A duration that is off by no more than this causes no replanning."""
