@@ -1,9 +1,9 @@
 """What `fjsp trial` does, from the trial file to the exit status."""
 
 import os
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
-from contextlib import contextmanager
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from pathlib import Path
 from threading import Event
@@ -19,7 +19,7 @@ from fjsp_daemon.trials.execution.result_cache import ResultCache
 from fjsp_daemon.trials.execution.runs import run_all
 from fjsp_daemon.trials.loading import load_trial, read_trial_file
 from fjsp_daemon.trials.results.outcomes import Failure, Outcome, Success, failed_runs, results_csv
-from fjsp_daemon.trials.results.report import report_html
+from fjsp_daemon.trials.results.report.page import report_html
 from fjsp_daemon.trials.results.summary import summarise
 from fjsp_daemon.trials.spec.trial import Run, Trial
 from fjsp_daemon.wording import counted
@@ -101,19 +101,12 @@ def _outcomes(trial: Trial, options: Options, interruptible: Callable[[], Event]
     return outcomes
 
 
-@contextmanager
-def _workers(runs: Sequence[Run], options: Options) -> Iterator[Executor]:
+def _workers(runs: Sequence[Run], options: Options) -> AbstractContextManager[Executor]:
     if options.scheduler is not None:
-        with cluster_workers(options.scheduler, say) as executor:
-            yield executor
-        return
+        return cluster_workers(options.scheduler, say)
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     threads = max(run.policy.search.workers or 1 for run in runs)
-    workers = LocalWorkers(options.workers or max(1, cores // threads))
-    try:
-        yield workers
-    finally:
-        workers.shutdown(cancel_futures=True)
+    return LocalWorkers(options.workers or max(1, cores // threads))
 
 
 def _write_results(trial: Trial, outcomes: dict[int, Outcome], out: Path) -> int:

@@ -40,8 +40,8 @@ class LocalWorkers(Executor):
         return self._threads.submit(self._call, partial(fn, *args, **kwargs))
 
     def shutdown(self, wait: bool = True, *, cancel_futures: bool = False) -> None:
-        """With `cancel_futures`, running calls are ended too."""
-        self._threads.shutdown(wait=not cancel_futures, cancel_futures=cancel_futures)
+        """Always drops the waiting calls and ends the running ones, so that Ctrl-C takes effect at once."""
+        self._threads.shutdown(wait=False, cancel_futures=True)
         self._parents_end.close()
         self._threads.shutdown()
         for pool in self._pools.values():

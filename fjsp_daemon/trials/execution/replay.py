@@ -7,7 +7,7 @@ from pathlib import Path
 from fjsp_daemon.formats.schedule_csv.writer import schedule_csv
 from fjsp_daemon.trials.execution.runs import attempt
 from fjsp_daemon.trials.results.outcomes import Failure
-from fjsp_daemon.trials.simulator.simulation import Decision, search_seed
+from fjsp_daemon.trials.simulator.simulation import Decision
 from fjsp_daemon.trials.spec.trial import Run
 
 SHOP_FOLDER = "trial"
@@ -29,12 +29,12 @@ def write_replay(run: Run, out: Path) -> Path | Failure:
 
 
 def watch_command(run: Run) -> list[str]:
-    search = run.policy.search
+    search = run.search
     flags = {
         "--algorithm": search.algorithm,
         "--iterations": search.iterations,
         "--time-limit": search.time_limit,
-        "--seed": search_seed(run.seed, run.replication),
+        "--seed": search.seed,
         "--workers": search.workers,
     }
     given = [str(word) for flag, value in flags.items() if value is not None for word in (flag, value)]

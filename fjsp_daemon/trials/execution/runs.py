@@ -30,21 +30,19 @@ def attempt(run: Run, on_decision: OnDecision | None = None) -> Outcome:
 
 
 def perform(run: Run, on_decision: OnDecision | None = None) -> Success:
-    timeline = run.shop.timeline
     # Loading the kernel would otherwise count as a worker's first planning time.
     precompile(run.policy.search.algorithm)
-    simulation = Simulation(run.shop, run.policy, run.seed, run.replication)
-    tracker, snapshots = MeasureTracker(timeline), PlanSnapshots() if run.replication == 1 else None
+    simulation = Simulation(run)
+    tracker, snapshots = MeasureTracker(), PlanSnapshots() if run.replication == 1 else None
     for decision in simulation.decisions():
         tracker.add(decision)
         if on_decision:
             on_decision(decision)
         if snapshots:
             snapshots.add(decision)
-    simulated, scenario = simulation.simulated, simulation.scenario
-    verify_execution(simulation.state.shop, scenario, simulated, timeline.start, timeline.timescale)
+    verify_execution(simulation)
     return Success(
-        measures=tracker.measures(simulated, scenario),
+        measures=tracker.measures(simulation),
         objective=decision.plan.objective,
         snapshots=snapshots.packed(simulation) if snapshots else None,
     )

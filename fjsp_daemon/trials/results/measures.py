@@ -2,10 +2,7 @@
 
 from dataclasses import dataclass
 
-from fjsp_daemon.trials.scenarios.events import Scenario
-from fjsp_daemon.trials.simulator.shop import SimulatedShop
-from fjsp_daemon.trials.simulator.simulation import Decision
-from fjsp_daemon.trials.spec.timeline import Timeline
+from fjsp_daemon.trials.simulator.simulation import Decision, Simulation
 from fjsp_solver import OperationKey
 
 
@@ -31,8 +28,7 @@ class Measures:
 class MeasureTracker:
     """Adds up how each plan differs from the one before, in the work that is still to start."""
 
-    def __init__(self, timeline: Timeline) -> None:
-        self._timeline = timeline
+    def __init__(self) -> None:
         self._last_planned: dict[OperationKey, tuple[str, int]] = {}
         self._first_starts: dict[OperationKey, int] = {}
         self._moved = self._shifted = self._shift = 0
@@ -52,10 +48,11 @@ class MeasureTracker:
             self._last_planned[row.key] = row.machine, row.start
             self._first_starts.setdefault(row.key, row.start)
 
-    def measures(self, simulated: SimulatedShop, scenario: Scenario) -> Measures:
+    def measures(self, simulation: Simulation) -> Measures:
         """A cancelled job counts for no policy, not even one that had finished it, so that pairs compare."""
-        timescale, cancelled = self._timeline.timescale, scenario.cancelled
-        origin = self._timeline.start if timescale.dated else 0
+        simulated, timeline = simulation.simulated, simulation.timeline
+        timescale, cancelled = timeline.timescale, simulation.scenario.cancelled
+        origin = timeline.start if timescale.dated else 0
         undone = [key for key in simulated.unfinished() if key[0] not in cancelled]
         done = [work for key, work in simulated.work.items() if key[0] not in cancelled]
         left_out = cancelled | {job for job, _ in undone}

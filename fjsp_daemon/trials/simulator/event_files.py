@@ -1,5 +1,6 @@
-"""Writes events and progress as drop files, as an MES would. The planner learns nothing in any other way."""
+"""Events and progress as an MES would report them: drop files for the planner, sentences for people."""
 
+from fjsp_daemon.publish.report.time_text import length_text
 from fjsp_daemon.time.timescale import Timescale
 from fjsp_daemon.trials.drop_files import (
     Fields,
@@ -17,14 +18,17 @@ from fjsp_daemon.trials.scenarios.events import (
     Event,
     Repaired,
     Scenario,
+    Shutdown,
     StillDown,
 )
 from fjsp_daemon.trials.simulator.machine import Work
-from fjsp_daemon.trials.simulator.shop import SimulatedShop
+from fjsp_daemon.trials.simulator.shop import DurationDeviation, SimulatedShop
 from fjsp_solver import Job, OperationKey
 
 
 class EventFiles:
+    """The planner learns nothing in any other way."""
+
     def __init__(self, simulated: SimulatedShop, scenario: Scenario, timescale: Timescale, now: int) -> None:
         self._simulated, self._announced, self._timescale = simulated, scenario.announced, timescale
         self._jobs: dict[str, Job] = {}
@@ -85,3 +89,29 @@ class EventFiles:
 
 def _entry(key: OperationKey, status: str) -> Fields:
     return {"job": Id(key[0]), "operation": Id(key[1]), "status": status}
+
+
+def describe_event(event: Event | DurationDeviation, timescale: Timescale) -> str:
+    def length(ticks: int) -> str:
+        return length_text(timescale, ticks)
+
+    match event:
+        case Arrival(job=job, rush=rush):
+            return f"{'Rush order' if rush else 'Job'} {job.id} arrives."
+        case Cancellation(job=name):
+            return f"Job {name} is cancelled."
+        case Breakdown(expected_end=expected):
+            if expected is None:
+                return f"{event.machine} breaks down, until further notice."
+            return f"{event.machine} breaks down, and is expected back in {length(expected - event.at)}."
+        case StillDown():
+            more = length(event.expected_end - event.at)
+            return f"{event.machine} is still down, and is expected back in {more}."
+        case Repaired():
+            return f"{event.machine} is back after {length(event.at - event.since)}."
+        case Shutdown():
+            return f"{event.machine} closes with work left on it."
+        case DurationDeviation(work=work):
+            takes = "took" if event.at == work.end else "will take"
+            job_id, step = work.key
+            return f"Job {job_id} operation {step} {takes} {length(work.ticks)}, not {length(work.given)}."

@@ -1,7 +1,6 @@
 """Plans as a policy says, through the daemon's own ledger and planner."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 from fjsp_daemon.ledger import Ledger
 from fjsp_daemon.plan import Plan
@@ -14,15 +13,14 @@ from fjsp_daemon.planner import (
     search_plan,
 )
 from fjsp_daemon.trials.drop_files import File, accept_files
-from fjsp_daemon.trials.spec.policy import Policy
+from fjsp_daemon.trials.spec.trial import Run
 
 
 class PolicyPlanner:
     """It knows only the files that it is given, and nothing of the simulated shop or the scenario."""
 
-    def __init__(self, shop: str, policy: Policy, seed: int) -> None:
-        self._shop, self._policy = shop, policy
-        self._search = replace(policy.search, seed=seed)
+    def __init__(self, run: Run) -> None:
+        self._run = run
         self._revision = 0
         self._reference: Plan | None = None
         self.ledger = Ledger()
@@ -33,17 +31,17 @@ class PolicyPlanner:
     def plan(self, now: int) -> Plan:
         self._revision += 1
         situation = assess(self.ledger.state(), now, final=self._reference)
-        plan = self._decide(situation, PlanHeader(shop=self._shop, revision=self._revision))
-        if self._policy.type != "right-shift" or _places_work(plan, self._reference):
+        plan = self._decide(situation, PlanHeader(shop=self._run.shop.name, revision=self._revision))
+        if self._run.policy.type != "right-shift" or _places_work(plan, self._reference):
             self._reference = plan
         return plan
 
     def _decide(self, situation: Situation, header: PlanHeader) -> Plan:
-        kind = self._policy.type
+        kind = self._run.policy.type
         if kind == "right-shift" and self._reference is not None:
             return repair_plan(situation, header)
         if kind == "right-shift" or kind == "cold" or kind == "warm":
-            return search_plan(situation, header, self._search)
+            return search_plan(situation, header, self._run.search)
         return dispatch_plan(situation, header, kind)
 
 

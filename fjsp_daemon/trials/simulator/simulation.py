@@ -9,14 +9,11 @@ from fjsp_daemon.plan import Plan
 from fjsp_daemon.trials.drop_files import File, initial_file_name, length_value, shop_file
 from fjsp_daemon.trials.scenarios.events import Arrival, Cancellation, Event, Shutdown
 from fjsp_daemon.trials.scenarios.generation import draw_scenario
-from fjsp_daemon.trials.simulator.event_files import EventFiles
-from fjsp_daemon.trials.simulator.event_text import describe_event
+from fjsp_daemon.trials.simulator.event_files import EventFiles, describe_event
 from fjsp_daemon.trials.simulator.machine import NEVER
 from fjsp_daemon.trials.simulator.policy_planner import PolicyPlanner
 from fjsp_daemon.trials.simulator.shop import SimulatedShop
-from fjsp_daemon.trials.spec.policy import Policy
-from fjsp_daemon.trials.spec.trial import TrialShop
-from fjsp_daemon.trials.spec.trial_file import MAX_REPLICATIONS
+from fjsp_daemon.trials.spec.trial import Run
 
 
 @dataclass(frozen=True, slots=True)
@@ -32,22 +29,23 @@ class Decision:
 class Simulation:
     """Planning takes no simulated time."""
 
-    def __init__(self, shop: TrialShop, policy: Policy, seed: int, replication: int) -> None:
-        self._timeline = timeline = shop.timeline
-        self._first_files = (*shop.files, _policy_file(shop, policy))
+    def __init__(self, run: Run) -> None:
+        shop, policy = run.shop, run.policy
+        self.timeline = timeline = shop.timeline
+        self._first_files = (*shop.files, _policy_file(run))
         self._period = None if policy.every is None else timeline.length(policy.every)
-        self._planner = PolicyPlanner(shop.name, policy, search_seed(seed, replication))
+        self._planner = PolicyPlanner(run)
         self._planner.read(self._first_files, timeline.start)
         self.state = self._planner.ledger.state()
         """As it was at the start."""
-        self.scenario = draw_scenario(shop, self.state.shop, seed, replication)
+        self.scenario = draw_scenario(shop, self.state.shop, run.seed, run.replication)
         self.simulated = SimulatedShop(
             self.state.shop, self.scenario, timeline.length(policy.tolerance), timeline.start
         )
 
     def decisions(self) -> Iterator[Decision]:
         """Runs the shop until no work is left that could still be done."""
-        timescale, now = self._timeline.timescale, self._timeline.start
+        timescale, now = self.timeline.timescale, self.timeline.start
         first = self._decide(self._first_files, [], now)
         self.simulated.take_over(first.plan.operations, now)
         yield first
@@ -66,7 +64,7 @@ class Simulation:
 
     def _replan_times(self, event_files: EventFiles) -> Iterator[tuple[int, list[str]]]:
         """Moves time on, and stops whenever the policy wants a new plan."""
-        events, timescale = deque(self.scenario.events), self._timeline.timescale
+        events, timescale = deque(self.scenario.events), self.timeline.timescale
         event_texts: list[str] = []
         due = NEVER
         while True:
@@ -100,18 +98,13 @@ class Simulation:
         return True
 
     def _next_replan(self, now: int) -> int:
-        return now if self._period is None else now + (self._timeline.start - now) % self._period
+        return now if self._period is None else now + (self.timeline.start - now) % self._period
 
 
-def search_seed(seed: int, replication: int) -> int:
-    """The same for every policy, so that those with the same search start from the same plan."""
-    return (seed * MAX_REPLICATIONS + replication) % 2**31
-
-
-def _policy_file(shop: TrialShop, policy: Policy) -> File:
-    timeline = shop.timeline
+def _policy_file(run: Run) -> File:
+    policy, timeline = run.policy, run.shop.timeline
     freeze = (
         None if policy.freeze is None else length_value(timeline.length(policy.freeze), timeline.timescale)
     )
     fields = {"tracking": "reported", "stability": policy.stability, "freeze": freeze}
-    return File(initial_file_name(len(shop.files), "policy.yaml"), shop_file(fields))
+    return File(initial_file_name(len(run.shop.files), "policy.yaml"), shop_file(fields))

@@ -3,10 +3,8 @@
 from dataclasses import replace
 
 import fjsp_solver
-from fjsp_daemon.time.timescale import Timescale
-from fjsp_daemon.trials.scenarios.events import Scenario
 from fjsp_daemon.trials.simulator.machine import Work
-from fjsp_daemon.trials.simulator.shop import SimulatedShop
+from fjsp_daemon.trials.simulator.simulation import Simulation
 from fjsp_solver import Job, Operation, OperationKey, Progress, Shop
 
 VIOLATIONS_SHOWN = 3
@@ -16,28 +14,26 @@ class InvalidExecutionError(RuntimeError):
     """The executed schedule breaks the rules of the realised shop."""
 
 
-def verify_execution(
-    shop: Shop, scenario: Scenario, simulated: SimulatedShop, start: int, timescale: Timescale
-) -> None:
+def verify_execution(simulation: Simulation) -> None:
+    simulated, scenario, timeline = simulation.simulated, simulation.scenario, simulation.timeline
     # Abandoned work took up its machine and changed its setup, so each piece stands as a job of its own.
     pieces = [
         replace(work, key=(f"{work.key[0]}\0{n}", work.key[1])) for n, work in enumerate(simulated.abandoned)
     ]
     done = [*pieces, *simulated.work.values()]
-    jobs = [_realised_job(job, scenario, simulated) for job in simulated.jobs.values()]
+    jobs = [_realised_job(job, simulation) for job in simulated.jobs.values()]
     realised = Shop(
         [*jobs, *map(_piece_job, pieces)],
-        [scenario.true_machine(machine) for machine in shop.all_machines],
-        now=start,
+        [scenario.true_machine(machine) for machine in simulation.state.shop.all_machines],
+        now=timeline.start,
         progress=[
             Progress(*work.key, "done", work.machine, work.start, end=work.end)
             for work in done
             if work.started_before_trial
         ],
     )
-    if violations := fjsp_solver.verify(
-        realised, simulated.executed_schedule(pieces), time_text=timescale.text
-    ):
+    executed = simulated.executed_schedule(pieces)
+    if violations := fjsp_solver.verify(realised, executed, time_text=timeline.timescale.text):
         shown = " ".join(violation.message for violation in violations[:VIOLATIONS_SHOWN])
         raise InvalidExecutionError(f"the executed schedule breaks the realised shop's rules: {shown}")
 
@@ -46,16 +42,14 @@ def _piece_job(work: Work) -> Job:
     return Job(work.key[0], [Operation(work.key[1], {work.machine: work.ticks}, family=work.family)])
 
 
-def _realised_job(job: Job, scenario: Scenario, simulated: SimulatedShop) -> Job:
-    steps = [_realised_step((job.id, step.id), step, scenario, simulated) for step in job.operations]
+def _realised_job(job: Job, simulation: Simulation) -> Job:
+    steps = [_realised_step((job.id, step.id), step, simulation) for step in job.operations]
     return replace(job, operations=steps)
 
 
-def _realised_step(
-    key: OperationKey, step: Operation, scenario: Scenario, simulated: SimulatedShop
-) -> Operation:
+def _realised_step(key: OperationKey, step: Operation, simulation: Simulation) -> Operation:
     """Work that may not pause does so all the same when it overruns or its machine breaks under it."""
-    work = simulated.work.get(key)
+    work, scenario = simulation.simulated.work.get(key), simulation.scenario
     if work is None:
         return step
     broke_down = any(

@@ -1,16 +1,18 @@
 """A trial that is ready to run: its shops, its policies and its runs."""
 
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from importlib.metadata import version
 from itertools import product
 from typing import Any, NamedTuple
 
 from fjsp_daemon.formats.validation.tree import KeyPath
+from fjsp_daemon.planner import SearchSettings
 from fjsp_daemon.trials.drop_files import File
 from fjsp_daemon.trials.spec.disturbances import Disturbances
 from fjsp_daemon.trials.spec.policy import Policy
 from fjsp_daemon.trials.spec.timeline import Timeline
+from fjsp_daemon.trials.spec.trial_file import MAX_REPLICATIONS
 from fjsp_solver import Job
 
 VERSION = version("fjsp-daemon")
@@ -53,6 +55,11 @@ class Run:
     seed: int
     replication: int
     version: str = VERSION
+
+    @property
+    def search(self) -> SearchSettings:
+        """Every policy gets the same seed, so that those with the same search start from the same plan."""
+        return replace(self.policy.search, seed=(self.seed * MAX_REPLICATIONS + self.replication) % 2**31)
 
     @property
     def label(self) -> str:

@@ -7,7 +7,7 @@ from playwright.sync_api import expect
 
 from fjsp_daemon.trials.execution.runs import perform
 from fjsp_daemon.trials.results.outcomes import Failure
-from fjsp_daemon.trials.results.report import report_html
+from fjsp_daemon.trials.results.report.page import report_html
 from tests.support.trials import TWO_JOBS, make_trial, released_trial
 
 MARKUP = "</script><b>x</b> & %{y}"

@@ -1,3 +1,4 @@
+from dataclasses import replace
 from statistics import fmean, stdev
 
 import pytest
@@ -10,7 +11,7 @@ from tests.support.trials import TWO_JOBS, make_trial
 def draw(tmp_path, disturbances, shop=TWO_JOBS, horizon=4000, seed=0, **files):
     text = f"horizon: {horizon}\npolicies: spt\ndisturbances: {{{disturbances}}}"
     trial = make_trial(tmp_path, text, shop, **files)
-    return Simulation(trial.shops[0], trial.policies[0], seed, 1).scenario
+    return Simulation(replace(trial.runs[0], seed=seed)).scenario
 
 
 def arrivals(scenario):

@@ -87,7 +87,7 @@ def test_all_rules_and_all_disturbances_at_once(tmp_path, seed):
 
 def test_every_policy_meets_the_same_events_and_replications_differ(tmp_path):
     runs = make_trial(tmp_path, BUSY_TRIAL, first_shop()).runs
-    scenarios = [Simulation(run.shop, run.policy, run.seed, run.replication).scenario for run in runs]
+    scenarios = [Simulation(run).scenario for run in runs]
     assert scenarios[0].events and scenarios[0].factors
     assert scenarios[0] == scenarios[1] == scenarios[2] != scenarios[3]
 
@@ -127,10 +127,10 @@ def test_scenarios_that_differ_only_after_an_instant_give_the_same_files_and_pla
 def test_an_execution_that_breaks_the_realised_shop_is_caught(tmp_path, key, change, complaint):
     disturbances = "{breakdowns: {machine: M1, at: 2, duration: 5}, durations: {job: B, factor: 2}}"
     trial = make_trial(tmp_path, f"policies: right-shift\ndisturbances: {disturbances}")
-    simulation = Simulation(trial.shops[0], trial.policies[0], 0, 1)
+    simulation = Simulation(trial.runs[0])
     list(simulation.decisions())
-    state, simulated = simulation.state, simulation.simulated
-    verify_execution(state.shop, simulation.scenario, simulated, 0, state.timescale)
+    simulated = simulation.simulated
+    verify_execution(simulation)
     simulated.work[key] = replace(simulated.work[key], **change)
     with pytest.raises(InvalidExecutionError, match=complaint):
-        verify_execution(state.shop, simulation.scenario, simulated, 0, state.timescale)
+        verify_execution(simulation)

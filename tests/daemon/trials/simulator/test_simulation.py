@@ -39,7 +39,7 @@ def test_undisturbed_right_shift_executes_the_first_plan_exactly(tmp_path, files
     trial = make_trial(
         tmp_path, f"shops: {{files: [{paths}]}}\npolicies: right-shift\nsearch: {{iterations: 1}}"
     )
-    simulation = Simulation(trial.shops[0], trial.policies[0], 0, 1)
+    simulation = Simulation(trial.runs[0])
     (only,) = simulation.decisions()
     executed = simulation.simulated.executed_schedule()
     assert places(executed) == places(only.plan.operations)

@@ -3,11 +3,16 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict
 
+from fjsp_daemon.publish.report import assets
 from fjsp_daemon.publish.report.time_text import UNIT_SIGNS, length_text
-from fjsp_daemon.trials.results.summary import LABELS, LENGTHS, ShopSummary
+from fjsp_daemon.trials.results.outcomes import Outcomes, failed_runs
+from fjsp_daemon.trials.results.summary import LABELS, LENGTHS, ShopSummary, summarise
 from fjsp_daemon.trials.spec.policy import Policy
-from fjsp_daemon.trials.spec.trial import Trial, TrialShop
+from fjsp_daemon.trials.spec.trial import VERSION, Trial, TrialShop
 from fjsp_daemon.wording import counted
+
+PACKAGE = "fjsp_daemon.trials.results.report"
+SCRIPTS = ("figures", "overview", "pairs", "trade_off", "stepper", "page")
 
 _KINDS = {
     "right-shift": "Keeps machines and order, and delays what it must",
@@ -20,7 +25,28 @@ _KINDS = {
 }
 
 
-def page_data(trial: Trial, summaries: Sequence[ShopSummary]) -> dict[str, object]:
+def report_html(trial: Trial, outcomes: Outcomes) -> bytes:
+    runs = trial.runs
+    template = assets.environment(PACKAGE).get_template("report.html")
+    page = template.render(
+        trial=trial,
+        version=VERSION,
+        counted=counted,
+        runs=len(runs),
+        missing=len(runs) - len(outcomes),
+        failures=failed_runs(trial, outcomes),
+        policies=[(policy.name, _policy_text(policy)) for policy in trial.policies],
+        shops=[(shop.name, _shop_texts(shop)) for shop in trial.shops],
+        data=assets.json_script(_page_data(trial, summarise(trial, outcomes))),
+        style=assets.styles("base", "gantt") + assets.styles("report", package=PACKAGE),
+        plotly=assets.plotly_source(),
+        shared_scripts=assets.scripts(*assets.GANTT_SCRIPTS),
+        scripts=assets.scripts(*SCRIPTS, package=PACKAGE),
+    )
+    return page.encode("utf-8", "replace")
+
+
+def _page_data(trial: Trial, summaries: Sequence[ShopSummary]) -> dict[str, object]:
     return {
         "policies": [policy.name for policy in trial.policies],
         "baseline": trial.baseline,
@@ -58,7 +84,7 @@ def _policy_data(summary: ShopSummary, policy: str) -> dict[str, object]:
     }
 
 
-def policy_text(policy: Policy) -> str:
+def _policy_text(policy: Policy) -> str:
     when = f"every {policy.every}" if policy.every else "at each event"
     parts = [f"{_KINDS[policy.type]}, {when}."]
     if policy.type == "right-shift":
@@ -78,12 +104,8 @@ def _search_text(policy: Policy) -> str:
     return f"{search.algorithm}, {' or '.join(budgets)}"
 
 
-def shop_texts(shop: TrialShop) -> list[str]:
-    timeline = shop.timeline
-    return [f"Horizon: {length_text(timeline.timescale, timeline.horizon)}", *_disturbance_texts(shop)]
-
-
-def _disturbance_texts(shop: TrialShop) -> Iterator[str]:
+def _shop_texts(shop: TrialShop) -> Iterator[str]:
+    yield f"Horizon: {length_text(shop.timeline.timescale, shop.timeline.horizon)}"
     for source in shop.sources:
         for kind, entries in source.disturbances.model_dump(exclude_unset=True).items():
             for entry in entries:
