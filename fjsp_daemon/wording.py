@@ -3,7 +3,10 @@
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:  # `fjsp --help` should not wait for the solver to load.
-    from fjsp_daemon.plan import Cause, Plan
+    from fjsp_daemon.plan import Cause
+
+REST_ACCEPTED = "The rest of the file was accepted."
+"""The last line of a notice in rejected/ whose file was accepted in part."""
 
 
 def one_line(text: str) -> str:
@@ -27,22 +30,3 @@ def describe_error(error: BaseException) -> str:
 
 def describe_cause(cause: "Cause") -> str:
     return f"{cause.file}: {cause.summary}" if cause.file else cause.summary
-
-
-def describe_plan(plan: "Plan") -> str:
-    def length(ticks: float) -> str:
-        return figure(plan.timescale.length(ticks))
-
-    parts = [
-        counted(len(plan.operations), "operation"),
-        f"makespan {length(plan.makespan)} (lower bound {length(plan.lower_bound)})",
-    ]
-    if plan.objective == "tardiness":
-        parts.append(f"weighted tardiness {length(plan.weighted_tardiness)}")
-    if plan.objective == "flow_time":
-        parts.append(f"flow time {length(plan.flow_time)}")
-    if blocked := sum(row.status == "blocked" for row in plan.operations):
-        parts.append(f"{blocked:,} blocked")
-    if plan.optimal:
-        parts.append("proven optimal")
-    return ", ".join(parts)

@@ -11,7 +11,7 @@ from fjsp_daemon.cli import options
 from fjsp_daemon.cli.failures import say
 from fjsp_daemon.cli.interrupts import Interrupts
 from fjsp_daemon.watch.inbox.file_names import MAIN_SHOP, kind_of, safe_name
-from fjsp_daemon.wording import describe_plan, one_line
+from fjsp_daemon.wording import one_line
 
 
 def solve(
@@ -45,6 +45,7 @@ def solve(
     from fjsp_daemon.plan import Cause
     from fjsp_daemon.planner import PlanHeader, assess, search_plan, solve_now
     from fjsp_daemon.publish import publish_plan
+    from fjsp_daemon.publish.claims import describe_plan
     from fjsp_solver import precompile
 
     flags = options.search_flags(time_limit, iterations, seed, workers, algorithm)

@@ -23,6 +23,10 @@ def find_chromium():
     return next(filter(None, map(shutil.which, [named] if named else ["chromium", "chromium-browser"])), None)
 
 
+def browser_missing(reason):
+    (pytest.fail if os.environ.get("FJSP_REQUIRE_BROWSER") == "1" else pytest.skip)(reason)
+
+
 @contextmanager
 def launched(executable):
     with sync_playwright() as playwright:
@@ -38,8 +42,7 @@ def launched(executable):
 def browser():
     executable = find_chromium()
     if executable is None:
-        reason = "no Chromium for the browser tests: install it, or name it in FJSP_CHROMIUM"
-        (pytest.fail if os.environ.get("FJSP_REQUIRE_BROWSER") == "1" else pytest.skip)(reason)
+        browser_missing("no Chromium for the browser tests: install it, or name it in FJSP_CHROMIUM")
     expect.set_options(timeout=PATIENCE_MS)
     with launched(executable) as chromium:
         yield chromium

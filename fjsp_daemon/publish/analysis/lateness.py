@@ -36,6 +36,8 @@ class LateJob:
     parts: tuple[Part, ...]
     """Longest first. They add up to `end - since`."""
     finished: bool
+    has_fixed_work: bool
+    """Whether it or one of its parts has frozen or pinned work, which its earliest end leaves in place."""
 
     @property
     def avoidable(self) -> bool | None:
@@ -64,8 +66,21 @@ def _explain(index: PlanIndex, job: PlannedJob) -> LateJob:
             account.wait(min(component.end + component.step.lag, operation.start), "assembly", component.job)
         account.operation(operation)
         ready = operation.end + operation.step.lag
-    finished = route[-1].status == "done"
-    return LateJob(job, since, route[-1].end, index.lateness(job), account.parts(), finished)
+    end = index.ends[job.id]
+    return LateJob(
+        job, since, end.end, end.late_by, account.parts(), end.finished, _has_fixed_work(index, job)
+    )
+
+
+def _has_fixed_work(index: PlanIndex, job: PlannedJob) -> bool:
+    waiting, seen = [job.id], {job.id}
+    while waiting:
+        for operation in index.routes.get(waiting.pop(), ()):
+            if operation.status in ("frozen", "pinned"):
+                return True
+            waiting += set(operation.step.after) - seen
+            seen.update(operation.step.after)
+    return False
 
 
 class _Account:

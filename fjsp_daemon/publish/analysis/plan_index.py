@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from fjsp_daemon.plan import Plan, PlannedJob, PlannedMachine
+from fjsp_daemon.publish.analysis.outcome import job_ends
 from fjsp_daemon.time.spans import SpanSet
 from fjsp_solver import MAX_TICKS, Operation, Status
 
@@ -49,6 +50,7 @@ class PlanIndex:
     def __init__(self, plan: Plan) -> None:
         self.now = plan.now
         self.jobs = {job.id: job for job in plan.jobs}
+        self.ends = job_ends(plan)
         self.placed = _placed(plan)
         by_key = {(operation.job, operation.step.id): operation for operation in self.placed}
         self.routes = {
@@ -64,14 +66,9 @@ class PlanIndex:
         self.timelines = {name: Timeline(machine, queues[name]) for name, machine in self.machines.items()}
         self.finish = max((operation.end for operation in self.placed), default=plan.now)
 
-    def end_of(self, job: PlannedJob) -> int | None:
-        """None if any of it is blocked."""
-        route = self.routes[job.id]
-        return route[-1].end if route and len(route) == len(job.operations) else None
-
     def lateness(self, job: PlannedJob) -> int:
-        end = self.end_of(job)
-        return 0 if end is None or job.due is None else max(0, end - job.due)
+        """0 for a blocked job, which has no end."""
+        return self.ends[job.id].late_by if job.id in self.ends else 0
 
     def components(self, operation: PlacedOperation) -> list[PlacedOperation]:
         """The last operations of the other jobs that this one waits for."""

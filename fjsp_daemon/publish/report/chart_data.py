@@ -4,7 +4,9 @@ from collections.abc import Mapping
 
 from fjsp_daemon.plan import Plan
 from fjsp_daemon.publish.analysis.lateness import LateJob
+from fjsp_daemon.publish.analysis.outcome import Outcome
 from fjsp_daemon.publish.analysis.summary import Analysis, analyse
+from fjsp_daemon.publish.claims import claim
 from fjsp_daemon.publish.report.zone_offsets import zone_offsets
 
 # A plan made this soon after its `now` runs on the real clock, so the page may move its now line on.
@@ -32,7 +34,7 @@ def chart_data(plan: Plan, analysis: Analysis | None = None) -> dict[str, object
         "changes": [] if all_new else _changes(plan),
         "late": [_late_job(entry) for entry in analysis.late],
         "criticalPath": [operation.row for operation in analysis.critical_path],
-        "search": _search(plan),
+        "search": _search(plan, analysis.outcome),
     }
 
 
@@ -97,15 +99,16 @@ def _late_job(entry: LateJob) -> dict[str, object]:
         "earliestEnd": entry.job.earliest_end,
         "avoidable": entry.avoidable,
         "finished": entry.finished,
+        "hasFixedWork": entry.has_fixed_work,
         "parts": entry.parts,
     }
 
 
-def _search(plan: Plan) -> dict[str, object]:
+def _search(plan: Plan, outcome: Outcome) -> dict[str, object]:
     return {
         "algorithm": plan.algorithm,
         "objective": plan.objective,
-        "optimal": plan.optimal,
+        "proven": claim(plan, outcome),
         "warmStart": plan.warm_start,
         "seconds": plan.search_seconds,
         "makespan": plan.makespan,

@@ -20,6 +20,7 @@ class IndexEntry(BaseModel):
     final: bool = False
     planned: str = ""
     figures: list[Figure] = []
+    proven: str | None = None
     alerts: list[tuple[str, str]] = []
     """The tone and the title of each."""
 

@@ -1,16 +1,13 @@
-"""The top of a report: its key figures and its banner of warnings."""
+"""The figures at the top of a report. Those that the objective is about come first."""
 
-from collections import Counter
 from typing import Literal, NamedTuple
 
 from fjsp_daemon.plan import Plan
 from fjsp_daemon.publish.analysis.loads import total_load
+from fjsp_daemon.publish.analysis.outcome import Outcome
 from fjsp_daemon.publish.analysis.summary import Analysis
-from fjsp_daemon.publish.rejections import Rejections
 from fjsp_daemon.publish.report.time_text import instant_text, length_text
 from fjsp_daemon.wording import counted
-
-LISTED_LINES = 200
 
 
 class Figure(NamedTuple):
@@ -20,79 +17,84 @@ class Figure(NamedTuple):
     tone: Literal["plain", "good", "bad"] = "plain"
 
 
-class Alert(NamedTuple):
-    tone: Literal["bad", "warn"]
-    title: str
-    lines: list[str]
-
-
 def key_figures(plan: Plan, analysis: Analysis) -> list[Figure]:
-    return [_finish(plan, analysis), _late(plan, analysis), _utilisation(analysis), _gap(plan)]
+    outcome, finish = analysis.outcome, _finish(plan, analysis)
+    late = [_late_jobs(outcome)] if outcome.has_due_dates else []
+    if plan.objective == "makespan":
+        figures = [finish, _gap(plan, outcome), *late]
+    elif plan.objective == "flow_time":
+        figures = [_flow_time(plan, outcome), *late, finish]
+    else:
+        figures = [_late_jobs(outcome), *([_lateness(plan, outcome)] if outcome.late else []), finish]
+    return [*figures, _utilisation(analysis)]
 
 
 def _finish(plan: Plan, analysis: Analysis) -> Figure:
     if not analysis.index.placed:
         return Figure("Finish", "–", "nothing is planned")
     scale, finish = plan.timescale, analysis.index.finish
-    if not scale.dated:
-        return Figure("Finish", length_text(scale, finish), counted(len(plan.operations), "operation"))
-    note = f"{length_text(scale, finish - plan.now)} of plan" if finish > plan.now else "all work is done"
-    return Figure("Finish", instant_text(scale, finish), note)
+    if analysis.outcome.blocked:
+        note = "without the blocked work"
+    elif analysis.outcome.statuses == {"done"}:
+        note = "all work is done"
+    elif scale.dated:
+        note = f"{length_text(scale, max(0, finish - plan.now))} of plan"
+    else:
+        note = counted(len(plan.operations), "operation")
+    return Figure("Finish", instant_text(scale, finish) if scale.dated else length_text(scale, finish), note)
 
 
-def _late(plan: Plan, analysis: Analysis) -> Figure:
-    value = f"{len(analysis.late):,} of {len(plan.jobs):,}"
-    if analysis.late:
-        worst = length_text(plan.timescale, max(entry.late_by for entry in analysis.late))
-        return Figure("Late jobs", value, f"by up to {worst}", "bad")
-    if blocked := _blocked_jobs(plan):
-        return Figure("Late jobs", value, f"but {len(blocked):,} blocked", "bad")
-    if any(job.due is not None for job in plan.jobs):
-        return Figure("Late jobs", value, "all on time", "good")
-    return Figure("Late jobs", value, "no due dates")
+def _late_jobs(outcome: Outcome) -> Figure:
+    if not outcome.has_due_dates:
+        return Figure("Late jobs", "–", "no due dates")
+    value = f"{len(outcome.late):,} of {len(outcome.ahead):,}" if outcome.ahead else "–"
+    others = [f"{outcome.blocked:,} blocked"] if outcome.blocked else []
+    others += [f"{outcome.finished_late:,} finished late"] if outcome.finished_late else []
+    if others:
+        note = ("plus " if outcome.ahead else "") + ", ".join(others)
+        return Figure("Late jobs", value, note, "bad" if outcome.late or outcome.blocked else "plain")
+    if outcome.late:
+        return Figure("Late jobs", value, f"{len(outcome.ahead) - len(outcome.late):,} on time", "bad")
+    return Figure("Late jobs", value, "all on time", "good")
+
+
+def _lateness(plan: Plan, outcome: Outcome) -> Figure:
+    scale = plan.timescale
+    if outcome.unavoidable == outcome.lateness:
+        note = "all of it unavoidable"
+    elif outcome.unavoidable:
+        note = f"{length_text(scale, outcome.unavoidable)} of it unavoidable"
+    elif len(outcome.late) > 1:
+        note = f"the worst job {length_text(scale, max(each.late_by for each in outcome.late))}"
+    else:
+        note = f"job {outcome.late[0].job.id}"
+    return Figure("Total lateness", length_text(scale, outcome.lateness), note, "bad")
+
+
+def _flow_time(plan: Plan, outcome: Outcome) -> Figure:
+    label, weight = "Mean flow time", sum(each.job.weight for each in outcome.ahead)
+    if not weight:
+        return Figure(label, "–", "no job ahead")
+    origin = plan.now if plan.timescale.dated else 0
+    total = sum(
+        job.weight * max(0, end - (origin if job.release is None else job.release))
+        for job, end, _ in outcome.ahead
+    )
+    note = f"of {counted(len(outcome.ahead), 'unfinished job')}{', weighted' if outcome.weighted else ''}"
+    return Figure(label, length_text(plan.timescale, total / weight), note)
+
+
+def _gap(plan: Plan, outcome: Outcome) -> Figure:
+    label = "Above lower bound"
+    if plan.lower_bound <= 0 or outcome.statuses <= {"done", "blocked"}:
+        return Figure(label, "–", "no work ahead")
+    note = f"bound {length_text(plan.timescale, plan.lower_bound)}"
+    if plan.makespan <= plan.lower_bound:
+        return Figure(label, "0%", note, "plain" if outcome.blocked else "good")
+    gap = plan.makespan / plan.lower_bound - 1
+    return Figure(label, f"{gap:.1%}" if gap >= 0.001 else "< 0.1%", note)
 
 
 def _utilisation(analysis: Analysis) -> Figure:
     note = "no work ahead" if analysis.bottleneck is None else f"bottleneck {analysis.bottleneck}"
     return Figure("Utilisation", f"{total_load(analysis.loads.values()).utilisation:.0%}", note)
-
-
-def _gap(plan: Plan) -> Figure:
-    label = "Above lower bound"
-    if plan.lower_bound <= 0:
-        return Figure(label, "–", "no work ahead")
-    if plan.makespan <= plan.lower_bound:
-        return Figure(label, "0%", "no plan ends sooner", "good")
-    bound = length_text(plan.timescale, plan.lower_bound)
-    return Figure(label, f"{plan.makespan / plan.lower_bound - 1:.1%}", f"bound {bound}")
-
-
-def rejection_alerts(rejections: Rejections) -> list[Alert]:
-    if not rejections:
-        return []
-    lines = [
-        reason.strip() if reason.startswith(name) else f"{name}: {reason.strip()}"
-        for name, reason in sorted(rejections.items())
-    ]
-    return [_alert("bad", f"{counted(len(lines), 'file')} rejected", lines)]
-
-
-def plan_alerts(plan: Plan) -> list[Alert]:
-    alerts = []
-    if blocked := _blocked_jobs(plan):
-        lines = [
-            f"Job {job}: {counted(count, 'operation')} cannot be placed" for job, count in blocked.items()
-        ]
-        alerts.append(_alert("bad", f"{counted(len(lines), 'job')} blocked", lines))
-    if plan.warnings:
-        alerts.append(_alert("warn", counted(len(plan.warnings), "warning"), list(plan.warnings)))
-    return alerts
-
-
-def _blocked_jobs(plan: Plan) -> Counter[str]:
-    return Counter(row.job for row in plan.operations if row.status == "blocked")
-
-
-def _alert(tone: Literal["bad", "warn"], title: str, lines: list[str]) -> Alert:
-    unlisted = len(lines) - LISTED_LINES
-    return Alert(tone, title, lines if unlisted <= 0 else [*lines[:LISTED_LINES], f"and {unlisted:,} more"])

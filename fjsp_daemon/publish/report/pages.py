@@ -6,11 +6,13 @@ from hashlib import sha256
 
 from fjsp_daemon.plan import Plan
 from fjsp_daemon.publish.analysis.summary import analyse
+from fjsp_daemon.publish.claims import claim
 from fjsp_daemon.publish.rejections import Rejections
 from fjsp_daemon.publish.report import assets
+from fjsp_daemon.publish.report.banner import Alert, plan_alerts, rejection_alerts
 from fjsp_daemon.publish.report.chart_data import chart_data
 from fjsp_daemon.publish.report.index_entry import IndexEntry
-from fjsp_daemon.publish.report.key_figures import Alert, key_figures, plan_alerts, rejection_alerts
+from fjsp_daemon.publish.report.key_figures import key_figures
 from fjsp_daemon.publish.report.time_text import real_time_text, reason_text
 
 _STYLES = {
@@ -40,6 +42,7 @@ def report_page(plan: Plan, rejections: Rejections) -> bytes:
         final=plan.final,
         planned=real_time_text(plan.timescale, plan.planned_at),
         figures=key_figures(plan, analysis),
+        proven=claim(plan, analysis.outcome),
     )
     data = assets.json_script(chart_data(plan, analysis))
     script = assets.scripts(*_REPORT_SCRIPTS)

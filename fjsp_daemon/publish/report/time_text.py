@@ -1,7 +1,7 @@
 """Times and causes as the heads of the pages spell them."""
 
 from collections.abc import Sequence
-from datetime import datetime
+from datetime import datetime, time
 from itertools import groupby
 from zoneinfo import ZoneInfo
 
@@ -17,6 +17,13 @@ def instant_text(scale: Timescale, tick: int) -> str:
         return scale.text(tick)
     moment = scale.moment(tick)
     return f"{moment:%a} {moment.day} {moment:%b %H:%M}"
+
+
+def deadline_text(scale: Timescale, tick: int) -> str:
+    """A due date given as a bare day is the end of that day, and should read as that day."""
+    if scale.dated and scale.moment(tick).time() == time():
+        return instant_text(scale, tick - 1).removesuffix(" 23:59")
+    return instant_text(scale, tick)
 
 
 def length_text(scale: Timescale, ticks: float) -> str:

@@ -8,9 +8,9 @@ from dataclasses import replace
 from pathlib import Path
 
 from fjsp_daemon.plan import Plan
+from fjsp_daemon.publish.claims import describe_plan
 from fjsp_daemon.time.timescale import DAY
 from fjsp_daemon.watch.shop.context import Context
-from fjsp_daemon.wording import describe_plan
 
 log = logging.getLogger(__name__)
 

@@ -71,12 +71,13 @@ def test_a_file_name_that_is_not_utf8_does_not_stop_a_plan(tmp_path):
     assert "f?r.yaml" in (tmp_path / "main" / "plan.json").read_text()
 
 
-def test_the_key_figures(tmp_path):
+def test_the_index_shows_what_the_report_leads_with(tmp_path):
     Outbox(tmp_path).publish_plan(small_plan(makespan=130_000, lower_bound=100_000), {})
     card = read_index_entry(tmp_path / "main" / "gantt.html")
     # Of 195 open minutes after now, the mill is busy for 100 and the lathe for 50.125.
-    assert [figure.value for figure in card.figures] == ["130 min", "1 of 3", "77%", "30.0%"]
+    assert [figure.value for figure in card.figures] == ["130 min", "30.0%", "1 of 2", "77%"]
     assert card.alerts == [("bad", "1 job blocked")]
+    assert "No plan has a makespan under 100 min, given" in (tmp_path / "index.html").read_text()
 
 
 def test_a_shop_with_no_work_has_a_report_too(tmp_path):

@@ -55,6 +55,7 @@ def test_bars_agree_with_the_csv_in_plain_numbers_and_nothing_is_requested(page,
     assert all(label in labels for label in ("✓ 0010", "▶! 0010", "❄ B", "◆ C"))
     expect(page.locator("#head")).to_contain_text("3 jobs added (orders.yaml)")
     expect(page.get_by_role("alert")).to_contain_text("1 job blocked")
+    expect(page.locator(".legend li:has(.key):visible")).to_have_count(10)  # All but the old positions.
     assert page.locator(".modebar-btn").count() == 0
     assert {url.split("?")[0] for url in page.requests} == {(tmp_path / "gantt.html").as_uri()}
 
@@ -165,6 +166,38 @@ def test_markup_in_names_shows_literally(page, tmp_path):
         page.locator(f"#tabs a[href*='tab={tab}']").click()
         expect(page.locator(f"#{tab}-panel")).to_contain_text(MARKUP)
         assert page.locator("img, b").count() == 0
+
+
+def test_the_first_warnings_show_and_fifty_do_not_bury_the_chart(page, tmp_path):
+    warnings = tuple(f"Warning {number}. Do this." for number in range(50))
+    rejections = {"a.yaml": "a.yaml, line 1: first.\na.yaml, line 2: second."}
+    open_report(page, tmp_path, small_plan(warnings=warnings), rejections=rejections)
+    banner = page.get_by_role("alert")
+    expect(banner.locator("strong")).to_have_text(["1 file rejected", "1 job blocked", "50 warnings"])
+    expect(banner.locator(".warn li:visible")).to_have_text(warnings[:3])
+    expect(banner.get_by_text("line 2: second")).to_be_hidden()
+    expect(page.locator("#gantt")).to_be_in_viewport(ratio=1)
+    banner.get_by_text("1 file rejected").click()
+    expect(banner.get_by_text("line 2: second")).to_be_visible()
+    banner.get_by_text("50 warnings").click()
+    expect(banner.locator(".warn li:visible")).to_have_count(50)
+
+
+def test_a_blocked_job_is_not_passed_off_as_on_time(page, tmp_path):
+    rows, jobs = (row("A", "1", "M", 0, 10), row("B", "1")), {job: {"due": tick(50)} for job in "AB"}
+    open_report(page, tmp_path, plan_of(*rows, jobs=jobs, objective="tardiness", optimal=True))
+    expect(page.locator("#head .proven")).to_have_text("No job is late, not counting 1 blocked job.")
+    expect(page.locator("#glance")).to_contain_text("B✕ blocked")
+    page.get_by_role("link", name="Solver").click()
+    expect(page.locator("#search-panel")).to_contain_text("no job is late, not counting 1 blocked job")
+    expect(page.locator("body")).not_to_contain_text(re.compile("optimal|bound"), use_inner_text=True)
+
+
+def test_on_a_phone_no_part_of_a_dispatch_list_is_out_of_sight(page, tmp_path):
+    page.set_viewport_size({"width": 360, "height": 740})
+    open_report(page, tmp_path, small_plan(), "#machine=MILL")
+    edges = "(parts) => parts.map((part) => part.getBoundingClientRect().right)"
+    assert max(page.locator("td, #tabs a, .figure").evaluate_all(edges)) <= 360
 
 
 def test_a_large_plan_shows_less_at_a_time(page, tmp_path):

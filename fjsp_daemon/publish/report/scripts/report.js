@@ -2,7 +2,7 @@
 const TABS = {
   chart: { title: "Chart" },
   dispatch: { title: "Dispatch lists", content: dispatchPanel },
-  late: { title: "Why late", content: latePanel, count: (plan) => plan.late.length },
+  late: { title: "Why late", content: latePanel, count: (plan) => plan.blocked.length + plan.late.filter(({ finished }) => !finished).length },
   changes: { title: "What changed", content: changesPanel, count: (plan) => plan.changes.length },
   bottleneck: { title: "Bottleneck", content: bottleneckPanel },
   search: { title: "Solver", content: searchPanel },

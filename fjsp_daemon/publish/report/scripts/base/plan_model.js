@@ -11,6 +11,7 @@ class PlanModel {
     this.jobById = new Map(this.jobs.map((job) => [job.id, job]));
     this.operations = data.operations.map((row) => this.#linkOperation(row));
     this.placed = this.operations.filter((operation) => operation.machine);
+    this.blocked = this.jobs.filter((job) => job.operations.some(({ machine }) => !machine));
     this.changes = data.changes.map((row) => this.#linkChange(row));
     this.late = data.late.map((entry) => ({ ...entry, job: this.jobById.get(entry.job) }));
     this.criticalPath = data.criticalPath.map((row) => this.operations[row]);

@@ -41,7 +41,7 @@ class Scene {
   }
 
   #measure() {
-    const room = Math.min(240, this.width / 5);
+    const room = clamp(this.width / 5, 90, 240);
     this.rowLabels = this.rows.map((row) => shortened(this.byJob ? jobTitle(row) : row.id, 13, room));
     const left = Math.max(24, ...this.rowLabels.map((label) => textWidth(label, 13))) + 20;
     this.margin = { l: left, r: 12, t: this.plan.clock.dated ? 42 : 26, b: 22, pad: 0, autoexpand: false };

@@ -3,7 +3,9 @@ const GLANCE = { machines: 15, late: 4, changes: 4, route: 40 };
 
 function glanceCards(app) {
   const followed = app.plan.jobById.get(app.view.job);
-  return [followed ? routeCard(app, followed) : nextCard(app), lateCard(app), changesCard(app)];
+  const { jobs, blocked } = app.plan;
+  const late = blocked.length || jobs.some(({ due }) => due !== null) ? [lateCard(app)] : [];
+  return [followed ? routeCard(app, followed) : nextCard(app), ...late, changesCard(app)];
 }
 
 const glanceRows = (rows) => el("div.rows", rows.map((cells) => el("div.row", cells.map((cell) => el("span", cell)))));
@@ -16,7 +18,7 @@ function nextCard(app) {
     const next = machine.operations.find(({ status, end }) => status !== "done" && status !== "running" && end >= now);
     const outage = machine.downtime.find(({ start, end }) => start <= now && now < end);
     const name = [machineLink(app, machine.id), outage && [" ", el("span.badge.bad", "down")]];
-    if (!next) return [name, el("span.muted", "nothing waiting"), ""];
+    if (!next) return [name, el("span.muted", "nothing planned"), ""];
     return [name, [jobLink(app, next.job.id), el("span.muted", ` op ${next.id}`)], plan.clock.near(next.takenFrom, now)];
   });
   const all = plan.machines.length > GLANCE.machines ? `All ${numberText(plan.machines.length)} machines` : "Dispatch lists";
@@ -38,16 +40,19 @@ function routeCard(app, job) {
   return card(title, { id: "route" }, el("p.muted", about, verdict && [" · ", verdict]), glanceRows(rows), unlisted > 0 && el("p.muted", `and ${unlisted} more`));
 }
 
+// Blocked jobs first: they have no end at all.
 function lateCard(app) {
-  const { late, clock, jobs } = app.plan;
-  const rows = late.slice(0, GLANCE.late).map(({ job }) => [
-    jobLink(app, job.id),
-    el("span.muted", job.name ?? ""),
-    el("strong.late", `+${clock.length(job.lateBy)}`),
-  ]);
-  const more = late.length > 0 && link(app, { tab: "late" }, late.length > rows.length ? `All ${numberText(late.length)}, and why` : "Why");
-  const none = jobs.some(({ due }) => due !== null) ? "No planned job is late." : "No job has a due date.";
-  return card(cardTitle("Late", more), rows.length ? glanceRows(rows) : emptyNote(none));
+  const { late, blocked, clock } = app.plan;
+  const entries = [
+    ...blocked.map((job) => [job, statusBadge({ status: "blocked" })]),
+    ...late.map(({ job, finished }) => {
+      const by = `+${clock.length(job.lateBy)}`;
+      return [job, finished ? el("span.muted", `finished ${by}`) : el("strong.late", by)];
+    }),
+  ];
+  const rows = entries.slice(0, GLANCE.late).map(([job, state]) => [jobLink(app, job.id), el("span.muted", job.name ?? ""), state]);
+  const more = rows.length > 0 && link(app, { tab: "late" }, entries.length > rows.length ? `All ${numberText(entries.length)}, and why` : "Why");
+  return card(cardTitle(blocked.length ? "Blocked or late" : "Late", more), rows.length ? glanceRows(rows) : emptyNote(noneLateText(app.plan)));
 }
 
 function changesCard(app) {

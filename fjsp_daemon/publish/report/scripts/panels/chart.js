@@ -3,6 +3,21 @@ const LEGEND_PIXELS = 52;
 // Fits a landscape A4 or Letter page, beneath the head.
 const PAPER_CHART = { width: 970, height: 525, leastRowPixels: 10 };
 
+// The legend explains only the marks that this plan can have.
+function legendKeys({ placed, machines, jobs, late }, view) {
+  const statuses = new Set(placed.map(({ status }) => status));
+  return {
+    ...Object.fromEntries(Object.keys(STATUS_SIGNS).map((status) => [status, statuses.has(status)])),
+    late: late.some(({ finished }) => !finished),
+    setup: placed.some(({ setupStart }) => setupStart !== null),
+    pause: machines.some(({ stops }) => stops.length),
+    closed: machines.some(({ closed }) => closed.length),
+    downtime: machines.some(({ downtime }) => downtime.length),
+    due: jobs.some(({ due }) => due !== null),
+    previous: view.previous,
+  };
+}
+
 class ChartPanel {
   constructor(app, element) {
     Object.assign(this, { app, element });
@@ -34,6 +49,7 @@ class ChartPanel {
     }
     for (const box of this.#controls("layer")) box.checked = view[box.dataset.layer];
     document.getElementById("glance").replaceChildren(...glanceCards(app));
+    for (const [key, shown] of Object.entries(legendKeys(plan, view))) this.element.querySelector(`.key.${key}`).parentElement.hidden = !shown;
     document.getElementById("chart-zone").textContent = plan.clock.dated ? `Times in ${plan.clock.timezone}` : `Times in ${plan.clock.unit}s`;
 
     const size = app.printing ? PAPER_CHART : this.#sizeOnScreen();

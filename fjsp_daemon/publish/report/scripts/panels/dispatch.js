@@ -32,7 +32,7 @@ function dispatchList(app, machine, mostRows) {
     "section.card.dispatch",
     el("h2", machineLink(app, machine.id), el("span.more.muted", about)),
     machine.downtime.filter(({ end }) => end > plan.present()).slice(0, 5).map((outage) => outageNote(plan.clock, outage)),
-    rows.length ? list : emptyNote("Nothing is waiting."),
+    rows.length ? list : emptyNote("Nothing is planned."),
     rowPager,
     unlisted > 0 && el("p", link(app, { machine: machine.id }, `${numberText(unlisted)} more on this machine's own list`)),
   );

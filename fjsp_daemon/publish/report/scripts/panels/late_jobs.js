@@ -18,16 +18,16 @@ const TIME_USES = {
 };
 
 function latePanel(app) {
-  const { late, jobs } = app.plan;
+  const { late } = app.plan;
   const matches = operationMatcher(app.view.query);
   const [shown, control] = paged(app, late.filter(({ job }) => job.operations.some(matches)), LATE_PER_PAGE);
-  const blocked = jobs.filter((job) => job.operations.some((operation) => !operation.machine && matches(operation)));
-  const none = late.length ? "No late job was found." : "No planned job is late.";
+  const blocked = app.plan.blocked.filter((job) => job.operations.some(matches));
+  const none = late.length ? "No late job was found." : noneLateText(app.plan);
   return [blocked.length > 0 && blockedCard(app, blocked), control, shown.length ? el("div.cards", shown.map((entry) => lateJobCard(app, entry))) : emptyNote(none)];
 }
 
 function blockedCard(app, jobs) {
-  const rows = jobs.slice(0, 200).map((job) => [
+  const rows = [...jobs].sort((one, other) => (one.due ?? Number.MAX_VALUE) - (other.due ?? Number.MAX_VALUE)).slice(0, 200).map((job) => [
     jobLink(app, job.id),
     job.name ?? "",
     job.operations.find(({ machine }) => !machine).id,
@@ -36,13 +36,18 @@ function blockedCard(app, jobs) {
   return card(`${counted(jobs.length, "job")} blocked, with no end in this plan`, table(["Job", "Name", "Blocked from operation", "Due"], rows));
 }
 
-function verdict({ finished, avoidable, earliestEnd }, clock) {
+function verdict({ finished, avoidable, earliestEnd, hasFixedWork }, clock) {
   if (finished) return "It is already finished.";
   if (avoidable === null) return null;
   const earliest = clock.instant(earliestEnd);
-  return avoidable
-    ? `It could be on time in an empty shop, ending at ${earliest}.`
-    : `It would be late even in an empty shop, ending at ${earliest} at best.`;
+  if (avoidable) return `It could be on time in an empty shop with no setups, ending at ${earliest}.`;
+  const limit = hasFixedWork ? ", given its frozen or pinned work" : "";
+  return `It would be late even in an empty shop${limit}, ending at ${earliest} at best.`;
+}
+
+function noneLateText({ jobs, blocked }) {
+  if (jobs.every(({ due }) => due === null)) return "No job has a due date.";
+  return blocked.length ? "No other job is late." : "No job is late.";
 }
 
 function lateJobCard(app, entry) {
@@ -60,8 +65,8 @@ function lateJobCard(app, entry) {
   const total = ["", el("strong", `In all, from ${clock.instant(since)}`), el("strong", clock.length(end - since, EVERY_UNIT))];
   return el(
     "section.card.late-job",
-    el("h2", jobLink(app, job.id), el("span.muted", job.name ?? ""), el("strong.more.late", `${clock.length(job.lateBy)} late`)),
-    el("p.muted", `Due ${clock.deadline(job.due)} · ends ${clock.instant(end)}`, job.weight !== 1 && ` · weight ${numberText(job.weight)}`),
+    el("h2", jobLink(app, job.id), el("span.muted", job.name ?? ""), el(entry.finished ? "strong.more.muted" : "strong.more.late", `${clock.length(job.lateBy)} late`)),
+    el("p.muted", `Due ${clock.deadline(job.due)} · ${entry.finished ? "ended" : "ends"} ${clock.instant(end)}`, job.weight !== 1 && ` · weight ${numberText(job.weight)}`),
     el("p.verdict", verdict(entry, clock)),
     el("div.strip", strip),
     glanceRows([...rows, total]),

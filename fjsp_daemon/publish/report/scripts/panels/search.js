@@ -2,20 +2,24 @@
 const OBJECTIVES = { makespan: "Makespan", tardiness: "Weighted tardiness", flow_time: "Weighted flow time" };
 
 function searchPanel(app) {
-  const { search, clock } = app.plan;
+  const { search, clock, jobs } = app.plan;
+  const values = { makespan: search.makespan, tardiness: search.tardiness, flow_time: search.flowTime };
+  const fact = (objective) => [OBJECTIVES[objective], clock.length(values[objective])];
+  const hasDueDates = jobs.some(({ due }) => due !== null);
+  const others = Object.keys(OBJECTIVES).filter((name) => name !== search.objective && (name !== "tardiness" || hasDueDates));
   const facts = [
+    ["Objective", OBJECTIVES[search.objective]],
+    fact(search.objective),
+    search.objective === "makespan" && ["Its lower bound", clock.length(search.lowerBound)],
+    ...others.map(fact),
     ["Algorithm", search.algorithm],
-    ["Objective", OBJECTIVES[search.objective] + (search.optimal ? ", proven optimal" : "")],
     ["Started from", search.warmStart ? "the previous plan" : "scratch"],
     ["Searched for", `${numberText(search.seconds)} s`],
-    [OBJECTIVES.makespan, clock.length(search.makespan)],
-    ["Its lower bound", clock.length(search.lowerBound)],
-    [OBJECTIVES.tardiness, clock.length(search.tardiness)],
-    [OBJECTIVES.flow_time, clock.length(search.flowTime)],
-  ];
+  ].filter(Boolean);
+  const proven = el("p.verdict", search.proven ? `Proven: ${search.proven}.` : "Nothing is proven of how good this plan is.");
   const curve = search.curve.length ? el("div", { id: "convergence" }) : emptyNote("This plan was made without a search.");
   const rows = glanceRows(facts.map(([label, value]) => [el("span.muted", label), "", value]));
-  return [el("div.cards.halves", card("The search", rows), card("Convergence", curve))];
+  return [el("div.cards.halves", card("The search", proven, rows), card("Convergence", curve))];
 }
 
 function drawConvergence({ search, clock }) {

@@ -28,7 +28,8 @@ function statusBadge({ status }) {
 
 function table(headings, rows) {
   const head = el("thead", el("tr", headings.map((heading) => el("th", { scope: "col" }, heading))));
-  return el("div.scrolls", el("table", head, el("tbody", rows.map((cells) => el("tr", cells.map((cell) => el("td", cell)))))));
+  const row = (cells) => el("tr", cells.map((cell, column) => el("td", { "data-label": headings[column] }, cell)));
+  return el("div.scrolls", el("table", head, el("tbody", rows.map(row))));
 }
 
 function pager(app, page, size, count) {
