@@ -40,14 +40,15 @@ from fjsp_solver.engine.main import doubled
 with announcing(lambda: print("compiling")):
     print(doubled(20))
 """
+NO_ROOM_FOR_CODE = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (3000, 3000))\n"
 
 
-def run(folder):
-    """The user's own cache folder would have to lie inside a file, so that it cannot be made."""
-    nowhere = str(folder / "fjsp_solver" / "__init__.py" / "home")
+def run(folder, *, first="", path=None, home=None):
+    """By default the user's own cache folder would have to lie inside a file, so that it cannot be made."""
+    home = str(home or folder / "fjsp_solver" / "__init__.py" / "home")
     environment = {name: value for name, value in os.environ.items() if not name.startswith("NUMBA_")}
-    environment |= {"PYTHONPATH": str(folder), "HOME": nowhere, "XDG_CACHE_HOME": nowhere}
-    command = [sys.executable, "-B", "-c", HOST]
+    environment |= {"PYTHONPATH": str(path or folder), "HOME": home, "XDG_CACHE_HOME": home}
+    command = [sys.executable, "-B", "-P", "-c", first + HOST]
     done = subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True, timeout=300)
     assert (done.returncode, done.stderr) == (0, "")
     return done.stdout.split()
@@ -92,22 +93,52 @@ def test_an_edit_to_a_called_kernel_at_any_depth_voids_the_cache_and_no_other_ed
         "compilation/linking.py",
     ],
 )
-def test_the_real_layouts_kernels_and_compiler_settings_count_in_the_cache_key(tmp_path, monkeypatch, source):
+def test_the_real_layouts_kernels_and_compiler_settings_count_in_the_cache_key(tmp_path, source):
     package = shutil.copytree(
         Path(cache.__file__).parents[1], tmp_path / "copy", ignore=shutil.ignore_patterns("__pycache__")
     )
-    monkeypatch.setattr(cache, "__file__", package / "compilation/cache.py")
-    before = cache._source_digest.__wrapped__()
+    before = cache._source_digest(package)
     (package / source).write_bytes((package / source).read_bytes() + b"# edited\n")
-    assert cache._source_digest.__wrapped__() != before
+    assert cache._source_digest(package) != before
 
 
-@pytest.mark.parametrize("pattern", ["*.nbi", "*.nbc"], ids=["index", "code"])
-def test_a_damaged_cache_is_rebuilt(engine, tmp_path, pattern):
-    [path] = (engine / "__pycache__").glob(pattern)
-    path.write_bytes(path.read_bytes()[: path.stat().st_size // 2])
+def test_machine_code_that_is_damaged_in_its_middle_is_rebuilt(engine, tmp_path):
+    [path] = (engine / "__pycache__").glob("*.nbc")
+    data = path.read_bytes()
+    at = data.index(b"\x7fELF") + 64
+    path.write_bytes(data[:at] + b"\xcc" * 400 + data[at + 400 :])
     assert run(tmp_path) == ["compiling", "42"]
     assert run(tmp_path) == ["42"]
+
+
+def test_no_changed_or_missing_byte_of_a_cache_file_goes_unnoticed(tmp_path):
+    files, key = cache._CodeFiles(tmp_path, "function"), ("signature", "processor", "bytecode")
+    files.save(key, "code")
+    assert files.load(key) == "code"
+    [path] = tmp_path.iterdir()
+    data = path.read_bytes()
+    for at in range(len(data)):
+        for damaged in (data[:at], data[:at] + bytes([data[at] ^ 1]) + data[at + 1 :]):
+            path.write_bytes(damaged)
+            assert files.load(key) is None
+
+
+def test_a_failed_write_leaves_no_old_code_in_use(engine, tmp_path):
+    (engine / "deep/deeper/step.py").write_text(STEP.replace("+ 1", "+ 2"))
+    assert run(tmp_path, first=NO_ROOM_FOR_CODE) == ["compiling", "44"]
+    assert run(tmp_path) == ["compiling", "44"]
+    assert len(list((engine / "__pycache__").iterdir())) == 1
+
+
+def test_an_edit_within_a_zip_file_voids_the_cache(engine, tmp_path):
+    def run_zipped():
+        archive = shutil.make_archive(tmp_path / "kernel", "zip", tmp_path, "fjsp_solver")
+        return run(tmp_path, path=archive, home=tmp_path / "home")
+
+    assert run_zipped() == ["compiling", "42"]
+    assert run_zipped() == ["42"]
+    (engine / "deep/deeper/step.py").write_text(STEP.replace("+ 1", "+ 2"))
+    assert run_zipped() == ["compiling", "44"]
 
 
 def test_it_runs_with_nowhere_to_write(engine, tmp_path):
