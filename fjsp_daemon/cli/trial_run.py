@@ -1,6 +1,5 @@
 """What `fjsp trial` does, from the trial file to the exit status."""
 
-import os
 from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
 from contextlib import AbstractContextManager
@@ -23,7 +22,7 @@ from fjsp_daemon.trials.results.report.page import report_html
 from fjsp_daemon.trials.results.summary import summarise
 from fjsp_daemon.trials.spec.trial import Run, Trial
 from fjsp_daemon.wording import counted
-from fjsp_solver import precompile
+from fjsp_solver import precompile, usable_cores
 
 FAILURES_SHOWN = 10
 
@@ -104,9 +103,8 @@ def _outcomes(trial: Trial, options: Options, interruptible: Callable[[], Event]
 def _workers(runs: Sequence[Run], options: Options) -> AbstractContextManager[Executor]:
     if options.scheduler is not None:
         return cluster_workers(options.scheduler, say)
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     threads = max(run.policy.search.workers or 1 for run in runs)
-    return LocalWorkers(options.workers or max(1, cores // threads))
+    return LocalWorkers(options.workers or max(1, usable_cores() // threads))
 
 
 def _write_results(trial: Trial, outcomes: dict[int, Outcome], out: Path) -> int:

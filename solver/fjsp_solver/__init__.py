@@ -3,6 +3,7 @@
 import sys
 
 from fjsp_solver.calendars import Calendar, Shifts, Span
+from fjsp_solver.cores import usable_cores
 from fjsp_solver.model import (
     MAX_TICKS,
     Downtime,
@@ -62,5 +63,6 @@ __all__ = [
     "precompile",
     "repair",
     "solve",
+    "usable_cores",
     "verify",
 ]

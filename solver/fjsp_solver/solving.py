@@ -3,7 +3,6 @@
 import functools
 import gc
 import operator
-import os
 import threading
 import time
 from collections.abc import Callable
@@ -14,6 +13,7 @@ from typing import get_args
 import numpy as np
 
 from fjsp_solver.compilation.cache import announcing
+from fjsp_solver.cores import usable_cores
 from fjsp_solver.engine.arrays import ANY_VALID, WORST, Cost
 from fjsp_solver.engine.decoding import inserted
 from fjsp_solver.engine.dispatch_rules import RuleName, any_machine, dispatched, make_rule
@@ -78,7 +78,7 @@ def solve(
         on_progress=on_progress,
         cancel=cancel,
         seed=operator.index(seed) % 2**64,
-        workers=workers or _usable_cores(),
+        workers=workers or usable_cores(),
         began=began,
     )
     if baseline and warm_start:
@@ -163,10 +163,6 @@ def _report_promptly(prepared: Prepared, cost: Cost, algorithm: str) -> Result:
     finally:
         if collecting:
             gc.enable()
-
-
-def _usable_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def _search(run: Run, search: Algorithm) -> Cost:
