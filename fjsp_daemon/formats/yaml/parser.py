@@ -1,6 +1,6 @@
 """YAML to a tree whose scalars stay text.
 
-The tree is built from the C parser's events. PyYAML's own composer recurses, so that deep nesting can
+The tree is built from the parser's events. PyYAML's own composer recurses, so that deep nesting can
 crash the process, and it offers no way to count what aliases expand to.
 """
 
@@ -14,9 +14,10 @@ from fjsp_daemon.errors import Fault, InputError, quoted, refusal
 from fjsp_daemon.formats.limits import MAX_ALIASED_VALUES, MAX_NESTING, MAX_VALUES
 from fjsp_daemon.formats.validation.locations import repeated_key
 from fjsp_daemon.formats.validation.tree import Items, Node, NullWord, Pairs
+from fjsp_daemon.formats.yaml.python_parser import PythonParser
 from fjsp_daemon.formats.yaml.syntax_errors import as_typed, syntax_error, too_deep, without_needless_faults
 
-_Loader = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
+_Loader = getattr(yaml, "CBaseLoader", PythonParser)
 _NULLS: dict[str, Node] = {"": None, "~": None, **{word: NullWord(word) for word in ("null", "Null", "NULL")}}
 _ENDS_IN_WHOLE_NUMBER = re.compile(r"[-+]?[\d.]*\d|.*\d:\d\d:\d\d|p?t?(\d+[dh] ?)*\d+", re.IGNORECASE)
 
@@ -60,7 +61,10 @@ def _read(name: str, text: str) -> tuple[Items, list[Fault]]:
     except yaml.YAMLError as error:
         if (mended := without_needless_faults(text)) != text:
             return _read(name, mended)
-        raise InputError([*builder.faults, syntax_error(name, text, error)]) from error
+        fault = syntax_error(name, text, error)
+        # How far a parser gets before it notices a control character depends on its buffer.
+        earlier = [] if yaml.reader.Reader.NON_PRINTABLE.search(text) else builder.faults
+        raise InputError([*earlier, fault]) from error
     return builder.documents, builder.faults
 
 

@@ -55,8 +55,8 @@ def _stopped_at_indentation(line: str, error: yaml.MarkedYAMLError) -> bool:
 
 
 def syntax_error(name: str, text: str, error: yaml.YAMLError) -> Fault:
-    if not isinstance(error, yaml.MarkedYAMLError) or error.problem_mark is None:
-        control = yaml.reader.Reader.NON_PRINTABLE.search(text)
+    control = yaml.reader.Reader.NON_PRINTABLE.search(text)
+    if control or not isinstance(error, yaml.MarkedYAMLError) or error.problem_mark is None:
         line = text.count("\n", 0, control.start()) + 1 if control else None
         return Fault(name, line, "this is not valid YAML: it holds a control character", "Remove it.")
     lines = text.removesuffix("\n").split("\n")
@@ -67,6 +67,9 @@ def syntax_error(name: str, text: str, error: yaml.YAMLError) -> Fault:
         )
     if "nesting depth" in str(error.problem):
         return too_deep(name, line)
+    if sign := re.search("tag$|directive$", str(error.context)):
+        mend = f"Put text that begins with {'!' if sign[0] == 'tag' else '%'} in quotes."
+        return Fault(name, line, f"this is not valid YAML: found a {sign[0]} that cannot be read", mend)
     cause = f"this is not valid YAML: {error.problem}"
     if error.context_mark is not None and error.context_mark.line + 1 < line:
         cause += f" ({error.context} that begins on line {error.context_mark.line + 1})"
