@@ -1,13 +1,18 @@
 """Reads a schedule: ours, ours saved again by a spreadsheet, or another tool's. It judges only the form."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from datetime import date
 from pathlib import Path
 from typing import get_args
 
-from fjsp_daemon.errors import BadValue, Fault, InputError
+from fjsp_daemon.errors import BadValue, Fault, InputError, quoted
 from fjsp_daemon.formats.encoding import DEFAULT_LEGACY_ENCODING, decode_text, read_bytes
-from fjsp_daemon.formats.schedule_csv.ids import IdMatcher
+from fjsp_daemon.formats.schedule_csv.ids import (
+    LOST_DIGITS_MEND,
+    IdMatcher,
+    may_have_lost_digits,
+    proves_digits_kept,
+)
 from fjsp_daemon.formats.schedule_csv.rows import schedule_rows
 from fjsp_daemon.formats.values.instants import parse_instant
 from fjsp_daemon.shop_state import ShopState
@@ -31,32 +36,49 @@ def read_schedule(
     legacy_encoding: str = DEFAULT_LEGACY_ENCODING,
 ) -> Schedule:
     """The rows in the file's order. Given the shop, ids that a spreadsheet took for numbers are restored."""
-    reader = _RowReader(timescale, shop or Shop(()))
-    schedule, faults = [], []
+    rows: list[tuple[int, dict[str, str]]] = []
+    unreadable: Sequence[Fault] = ()
     try:
-        for line, cells in schedule_rows(name, decode_text(name, data, legacy_encoding=legacy_encoding).text):
-            try:
-                schedule.append(reader.read(cells))
-            except BadValue as bad:
-                faults.append(Fault(name, line, bad.cause, bad.mend))
+        for row in schedule_rows(name, decode_text(name, data, legacy_encoding=legacy_encoding).text):
+            rows.append(row)
     except InputError as error:
-        faults += error.faults
-    if faults:
-        raise InputError(faults)
+        unreadable = error.faults
+    reader = _RowReader(timescale, shop or Shop(()), [cells for _, cells in rows])
+    schedule, faults = [], []
+    for line, cells in rows:
+        try:
+            schedule.append(reader.read(cells))
+        except BadValue as bad:
+            faults.append(Fault(name, line, bad.cause, bad.mend))
+    if faults or unreadable:
+        raise InputError([*faults, *unreadable])
     return schedule
 
 
 class _RowReader:
-    def __init__(self, timescale: Timescale, shop: Shop) -> None:
+    def __init__(self, timescale: Timescale, shop: Shop, rows: Sequence[Mapping[str, str]]) -> None:
+        def kept(column: str) -> bool:
+            return any(proves_digits_kept(cells[column]) for cells in rows)
+
         self._timescale = timescale
-        self._jobs = IdMatcher(job.id for job in shop.jobs)
-        self._operations = {job.id: IdMatcher(step.id for step in job.operations) for job in shop.jobs}
-        self._machines = IdMatcher(machine.id for machine in shop.all_machines)
+        self._jobs = IdMatcher((job.id for job in shop.jobs), digits_kept=kept("job"))
+        steps_kept = kept("operation")
+        self._operations = {
+            job.id: IdMatcher((step.id for step in job.operations), digits_kept=steps_kept)
+            for job in shop.jobs
+        }
+        self._machines = IdMatcher((machine.id for machine in shop.all_machines), digits_kept=kept("machine"))
+        self._read: set[tuple[str, str]] = set()
 
     def read(self, cells: Mapping[str, str]) -> ScheduledOperation:
         _require(cells, ("job", "operation"), "Name the job and the operation in every row.")
         job = self._jobs.find(cells["job"])
         operation = self._operations.get(job, IdMatcher()).find(cells["operation"])
+        # Two jobs have become one, though only one of them is still in the shop.
+        if (job, operation) in self._read and may_have_lost_digits(cells["job"]):
+            cause = f"the id {quoted(cells['job'])} may have lost digits in a spreadsheet"
+            raise BadValue(f"{cause}, since it has the operation {quoted(operation)} twice", LOST_DIGITS_MEND)
+        self._read.add((job, operation))
         if not any(cells[column].strip() for column in ("machine", "start", "end")):
             return ScheduledOperation(job, operation, None, None, None, status="blocked")
         mend = "Give the machine, the start and the end, or for blocked work none of them."

@@ -106,6 +106,50 @@ def test_an_id_in_doubt_is_not_guessed():
     assert schedule == [row("10", "10", "10", 0, 1)]
 
 
+def jobs_read(cells, *ids):
+    data = HEAD + "".join(f'"{cell}",1,M,0,1\n' for cell in cells)
+    return [each.job for each in read_schedule("s.csv", data.encode(), PLAIN, shop=shop_of(*ids))]
+
+
+@pytest.mark.parametrize(
+    ("cell", "right", "other"),
+    [
+        ("4.50001E+11", "450001234567", "450002234567"),
+        ("4,50001E+11", "0450000500001", "450000499999"),
+        ("4.5E+11", "450000000123", "A"),
+        ("1234567890123450000", "1234567890123459999", "1234567890123460000"),
+        ("1.23456789012345E+018", "1234567890123459999", "1234567890123460000"),
+        ("4.50001E+11", "4.50001E+11", "450001234567"),
+    ],
+)
+def test_an_id_that_lost_digits_is_restored_if_it_can_be_only_one(cell, right, other):
+    assert jobs_read([cell], right, other) == [right]
+
+
+@pytest.mark.parametrize(
+    ("cells", "ids", "words"),
+    [
+        (["4.50001E+11"], ["450001000000", "450001000007"], "'450001000000' or '450001000007'"),
+        (["4.50001E+11"], ["450000999999", "450001400000"], "could be"),
+        (["4.50001E+11"], ["450002000000"], "fits no id"),
+        (["1234567890123450"], ["1234567890123450", "1234567890123457"], "could be"),
+        (["4.50001E+11"] * 2, ["450001000007"], "twice"),
+    ],
+)
+def test_an_id_that_lost_digits_is_never_matched_to_a_job_that_may_be_wrong(cells, ids, words):
+    with pytest.raises(InputError) as raised:
+        jobs_read(cells, *ids)
+    [fault] = raised.value.faults
+    assert fault.line == len(cells) + 1
+    assert "lost digits" in fault.cause and words in fault.cause and "as text" in fault.mend
+
+
+def test_long_ids_stand_in_a_file_that_no_spreadsheet_has_cut():
+    ids = ["1234567890123450", "1234567890123457"]
+    assert jobs_read(ids, *ids) == ids
+    assert jobs_read(ids, ids[1]) == ids
+
+
 def test_a_negative_time_is_left_for_the_check_to_judge():
     schedule = read_schedule("s.csv", f"{HEAD}A,1,M,-2,1".encode(), PLAIN)
     assert schedule == [replace(row("A", "1", "M", 0, 1), start=-2000)]
