@@ -8,7 +8,7 @@ import typer
 
 from fjsp_daemon.cli.check import check
 from fjsp_daemon.cli.failures import explained
-from fjsp_daemon.cli.history import history, retire
+from fjsp_daemon.cli.history import backup, history, retire
 from fjsp_daemon.cli.solve import solve
 from fjsp_daemon.cli.trial import trial
 from fjsp_daemon.cli.watch import watch
@@ -20,7 +20,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (watch, solve, check, history, retire, trial):
+for command in (watch, solve, check, history, backup, retire, trial):
     app.command()(command)
 
 

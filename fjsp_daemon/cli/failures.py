@@ -23,6 +23,12 @@ def fail(status: int, message: str) -> NoReturn:
     raise SystemExit(status)
 
 
+def refuse_windows(command: str) -> None:
+    """For the commands that need file locks or signals that Windows lacks."""
+    if sys.platform == "win32":
+        fail(FAILED, f"`fjsp {command}` needs Linux. On Windows, run it under WSL.")
+
+
 def leave_at_once(status: int) -> NoReturn:
     """Ends the process without waiting for its threads: a compiler at work cannot be interrupted."""
     for stream in (sys.stdout, sys.stderr):

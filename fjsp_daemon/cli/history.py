@@ -1,4 +1,4 @@
-"""`fjsp history` and `fjsp retire`: the commands that work on the daemon's state."""
+"""`fjsp history`, `fjsp backup` and `fjsp retire`: the commands that work on the daemon's state."""
 
 from collections.abc import Sequence
 from contextlib import closing
@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from fjsp_daemon.cli.failures import BAD_INPUT, fail
+from fjsp_daemon.cli.failures import BAD_INPUT, fail, refuse_windows
 from fjsp_daemon.cli.options import ConfigFile
 from fjsp_daemon.wording import describe_cause, figure, one_line
 
@@ -52,8 +52,23 @@ def history(
     print(one_line(f"Revision {export} of {plan.shop}: {out / 'gantt.html'}"))
 
 
+def backup(
+    target: Annotated[Path, typer.Argument(metavar="FILE", dir_okay=False, help="Where the copy goes.")],
+    state: State = None,
+) -> None:
+    """Write a checked copy of the state. The daemon may be running."""
+    from fjsp_daemon.store.backup import write_backup
+
+    folder = _store_folder(state)
+    if target.resolve().parent == folder.resolve():
+        fail(BAD_INPUT, f"{target} lies in the state's own folder. Put the backup somewhere else.")
+    write_backup(folder, target)
+    print(one_line(f"Backup: {target}"))
+
+
 def retire(shop: Annotated[str, typer.Argument(metavar="SHOP")], state: State = None) -> None:
     """Forget a shop for good: its files, progress and plans. Stop the daemon first."""
+    refuse_windows("retire")
     from fjsp_daemon.store.writer import Store
 
     with closing(Store(_store_folder(state))) as store:

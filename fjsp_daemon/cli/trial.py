@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from fjsp_daemon.cli.failures import refuse_windows
 from fjsp_daemon.cli.interrupts import Interrupts
 
 
@@ -27,6 +28,7 @@ def trial(
     ] = None,
 ) -> None:
     """Compare rescheduling policies on simulated disturbances. An interrupted trial resumes."""
+    refuse_windows("trial")
     interrupts = Interrupts()
     from fjsp_daemon.cli.trial_run import Options, run_trial
 

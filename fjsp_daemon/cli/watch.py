@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from fjsp_daemon.cli import options
-from fjsp_daemon.cli.failures import BAD_INPUT, FAILED, leave_at_once
+from fjsp_daemon.cli.failures import BAD_INPUT, FAILED, leave_at_once, refuse_windows
 from fjsp_daemon.watch.service.logs import start_logging
 from fjsp_daemon.watch.service.signals import Supervisor
 
@@ -27,18 +27,20 @@ def watch(
     algorithm: options.Algorithm = None,
 ) -> None:
     """Run the daemon: plan every shop in INBOX, and again whenever it changes."""
+    refuse_windows("watch")
     supervisor = Supervisor()
     start_logging()
 
-    def serve() -> int:
+    def work() -> int:
         from fjsp_daemon.config import load_config, state_folder
         from fjsp_daemon.watch.service.folders import ServiceFolders
-        from fjsp_daemon.watch.service.loop import Service
+        from fjsp_daemon.watch.service.loop import serve
 
         flags = options.search_flags(time_limit, iterations, seed, workers, algorithm)
         folders = ServiceFolders(inbox, outbox, state_folder(state) or outbox / ".state")
-        service = Service(folders, lambda: load_config(config_file).overruled(flags), supervisor.requests)
-        outcome = service.run(once=once)
+        outcome = serve(
+            folders, lambda: load_config(config_file).overruled(flags), supervisor.requests, once=once
+        )
         return {"done": 0, "failed": FAILED, "rejected": BAD_INPUT}[outcome]
 
-    leave_at_once(supervisor.run(serve))
+    leave_at_once(supervisor.run(work))

@@ -10,12 +10,14 @@ from fjsp_daemon.atomic_files import write_atomically
 
 Rejections = Mapping[str, str]
 """The reason for each rejected file, by its name."""
+Failures = Mapping[str, str]
+"""The reason for each task that the daemon fails at, by the words that complete "could not"."""
 
 MAX_NAME_BYTES = 255
 
 
-def write_notices(folder: Path, rejections: Rejections) -> None:
-    """Leaves a notice for each of these files in the folder, and for no other."""
+def write_notices(folder: Path, rejections: Rejections) -> dict[Path, bytes]:
+    """Leaves a notice for each of these files in the folder, and for no other. Returns the notices."""
     notices = {folder / _notice_name(name): _notice(reason) for name, reason in rejections.items()}
     for path, notice in notices.items():
         if not path.is_file() or path.read_bytes() != notice:
@@ -26,6 +28,7 @@ def write_notices(folder: Path, rejections: Rejections) -> None:
     if not notices:
         with suppress(OSError):
             folder.rmdir()
+    return notices
 
 
 def _notice(reason: str) -> bytes:

@@ -47,11 +47,22 @@ class PlanRecord:
     causes: tuple[Cause, ...]
 
 
+def connect(path: Path, *, create: bool) -> sqlite3.Connection:
+    # Even a reader asks for write access, to undo the half of a transaction that a crash left behind.
+    # SQLite falls back to reading where that is denied. Its default rollback journal, unlike a
+    # write-ahead log, works on shares and for readers who may not write.
+    address = f"{path.absolute().as_uri()}?mode={'rwc' if create else 'rw'}"
+    connection = sqlite3.connect(address, uri=True, timeout=BUSY_SECONDS, check_same_thread=False)
+    # Deleting the journal is what commits, and only EXTRA syncs the folder after that.
+    connection.execute("PRAGMA synchronous = EXTRA")
+    return connection
+
+
 class StoreReader:
     """May be shared between threads."""
 
-    def __init__(self, folder: Path, *, create: bool = False) -> None:
-        self.path = folder / STORE_FILE
+    def __init__(self, folder: Path, *, create: bool = False, file: str = STORE_FILE) -> None:
+        self.path = folder / file
         self._in_use = threading.RLock()
         with self._explained():
             self._connection = self._connect(create=create)
@@ -108,16 +119,29 @@ class StoreReader:
                 for revision, final, planned_at, makespan, tardiness, changes, causes in rows
             ]
 
+    def check(self) -> None:
+        """SQLite checks its own structure only; damage within a value shows when it is unpacked."""
+        with self._in_use, self._explained():
+            self._check_structure()
+        self._check_contents()
+
     def close(self) -> None:
         with self._in_use:
             self._connection.close()
 
     def _connect(self, *, create: bool) -> sqlite3.Connection:
-        # Even a reader asks for write access, to undo the half of a transaction that a crash left behind.
-        # SQLite falls back to reading where that is denied. Its default rollback journal, unlike a
-        # write-ahead log, works on shares and for readers who may not write.
-        address = f"{self.path.absolute().as_uri()}?mode={'rwc' if create else 'rw'}"
-        return sqlite3.connect(address, uri=True, timeout=BUSY_SECONDS, check_same_thread=False)
+        return connect(self.path, create=create)
+
+    def _check_structure(self) -> None:
+        (verdict,) = self._connection.execute("PRAGMA quick_check(1)").fetchone()
+        if verdict != "ok":
+            raise sqlite3.DatabaseError(" ".join(verdict.split()))
+
+    def _check_contents(self) -> None:
+        for shop in self.shops():
+            self.ledger(shop)
+            self.latest_plan(shop)
+            self.latest_plan(shop, final_only=True)
 
     def _read_an_upgraded_copy(self) -> None:
         """The file stays as it is, because the release that wrote it may still be running."""

@@ -2,14 +2,18 @@
 
 import fcntl
 import logging
+import os
 import sqlite3
+import time
 import zlib
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
+from fjsp_daemon.atomic_files import replacing
 from fjsp_daemon.plan import Cause, Plan
+from fjsp_daemon.store.copying import copy_database, journal_of
 from fjsp_daemon.store.errors import StoreError
 from fjsp_daemon.store.migrations.runner import back_up_and_migrate
 from fjsp_daemon.store.reader import AcceptedVersion, RejectedVersion, StoreReader
@@ -18,12 +22,16 @@ from fjsp_daemon.store.stored_plan import encode_causes, encode_plan
 log = logging.getLogger(__name__)
 
 LOCK_FILE = "daemon.lock"
+REPLACED_FILE = "ledger-replaced.sqlite3"
 
 
 class Store(StoreReader):
     """The one writer of a state folder. Each save is one transaction, on disk when it returns."""
 
-    def __init__(self, folder: Path) -> None:
+    def __init__(self, folder: Path, check_mounted: Callable[[Path], None] = lambda _: None) -> None:
+        """`check_mounted` raises OSError while the folder must not be written."""
+        check_mounted(folder)
+        self._check_mounted = check_mounted
         self._lock = _lock(folder)
         try:
             super().__init__(folder, create=True)
@@ -31,6 +39,8 @@ class Store(StoreReader):
                 self._check_structure()
                 back_up_and_migrate(self._connection, self.path)
             self._check_contents()
+            self._opened = self.path.stat()
+            self._empty_at = 0.0 if self.shops() else time.time()
         except (StoreError, OSError):
             self._lock.close()
             raise
@@ -84,10 +94,10 @@ class Store(StoreReader):
             _prune(connection, plan, keep, since)
 
     def keep_on_disk(self) -> None:
-        """Writes the store again if it was deleted. Cheap otherwise."""
-        if not self.path.exists():
+        """Writes the store again if it was deleted or replaced. Cheap otherwise."""
+        if not _is_at(self._opened, self.path):
             with self._in_use, self._explained():
-                self._restore_if_deleted()
+                self._restore_if_moved()
 
     def forget_shop(self, shop: str) -> None:
         with self._transaction() as connection:
@@ -98,43 +108,52 @@ class Store(StoreReader):
         super().close()
         self._lock.close()
 
-    def _check_contents(self) -> None:
-        """SQLite checks its own structure only; damage within a value shows when it is unpacked."""
-        for shop in self.shops():
-            self.ledger(shop)
-            self.latest_plan(shop)
-            self.latest_plan(shop, final_only=True)
-
-    def _check_structure(self) -> None:
-        (verdict,) = self._connection.execute("PRAGMA quick_check(1)").fetchone()
-        if verdict != "ok":
-            raise sqlite3.DatabaseError(" ".join(verdict.split()))
-
     @contextmanager
     def _transaction(self) -> Iterator[sqlite3.Connection]:
         with self._in_use, self._explained():
-            self._restore_if_deleted()
+            self._restore_if_moved()
             with self._connection:
                 yield self._connection
 
-    def _restore_if_deleted(self) -> None:
-        """Emptying the outbox takes the default state folder with it, but the open file still has it all."""
-        if self.path.exists():
+    def _restore_if_moved(self) -> None:
+        """Emptying or swapping the outbox takes the default state with it, but the open file has it all."""
+        if _is_at(self._opened, self.path):
             return
-        if not (self.path.parent / LOCK_FILE).exists():
-            lock = _lock(self.path.parent)
-            self._lock.close()
-            self._lock = lock
-        successor = self._connect(create=True)
-        try:
-            self._connection.backup(successor)
-        except sqlite3.Error:
-            successor.close()
-            self.path.unlink()
-            raise
+        folder = self.path.parent
+        self._check_mounted(folder)
+        if self._lock.closed or not _is_at(os.fstat(self._lock.fileno()), folder / LOCK_FILE):
+            self._lock.close()  # First, since under a new mount it may be the same file.
+            self._lock = _lock(folder)
+        replaced = self.path.exists()
+        if replaced and self._holds_earlier_plans():
+            raise StoreError(
+                "a state has appeared that was missing at the start. Restart the daemon to use it"
+            )
+        with replacing(self.path) as temporary:
+            copy_database(self._connection, temporary)
+            if replaced:
+                self.path.replace(folder / REPLACED_FILE)
+            journal_of(self.path).unlink(missing_ok=True)
+        successor = self._connect(create=False)
         self._connection.close()
-        self._connection = successor
-        log.warning("%s had been deleted, and was written again", self.path)
+        self._connection, self._opened = successor, self.path.stat()
+        fate = f"replaced (by what is now {REPLACED_FILE})" if replaced else "deleted"
+        log.warning("%s had been %s, and was written again", self.path, fate)
+
+    def _holds_earlier_plans(self) -> bool:
+        """Whether the file at our path is the real state, on a share that was mounted after we began anew."""
+        with suppress(sqlite3.DatabaseError), closing(self._connect(create=False)) as found:
+            return bool(
+                found.execute("SELECT 1 FROM plans WHERE planned_at < ?", (self._empty_at,)).fetchone()
+            )
+        return False
+
+
+def _is_at(opened: os.stat_result, path: Path) -> bool:
+    try:
+        return os.path.samestat(opened, path.stat())
+    except (FileNotFoundError, NotADirectoryError):
+        return False
 
 
 def _prune(connection: sqlite3.Connection, latest: Plan, keep: int, since: float) -> None:

@@ -52,6 +52,9 @@ class Retries:
     def failing(self, *tasks: str) -> bool:
         return any(task in self._failures for task in tasks)
 
+    def reasons(self, *tasks: str) -> dict[str, str]:
+        return {task: self._failures[task].reason for task in tasks if task in self._failures}
+
     def forget(self, *tasks: str) -> None:
         for task in tasks:
             self._failures.pop(task, None)

@@ -4,7 +4,7 @@ from collections.abc import Set
 from typing import Literal, NamedTuple
 
 from fjsp_daemon.plan import Plan, PlannedJob
-from fjsp_daemon.publish.rejections import Rejections
+from fjsp_daemon.publish.rejections import Failures, Rejections
 from fjsp_daemon.publish.report.time_text import deadline_text
 from fjsp_daemon.wording import REST_ACCEPTED, counted
 from fjsp_solver import Operation
@@ -20,6 +20,11 @@ class Alert(NamedTuple):
     """One for each file, job or warning. What follows a line break in it is shown on a click."""
     advice: str = ""
     """Empty where each line has its own."""
+
+
+def failure_alerts(failures: Failures) -> list[Alert]:
+    advice = "The daemon keeps trying. If this stays, tell its administrator: the log has the details."
+    return [_alert("bad", f"Could not {task}", [reason], advice) for task, reason in failures.items()]
 
 
 def rejection_alerts(rejections: Rejections) -> list[Alert]:

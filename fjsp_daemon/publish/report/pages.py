@@ -7,9 +7,9 @@ from hashlib import sha256
 from fjsp_daemon.plan import Plan
 from fjsp_daemon.publish.analysis.summary import analyse
 from fjsp_daemon.publish.claims import claim
-from fjsp_daemon.publish.rejections import Rejections
+from fjsp_daemon.publish.rejections import Failures, Rejections
 from fjsp_daemon.publish.report import assets
-from fjsp_daemon.publish.report.banner import Alert, plan_alerts, rejection_alerts
+from fjsp_daemon.publish.report.banner import Alert, failure_alerts, plan_alerts, rejection_alerts
 from fjsp_daemon.publish.report.chart_data import chart_data
 from fjsp_daemon.publish.report.index_entry import IndexEntry
 from fjsp_daemon.publish.report.key_figures import key_figures
@@ -33,9 +33,9 @@ _PLOTLY_SLOT = b"<plotly>"
 _STAMP_SLOT = b"<stamp>"
 
 
-def report_page(plan: Plan, rejections: Rejections) -> bytes:
+def report_page(plan: Plan, rejections: Rejections, failures: Failures | None = None) -> bytes:
     analysis = analyse(plan)
-    alerts = rejection_alerts(rejections) + plan_alerts(plan)
+    alerts = failure_alerts(failures or {}) + rejection_alerts(rejections) + plan_alerts(plan)
     card = IndexEntry(
         shop=plan.shop,
         revision=plan.revision,
@@ -50,9 +50,11 @@ def report_page(plan: Plan, rejections: Rejections) -> bytes:
     return page.replace(_PLOTLY_SLOT, assets.plotly_bundle(), 1)
 
 
-def unplanned_page(shop: str, rejections: Rejections) -> bytes:
+def unplanned_page(shop: str, rejections: Rejections, failures: Failures | None = None) -> bytes:
     """Stands in for the report until the shop has a plan."""
-    return _shop_page("unplanned", IndexEntry(shop=shop), rejection_alerts(rejections))
+    return _shop_page(
+        "unplanned", IndexEntry(shop=shop), failure_alerts(failures or {}) + rejection_alerts(rejections)
+    )
 
 
 def index_page(shops: Mapping[str, IndexEntry]) -> bytes:

@@ -5,7 +5,8 @@ import sqlite3
 from collections.abc import Sequence
 from pathlib import Path
 
-from fjsp_daemon.store.backup import write_backup
+from fjsp_daemon.atomic_files import replacing
+from fjsp_daemon.store.copying import copy_database
 from fjsp_daemon.store.errors import StoreError, too_new
 from fjsp_daemon.store.migrations import MIGRATIONS, Migration
 
@@ -29,7 +30,8 @@ def schema_version(connection: sqlite3.Connection, migrations: Sequence[Migratio
 def back_up_and_migrate(connection: sqlite3.Connection, path: Path) -> None:
     if 0 < (version := schema_version(connection)) < len(MIGRATIONS):
         backup = path.with_stem(f"{path.stem}-schema-{version}")
-        write_backup(connection, backup)
+        with replacing(backup) as temporary:
+            copy_database(connection, temporary)
         log.info("Upgrading the state to schema %d. The old one is kept as %s", len(MIGRATIONS), backup)
     migrate(connection)
 

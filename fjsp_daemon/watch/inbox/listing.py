@@ -2,12 +2,13 @@
 
 import os
 import stat
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import NamedTuple
 
 from fjsp_daemon.watch.inbox.file_names import MAIN_SHOP, is_scratch, kind_of, safe_name
+from fjsp_daemon.watch.mounts import NotMountedError
 
 
 class Signature(NamedTuple):
@@ -40,12 +41,20 @@ class Listing:
     """The reason, by path within the inbox."""
     unlisted: set[str] = field(default_factory=set)
     """Shops whose folder could not be listed: their files are out of sight, not gone."""
+    unmounted: NotMountedError | None = None
+    """Of a shop whose folder is a share of its own."""
 
 
 class Inbox:
-    def __init__(self, root: Path, reserved: Collection[str] = ()) -> None:
+    def __init__(
+        self,
+        root: Path,
+        reserved: Collection[str] = (),
+        check_mounted: Callable[[Path], None] = lambda _: None,
+    ) -> None:
         """No shop may take a `reserved` name, because the outbox already has something by that name."""
         self.root = root
+        self.check_mounted = check_mounted
         self._reserved = {name.casefold() for name in reserved}
 
     def scan(self) -> Listing:
@@ -62,6 +71,7 @@ class Inbox:
         # YAML files go first, so that they and not a main.fjs own the shop `main`.
         for entry, status in sorted(loose, key=lambda found: kind_of(found[0].name) == "fjs"):
             self._add(_loose_file(entry, status, owners), status, listing)
+        self.check_mounted(self.root)  # Last, in case the share went during the scan.
         return listing
 
     def read(self, file: InboxFile, limit: int) -> bytes | None:
@@ -109,6 +119,11 @@ class Inbox:
                 self._add(
                     InboxFile(shop, safe_name(entry.name), entry.path, Signature.of(status)), status, listing
                 )
+            self.check_mounted(Path(folder))
+        except NotMountedError as error:
+            listing.unlisted.add(shop)
+            listing.unmounted = error
+            listing.files = {key: file for key, file in listing.files.items() if key[0] != shop}
         except OSError as error:
             listing.unlisted.add(shop)
             self._pass_over(folder, error.strerror or str(error), listing)

@@ -89,14 +89,13 @@ class Scanner:
 
     def _list(self) -> Listing:
         try:
+            self._inbox.check_mounted(self._inbox.root)
             if self._events is not None:
                 self._events.listen()
             listing = self._inbox.scan()
         except OSError as error:
             return self._lost(describe_error(error))
-        if self.inbox_error is not None:
-            log.info("The inbox is back")
-        self.inbox_error = None
+        self._note_error(describe_error(listing.unmounted) if listing.unmounted else None)
         self._log_passed_over(listing.passed_over)
         self._shops |= {shop for shop, _ in listing.files}
         if self._events is None:
@@ -104,11 +103,18 @@ class Scanner:
         return listing
 
     def _lost(self, reason: str) -> Listing:
-        if reason != self.inbox_error:
-            log.error("Cannot read the inbox, and will keep trying: %s", reason)
-        self.inbox_error = reason
+        self._note_error(reason)
         self.close()
         return Listing(unlisted=self._shops | self._owed)
+
+    def _note_error(self, reason: str | None) -> None:
+        if reason == self.inbox_error:
+            return
+        self.inbox_error = reason
+        if reason is None:
+            log.info("The inbox is back")
+        else:
+            log.error("Cannot read the inbox, and will keep trying: %s", reason)
 
     def _keep_first_found(self, listing: Listing) -> None:
         """A single run must end even while files keep coming."""

@@ -1,10 +1,12 @@
 """The daemon's folders, and how they may lie to one another."""
 
 import os
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
 from fjsp_daemon.errors import refusal
+from fjsp_daemon.watch.mounts import Mounts, NotMountedError
 
 
 @dataclass(frozen=True, slots=True)
@@ -13,10 +15,14 @@ class ServiceFolders:
     outbox: Path
     state: Path
 
-    def check(self, metrics_file: Path | None) -> None:
+    def check(self, metrics_file: Path | None, mounts: Mounts) -> None:
         """Raises InputError if there is no inbox, or if the daemon would have to write in it."""
-        if not os.path.isdir(self.inbox):  # noqa: PTH112 (Path.is_dir raises where access is denied)
-            raise refusal(str(self.inbox), None, "the inbox is not a folder", "Create it, or check the path.")
+        with suppress(NotMountedError):  # The inbox will come with its share.
+            mounts.check(self.inbox)
+            if not os.path.isdir(self.inbox):  # noqa: PTH112 (Path.is_dir raises where access is denied)
+                raise refusal(
+                    str(self.inbox), None, "the inbox is not a folder", "Create it, or check the path."
+                )
         self.check_outside_inbox(metrics_file)
 
     def check_outside_inbox(self, metrics_file: Path | None) -> None:

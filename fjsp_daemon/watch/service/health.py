@@ -4,6 +4,7 @@ import logging
 import time
 from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 from fjsp_daemon.atomic_files import write_atomically
 from fjsp_daemon.config import Config
@@ -18,6 +19,12 @@ METRICS_SECONDS = 15.0
 PINGS_PER_TIMEOUT = 3
 
 
+class Availability(NamedTuple):
+    inbox: bool
+    outbox: bool
+    state: bool
+
+
 class Health:
     def __init__(self, notifier: Notifier) -> None:
         self._notifier = notifier
@@ -29,7 +36,7 @@ class Health:
         self._measured: object = None
 
     def report(
-        self, shops: Mapping[str, ShopThread], config: Config, *, compiling: bool, inbox_up: bool
+        self, shops: Mapping[str, ShopThread], config: Config, up: Availability, *, compiling: bool
     ) -> float:
         """Returns the seconds until it must be called again."""
         # A stray file that has gone again leaves a thread with nothing to tell.
@@ -37,12 +44,12 @@ class Health:
         self._note_stalls(
             [name for name, thread in shops.items() if thread.silent_seconds() > config.stall_seconds]
         )
-        status = _status_line(statuses, self._stalled, compiling=compiling, inbox_up=inbox_up)
+        status = _status_line(statuses, self._stalled, up, compiling=compiling)
         if status != self._status:
             self._status = status
             self._notifier.send(STATUS=status)
         if (path := config.metrics_file) is not None:
-            self._retries.attempt("write", lambda: self._write_metrics(path, statuses, inbox_up))
+            self._retries.attempt("write", lambda: self._write_metrics(path, statuses, up))
         return self._retries.seconds_to_retry(min(self._ping(), METRICS_SECONDS))
 
     def _note_stalls(self, stalled: list[str]) -> None:
@@ -62,18 +69,24 @@ class Health:
                 self._notifier.send(WATCHDOG=1)
         return self._ping_at - now
 
-    def _write_metrics(self, path: Path, statuses: list[ShopStatus], inbox_up: bool) -> None:
+    def _write_metrics(self, path: Path, statuses: list[ShopStatus], up: Availability) -> None:
         from fjsp_daemon.watch.service.metrics import metrics_text
 
-        if (path, statuses, inbox_up) != self._measured or time.monotonic() >= self._metrics_at:
-            write_atomically(path, metrics_text(statuses, inbox_up=inbox_up))
-            self._measured, self._metrics_at = (path, statuses, inbox_up), time.monotonic() + METRICS_SECONDS
+        if (path, statuses, up) != self._measured or time.monotonic() >= self._metrics_at:
+            write_atomically(path, metrics_text(statuses, up._asdict()))
+            self._measured, self._metrics_at = (path, statuses, up), time.monotonic() + METRICS_SECONDS
 
 
-def _status_line(shops: Sequence[ShopStatus], stalled: list[str], *, compiling: bool, inbox_up: bool) -> str:
+def _status_line(
+    shops: Sequence[ShopStatus], stalled: list[str], up: Availability, *, compiling: bool
+) -> str:
     parts = ["Preparing the solver" if compiling else f"Watching {counted(len(shops), 'shop')}"]
-    if not inbox_up:
+    if not up.inbox:
         parts.append("the inbox cannot be read")
+    if not up.outbox:
+        parts.append("the outbox cannot be written")
+    if not up.state:
+        parts.append("the state cannot be written")
     if rejected := sum(status.rejected for status in shops):
         parts.append(f"{counted(rejected, 'file')} rejected")
     groups = {

@@ -13,19 +13,44 @@ from fjsp_daemon.store.writer import Store
 from fjsp_daemon.watch.background import in_background
 from fjsp_daemon.watch.inbox.listing import Inbox
 from fjsp_daemon.watch.inbox.scanner import Scanner
+from fjsp_daemon.watch.mounts import Mounts, NotMountedError
 from fjsp_daemon.watch.retries import Retries
 from fjsp_daemon.watch.service import logs
 from fjsp_daemon.watch.service.folders import ServiceFolders
-from fjsp_daemon.watch.service.health import Health
+from fjsp_daemon.watch.service.health import Availability, Health
 from fjsp_daemon.watch.service.signals import Requests
 from fjsp_daemon.watch.service.systemd import Notifier
 from fjsp_daemon.watch.shop.context import Context
 from fjsp_daemon.watch.shop.thread import ShopThread
+from fjsp_daemon.wording import describe_error
 from fjsp_solver import precompile
 
 log = logging.getLogger(__name__)
 
 Outcome = Literal["done", "failed", "rejected"]
+KEEP_INDEX, KEEP_STATE = "write the index", "keep the state on disk"
+SHARE_POLL_SECONDS = 0.5
+
+
+def serve(
+    folders: ServiceFolders, load_config: Callable[[], Config], requests: Requests, *, once: bool
+) -> Outcome:
+    """Without the share that holds its state, the service can only wait."""
+    reason = None
+    while True:
+        try:
+            service = Service(folders, load_config, requests)
+        except NotMountedError as error:
+            if once:
+                raise
+            if reason is None:
+                reason = describe_error(error)
+                log.error("Waiting for the state: %s", reason)
+                Notifier().send(STATUS=f"Waiting for the state: {reason}")
+            if requests.stop.wait(SHARE_POLL_SECONDS):
+                return "done"
+        else:
+            return service.run(once=once)
 
 
 class Service:
@@ -34,23 +59,23 @@ class Service:
     ) -> None:
         """Raises if the config, the folders or the state cannot be used."""
         config = load_config()
-        folders.check(config.metrics_file)
+        self._mounts = mounts = Mounts(folders.state)
+        folders.check(config.metrics_file, mounts)
         logs.set_level(config.log_level)
-        outbox = Outbox(folders.outbox)
+        outbox = Outbox(folders.outbox, mounts.check)
         # A shop called index.html is published under a stand-in name, which no other shop may have.
         reserved = folders.taken_names() | {outbox.folder("index.html").name}
         self._context = Context(
             config=config,
-            inbox=Inbox(folders.inbox, reserved),
+            inbox=Inbox(folders.inbox, reserved, mounts.check),
             outbox=outbox,
-            store=Store(folders.state),
+            store=Store(folders.state, mounts.check),
             report=requests.wake.set,
         )
         self._folders, self._load_config, self._requests = folders, load_config, requests
         self._notifier = Notifier()
         self._health = Health(self._notifier)
         self._retries = Retries("outbox")
-        self._index_written = False
         self._shops: dict[str, ShopThread] = {}
 
     def run(self, *, once: bool) -> Outcome:
@@ -82,7 +107,7 @@ class Service:
             if time.monotonic() >= scanner.due_at():
                 self._scan(scanner)
             self._keep_state()
-            self._retries.attempt("write the index", self._keep_index)
+            self._retries.attempt(KEEP_INDEX, self._keep_index)
             finished = once and scanner.settled and all(shop.idle for shop in self._shops.values())
             pause = self._report(scanner)
             if finished:
@@ -132,16 +157,27 @@ class Service:
                 self._shops[shop] = ShopThread(shop, self._context, delivery)
 
     def _keep_state(self, *, at_once: bool = False) -> None:
-        self._retries.attempt("restore the state", self._context.store.keep_on_disk, at_once=at_once)
+        def keep() -> None:
+            self._context.store.keep_on_disk()
+            self._mounts.save()
+
+        self._retries.attempt(KEEP_STATE, keep, at_once=at_once)
 
     def _keep_index(self) -> None:
-        if not (self._index_written and self._context.outbox.has_index()):
+        if not self._context.outbox.index_is_intact():
             self._context.outbox.publish_index()
-            self._index_written = True
+            self._wake_shops()  # Whatever became of the index may have become of their files too.
 
     def _report(self, scanner: Scanner) -> float:
-        compiling, inbox_up = not self._context.compiled.is_set(), scanner.inbox_error is None
-        return self._health.report(self._shops, self._context.config, compiling=compiling, inbox_up=inbox_up)
+        up = Availability(
+            inbox=scanner.inbox_error is None,
+            outbox=not self._retries.failing(KEEP_INDEX),
+            state=not self._retries.failing(KEEP_STATE),
+        )
+        compiling = not self._context.compiled.is_set()
+        return self._retries.seconds_to_retry(
+            self._health.report(self._shops, self._context.config, up, compiling=compiling)
+        )
 
     def _wake_shops(self) -> None:
         for shop in self._shops.values():

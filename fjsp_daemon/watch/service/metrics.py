@@ -1,7 +1,7 @@
 """The daemon's figures, as a file for the Prometheus node exporter's textfile collector."""
 
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 from prometheus_client import CollectorRegistry, Counter, Gauge, disable_created_metrics, generate_latest
 
@@ -34,12 +34,13 @@ PLAN_GAUGES: dict[str, tuple[str, Callable[[Plan], float]]] = {
 }
 
 
-def metrics_text(shops: Sequence[ShopStatus], *, inbox_up: bool) -> bytes:
+def metrics_text(shops: Sequence[ShopStatus], up: Mapping[str, bool]) -> bytes:
     # The counter is made anew for each file, so its age would mislead.
     disable_created_metrics()  # type: ignore[no-untyped-call]
     registry = CollectorRegistry()
     Gauge("fjsp_heartbeat_timestamp_seconds", "When this was written.", registry=registry).set(time.time())
-    Gauge("fjsp_inbox_up", "1 if the inbox can be listed.", registry=registry).set(inbox_up)
+    for folder, usable in up.items():
+        Gauge(f"fjsp_{folder}_up", f"1 if the {folder} can be used.", registry=registry).set(usable)
     plans = Counter("fjsp_plans", "Plans made since the daemon started.", ["shop"], registry=registry)
     for status in shops:
         plans.labels(status.shop).inc(status.plans_made)

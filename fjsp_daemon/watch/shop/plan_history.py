@@ -3,12 +3,12 @@
 import json
 import logging
 import time
-from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 
 from fjsp_daemon.plan import Plan
 from fjsp_daemon.publish.claims import describe_plan
+from fjsp_daemon.publish.rejections import Failures, Rejections
 from fjsp_daemon.time.timescale import DAY
 from fjsp_daemon.watch.shop.context import Context
 
@@ -28,7 +28,7 @@ class PlanHistory:
         # The outbox is ahead of the store if the state was lost, or restored from a backup.
         self._revision = max(_published_revision(self._folder), latest.revision if latest else 0)
         self._shown_plan: tuple[int, str] | None = None
-        self._shown_rejections: Mapping[str, str] | None = None
+        self._shown_banner: tuple[Rejections, Failures] | None = None
 
     @property
     def behind_outbox(self) -> bool:
@@ -44,19 +44,25 @@ class PlanHistory:
         kind = "final" if plan.final else "interim"
         log.info("%s: revision %d (%s), %s", self.shop, plan.revision, kind, describe_plan(plan))
 
-    def publish(self, rejections: Mapping[str, str]) -> None:
+    def publish(self, rejections: Rejections, failures: Failures) -> None:
         """Brings the outbox up to date, if it is not."""
         outbox, dialect = self._context.outbox, self._context.config.csv
+        if not outbox.is_intact(self.shop):
+            if self._shown_banner is not None:
+                log.warning("%s: its outputs were deleted or replaced, and are written again", self.shop)
+            self._shown_plan = self._shown_banner = None
+        if self._shown_banner is None:  # This may be another outbox than the one that was there at the start.
+            self._revision = max(self._revision, _published_revision(self._folder))
         plan = None if self.behind_outbox else self.latest
         wanted = None if plan is None else (plan.revision, dialect)
-        if outbox.lacks_files(self.shop, self._shown_rejections or {}, planned=plan is not None):
-            self._shown_plan = self._shown_rejections = None
+        banner, shown = (rejections, failures), self._shown_banner
+        self._shown_banner = None
         if plan is not None and wanted != self._shown_plan:
             self._shown_plan = None
-            outbox.publish_plan(plan, rejections, dialect=dialect)
-        elif rejections != self._shown_rejections and (plan or rejections or self._folder.exists()):
-            outbox.publish_rejections(self.shop, rejections, plan)
-        self._shown_plan, self._shown_rejections = wanted, rejections
+            outbox.publish_plan(plan, rejections, dialect=dialect, failures=failures)
+        elif banner != shown and (plan or rejections or failures or self._folder.exists()):
+            outbox.publish_rejections(self.shop, rejections, plan, failures=failures)
+        self._shown_plan, self._shown_banner = wanted, banner
 
 
 def _published_revision(folder: Path) -> int:

@@ -26,7 +26,7 @@ class ShopWorker:
     """Used by one thread."""
 
     def __init__(self, shop: str, context: Context, retries: Retries, wake: Callable[[], None]) -> None:
-        self._context, self._retries = context, retries
+        self._context, self._retries, self._wake = context, retries, wake
         self._encoding = context.config.legacy_encoding
         self._tidy_at = 0.0
         self.intake = Intake(shop, context.inbox, context.store)
@@ -55,6 +55,9 @@ class ShopWorker:
         self._refresh_if_old()
         self._retries.attempt(REPAIR, self.planning.repair)
         self._publish()
+        if self.history.behind_outbox and not (self.planning.busy or self.intake.ledger.empty):
+            self._replan((Cause(summary="the outbox held a later revision"),))
+            self._wake()
         if self._retries.may_try(SEARCH):
             self.planning.start_search()
         self._retries.attempt(TIDY, self._tidy)
@@ -64,7 +67,10 @@ class ShopWorker:
         self._publish(at_once=True)
 
     def _publish(self, *, at_once: bool = False) -> None:
-        self._retries.attempt(PUBLISH, lambda: self.history.publish(self.intake.reasons), at_once=at_once)
+        def publish() -> None:
+            self.history.publish(self.intake.reasons, self._retries.reasons(TAKE, REPAIR, SEARCH))
+
+        self._retries.attempt(PUBLISH, publish, at_once=at_once)
 
     def _finish_search(self) -> None:
         if self.planning.finish_search():

@@ -103,3 +103,32 @@ def test_the_reason_names_the_files_of_a_burst_together(tmp_path):
     Outbox(tmp_path).publish_plan(small_plan(causes=(Cause(summary="2 jobs added"), *files)), {})
     page = (tmp_path / "main/gantt.html").read_text()
     assert "Reason: 2 jobs added; accepted (a.yaml, &lt;b&gt;.yaml)</p>" in page
+
+
+def test_the_index_follows_the_report_while_the_schedule_is_locked(tmp_path):
+    (tmp_path / "main" / "schedule.csv").mkdir(parents=True)
+    with pytest.raises(OSError, match=r"schedule\.csv"):
+        Outbox(tmp_path).publish_plan(small_plan(revision=77), {})
+    assert "Revision 77" in (tmp_path / "index.html").read_text()
+
+
+def test_a_locked_notice_or_index_does_not_hold_up_the_plan(tmp_path):
+    for name in ("main/rejected/bad.yaml.txt", "index.html"):
+        (tmp_path / name).mkdir(parents=True)
+    outbox = Outbox(tmp_path)
+    with pytest.raises(OSError, match=r"bad\.yaml\.txt"):
+        outbox.publish_plan(small_plan(), {"bad.yaml": REASON})
+    assert (tmp_path / "main" / "plan.json").exists()
+    assert not outbox.index_is_intact()
+
+
+def test_outputs_are_intact_as_long_as_their_content_is(tmp_path):
+    outbox, schedule = Outbox(tmp_path), tmp_path / "main" / "schedule.csv"
+    outbox.publish_plan(small_plan(), {})
+    content = schedule.read_bytes()
+    schedule.unlink()
+    schedule.write_bytes(content)
+    assert outbox.is_intact("main")
+    (tmp_path / "other").write_bytes(content.swapcase())
+    (tmp_path / "other").replace(schedule)
+    assert not outbox.is_intact("main")

@@ -4,6 +4,7 @@ import pytest
 
 from fjsp_daemon.watch.inbox.file_names import MAX_NAME_BYTES, safe_name
 from fjsp_daemon.watch.inbox.listing import Inbox
+from fjsp_daemon.watch.mounts import NotMountedError
 
 
 @pytest.fixture
@@ -103,3 +104,16 @@ def test_odd_names_become_printable_and_stay_apart():
     assert first != second
     assert first.endswith(".yaml")
     assert len(first.encode()) <= MAX_NAME_BYTES
+
+
+def test_a_shop_whose_own_share_is_gone_is_out_of_sight(tmp_path):
+    def check_mounted(folder):
+        if folder.name == "north":
+            raise NotMountedError(folder)
+
+    for shop in ("north", "south"):
+        (tmp_path / shop).mkdir()
+        (tmp_path / shop / "a.yaml").touch()
+    listing = Inbox(tmp_path, check_mounted=check_mounted).scan()
+    assert (list(listing.files), listing.unlisted) == ([("south", "a.yaml")], {"north"})
+    assert listing.unmounted.filename == str(tmp_path / "north")

@@ -76,8 +76,11 @@ def test_slow_and_failing_shops_hold_up_no_other(obedient, caplog):
         site.final_plan()
         assert not site.plan("slow")["final"]
         assert not site.plan("failing")["final"]
+        pages = site.outbox / "failing/gantt.html", site.outbox / "index.html"
+        site.wait(lambda: all("Could not search" in page.read_text() for page in pages))
         site.drop("failing/a.yaml", hard_shop("D"))
         site.final_plan("failing")
+        assert "Could not search" not in pages[0].read_text()
 
 
 def test_searches_queue_for_a_slot_but_repairs_do_not(obedient):

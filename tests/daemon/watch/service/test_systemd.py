@@ -38,6 +38,12 @@ def test_the_unit_is_hardened():
     assert result.returncode == 0, result.stdout + result.stderr
 
 
+def test_nothing_in_the_unit_stops_the_service_when_a_share_goes_or_keeps_it_from_starting():
+    settings = [line.partition("=") for line in UNIT.read_text().splitlines()]
+    assert not {key for key, _, _ in settings} & {"RequiresMountsFor", "Requires", "BindsTo", "Requisite"}
+    assert [value[0] for key, _, value in settings if key == "ReadWritePaths"] == ["-"]
+
+
 def test_the_example_config_shows_every_setting_at_its_default():
     example = SYSTEMD / "config.yaml"
     assert load_config(example) == Config()

@@ -1,6 +1,8 @@
 """People delete things from the outbox, and drop things into the inbox by mistake."""
 
+import json
 import shutil
+from contextlib import suppress
 
 import pytest
 
@@ -75,3 +77,36 @@ def test_a_folder_made_ready_for_a_shop_is_not_removed_before_its_first_plan(sit
     (site.outbox / "north").mkdir(parents=True)
     Outbox(site.outbox).publish_rejections("north", {}, None)
     assert (site.outbox / "north").is_dir()
+
+
+def test_an_outbox_swapped_for_an_older_copy_gets_the_current_plan_and_state(site):
+    older = site.root / "older"
+    site.drop("a.yaml", one_job("A"))
+    site.once()
+    shutil.copytree(site.outbox, older)
+    (older / ".state/ledger.sqlite3-journal").write_bytes(b"")
+    with site:
+        file = site.drop("b.yaml", one_job("B"))
+        current = site.final_plan(jobs={"A", "B"})
+        file.unlink()
+        (site.root / "link").symlink_to(older)
+        while (
+            site.outbox.exists() and not site.outbox.is_symlink()
+        ):  # The daemon may make it again meanwhile.
+            site.outbox.rename(site.root / f"away-{len(list(site.root.iterdir()))}")
+            with suppress(IsADirectoryError):
+                (site.root / "link").rename(site.outbox)
+        assert site.final_plan(after=2) == current
+        site.wait(lambda: "Revision 4" in (older / "index.html").read_text())
+        assert "B,1,M1" in (older / "main/schedule.csv").read_text()
+    assert [plan.revision for plan in site.history()] == [1, 2, 3, 4]
+    assert (site.state / "ledger-replaced.sqlite3").exists()
+
+
+def test_the_revision_does_not_fall_in_an_outbox_that_comes_back_ahead(site):
+    site.drop("a.yaml", one_job("A"))
+    with site:
+        ahead = site.final_plan() | {"revision": 50, "operations": []}
+        (site.root / "ahead").write_text(json.dumps(ahead))
+        (site.root / "ahead").replace(site.outbox / "main/plan.json")
+        assert site.final_plan(jobs={"A"})["revision"] == 52
