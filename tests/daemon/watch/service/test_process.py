@@ -9,7 +9,6 @@ import time
 from pathlib import Path
 
 from benchmarks.generate import fjs_text, plain_shop
-from benchmarks.kills import KillTest
 from tests.support.daemon import PATIENCE_SECONDS, Daemon, NotifySocket, environment, fjsp, jobs_in, one_job
 from tests.support.service import hard_shop, install_plugin
 
@@ -117,13 +116,15 @@ def test_files_are_judged_and_sigterm_is_obeyed_while_compiling(tmp_path):
     assert "Ready" not in daemon.log
 
 
-def test_a_few_sigkills_lose_nothing(tmp_path):
-    kill_test = KillTest(tmp_path)
-    for _ in range(4):
-        kill_test.start_and_kill()
-    kill_test.finish()
-    assert kill_test.faults == []
-    assert len(kill_test.accepted) > 4
+def test_a_few_sigkills_lose_nothing():
+    command = [sys.executable, "-m", "benchmarks.kills", "--kills", "10"]
+    run = subprocess.run(
+        command, cwd=Path(__file__).parents[4], capture_output=True, text=True, timeout=PATIENCE_SECONDS
+    )
+    assert run.returncode == 0, run.stderr
+    kills, dropped, planned, _, faults = map(int, re.findall(r"\d+", run.stdout)[:5])
+    assert (kills, planned, faults) == (10, dropped, 0)
+    assert planned > 10
 
 
 def test_the_demo_ends_with_a_report_of_the_change(tmp_path):
