@@ -10,19 +10,42 @@ from fjsp_solver import Shop
 DEFAULT_STABILITY = 0.01
 
 
+MachineTimes = tuple[tuple[str, int], ...]
+"""Ticks on each machine."""
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class PartLeft:
+    """What was left of an operation when it was paused. With neither amount, all of it."""
+
+    machine: str | None = None
+    start: int | None = None
+    """These two are of the part before the pause."""
+    remaining: int | None = None
+    pieces_left: MachineTimes | None = None
+    begun: bool = True
+    """False where an export only gives the time left of work that has never started."""
+
+
 @dataclass(frozen=True, slots=True, kw_only=True)
 class ProgressReport:
     """The latest report on an operation, as given. The planner fills in what it leaves out."""
 
     job: str
     operation: str
-    status: Literal["open", "running", "done"]
+    status: Literal["open", "setup", "running", "done"]
+    """Paused work is open, with a `part`."""
     machine: str | None = None
     start: int | None = None
     end: int | None = None
     remaining: int | None = None
     reported_at: int | None = None
     """Its file's `now`, else the shop's time when that file arrived."""
+    setup_start: int | None = None
+    pieces_left: MachineTimes | None = None
+    """Of running work that gives `quantity_done`."""
+    part: PartLeft | None = None
+    """It stays when the work is resumed."""
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -40,6 +63,7 @@ class ShopState:
     stability: float | None = DEFAULT_STABILITY
     """None when it is off."""
     freeze: int = 0
+    hold: int = 0
     progress: tuple[ProgressReport, ...] = ()
     """Only of operations that `shop` has."""
     job_names: Mapping[str, str] = field(default_factory=dict)
@@ -47,3 +71,5 @@ class ShopState:
     downtime_reasons: Mapping[tuple[str, int], str] = field(default_factory=dict)
     """By machine and start."""
     warnings: tuple[str, ...] = ()
+    urgent_warnings: tuple[str, ...] = ()
+    """Those of the warnings which say that work may be missing from the plan."""

@@ -8,6 +8,7 @@ from typing import Annotated, Literal, Self
 from pydantic import AfterValidator, BaseModel, ConfigDict, Discriminator, Field, Tag, model_validator
 
 from fjsp_daemon.errors import BadValue, quoted
+from fjsp_daemon.formats.values.durations import parse_duration
 from fjsp_daemon.formats.values.fields import (
     DayField,
     DurationField,
@@ -88,7 +89,8 @@ class OperationEntry(Entry):
     id: Name | None = Field(None, description="Default: its position in the job, from 1.")
     machines: MachineChoices = Field(description="Machines and groups: a list, or each with its time.")
     duration: DurationField | None = Field(None, description="On every machine that has no time of its own.")
-    unit_duration: DurationField | None = Field(None, description="Added for each of the job's quantity.")
+    unit_duration: DurationField | None = Field(None, description="Added for each piece.")
+    quantity: ExactNumber | None = Field(None, description="Default: the job's.")
     family: Name | None = Field(None, description="Default: the job's.")
     lag: DurationField | None = Field(None, description="Elapsed time before the next operation may start.")
     interruptible: Flag = Field(True, description="Whether it may pause over closed time.")
@@ -135,9 +137,8 @@ class JobEntry(Entry):
             raise BadValue("it has no operations", "List at least one, or leave the job out.")
         return self
 
-    @property
-    def pieces(self) -> Fraction | int:
-        return 1 if self.quantity is None else self.quantity
+    def pieces(self, step: OperationEntry) -> Fraction | int:
+        return next((quantity for quantity in (step.quantity, self.quantity) if quantity is not None), 1)
 
     @property
     def operation_ids(self) -> list[str]:
@@ -167,13 +168,14 @@ class PinEntry(Entry):
 class ProgressEntry(Entry):
     job: Name
     operation: Name
-    status: Literal["open", "running", "done"]
+    status: Literal["open", "setup", "running", "paused", "done"]
     machine: Name | None = None
     start: InstantField | None = None
     end: InstantField | None = Field(None, description="Of done work.")
     remaining: DurationField | None = Field(
-        None, description="Of running work, from this file's `now`, else from its arrival."
+        None, description="Of paused work, or of running work from this file's `now`, else from its arrival."
     )
+    quantity_done: ExactNumber | None = Field(None, description="Pieces finished. `remaining` beats it.")
 
 
 class ShopDocument(Entry):
@@ -196,6 +198,9 @@ class ShopDocument(Entry):
         description="The share of the objective that may be given up for fewer changes, or off.",
     )
     freeze: DurationField | None = Field(None, description="Work this near keeps its machine and its turn.")
+    hold: DurationField = Field(
+        parse_duration("15m"), description="The longest that work waits only to keep its last start or turn."
+    )
     tracking: Literal["reported", "assumed"] | None = Field(
         None, description="Whether only `progress` counts, or the last plan is taken as followed."
     )

@@ -6,7 +6,7 @@ from dataclasses import replace
 from fjsp_daemon.shop_state import ShopState
 
 _MAX_NAMED = 2
-_SETTINGS = ("timescale", "clock", "stability", "freeze")
+_SETTINGS = ("timescale", "clock", "stability", "freeze", "hold")
 
 
 def describe_change(before: ShopState, after: ShopState) -> str:
@@ -78,4 +78,7 @@ def _reports(before: ShopState, after: ShopState) -> Iterator[str]:
 
 def _reported(state: ShopState) -> set[object]:
     """Without the time of reporting, so that a repeated report is no change."""
-    return {report if report.remaining else replace(report, reported_at=None) for report in state.progress}
+    return {
+        report if report.remaining or report.pieces_left else replace(report, reported_at=None)
+        for report in state.progress
+    }

@@ -8,7 +8,7 @@ from fjsp_daemon.formats.shop_model import CalendarEntry, JobEntry, MachineEntry
 from fjsp_daemon.ledger.files import AcceptedFile
 from fjsp_solver import OperationKey
 
-_SETTINGS = ("timezone", "unit", "clock", "objective", "stability", "freeze", "tracking")
+_SETTINGS = ("timezone", "unit", "clock", "objective", "stability", "freeze", "hold", "tracking")
 
 Entry = TypeVar("Entry")
 Named = TypeVar("Named", CalendarEntry, MachineEntry, JobEntry)

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Literal, NamedTuple
 
-from fjsp_daemon.formats.values.fields import DurationField
+from fjsp_daemon.formats.values.fields import DurationField, ExactNumber
 from fjsp_daemon.ledger.files import GivenInstant
 from fjsp_daemon.time.timescale import Unit
 from fjsp_solver import OperationKey
@@ -14,16 +14,33 @@ MAX_FORGOTTEN_FILES = 1000
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
+class GivenAmount:
+    remaining: DurationField | None = None
+    unit: Unit | None = None
+    quantity_done: ExactNumber | None = None
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class GivenPause:
+    machine: str | None = None
+    start: GivenInstant | None = None
+    amount: GivenAmount
+    begun: bool = True
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
 class GivenProgress:
     """The latest report on an operation, in its own spelling: the shop's unit or zone may yet be set."""
 
     order: float
-    status: Literal["open", "running", "done"]
+    status: Literal["open", "setup", "running", "done"]
     machine: str | None = None
     start: GivenInstant | None = None
     end: GivenInstant | None = None
-    remaining: DurationField | None = None
-    unit: Unit | None = None
+    setup_start: GivenInstant | None = None
+    amount: GivenAmount | None = None
+    """Of running work."""
+    pause: GivenPause | None = None
     now: GivenInstant | None = None
     """Its file's, else the shop's latest when it arrived."""
     arrival: float | None = None

@@ -11,7 +11,7 @@ from fjsp_daemon.ledger.entries.downtime import downtime_files_in_use, merged_do
 from fjsp_daemon.ledger.entries.jobs import JobBuilder, Routing
 from fjsp_daemon.ledger.entries.known_ids import KnownIds
 from fjsp_daemon.ledger.entries.machines import declared_machines, members_by_name, named_machines
-from fjsp_daemon.ledger.entries.progress import progress_reports, record_progress
+from fjsp_daemon.ledger.entries.progress import in_their_own_zone, progress_reports, record_progress
 from fjsp_daemon.ledger.entries.references import References
 from fjsp_daemon.ledger.file_warnings import warn_about_files
 from fjsp_daemon.ledger.files import AcceptedFile
@@ -53,6 +53,9 @@ class StateBuilder:
     def build(self) -> BuiltState:
         known_ids = self._known_ids()
         retained = known_ids.with_departures(self.before.retained, self.before.known_ids, list(self.arrivals))
+        earlier, timescale = self.before.state.timescale, self.times.timescale
+        if earlier != timescale and earlier.dated and timescale.dated:
+            retained = in_their_own_zone(retained, earlier)
         retained = record_progress(retained, self.arrivals, self.files, known_ids, self.times)
         retained = replace(retained, host_zone=self.times.host_zone)
         state = self._state(known_ids, retained)
@@ -104,9 +107,8 @@ class StateBuilder:
             clock=clock,
             tracking=settings.tracking or ("reported" if retained.had_progress else "assumed"),
             stability=settings.stability,
-            freeze=self.times.duration(
-                self.merged.setting_files.get("freeze", self.newest), ("freeze",), settings.freeze
-            ),
+            freeze=self._duration_setting("freeze"),
+            hold=self._duration_setting("hold"),
             progress=progress,
             job_names={job.id: job.name for job in entries if job.name},
             quantities={job.id: float(job.quantity) for job in entries if job.quantity is not None},
@@ -118,6 +120,10 @@ class StateBuilder:
         current = [file for file in self.files if file in self.files_in_use]
         warn_about_files(current, self.merged, retained, self.times)
         return replace(state, warnings=self.diagnostics.warnings(self.files_in_use))
+
+    def _duration_setting(self, key: str) -> int:
+        file = self.merged.setting_files.get(key, self.newest)
+        return self.times.duration(file, (key,), getattr(self.merged.settings, key))
 
     def _now(self) -> int | None:
         for file in self.files:

@@ -1,7 +1,9 @@
 """A job's entry as the kernel's job: groups written out, quantities multiplied, times in ticks."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import NamedTuple
 
 from fjsp_daemon.formats.limits import MAX_CHOICES
@@ -11,6 +13,8 @@ from fjsp_daemon.formats.values.durations import NO_TIME, Duration
 from fjsp_daemon.ledger.files import AcceptedFile
 from fjsp_daemon.ledger.merging import Sourced
 from fjsp_daemon.ledger.time_conversion import TimeConverter
+from fjsp_daemon.shop_state import MachineTimes
+from fjsp_daemon.time.timescale import Timescale, Unit
 from fjsp_solver import Job, Operation
 
 
@@ -22,6 +26,19 @@ class Routing(NamedTuple):
     """Its ticks on the slowest machines, with its lags."""
     waits: bool
     """Whether any operation has an `after`."""
+    unit: Unit | None
+    """Its file's."""
+
+    def time_of_pieces_left(self, operation: str, done: Fraction, timescale: Timescale) -> MachineTimes:
+        """Without `unit_duration`, an operation's time is spread evenly over its pieces."""
+        position = self.entry.operation_ids.index(operation)
+        step, durations = self.entry.operations[position], self.job.operations[position].durations
+        pieces = self.entry.pieces(step)
+        left = max(pieces - done, Fraction(0))
+        if step.unit_duration is None:
+            return tuple((name, math.ceil(ticks * left / (pieces or 1))) for name, ticks in durations.items())
+        ticks = math.ceil(left * Fraction(*step.unit_duration.tick_ratio(timescale, self.unit)))
+        return tuple((name, ticks) for name in durations)
 
 
 @dataclass(slots=True)
@@ -47,7 +64,8 @@ class JobBuilder:
             weight=entry.weight,
         )
         work = sum(max(step.durations.values(), default=0) + step.lag for step in operations)
-        return Routing(entry, job, room_before - self.room, work, any(step.after for step in operations))
+        waits = any(step.after for step in operations)
+        return Routing(entry, job, room_before - self.room, work, waits, file.content.unit)
 
     def _operation(
         self, file: AcceptedFile, path: KeyPath, job: JobEntry, step: OperationEntry, name: str
@@ -96,5 +114,6 @@ class JobBuilder:
         # Rounded once, at the end: a hundred thousand pieces must not each gain part of a tick.
         fixed_ticks, fixed_per = fixed.tick_ratio(timescale, unit)
         piece_ticks, piece_per = step.unit_duration.tick_ratio(timescale, unit)
-        lot_ticks, lot_per = piece_ticks * job.pieces.numerator, piece_per * job.pieces.denominator
+        pieces = job.pieces(step)
+        lot_ticks, lot_per = piece_ticks * pieces.numerator, piece_per * pieces.denominator
         return -(-(fixed_ticks * lot_per + lot_ticks * fixed_per) // (fixed_per * lot_per))

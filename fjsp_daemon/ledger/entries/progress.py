@@ -5,11 +5,13 @@ from dataclasses import replace
 
 from fjsp_daemon.formats.shop_model import ProgressEntry
 from fjsp_daemon.formats.validation.tree import KeyPath
+from fjsp_daemon.ledger.entries.jobs import Routing
 from fjsp_daemon.ledger.entries.known_ids import KnownIds
-from fjsp_daemon.ledger.files import AcceptedFile
-from fjsp_daemon.ledger.retained import GivenProgress, Retained
+from fjsp_daemon.ledger.files import AcceptedFile, GivenInstant
+from fjsp_daemon.ledger.retained import GivenAmount, GivenPause, GivenProgress, Retained
 from fjsp_daemon.ledger.time_conversion import TimeConverter
-from fjsp_daemon.shop_state import ProgressReport
+from fjsp_daemon.shop_state import MachineTimes, PartLeft, ProgressReport
+from fjsp_daemon.time.timescale import Timescale
 
 
 def record_progress(
@@ -31,20 +33,58 @@ def record_progress(
         for position, entry in enumerate(file.content.progress):
             known_ids.check(file, ("progress", position), entry, retained, times.diagnostics)
             _check_times(file, ("progress", position), entry, times)
-            report = GivenProgress(
-                order=file.order,
-                status=entry.status,
-                machine=entry.machine,
-                start=file.given(entry.start) if entry.status != "open" else None,
-                end=file.given(entry.end) if entry.status == "done" else None,
-                remaining=entry.remaining if entry.status == "running" else None,
-                unit=file.content.unit,
-                now=now,
-                arrival=arrival,
-            )
+            report = replace(_given(file, entry), now=now, arrival=arrival)
             key = entry.job, entry.operation
             reports[key] = _combined(reports[key], report, times) if key in reports else report
     return replace(retained, reports=reports, had_progress=retained.had_progress or bool(reports))
+
+
+def in_their_own_zone(retained: Retained, earlier: Timescale) -> Retained:
+    """Writes into each report the zone and unit that it was read in, before the shop's change."""
+
+    def instant(given: GivenInstant | None) -> GivenInstant | None:
+        return given and replace(given, zone=given.zone or earlier.timezone)
+
+    def amount(given: GivenAmount) -> GivenAmount:
+        return replace(given, unit=given.unit or earlier.unit)
+
+    def report(given: GivenProgress) -> GivenProgress:
+        pause = given.pause
+        return replace(
+            given,
+            start=instant(given.start),
+            end=instant(given.end),
+            setup_start=instant(given.setup_start),
+            now=instant(given.now),
+            amount=given.amount and amount(given.amount),
+            pause=pause and replace(pause, start=instant(pause.start), amount=amount(pause.amount)),
+        )
+
+    return replace(retained, reports={key: report(given) for key, given in retained.reports.items()})
+
+
+def _given(file: AcceptedFile, entry: ProgressEntry) -> GivenProgress:
+    start = file.given(entry.start)
+    amount = GivenAmount(remaining=entry.remaining, unit=file.content.unit, quantity_done=entry.quantity_done)
+    if entry.status in ("open", "paused"):
+        # Full exports give 0 pieces for work that has not begun, which has its fixed time still to do.
+        amount = replace(amount, quantity_done=entry.quantity_done or None)
+        begun = entry.status == "paused" or bool(entry.quantity_done)
+        if not begun and entry.remaining is None:
+            return GivenProgress(order=file.order, status="open", machine=entry.machine)
+        pause = GivenPause(
+            machine=entry.machine, start=start, amount=amount, begun=begun or start is not None
+        )
+        return GivenProgress(order=file.order, status="open", pause=pause)
+    measured = entry.status == "running" and (entry.remaining, entry.quantity_done) != (None, None)
+    return GivenProgress(
+        order=file.order,
+        status=entry.status,
+        machine=entry.machine,
+        start=start,
+        end=file.given(entry.end) if entry.status == "done" else None,
+        amount=amount if measured else None,
+    )
 
 
 def _check_times(file: AcceptedFile, path: KeyPath, entry: ProgressEntry, times: TimeConverter) -> None:
@@ -58,18 +98,43 @@ def _check_times(file: AcceptedFile, path: KeyPath, entry: ProgressEntry, times:
 def _combined(known: GivenProgress, incoming: GivenProgress, times: TimeConverter) -> GivenProgress:
     """The newer report wins. It need not repeat where and when the work began."""
     older, newer = (known, incoming) if known.order <= incoming.order else (incoming, known)
-    if "open" in (older.status, newer.status) or (older.status, newer.status) == ("done", "running"):
+    if newer.pause is not None:
+        return replace(newer, pause=_paused(newer.pause, older))
+    if newer.status == "open" or (older.status == "done" and newer.status != "done"):
         return newer
-    if newer.machine and older.machine and newer.machine != older.machine:
+    if older.pause is not None and newer.status != "done":
+        newer = replace(newer, pause=older.pause)
+    if older.status == "open" or (newer.machine and older.machine and newer.machine != older.machine):
         return newer
+    newer = replace(newer, machine=newer.machine or older.machine)
+    if (older.status == "setup") != (newer.status == "setup"):
+        return replace(newer, setup_start=older.start) if older.status == "setup" else newer
+    if newer.pause is not None and newer.amount is older.amount is None:
+        # Where `start` is that of the part before the pause, only the first report tells when it went on.
+        newer = replace(newer, now=older.now, arrival=older.arrival)
     start, end = times.if_readable(older.start), times.if_readable(newer.end, end_of_day=True)
     fits = start is not None and (end is None or start <= end)
     return replace(
         newer,
-        machine=newer.machine or older.machine,
-        start=newer.start or (older.start if fits else None),
-        end=newer.end or (None if newer.start else older.end),
+        start=_as_first_read(newer.start, older.start) or (older.start if fits else None),
+        end=_as_first_read(newer.end, older.end) or (None if newer.start else older.end),
+        setup_start=older.setup_start,
     )
+
+
+def _paused(pause: GivenPause, older: GivenProgress) -> GivenPause:
+    """Work is paused where it last ran."""
+    last = older.pause if older.status == "open" else older
+    if last is None or older.status == "done" or pause.machine not in (None, last.machine):
+        return pause
+    begun = pause.begun or older.status == "running" or (older.pause is not None and older.pause.begun)
+    return replace(pause, machine=last.machine, start=pause.start or last.start, begun=begun)
+
+
+def _as_first_read(newer: GivenInstant | None, older: GivenInstant | None) -> GivenInstant | None:
+    """A full export repeats its times, and a change of zone must not move them."""
+    repeated = newer and older and older.instant.dated and newer.instant.value == older.instant.value
+    return older if repeated else newer
 
 
 def progress_reports(
@@ -85,6 +150,17 @@ def progress_reports(
                 "Some progress is passed over: its times no longer fit the shop's. Report it again."
             )
             continue
+        routing, pause, part = known_ids.routings[job], report.pause, None
+        if pause is not None:
+            remaining, pieces_left = _left(pause.amount, routing, operation, times)
+            part = PartLeft(
+                machine=pause.machine,
+                start=times.if_readable(pause.start),
+                remaining=remaining,
+                pieces_left=pieces_left,
+                begun=pause.begun,
+            )
+        remaining, pieces_left = _left(report.amount, routing, operation, times)
         yield ProgressReport(
             job=job,
             operation=operation,
@@ -92,9 +168,23 @@ def progress_reports(
             machine=report.machine,
             start=start,
             end=end,
-            remaining=report.remaining.ticks(times.timescale, report.unit) if report.remaining else None,
+            remaining=remaining,
             reported_at=_reported_at(report, times, wall_clock),
+            setup_start=times.if_readable(report.setup_start),
+            pieces_left=pieces_left,
+            part=part,
         )
+
+
+def _left(
+    amount: GivenAmount | None, routing: Routing, operation: str, times: TimeConverter
+) -> tuple[int | None, MachineTimes | None]:
+    """The time remaining, or else that of the pieces left."""
+    if amount is not None and amount.remaining is not None:
+        return amount.remaining.ticks(times.timescale, amount.unit), None
+    if amount is not None and amount.quantity_done is not None:
+        return None, routing.time_of_pieces_left(operation, amount.quantity_done, times.timescale)
+    return None, None
 
 
 def _reported_at(report: GivenProgress, times: TimeConverter, wall_clock: bool) -> int | None:

@@ -86,6 +86,8 @@ def _ledger(old: bytes, shape: Shape, zone: str | None) -> bytes:
 def _report(*row: Any) -> dict[str, Any]:
     names = "order", "status", "machine", "start", "end", "now", "remaining", "unit", "arrival"
     report = dict(zip(names, row, strict=True))
+    amount = {name: report.pop(name) for name in ("remaining", "unit")}
+    report["amount"] = None if amount["remaining"] is None else amount
     return report | {name: _instant(report[name]) for name in ("start", "end", "now")}
 
 

@@ -70,6 +70,7 @@ STATE = ShopState(
     tracking="assumed",
     stability=0.05,
     freeze=2700,
+    hold=900,
     progress=(
         report("B", "1", "done", machine="NO", start=march(2, "06:00"), end=march(2, "07:30")),
         report("0010", "0010", "running", machine="NO", start=march(2, "08:05"), remaining=720),
