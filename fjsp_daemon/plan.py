@@ -70,6 +70,15 @@ class SetupState:
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
+class Rework:
+    """An operation that was put into its routing ahead of another that had already started."""
+
+    job: str
+    operation: str
+    after: str
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
 class CarryOver:
     """What the planner needs of a plan to make the next one. No output shows it."""
 
@@ -83,6 +92,9 @@ class CarryOver:
     setup_states: tuple[SetupState, ...] = ()
     guesses: tuple[Progress, ...] = ()
     """Running work whose report gave no machine or no start, as it was first filled in."""
+    paused: tuple[ProgressReport, ...] = ()
+    """Likewise, with the machine that the time left was taken to be meant for."""
+    rework: tuple[Rework, ...] = ()
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -102,6 +114,7 @@ class Plan:
     """By start, blocked work last."""
     changes: tuple[Change, ...]
     warnings: tuple[str, ...]
+    """The most urgent first."""
 
     objective: Objective
     makespan: int

@@ -9,9 +9,11 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import fjsp_solver
-from fjsp_daemon.planner.previous_plan import Placed, has_started, passed_time, placed_rows
+from fjsp_daemon.planner.previous_plan import Placed, has_started, passed_time, placed_rows, previous_plan
 from fjsp_daemon.planner.shop_index import ShopIndex, with_progress
 from fjsp_daemon.planner.tracking.incomplete_reports import ReportCompleter, key_of
+from fjsp_daemon.planner.tracking.setup_state import with_paused_setups
+from fjsp_daemon.planner.tracking.work_left import with_work_left
 from fjsp_daemon.shop_state import ProgressReport, ShopState
 from fjsp_daemon.time.timescale import YEAR
 from fjsp_solver import MAX_TICKS, OperationKey, Progress, Schedule, Violation
@@ -28,6 +30,7 @@ class Verdict(NamedTuple):
 
 def check_schedule(state: ShopState, schedule: Schedule, now: int | None = None) -> Verdict:
     """Without `now`, the schedule may have been made at the files' `now` or later."""
+    state = with_work_left(state, previous_plan(schedule, state, now or 0))
     check = _Check(state, schedule, clock_known=now is not None or state.now is not None)
     moment = check.earliest_moment() if now is None else now
     violations, notes = check.at(moment)
@@ -61,12 +64,13 @@ class _Check:
         rows = placed_rows([row for row in schedule if row.key in self._index.operations])
         self._rows = {key: row for key, row in rows.items() if row.start <= row.end}
         self._reports = {key_of(report): report for report in state.progress if self._binds(report)}
+        self._missed = self._missed_steps()
         self._claims = [
-            row
+            row._replace(status="done") if key in self._missed else row
             for key, row in self._rows.items()
-            if self._assumed and has_started(row) and key not in self._reports
+            if key in self._missed or (self._assumed and has_started(row) and key not in self._reports)
         ]
-        """Started work that no file reports: an earlier plan was taken as followed."""
+        """Started work that no file reports: a report was missed, or a plan was taken as followed."""
         started = {*self._reports, *(row.key for row in self._claims)}
         self._waiting = [row for key, row in self._rows.items() if key not in started]
 
@@ -89,7 +93,10 @@ class _Check:
         text = self._state.timescale.text
         setups = self._setups_under_way(now)
         facts = [*self._reported_facts(now), *map(_as_fact, self._claims), *setups]
-        shop = with_progress(self._state.shop, facts, now)
+        facts += self._reported_setups({key_of(fact) for fact in facts}, now)
+        shop = with_paused_setups(
+            with_progress(self._state.shop, facts, now), self._index, self._state.progress
+        )
         notes = [
             f"The setup for job {s.job} operation {s.operation} is taken to be under way." for s in setups
         ]
@@ -109,7 +116,7 @@ class _Check:
         if not self._claims:
             return _Past([], [])
         reported = {key_of(report) for report in self._state.progress if report.status != "open"}
-        keys = {row.key for row in self._claims} - reported
+        keys = {row.key for row in self._claims} - reported - self._missed
         rows = [row for row in self._schedule if row.key in keys]
         shop = replace(self._state.shop, now=self._claims[0].start, pins=())
         found = fjsp_solver.verify(shop, rows, time_text=self._state.timescale.text)
@@ -122,11 +129,42 @@ class _Check:
             ],
         )
 
+    def _missed_steps(self) -> set[OperationKey]:
+        """Unreported steps that the schedule puts before a later one of their job which has started."""
+        reports = {key_of(report): report for report in self._state.progress}
+        missed = set()
+        for job in self._state.shop.jobs if reports else ():
+            begun = -MAX_TICKS
+            for key in ((job.id, step.id) for step in reversed(job.operations)):
+                row, report = self._rows.get(key), reports.get(key)
+                if row is None:
+                    continue
+                if key in self._reports:
+                    begun = max(begun, row.start)
+                elif report and report.part and report.part.begun:
+                    begun = max(begun, row.start if report.part.start is None else report.part.start)
+                elif (report is None or report.status == "setup") and row.end <= begun:
+                    missed.add(key)
+        return missed
+
+    def _reported_setups(self, known: set[OperationKey], now: int) -> list[Progress]:
+        """One without a start began when the schedule says."""
+        setups = []
+        for report in self._state.progress:
+            if (
+                report.status == "setup"
+                and key_of(report) not in known
+                and (row := self._rows.get(key_of(report)))
+            ):
+                start = next(t for t in (report.start, row.setup_start, now) if t is not None)
+                setups.append(Progress(*row.key, "setup", report.machine or row.machine, start))
+        return setups
+
     def _binds(self, report: ProgressReport) -> bool:
         """Whether the schedule has to show this report as it stands."""
         row = self._rows.get(key_of(report))
         if report.status != "running" or row is None:
-            return report.status != "open"
+            return report.status in ("running", "done")
         if report.machine in (None, row.machine) and report.start in (None, row.start) and has_started(row):
             return not (self._assumed and row.status == "done" and report.remaining is not None)
         # It may have started over. Where the report names its machine and that is still down, verify knows.

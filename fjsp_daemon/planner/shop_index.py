@@ -1,6 +1,6 @@
 """A shop's operations and machines, ready to be looked up."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from itertools import pairwise
 
@@ -17,7 +17,6 @@ class ShopIndex:
         }
         self.machines = {machine.id: machine for machine in shop.all_machines}
         steps = [((job.id, a.id), (job.id, b.id)) for job in shop.jobs for a, b in pairwise(job.operations)]
-        self.next = dict(steps)
         self._previous = {later: earlier for earlier, later in steps}
         self._last = {job.id: (job.id, job.operations[-1].id) for job in shop.jobs if job.operations}
 
@@ -54,6 +53,18 @@ def with_progress(shop: Shop, progress: Iterable[Progress], now: int) -> Shop:
     ends = {name: [f.end for f in facts if f.machine == name and f.end is not None] for name in gone}
     retired = [Machine(name, downtime=(Downtime(max([now, *ends[name]])),)) for name in gone]
     return replace(shop, machines=(*shop.all_machines, *retired), progress=facts, now=now)
+
+
+def with_steps(shop: Shop, steps: Mapping[OperationKey, Operation]) -> Shop:
+    """With these operations in place of those that have their keys."""
+    touched = {job for job, _ in steps}
+    jobs = (
+        replace(job, operations=tuple(steps.get((job.id, step.id), step) for step in job.operations))
+        if job.id in touched
+        else job
+        for job in shop.jobs
+    )
+    return replace(shop, jobs=tuple(jobs)) if touched else shop
 
 
 def started_keys(shop: Shop) -> set[OperationKey]:

@@ -1,26 +1,37 @@
 """The problem that the solver is set: the shop as it stands now, and the plans that went before."""
 
-from collections.abc import Iterator
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 
 from fjsp_daemon.plan import CarryOver, Plan
 from fjsp_daemon.planner.current_time import steady_now
 from fjsp_daemon.planner.previous_plan import PreviousPlan, previous_plan
-from fjsp_daemon.planner.shop_index import ShopIndex, started_keys, with_progress
+from fjsp_daemon.planner.replanning.freeze import being_set_up, in_the_window
+from fjsp_daemon.planner.shop_index import ShopIndex, with_progress
+from fjsp_daemon.planner.tracking.past_shifts import with_past_shifts
 from fjsp_daemon.planner.tracking.progress import Tracked, track, withdrawn_rows
-from fjsp_daemon.planner.tracking.setup_state import setup_states_left, with_setup_states
+from fjsp_daemon.planner.tracking.setup_state import setup_states_left, with_paused_setups, with_setup_states
+from fjsp_daemon.planner.tracking.work_left import with_work_left
 from fjsp_daemon.shop_state import ShopState
-from fjsp_solver import Frozen, Schedule, Shop
+from fjsp_solver import OperationKey, Schedule, Shop
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Situation:
+    given: ShopState
+    """What the files add up to."""
     state: ShopState
+    """The same, with the shifts that were worked before now, and only what is left of paused work."""
     shop: Shop
     """With its `now`, its progress and its frozen work."""
     published: PreviousPlan
     final: PreviousPlan
     warnings: tuple[str, ...]
+    """About what has happened, the most urgent first."""
+    missed: Collection[OperationKey]
+    """Done work whose machine and times are guesses."""
+    only_set_up: Collection[OperationKey]
+    """The solver has these as frozen, but only because they are being set up."""
     carry_over: CarryOver
 
 
@@ -43,36 +54,33 @@ def assess(
         final = published
     last = previous_plan(published, state, now)
     asked, now = now, steady_now(state, now, last)
+    given, state = state, with_work_left(state, last)
+    state = replace(state, shop=with_past_shifts(state.shop, last.plan, now))
     index = ShopIndex(state.shop)
     tracked = track(state, index, last, now)
-    carry_over = _memory(state, index, last, tracked, now)
-    shop = with_setup_states(with_progress(state.shop, tracked.progress, now), index, carry_over.setup_states)
-    frozen = tuple(_frozen(shop, index, last, state.freeze))
+    carry_over = _carry_over(state, index, last, tracked, now)
+    shop = with_paused_setups(with_progress(state.shop, tracked.progress, now), index, state.progress)
+    shop = with_setup_states(shop, index, carry_over.setup_states)
+    frozen = in_the_window(shop, index, last, state.freeze)
+    first = {(f.job, f.operation): f for f in being_set_up(shop, index, tracked.reported_setups, state.hold)}
+    turns = [*first.values(), *(entry for key, entry in frozen.items() if key not in first)]
     clock_warnings = [_held_clock(state, asked, now)] if now != asked else []
     return Situation(
+        given=given,
         state=state,
-        shop=replace(shop, origin=now if state.timescale.dated else 0, frozen=frozen),
+        shop=replace(shop, origin=now if state.timescale.dated else 0, frozen=tuple(turns)),
         published=last,
         final=last if final is published else previous_plan(final, state, now),
-        warnings=(*state.warnings, *clock_warnings, *tracked.warnings),
+        warnings=(*clock_warnings, *tracked.warnings),
+        missed=tracked.missed,
+        only_set_up=frozenset(first),
         carry_over=carry_over,
     )
 
 
-def _frozen(shop: Shop, index: ShopIndex, last: PreviousPlan, freeze: int) -> Iterator[Frozen]:
-    if freeze <= 0:
-        return
-    started = started_keys(shop)
-    # A repair may push frozen work out of the window. It stays frozen until a final plan has been made.
-    interim = last.plan is not None and not last.plan.final
-    for key, row in last.placed.items():
-        due_soon = row.start < shop.now + freeze or (interim and row.status == "frozen")
-        possible = key in index.operations and row.machine in index.operations[key].durations
-        if due_soon and possible and key not in started and row.status not in ("running", "done"):
-            yield Frozen(*key, row.machine, row.start)
-
-
-def _memory(state: ShopState, index: ShopIndex, last: PreviousPlan, tracked: Tracked, now: int) -> CarryOver:
+def _carry_over(
+    state: ShopState, index: ShopIndex, last: PreviousPlan, tracked: Tracked, now: int
+) -> CarryOver:
     assumed = state.tracking == "assumed"
     withdrawn = withdrawn_rows(index, last, now, assumed)
     return CarryOver(
@@ -83,6 +91,8 @@ def _memory(state: ShopState, index: ShopIndex, last: PreviousPlan, tracked: Tra
         withdrawn=withdrawn,
         setup_states=setup_states_left(index, last, withdrawn, tracked.progress),
         guesses=tracked.guesses,
+        paused=tuple(report for report in state.progress if report.part),
+        rework=tracked.rework,
     )
 
 

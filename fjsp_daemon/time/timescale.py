@@ -33,6 +33,9 @@ class Timescale:
     def ticks_per_unit(self) -> int:
         return SECONDS_PER_UNIT[self.unit] if self.dated else PLAIN_TICKS_PER_UNIT
 
+    def ticks(self, seconds: int) -> int:
+        return seconds * self.ticks_per_unit // SECONDS_PER_UNIT[self.unit]
+
     def length(self, ticks: float) -> int | float:
         """A length of time in the shop's unit, whole where it can be."""
         units = round(ticks / self.ticks_per_unit, 6)

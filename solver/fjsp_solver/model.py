@@ -106,14 +106,16 @@ class Progress:
 class Frozen:
     """An operation that keeps its machine and its turn, and starts at `start` or as soon after as it can.
 
-    It thaws, and is planned freely, if it cannot run there, would break a pin, or waits for work that is
-    neither started nor frozen before it.
+    It thaws, and is planned freely, if it cannot run there, would break a pin, waits for work that is
+    neither started nor frozen before it, or could not start `before` the end of its window.
     """
 
     job: str
     operation: str
     machine: str
     start: int
+    _: KW_ONLY
+    before: int | None = None
 
 
 @dataclass(frozen=True, slots=True)

@@ -22,10 +22,11 @@ from fjsp_solver.plugins import DEFAULT_ALGORITHM, Algorithm, find_algorithm
 from fjsp_solver.problem.preparation import Prepared, prepare
 from fjsp_solver.problem.result import report
 from fjsp_solver.schedule import Result, Schedule, SearchState
+from fjsp_solver.search import least_work
 from fjsp_solver.search.run import Run
 from fjsp_solver.search.tabu.tabu_search import Limits, Searcher
 from fjsp_solver.stability.fewest_changes import search_with_stability
-from fjsp_solver.stability.held_starts import hold_starts
+from fjsp_solver.stability.held_starts import hold_starts, limit_waits
 from fjsp_solver.stability.restore_order import restore_order
 
 DEFAULT_TIME_LIMIT = 10.0
@@ -52,6 +53,7 @@ def solve(
     warm_start: Schedule | None = None,
     stability: float | None = None,
     baseline: Schedule | None = None,
+    hold: int | None = None,
     stop: Callable[[SearchState], bool] | None = None,
     on_progress: Callable[[SearchState], None] | None = None,
     cancel: threading.Event | None = None,
@@ -61,9 +63,10 @@ def solve(
     With neither limit, the time limit is 10 seconds; compiling is not charged to it. With `iterations` alone,
     the same seed and workers give the same schedule. The result is never worse than the repaired
     `warm_start`; `stability` is the share of the objective that may be given up to stay close to it, or
-    to `baseline` if that is given. `stop` and `on_progress` are called on the calling thread.
+    to `baseline` if that is given. No operation waits longer than `hold` if its machine has room for it
+    sooner. `stop` and `on_progress` are called on the calling thread.
     """
-    _check_arguments(time_limit, iterations, workers, stability)
+    _check_arguments(iterations, workers, hold, time_limit, stability)
     name, search = find_algorithm(algorithm)
     precompile(search, on_progress and (lambda: on_progress(_COMPILING)))
     began = time.perf_counter()
@@ -83,10 +86,7 @@ def solve(
     )
     if baseline and warm_start:
         run.accept(prepared.repaired(warm_start))
-    if stability is None or prepared.baseline is None:
-        cost = _search(run, search)
-    else:
-        cost = search_with_stability(run, stability, lambda: _search(run, search))
+    cost = _plan(run, search, stability, hold)
     return replace(
         _report_promptly(prepared, cost, name),
         history=tuple(run.history),
@@ -97,14 +97,20 @@ def solve(
     )
 
 
-def repair(shop: Shop, previous: Schedule | None = None) -> Result:
+def repair(shop: Shop, previous: Schedule | None = None, *, hold: int | None = None) -> Result:
     """A valid plan without any search.
 
     What `previous` had placed keeps its machine and its order, and starts no earlier than it did, as far as
     pins allow; other work goes into the gaps. Without `previous`, the best of several dispatch rules.
+    With `hold`, work is then pulled forward as in `solve`.
     """
+    _check_arguments(hold=hold)
     prepared = prepare(shop, previous)
-    return report(prepared, hold_starts(prepared, prepared.start, ANY_VALID), "repair")
+    if hold is None:
+        return report(prepared, hold_starts(prepared, prepared.start, ANY_VALID), "repair")
+    return report(
+        prepared, limit_waits(prepared, prepared.start, ANY_VALID, hold if previous else 0), "repair"
+    )
 
 
 def dispatch(shop: Shop, rule: RuleName) -> Result:
@@ -138,14 +144,19 @@ def _exercise_engine() -> Prepared:
     Searcher(problem, halt).improve(plan, np.random.default_rng(0), Limits(0, 0, WORST))
     inserted(problem, prepared.graph, plan.order, plan.choice)
     restore_order(problem, prepared.graph, np.zeros(1, np.int64), WORST, 0, halt)
-    report(prepared, plan.cost, "")
+    least_work.descended(problem, prepared.graph, plan, halt, halt)
+    report(prepared, limit_waits(prepared, plan, None, 0), "")
     return prepared
 
 
 def _check_arguments(
-    time_limit: float | None, iterations: int | None, workers: int | None, stability: float | None
+    iterations: int | None = None,
+    workers: int | None = None,
+    hold: int | None = None,
+    time_limit: float | None = None,
+    stability: float | None = None,
 ) -> None:
-    for name, value, least in (("iterations", iterations, 0), ("workers", workers, 1)):
+    for name, value, least in (("iterations", iterations, 0), ("workers", workers, 1), ("hold", hold, 0)):
         if value is not None and not (isinstance(value, Integral) and value >= least):
             raise ValueError(f"{name} must be a whole number of at least {least}, not {value!r}")
     for name, amount in (("time_limit", time_limit), ("stability", stability)):
@@ -165,12 +176,31 @@ def _report_promptly(prepared: Prepared, cost: Cost, algorithm: str) -> Result:
             gc.enable()
 
 
-def _search(run: Run, search: Algorithm) -> Cost:
-    """Leaves the best plan timed in the prepared graph."""
+def _plan(run: Run, search: Algorithm, stability: float | None, hold: int | None) -> Cost:
+    """The phases of a solve. Leaves the plan timed in the prepared graph."""
+    prepared, baseline = run.prepared, run.prepared.baseline
+    ties = bool(prepared.numbers) and run.iterations != 0 and least_work.work_can_differ(prepared.problem)
+    ours = getattr(search, "_breaks_ties", False)
+    run.time_share = 1 - least_work.TIME_SHARE * (ties and ours)
+    if stability is None or baseline is None:
+        _search(run, search)
+        plan, allowed, movable, hold = run.plan, None, None, hold and 0
+    else:
+        plan, allowed = search_with_stability(run, stability, lambda: _search(run, search))
+        movable = plan.choice != baseline.choice
+    # Another method's result stays its own, unless it is proven best and so cannot be improved by the way.
+    if ties and (ours or plan.cost <= prepared.bounds.cost) and run.begin_phase(1.0):
+        plan = least_work.with_least_work(run, plan, movable)
+        run.accept(plan)
+    if allowed is None and hold is None:
+        return prepared.time(plan)
+    return limit_waits(prepared, plan, allowed, hold)
+
+
+def _search(run: Run, search: Algorithm) -> None:
     prepared = run.prepared
     if prepared.baseline is not None or getattr(search, "_counts_first_plan", True):
         run.accept(prepared.start)
     if prepared.numbers and run.running():
         search(run)
     run.accept(run.plan)
-    return prepared.time(run.plan)

@@ -1,5 +1,7 @@
 """A second opinion on a schedule that has one well-formed row for each operation."""
 
+from dataclasses import replace
+
 from tests.support.ticks import Lookup, finish, first_fit, is_open, is_usable, open_ticks
 
 
@@ -85,3 +87,35 @@ def _frozen(lookup, rows, ends, released):
             earliest = max(frozen.start if pinned is None else pinned, set_up, lookup.job_ready(key, ends))
             if first_fit(machine, lookup.steps[key], earliest) != (row.start, row.end):
                 yield "frozen start", key
+
+
+def machine_time(lookup, rows):
+    """Of the open work, with its whole setups."""
+    total = 0
+    for machine in lookup.machines.values():
+        for previous, row in queue_of(lookup, rows, machine.id):
+            free, work = lookup.setup(machine, previous, row.key, {key: r.end for key, r in rows.items()})
+            done = len(open_ticks(machine, free, lookup.shop.now))
+            total += lookup.steps[row.key].durations[machine.id] + max(0, work - done)
+    return total
+
+
+def needless_waits(shop, schedule, hold):
+    """Planned rows that could start over `hold` sooner, with all else as it is and no more setup time."""
+    lookup, rows = Lookup(shop), {row.key: replace(row, setup_start=None) for row in schedule}
+    ends = {key: row.end for key, row in rows.items() if row.machine is not None}
+    released = {(each.job, each.operation) for each in (*shop.frozen, *shop.pins)}
+    released -= {key for key, row in rows.items() if row.status in ("frozen", "pinned")}
+    found = []
+    for key, row in rows.items():
+        for start in range(lookup.job_ready(key, ends), row.start - hold) if row.status == "planned" else ():
+            run = first_fit(lookup.machines[row.machine], lookup.steps[key], start)
+            moved = rows | {key: replace(row, start=start, end=run[1])} if run and run[0] == start else None
+            if (
+                moved
+                and not slow_faults(shop, list(moved.values()), released)
+                and machine_time(lookup, moved) <= machine_time(lookup, rows)
+            ):
+                found.append((key, start))
+                break
+    return found

@@ -106,6 +106,7 @@ class Lookup:
     def job_ready(self, key, ends):
         release = self.jobs[key[0]].release
         waits = [ends[other] + self.steps[other].lag for other in self.awaited(key)]
+        waits += [end for (job, _), (_, _, end) in self.started.items() if job == key[0]]
         return max([self.shop.now, *waits] + ([] if release is None else [release]))
 
     def last_started(self, machine, listed):

@@ -1,13 +1,15 @@
 """From the solver's result to a plan. Nothing becomes a plan without being verified."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 
 import fjsp_solver
 from fjsp_daemon.plan import Cause, Plan
+from fjsp_daemon.planner.replanning.objective_warnings import unused_weights
 from fjsp_daemon.planner.replanning.plan_changes import changes_since
 from fjsp_daemon.planner.replanning.shop_record import planned_jobs, planned_machines
 from fjsp_daemon.planner.situation import Situation
-from fjsp_solver import Result
+from fjsp_solver import Result, ScheduledOperation
 
 VIOLATIONS_SHOWN = 5
 
@@ -39,9 +41,9 @@ def build_plan(situation: Situation, header: PlanHeader, result: Result, *, fina
         now=shop.now,
         jobs=planned_jobs(state, result.earliest_ends),
         machines=planned_machines(state, shop, result.schedule),
-        operations=tuple(result.schedule),
+        operations=tuple(_as_shown(situation, row) for row in result.schedule),
         changes=tuple(changes_since(situation.final, result.schedule)),
-        warnings=tuple(dict.fromkeys((*situation.warnings, *result.warnings))),
+        warnings=tuple(dict.fromkeys(_warnings(situation, result))),
         objective=shop.goal,
         makespan=result.makespan,
         lower_bound=result.lower_bound,
@@ -54,6 +56,25 @@ def build_plan(situation: Situation, header: PlanHeader, result: Result, *, fina
         convergence=tuple(result.history),
         carry_over=situation.carry_over,
     )
+
+
+def _as_shown(situation: Situation, row: ScheduledOperation) -> ScheduledOperation:
+    return (
+        replace(row, status="planned") if row.status == "frozen" and row.key in situation.only_set_up else row
+    )
+
+
+def _warnings(situation: Situation, result: Result) -> Iterator[str]:
+    """Work that is missing or cannot go on, then doubts about what has happened, then remarks on files."""
+    guesses = [f"ob {job}, operation {operation} " for job, operation in situation.missed]
+    contradictions = dict.fromkeys(warning for warning in result.warnings if "taken as fact" in warning)
+    yield from situation.state.urgent_warnings
+    yield from (warning for warning in result.warnings if warning not in contradictions)
+    yield from situation.warnings
+    # A guess that contradicts a rule is nothing that anyone reported.
+    yield from (warning for warning in contradictions if not any(guess in warning for guess in guesses))
+    yield from unused_weights(situation.shop)
+    yield from situation.state.warnings
 
 
 def _verify(situation: Situation, result: Result) -> None:

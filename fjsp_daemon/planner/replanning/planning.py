@@ -69,6 +69,7 @@ def search_plan(
         warm_start=_warm_start(situation, head_start) if settings.warm else None,
         baseline=baseline or None,
         stability=situation.state.stability if baseline else None,
+        hold=situation.state.hold,
         on_progress=on_progress,
         cancel=cancel,
     )
@@ -80,7 +81,7 @@ def _unchanged_result(situation: Situation, algorithm: str) -> Result | None:
     plan = situation.final.plan
     if plan is None or not plan.final or plan.algorithm != algorithm or not nothing_to_gain(situation, plan):
         return None
-    result = fjsp_solver.repair(situation.shop, plan.operations)
+    result = fjsp_solver.repair(situation.shop, plan.operations, hold=situation.state.hold)
     if any(change.kind != "removed" for change in changes_since(situation.final, result.schedule)):
         return None
     return replace(result, algorithm=algorithm, warm_started=True, history=(), seconds=0.0)

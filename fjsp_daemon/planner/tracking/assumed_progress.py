@@ -47,9 +47,11 @@ class AssumedProgress:
         rows: Mapping[OperationKey, Placed],
         reported: Mapping[OperationKey, Progress],
         reported_open: Iterable[OperationKey],
+        done_by: Mapping[OperationKey, int],
         now: int,
     ) -> None:
-        self._index, self._reported, self._now = index, reported, now
+        """`done_by` has the starts of reported work, for the steps before it."""
+        self._index, self._done_by, self._now = index, done_by, now
         self.facts: list[Progress] = []
         self._held_up: list[OperationKey] = []
         self._cut_short: list[OperationKey] = []
@@ -84,6 +86,8 @@ class AssumedProgress:
         ]
 
     def _follow(self, row: Placed) -> None:
+        if row.key in self._done_by and not (row.start < self._done_by[row.key] and self._could_start(row)):
+            return  # It was done, but not as planned.
         if row.start >= self._now and not (row.status == "done" and row.end <= self._now):
             self._follow_setup(row)
         elif self._could_start(row):
@@ -129,9 +133,7 @@ class AssumedProgress:
             finish = open_time.end_of(row.start, work, self._now)
             end = NOT_YET if finish is None else max(finish, end)
         taken_over = self._bookings[row.machine].next_start(row.start)
-        successor = self._reported.get(self._index.next.get(row.key, row.key))
-        if successor is not None and successor.start > row.start:
-            taken_over = min(taken_over, successor.start)
+        taken_over = min(taken_over, self._done_by.get(row.key, NOT_YET))
         if taken_over < end and taken_over <= self._now:
             self._cut_short.append(row.key)
             return taken_over

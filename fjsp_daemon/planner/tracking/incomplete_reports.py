@@ -7,11 +7,15 @@ from collections.abc import Iterable, Mapping
 from fjsp_daemon.planner.previous_plan import Placed, has_started
 from fjsp_daemon.planner.shop_index import ShopIndex, name_some
 from fjsp_daemon.shop_state import ProgressReport, ShopState
-from fjsp_solver import MAX_TICKS, OperationKey, Progress
+from fjsp_solver import MAX_TICKS, Operation, OperationKey, Progress
 
 
 def key_of(report: ProgressReport | Progress) -> OperationKey:
     return report.job, report.operation
+
+
+def likeliest_machine(step: Operation, row: Placed | None) -> str:
+    return row.machine if row else min(step.durations, key=step.durations.__getitem__)
 
 
 class ReportCompleter:
@@ -35,10 +39,17 @@ class ReportCompleter:
         if row is not None and row.machine != machine:
             row = None
         said_at = self._now if report.reported_at is None else report.reported_at
+        if report.status == "setup":
+            planned = row.setup_start if row is not None and self._followed else None
+            guess = said_at if planned is None else min(planned, said_at)
+            return Progress(
+                *key_of(report), "setup", machine, guess if report.start is None else report.start
+            )
         end = self._end(report, machine, row, said_at) if report.status == "done" else None
         start = report.start
         if start is None:
             start = self._start(report, machine, row, said_at if end is None else end)
+        planned = row.setup_start if row is not None and row.start == start else None
         return Progress(
             *key_of(report),
             "running" if end is None else "done",
@@ -47,8 +58,11 @@ class ReportCompleter:
             end=end,
             remaining=report.remaining if end is None else None,
             reported_at=report.reported_at,
-            setup_start=row.setup_start if row is not None and row.start == start else None,
+            setup_start=planned if report.setup_start is None else min(report.setup_start, start),
         )
+
+    def in_the_past(self, instant: int) -> int:
+        return max(self._first_tick, min(instant, self._now))
 
     def warnings(self, reports: Iterable[ProgressReport]) -> list[str]:
         """The start of done work is left out: it has no bearing on the plan."""
@@ -57,23 +71,19 @@ class ReportCompleter:
             key = key_of(report)
             if report.machine is None and len(self._index.operations[key].durations) > 1:
                 guessed["machine"].append(key)
-            if report.status == "running" and report.start is None and report.remaining is None:
+            if report.status != "done" and report.start is None and report.remaining is None:
                 guessed["start"].append(key)
             if report.status == "done" and report.end is None:
                 guessed["end"].append(key)
         return [
-            f"Progress gives no `{field}` for {name_some(keys)}, so it is a guess."
+            f"Progress gives no `{field}` for {name_some(keys)}, so it is a guess. Report it if you can."
             for field, keys in guessed.items()
             if keys
         ]
 
     def _machine(self, report: ProgressReport) -> str:
-        if report.machine is not None:
-            return report.machine
-        if row := self._rows.get(key_of(report)):
-            return row.machine
-        durations = self._index.operations[key_of(report)].durations
-        return min(durations, key=durations.__getitem__)
+        key = key_of(report)
+        return report.machine or likeliest_machine(self._index.operations[key], self._rows.get(key))
 
     def _end(self, report: ProgressReport, machine: str, row: Placed | None, said_at: int) -> int:
         if report.end is not None:

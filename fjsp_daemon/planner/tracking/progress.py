@@ -1,13 +1,16 @@
 """What has happened in the shop by now, from its reports and its last plan."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
+from fjsp_daemon.plan import Rework
 from fjsp_daemon.planner.previous_plan import Placed, PreviousPlan, has_started, placed_rows
 from fjsp_daemon.planner.shop_index import ShopIndex, name_some
 from fjsp_daemon.planner.tracking.assumed_progress import AssumedProgress
+from fjsp_daemon.planner.tracking.implausible_reports import implausible_reports
 from fjsp_daemon.planner.tracking.incomplete_reports import ReportCompleter, key_of
+from fjsp_daemon.planner.tracking.missed_reports import MissedReports
 from fjsp_daemon.shop_state import ProgressReport, ShopState
 from fjsp_solver import OperationKey, Progress, ScheduledOperation
 
@@ -18,29 +21,70 @@ WITHDRAWN_ROWS_KEPT = 5000
 class Tracked(NamedTuple):
     progress: list[Progress]
     warnings: list[str]
+    """The most urgent first."""
     guesses: tuple[Progress, ...]
+    missed: Collection[OperationKey]
+    """Done work that was never reported."""
+    rework: tuple[Rework, ...]
+    reported_setups: list[Progress]
 
 
 def track(state: ShopState, index: ShopIndex, last: PreviousPlan, now: int) -> Tracked:
-    rows = _known_rows(index, last, now)
-    reports = list(state.progress)
-    if state.tracking == "assumed":
-        applied_reports = set(last.carry_over.applied_reports)
-        aged = (_aged(r, rows.get(key_of(r)), index, now) if r in applied_reports else r for r in reports)
+    rows, reports = _known_rows(index, last, now), list(state.progress)
+    if assumed := state.tracking == "assumed":
+        applied = set(last.carry_over.applied_reports)
+        aged = (_aged(r, rows.get(key_of(r)), index, now) if r in applied else r for r in reports)
         reports = [report for report in aged if report is not None]
-    started = [report for report in reports if report.status != "open"]
+    begun = [report for report in reports if report.status != "open"]
     completer = ReportCompleter(state, index, rows, now)
     earlier = {key_of(guess): guess for guess in last.carry_over.guesses}
-    facts = {key_of(r): completer.complete(_as_guessed(r, earlier.get(key_of(r)))) for r in started}
-    guesses = tuple(
-        facts[key_of(r)] for r in started if r.status == "running" and None in (r.machine, r.start)
-    )
-    if state.tracking == "reported":
-        return Tracked(
-            [*facts.values()], completer.warnings(started) + _unreported(state, index, last), guesses
-        )
-    assumed = AssumedProgress(index, rows, facts, (key_of(r) for r in reports if r.status == "open"), now)
-    return Tracked([*facts.values(), *assumed.facts], completer.warnings(started) + assumed.warnings, guesses)
+    facts = {key_of(r): completer.complete(_as_guessed(r, earlier.get(key_of(r)))) for r in begun}
+    guesses = tuple(facts[key_of(r)] for r in begun if r.status != "done" and None in (r.machine, r.start))
+    missed = missed_reports(state, facts, last, now)
+    setups = _latest_setups([fact for key, fact in facts.items() if key not in missed.done_by])
+    facts = {key: fact for key, fact in facts.items() if fact.status != "setup" or fact in setups}
+    warnings = list(implausible_reports(state, index, facts.values(), now))
+    if assumed:
+        still_open = (key_of(report) for report in reports if report.status == "open")
+        followed = AssumedProgress(index, rows, facts, still_open, missed.done_by, now)
+        facts |= {key_of(fact): fact for fact in followed.facts}
+        warnings += followed.warnings
+    guessed = {key_of(fact): fact for fact in missed.guessed(completer, facts)}
+    facts |= guessed
+    if not assumed:
+        warnings += _unreported(state, index, last, guessed)
+    warnings += _missed(list(guessed), index, facts) + completer.warnings(begun)
+    return Tracked([*facts.values()], warnings, guesses, missed.done_by, tuple(missed.rework), setups)
+
+
+def missed_reports(
+    state: ShopState, facts: Mapping[OperationKey, Progress], last: PreviousPlan, now: int
+) -> MissedReports:
+    starts = {key: fact.start for key, fact in facts.items() if fact.status != "setup"}
+    for report in state.progress:
+        if (part := report.part) is not None and part.begun:
+            known = (part.start, starts.get(key_of(report)), report.reported_at, now)
+            starts[key_of(report)] = next(instant for instant in known if instant is not None)
+    reported = {key_of(report) for report in state.progress if report.status != "setup"}
+    return MissedReports(state.shop.jobs, starts, reported, last)
+
+
+def _latest_setups(facts: list[Progress]) -> list[Progress]:
+    """A setup is over once anything else has begun on its machine."""
+    latest = {
+        fact.machine: fact for fact in sorted(facts, key=lambda fact: (fact.start, fact.status == "setup"))
+    }
+    return [fact for fact in latest.values() if fact.status == "setup"]
+
+
+def _missed(keys: list[OperationKey], index: ShopIndex, facts: Mapping[OperationKey, Progress]) -> list[str]:
+    unfinished = {key[0] for key in index.operations if key not in facts or facts[key].status != "done"}
+    if not (keys := sorted(key for key in keys if key[0] in unfinished)):
+        return []
+    return [
+        f"Taken as done, because a later step has started: {name_some(keys)}. "
+        "If it was skipped and is still to do, report it as `open`."
+    ]
 
 
 def withdrawn_rows(
@@ -72,7 +116,7 @@ def _known_rows(index: ShopIndex, last: PreviousPlan, now: int) -> Mapping[Opera
 
 def _as_guessed(report: ProgressReport, guess: Progress | None) -> ProgressReport:
     """Work that starts over elsewhere must not be taken as running on its new machine."""
-    if guess is None or report.status != "running" or report.reported_at != guess.reported_at:
+    if guess is None or report.status != guess.status or report.reported_at != guess.reported_at:
         return report
     if report.machine not in (None, guess.machine) or report.start not in (None, guess.start):
         return report
@@ -92,6 +136,8 @@ def _aged(report: ProgressReport, row: Placed | None, index: ShopIndex, now: int
         return report
     if report.status == "open":
         return None
+    if report.status == "setup":
+        return None if row.start < now else report
     if (
         not has_started(row)
         or report.machine not in (None, row.machine)
@@ -111,11 +157,13 @@ def _has_run_out(report: ProgressReport, row: Placed, index: ShopIndex, now: int
     return index.open_time(row.machine).end_of(since, report.remaining, row.end) is not None
 
 
-def _unreported(state: ShopState, index: ShopIndex, last: PreviousPlan) -> list[str]:
+def _unreported(
+    state: ShopState, index: ShopIndex, last: PreviousPlan, missed: Collection[OperationKey]
+) -> list[str]:
     """A shop's first report turns its tracking to `reported`, which can come as a surprise."""
     reported = {key_of(report) for report in state.progress}
     keys = [key for key, row in last.placed.items() if has_started(row) and key in index.operations]
-    if not (keys := [key for key in keys if key not in reported]):
+    if not (keys := [key for key in keys if key not in reported and key not in missed]):
         return []
     return [
         f"Planned again, because only reported progress counts and there is none: {name_some(keys)}. "

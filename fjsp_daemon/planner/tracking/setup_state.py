@@ -1,4 +1,4 @@
-"""A machine stays set up for the last thing it made, even when that job has left the shop."""
+"""A machine stays set up for the last thing it made, even when that work is paused or has left the shop."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
@@ -6,9 +6,10 @@ from dataclasses import replace
 from fjsp_daemon.plan import SetupState
 from fjsp_daemon.planner.previous_plan import PreviousPlan
 from fjsp_daemon.planner.replanning.shop_record import setup_digest
-from fjsp_daemon.planner.shop_index import ShopIndex, setup_time
+from fjsp_daemon.planner.shop_index import ShopIndex, setup_time, with_steps
 from fjsp_daemon.planner.tracking.incomplete_reports import key_of
-from fjsp_solver import Job, OperationKey, Progress, ScheduledOperation, Shop
+from fjsp_daemon.shop_state import ProgressReport
+from fjsp_solver import Operation, OperationKey, Progress, ScheduledOperation, Shop
 
 
 def setup_states_left(
@@ -46,12 +47,9 @@ def with_setup_states(shop: Shop, index: ShopIndex, setup_states: Iterable[Setup
     }
     if not held:
         return shop
-    started = (fact for fact in shop.progress if fact.status != "setup")
-    last = {
-        fact.machine: fact for fact in sorted(started, key=lambda f: (f.end is None, f.end or 0, f.start))
-    }
+    last = _last_work(shop)
     families = {step.family for step in index.operations.values() if step.family is not None}
-    renamed: dict[OperationKey, str] = {}
+    renamed: dict[OperationKey, Operation] = {}
     machines = []
     for machine in shop.machines:
         fact = last.get(machine.id)
@@ -66,12 +64,32 @@ def with_setup_states(shop: Shop, index: ShopIndex, setup_states: Iterable[Setup
         }
         machines.append(replace(machine, family=either, setups={**machine.setups, **times}))
         if fact is not None:
-            renamed[key_of(fact)] = either
-    touched = {job for job, _ in renamed}
-    jobs = [_with_families(job, renamed) if job.id in touched else job for job in shop.jobs]
-    return replace(shop, jobs=jobs, machines=machines)
+            renamed[key_of(fact)] = replace(index.operations[key_of(fact)], family=either)
+    return replace(with_steps(shop, renamed), machines=machines)
 
 
-def _with_families(job: Job, families: dict[OperationKey, str]) -> Job:
-    steps = [replace(step, family=families.get((job.id, step.id), step.family)) for step in job.operations]
-    return replace(job, operations=steps)
+def with_paused_setups(shop: Shop, index: ShopIndex, reports: Iterable[ProgressReport]) -> Shop:
+    """The kernel takes a machine's family from its last work, so that is given the paused work's."""
+    paused = {}
+    for report in reports:
+        if (part := report.part) is not None and part.begun and report.status in ("open", "setup"):
+            since = next(t for t in (part.start, report.reported_at, shop.now) if t is not None)
+            paused[since, key_of(report)] = part.machine
+    if not paused:
+        return shop
+    last, families, renamed = _last_work(shop), {}, {}
+    for (since, key), machine in sorted(paused.items()):
+        fact, family = last.get(machine or ""), index.operations[key].family
+        if fact is None:
+            families[machine] = family
+        elif fact.end is not None and fact.start <= since:
+            renamed[key_of(fact)] = replace(index.operations[key_of(fact)], family=family)
+    machines = [replace(each, family=families.get(each.id, each.family)) for each in shop.machines]
+    return replace(with_steps(shop, renamed), machines=machines)
+
+
+def _last_work(shop: Shop) -> dict[str, Progress]:
+    started = (fact for fact in shop.progress if fact.status != "setup")
+    return {
+        fact.machine: fact for fact in sorted(started, key=lambda f: (f.end is None, f.end or 0, f.start))
+    }

@@ -73,7 +73,7 @@ class Replanning:
 
         def searcher(cancel: threading.Event, on_progress: Callable[[SearchState], None]) -> Plan:
             stale = planned.state.clock == "wall" and time.monotonic() > stale_at
-            situation = _assess(planned.state, latest, planned.final.plan) if stale else planned
+            situation = _assess(planned.given, latest, planned.final.plan) if stale else planned
             return search_plan(
                 situation, header, settings, head_start=head_start, cancel=cancel, on_progress=on_progress
             )
@@ -94,7 +94,7 @@ class Replanning:
         self.search = self._to_search = self._head_start = self._cut_since = None
         if search.brief and self._worth_a_full_search(plan):
             # Not passed as final, or the planner would see that nothing has changed and not search.
-            self._to_search = _assess(situation.state, self._history.latest, replace(plan, final=False))
+            self._to_search = _assess(situation.given, self._history.latest, replace(plan, final=False))
             self._assessed_at = time.monotonic()
         return True
 

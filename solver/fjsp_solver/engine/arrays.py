@@ -103,3 +103,5 @@ class Candidate(NamedTuple):
     order: Indices
     choice: Indices
     cost: Cost
+    work: int = 0
+    """Machine time, setups included. It breaks ties in the cost."""

@@ -92,7 +92,8 @@ def reset_deadlines(problem: Problem, nodes: Records) -> None:
 def snapshot(graph: Graph, cost: Cost) -> Candidate:
     """The graph's plan, ordered by start."""
     order = graph.order[np.argsort(graph.nodes["start"][graph.order], kind="stable")]
-    return Candidate(order, graph.nodes["option"][: len(order)].copy(), cost)
+    nodes = graph.nodes[: len(order)]
+    return Candidate(order, nodes["option"].copy(), cost, int((nodes["duration"] + nodes["setup"]).sum()))
 
 
 @contextmanager

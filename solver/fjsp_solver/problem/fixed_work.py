@@ -1,4 +1,4 @@
-"""Work that the search has no say in: what is done, running or frozen."""
+"""Work that the search cannot change: what is done, running or frozen."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -43,6 +43,8 @@ class FixedWork:
     ends: dict[OperationKey, int] = field(default_factory=dict)
     cleared: dict[OperationKey, int] = field(default_factory=dict)
     """When whatever waits for a fixed operation may start."""
+    started_until: dict[str, int] = field(default_factory=dict)
+    """When each job's started work ends. A step that was put in ahead of that work waits for it too."""
     setups_under_way: dict[int, Progress] = field(default_factory=dict)
     thawed: set[OperationKey] = field(default_factory=set)
     warnings: list[str] = field(default_factory=list)
@@ -66,7 +68,8 @@ class FixedWork:
         return now - then
 
     def release(self, job: Job) -> int:
-        return self.shop.now if job.release is None else max(self.shop.now, job.release)
+        free = max(self.shop.now, self.started_until.get(job.id, -NEVER))
+        return free if job.release is None else max(free, job.release)
 
     def _take_progress(self) -> None:
         started = []
@@ -78,7 +81,7 @@ class FixedWork:
             assert report.status != "setup"
             place = report.machine, start, end, report.setup_start, report.status
             self._fix(ScheduledOperation(report.job, report.operation, *place), end)
-            last_end[report.machine] = end
+            last_end[report.machine] = self.started_until[report.job] = end
         for report in self.shop.progress:
             begun = last_end.get(report.machine, -NEVER) <= report.start <= self.shop.now
             unstarted = (report.job, report.operation) not in self.rows
@@ -101,7 +104,10 @@ class FixedWork:
             never_opens = work > 0 and calendar is not None and calendar.longest_opening == 0
             if max(end, self.shop.now) <= goes_down(self.machines[number]) and not never_opens:
                 return max(int(end), self.shop.now)
-        self.warnings.append(f"{name(key)} has to start over: {report.machine} is down until further notice.")
+        self.warnings.append(
+            f"{name(key)} has to start over: {report.machine} is down until further notice. "
+            "If it can go on there, give the downtime an end."
+        )
         return None
 
     def _fix(self, row: ScheduledOperation, end: int) -> None:
@@ -141,6 +147,8 @@ class FixedWork:
         run = earliest_run(openings, state, earliest, step.durations[frozen.machine], step.interruptible)
         start, end = map(int, run)
         if pin.start not in (None, start) or end > goes_down(self.machines[number]):
+            return False
+        if frozen.before is not None and start >= frozen.before:
             return False
         if any(self._would_break(other, key, number, end) for other in self.shop.pins):
             return False

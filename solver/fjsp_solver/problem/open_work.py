@@ -32,7 +32,8 @@ class OpenWork:
     operations: list[OpenOperation] = field(default_factory=list)
     blocked: dict[OperationKey, None] = field(default_factory=dict)
     released: set[OperationKey] = field(default_factory=set)
-    warnings: list[str] = field(default_factory=list)
+    blocked_warnings: list[str] = field(default_factory=list)
+    pin_warnings: list[str] = field(default_factory=list)
 
 
 def open_work(fixed: FixedWork, concessions: Concessions) -> OpenWork:
@@ -52,15 +53,19 @@ def open_work(fixed: FixedWork, concessions: Concessions) -> OpenWork:
             only_lasting = key in concessions.closing_machines
             durations = _usable(fixed, step, only_lasting) if restricted else dict(step.durations)
             if not durations and not held_up:
-                work.warnings.append(f"{name(key)} is blocked: {_why_blocked(fixed, step)}.")
+                work.blocked_warnings.append(
+                    f"{name(key)} is blocked: {_why_blocked(fixed, step)}. "
+                    "Give it another machine, or open one of these for it."
+                )
             if held_up := held_up or not durations:
                 work.blocked[key] = None
                 continue
             pin = fixed.pins.get(key)
             if pin and (key in concessions.pins or pin.machine not in (None, *durations)):
                 reason = "its start cannot be kept" if pin.machine in (None, *durations) else None
-                work.warnings.append(
-                    f"{name(key)}: the pin was let go, as {reason or f'{pin.machine} cannot run it'}."
+                work.pin_warnings.append(
+                    f"{name(key)}: the pin was let go, as {reason or f'{pin.machine} cannot run it'}. "
+                    "Change the pin or remove it."
                 )
                 work.released.add(key)
                 pin = None

@@ -6,7 +6,17 @@ from functools import cached_property
 
 import numpy as np
 
-from fjsp_solver.engine.arrays import ANY_OPTION, ANY_VALID, INDEX, NEVER, Candidate, Cost, Problem
+from fjsp_solver.engine.arrays import (
+    ANY_OPTION,
+    ANY_VALID,
+    INDEX,
+    NEVER,
+    TICK,
+    Candidate,
+    Cost,
+    Problem,
+    Ticks,
+)
 from fjsp_solver.engine.bounds import Bounds, Relaxation, lower_bounds, relax
 from fjsp_solver.engine.decoding import inserted, time_plan
 from fjsp_solver.engine.dispatch_rules import any_machine, dispatch_plans
@@ -75,6 +85,13 @@ class Prepared:
         if plan.cost[0] >= 1 and int(self.constructed.cost[0]) < int(plan.cost[0]):
             return self.constructed
         return plan
+
+    @cached_property
+    def due_dates(self) -> Ticks:
+        """Of each open operation's job, or NEVER."""
+        return np.array(
+            [NEVER if each.job.due is None else each.job.due for each in self.work.operations], TICK
+        )
 
     def time(self, plan: Candidate) -> Cost:
         """Leaves the plan timed in `graph`."""

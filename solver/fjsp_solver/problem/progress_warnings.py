@@ -9,6 +9,7 @@ from fjsp_solver.problem.machine_arrays import is_open_at
 from fjsp_solver.schedule import ScheduledOperation
 
 STARTED = ("running", "done")
+TAKEN_AS_FACT = "this is taken as fact. Correct the report if it is wrong."
 
 
 def contradictions(fixed: FixedWork) -> Iterator[str]:
@@ -19,7 +20,7 @@ def contradictions(fixed: FixedWork) -> Iterator[str]:
             row = fixed.rows.get((job.id, step.id))
             if row and row.status in STARTED:
                 for fault in _faults(fixed, job, position, step, row):
-                    yield f"{name(row.key)} is reported {fault}; this is taken as fact."
+                    yield f"{name(row.key)} is reported {fault}; {TAKEN_AS_FACT}"
     last: dict[str | None, ScheduledOperation] = {}
     for row in fixed.rows.values():
         if row.status in STARTED and row.start is not None:
@@ -27,7 +28,7 @@ def contradictions(fixed: FixedWork) -> Iterator[str]:
             if other and max(row.start, other.start or 0) < fixed.ends[other.key]:
                 yield (
                     f"{name(row.key)} overlaps job {other.job}, operation {other.operation} "
-                    f"on {row.machine}; this is taken as fact."
+                    f"on {row.machine}; {TAKEN_AS_FACT}"
                 )
             last[row.machine] = row
 

@@ -38,7 +38,7 @@ def report(prepared: Prepared, cost: Cost, algorithm: str) -> Result:
         optimal=cost[1] <= prepared.bounds.objective,
         earliest_ends=_job_ends(prepared, prepared.relaxed.in_empty_shop["end"]),
         released=frozenset(work.released | fixed.thawed),
-        warnings=(*fixed.warnings, *work.warnings, *contradictions(fixed)),
+        warnings=(*work.blocked_warnings, *fixed.warnings, *work.pin_warnings, *contradictions(fixed)),
         algorithm=algorithm,
         warm_started=prepared.baseline is not None,
     )

@@ -111,6 +111,7 @@ def _check_references(shop: Shop) -> None:
             if (entry.job, entry.operation) not in known:
                 raise ShopError(f"{where}: there is no such operation")
             _instants(where, entry.start, optional=what == "pin")
+    _instants("frozen work", *(frozen.before for frozen in shop.frozen))
     for report in shop.progress:
         where = f"progress for job {report.job}, operation {report.operation}"
         _instants(where, report.end, report.reported_at, report.setup_start)

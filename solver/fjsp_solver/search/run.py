@@ -70,11 +70,19 @@ class Run:
 
     def accept(self, plan: Candidate) -> None:
         """Keeps a plan if it is valid and the best so far. One thread at a time."""
-        if plan.cost[0] == 0 and (self.incumbent is None or plan.cost < self.incumbent.cost):
-            self.incumbent = plan
+        best = self.incumbent
+        if plan.cost[0] > 0 or (best is not None and (plan.cost, plan.work) >= (best.cost, best.work)):
+            return
+        self.incumbent = plan
+        if best is None or plan.cost < best.cost:
             self.history.append(Improvement(self.seconds, self.generation, plan.cost[1], int(plan.cost[2])))
             if plan.cost <= self.prepared.bounds.cost:
                 self.halt[0] = True
+
+    def begin_phase(self, time_share: float) -> bool:
+        """Goes on after a phase has halted, unless the host has ended the run or no time is left."""
+        self.time_share, self.halt[0] = time_share, False
+        return self.running()
 
     def running(self) -> bool:
         """Applies the host's stop rules and reports progress. Only for the thread that called `solve`."""

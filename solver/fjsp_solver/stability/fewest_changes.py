@@ -39,32 +39,40 @@ class Changes(NamedTuple):
     shifted: int
 
 
-def search_with_stability(run: Run, stability: float, search: Callable[[], Cost]) -> Cost:
-    """Runs `search`, then trades what it may for fewer changes. Leaves the plan timed in the graph."""
-    prepared = run.prepared
+def search_with_stability(run: Run, stability: float, search: Callable[[], None]) -> tuple[Candidate, Cost]:
+    """Runs `search`, then trades what it may for fewer changes. Returns the plan, and what it may cost."""
+    prepared, time_share = run.prepared, run.time_share
     assert prepared.baseline is not None
     _, repaired, repaired_makespan = hold_starts(prepared, prepared.start, ANY_VALID)
-    bounds, tie_leeway = prepared.bounds, 1 + max(stability, TIE_LEEWAY)
+    bounds, passed = prepared.bounds, max(0, run.shop.now - run.shop.origin)
+    settled = bounds.objective if prepared.problem.sums_lateness else passed
+
+    def allowance(objective: float, makespan: float) -> Cost:
+        """Only what planning can still change counts."""
+        return (
+            0.0,
+            min(repaired, _raised(objective, settled, stability)),
+            _raised(makespan, passed, max(stability, TIE_LEEWAY)),
+        )
+
     nothing_new = len(prepared.baseline.chain) == len(prepared.numbers)
-    if (
-        nothing_new
-        and repaired <= (1 + stability) * bounds.objective
-        and repaired_makespan <= tie_leeway * bounds.makespan
-    ):
+    if nothing_new and (0.0, repaired, repaired_makespan) <= allowance(bounds.objective, bounds.makespan):
         run.halt[0] = True  # No search could find a plan good enough to be worth a change.
     run.time_share = SEARCH_SHARE
-    _, best, makespan = search()
-    allowed = (
-        (0.0, best, tie_leeway * makespan)
-        if best == repaired
-        else (0.0, min(repaired, (1 + stability) * best), math.inf)
-    )
+    search()
+    allowed = allowance(*run.plan.cost[1:])
     fewest = _FewestChanges(run, prepared.baseline, allowed)
     fewest.merge(prepared.start)
-    run.phase, run.time_share, run.halt[0] = "calming", 1.0, False
-    if not fewest.settled and run.running():
+    run.phase = "calming"
+    if not fewest.settled and run.begin_phase(time_share):
         run_workers(run, fewest.next_task, fewest.merge)
-    return hold_starts(prepared, fewest.plan, allowed)
+    return fewest.plan, allowed
+
+
+def _raised(value: float, settled: float, share: float) -> float:
+    if share == math.inf:
+        return math.inf
+    return value + share * max(0.0, value - settled)
 
 
 class _FewestChanges:
@@ -90,7 +98,7 @@ class _FewestChanges:
         changes = self._measure(plan) if good else self.changes
         self.failures = 0 if changes < self.changes else self.failures + 1
         self.stride = min(0.5, 2 * self.stride) if changes.moved < self.changes.moved else 0.8 * self.stride
-        if good and (changes, plan.cost) < (self.changes, self.plan.cost):
+        if good and (changes, plan.cost, plan.work) < (self.changes, self.plan.cost, self.plan.work):
             self.plan, self.changes = plan, changes
 
     def next_task(self) -> Task[Candidate] | None:

@@ -14,6 +14,9 @@ def check_jobs(audit: Audit) -> dict[OperationKey, int]:
         # Progress may be out of order, so the earlier operation that clears last need not be the last.
         latest: Placement | None = None
         blocked: list[OperationKey] = []
+        keys = ((job.id, step.id) for step in job.operations)
+        started = [audit.rows[key] for key in keys if key in audit.started and key in audit.rows]
+        last_started = max(started, key=lambda row: row.end, default=None)
         for step in job.operations:
             key = job.id, step.id
             if key not in audit.started:
@@ -21,6 +24,8 @@ def check_jobs(audit: Audit) -> dict[OperationKey, int]:
                 _check_blocking(audit, key, step, blocked + awaited)
                 if key in audit.rows:
                     ready[key] = _check_waits(audit, job, audit.rows[key], latest, awaited)
+                    if last_started and last_started.end > ready[key]:
+                        ready[key] = _check_wait(audit, "routing", audit.rows[key], last_started, lag=0)
                 elif key in audit.blocked:
                     blocked = [key]
             row = audit.rows.get(key)
@@ -64,8 +69,8 @@ def _check_waits(
     return ready
 
 
-def _check_wait(audit: Audit, kind: Kind, row: Placement, earlier: Placement) -> int:
-    ready = _cleared(earlier)
+def _check_wait(audit: Audit, kind: Kind, row: Placement, earlier: Placement, lag: int | None = None) -> int:
+    ready = _cleared(earlier) if lag is None else earlier.end + lag
     if row.start < earlier.end:
         fault = f"before {named(earlier.key)} ends at {audit.time(earlier.end)}"
         audit.flag(kind, row.key, f"starts at {audit.time(row.start)}, {fault}")

@@ -52,6 +52,10 @@ def check_frozen(
 def _check_start(audit: Audit, row: Placement, frozen: Frozen, earliest: int) -> None:
     """A pinned start beats a frozen one."""
     start, pin = audit.time(row.start), audit.pins.get(row.key)
+    if frozen.before is not None and row.start >= frozen.before:
+        audit.flag(
+            "frozen", row.key, f"starts at {start}, but is frozen only before {audit.time(frozen.before)}"
+        )
     if pin and pin.start is not None:
         return
     if row.start < frozen.start:

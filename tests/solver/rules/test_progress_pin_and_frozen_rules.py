@@ -6,7 +6,8 @@ import pytest
 
 from fjsp_solver import Downtime, Frozen, Machine, Pin, Progress, Shop
 from tests.support.solving import both_algorithms, solved
-from tests.support.tiny import by_name, job, on, places
+from tests.support.tiny import by_name, job, on, places, row
+from tests.support.verdicts import found
 
 pytestmark = both_algorithms
 FAST_OR_SLOW = [job("a", on(M=4, N=9))]
@@ -132,3 +133,17 @@ def test_frozen_work_slips_behind_downtime_in_order(algorithm):
 def test_frozen_work_thaws(algorithm, shop):
     result = solved(replace(shop, frozen=[Frozen(*A1, "M", 0)]), algorithm)
     assert (result.released, by_name(result.schedule)["a1"].status) == ({A1}, "planned")
+
+
+@both_algorithms
+def test_a_step_ahead_of_running_work_waits_for_it(algorithm):
+    shop = Shop(
+        [job("a", on(A=5), on(B=20), on(A=1))], now=3, progress=[Progress("a", "2", "running", "B", 0)]
+    )
+    assert places(solved(shop, algorithm).schedule) == {
+        "a1": ("A", 20, 25),
+        "a2": ("B", 0, 20),
+        "a3": ("A", 25, 26),
+    }
+    early = [row("a2", "B", 0, 20), row("a1", "A", 3, 8), row("a3", "A", 20, 21)]
+    assert found(shop, *early) == ["routing a1"]

@@ -53,6 +53,8 @@ class GlvssaTabu:
     """The default algorithm. The switches are for finding out what each part is worth."""
 
     name: ClassVar[str] = "glvssa-tabu"
+    _breaks_ties: ClassVar[bool] = True
+    """The search for the least machine time follows it."""
 
     sparrow_moves: bool = True
     genetic_operators: bool = True

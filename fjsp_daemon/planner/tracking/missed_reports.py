@@ -1,0 +1,70 @@
+"""Steps that were never reported, although a later step of their job has started."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from dataclasses import replace
+
+from fjsp_daemon.plan import Rework
+from fjsp_daemon.planner.previous_plan import PreviousPlan, has_started
+from fjsp_daemon.planner.tracking.incomplete_reports import ReportCompleter
+from fjsp_daemon.shop_state import ProgressReport
+from fjsp_solver import Job, OperationKey, Progress
+
+
+class MissedReports:
+    """Such a step is done. The exception is rework: a step that was put in after the later one started."""
+
+    def __init__(
+        self,
+        jobs: Iterable[Job],
+        starts: Mapping[OperationKey, int],
+        reported: Collection[OperationKey],
+        last: PreviousPlan,
+    ) -> None:
+        """`starts` has the work that is reported to have started."""
+        self.done_by: dict[OperationKey, int] = {}
+        """For each missed step, when the first later one started."""
+        self.rework: list[Rework] = []
+        self._last = last
+        self._known_rework = set(last.carry_over.rework)
+        self._listed: defaultdict[str, set[str]] = defaultdict(set)
+        for row in last.rows:
+            self._listed[row.job].add(row.operation)
+        begun = {job for job, _ in starts}
+        self._jobs = [job for job in jobs if job.id in begun]
+        for job in self._jobs:
+            later: list[OperationKey] = []
+            for step in reversed(job.operations):
+                if (key := (job.id, step.id)) in starts:
+                    later.append(key)
+                elif key not in reported and (proof := [o for o in later if not self._came_after(key, o)]):
+                    self.done_by[key] = min(starts[other] for other in proof)
+
+    def guessed(
+        self, completer: ReportCompleter, known: Mapping[OperationKey, Progress]
+    ) -> Iterator[Progress]:
+        """The missed steps that are not `known`, each done in time for the next."""
+        for job in self._jobs:
+            next_start = None
+            for step in reversed(job.operations):
+                key = job.id, step.id
+                fact = known.get(key)
+                if key in self.done_by and (fact is None or fact.status == "setup"):
+                    latest = self.done_by[key] if next_start is None else min(self.done_by[key], next_start)
+                    by = completer.in_the_past(latest - step.lag)
+                    fact = completer.complete(
+                        ProgressReport(job=job.id, operation=step.id, status="done", reported_at=by)
+                    )
+                    yield replace(fact, reported_at=None)
+                if fact is not None and key in self.done_by:
+                    next_start = fact.start
+
+    def _came_after(self, key: OperationKey, later: OperationKey) -> bool:
+        pair = Rework(job=key[0], operation=key[1], after=later[1])
+        row, other = self._last.placed.get(key), self._last.placed.get(later)
+        added = key[0] in self._listed and key[1] not in self._listed[key[0]]
+        # A schedule carries nothing over, but shows the same by the order of its rows.
+        shown = other is not None and has_started(other) and (row is None or row.start > other.start)
+        if came_after := added or pair in self._known_rework or (shown and self._last.plan is None):
+            self.rework.append(pair)
+        return came_after
