@@ -31,6 +31,8 @@ class OpenOperation(NamedTuple):
 class OpenWork:
     operations: list[OpenOperation] = field(default_factory=list)
     blocked: dict[OperationKey, None] = field(default_factory=dict)
+    narrowed: bool = False
+    """Whether planned work was denied a machine that goes down later, so that bounds prove nothing."""
     released: set[OperationKey] = field(default_factory=set)
     blocked_warnings: list[str] = field(default_factory=list)
     pin_warnings: list[str] = field(default_factory=list)
@@ -60,6 +62,7 @@ def open_work(fixed: FixedWork, concessions: Concessions) -> OpenWork:
             if held_up := held_up or not durations:
                 work.blocked[key] = None
                 continue
+            work.narrowed |= only_lasting
             pin = fixed.pins.get(key)
             if pin and (key in concessions.pins or pin.machine not in (None, *durations)):
                 reason = "its start cannot be kept" if pin.machine in (None, *durations) else None

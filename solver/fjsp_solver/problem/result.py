@@ -35,7 +35,7 @@ def report(prepared: Prepared, cost: Cost, algorithm: str) -> Result:
         weighted_tardiness=total("tardiness"),
         flow_time=total("flow_time"),
         lower_bound=prepared.bounds.makespan,
-        optimal=cost[1] <= prepared.bounds.objective,
+        optimal=cost[1] <= prepared.bounds.objective and (cost[1] == 0 or not work.narrowed),
         earliest_ends=_job_ends(prepared, prepared.relaxed.in_empty_shop["end"]),
         released=frozenset(work.released | fixed.thawed),
         warnings=(*work.blocked_warnings, *fixed.warnings, *work.pin_warnings, *contradictions(fixed)),

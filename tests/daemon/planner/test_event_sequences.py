@@ -106,8 +106,10 @@ class RunningShop(RuleBasedStateMachine):
         down = {m.id for m in state.shop.machines if any(outage.end is None for outage in m.downtime)}
         old = {row.key: row for row in (*before.carry_over.withdrawn, *before.operations)}
         new = {row.key: row for row in plan.operations}
+        # A step before a reported one is taken as done, at a time that may have to be guessed.
+        missed = {key for key in new for job, later in reported if key[0] == job and key[1] < later}
         for key, row in new.items():
-            if row.status in ("running", "done") and key not in reported:
+            if row.status in ("running", "done") and key not in reported | missed:
                 assert (row.machine, row.start) == (old[key].machine, old[key].start), "made up in the past"
             elif row.status not in ("running", "done", "blocked"):
                 assert row.start >= plan.now
@@ -121,6 +123,8 @@ class RunningShop(RuleBasedStateMachine):
         if self.assumed and not late and not reported and not down:
             begun |= {row.key: row for row in before.operations if row.machine and row.start < plan.now}
         for key, was in begun.items():
+            if corrected and key in missed and key[0] == corrected[0]:
+                continue
             if key not in new or key == corrected or (was.status != "done" and was.machine in down):
                 continue
             assert (new[key].machine, new[key].start) == (was.machine, was.start), "started work moved"

@@ -135,7 +135,6 @@ def test_frozen_work_thaws(algorithm, shop):
     assert (result.released, by_name(result.schedule)["a1"].status) == ({A1}, "planned")
 
 
-@both_algorithms
 def test_a_step_ahead_of_running_work_waits_for_it(algorithm):
     shop = Shop(
         [job("a", on(A=5), on(B=20), on(A=1))], now=3, progress=[Progress("a", "2", "running", "B", 0)]

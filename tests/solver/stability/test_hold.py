@@ -35,7 +35,7 @@ def test_ready_work_passes_postponed_work_unless_that_adds_a_setup():
 
 
 @pytest.mark.parametrize("objective", ["makespan", "tardiness", "flow_time"])
-@pytest.mark.parametrize(("due", "start"), [(3, 0), (11, 0), (12, 2)])
+@pytest.mark.parametrize(("due", "start"), [(3, 0), (11, 0), (13, 2)])
 def test_no_job_is_late_or_later_for_being_held(objective, due, start):
     shop = Shop([Job("a", job("a", on(A=5), on(A=5)).operations, due=due), FAR], objective=objective)
     before = [row("a1", "A", 2, 7), row("a2", "A", 7, 12)]

@@ -26,12 +26,12 @@ def test_frozen_work_waits_for_its_machine_unless_that_is_down_until_further_not
     assert site.drop("downtime: [{machine: M1, from: 0}]")["A/1"] == ("M2", 0, 11, "planned")
 
 
-def test_work_that_a_repair_pushed_out_of_the_window_is_still_frozen():
+def test_work_that_a_repair_pushed_out_of_the_window_is_free_in_the_next_search():
     site = ReplannedShop("freeze: 5", "jobs: [{id: A, operations: [{machines: {M1: 10, M2: 11}}]}]")
     site.accept("downtime: [{machine: M1, from: 0, to: 50}]")
     repaired = repair_plan(site.situation(), STAMP)
     searched = search_plan(assess(site.state, 0, published=repaired, final=site.plan), STAMP, QUICK)
-    assert rows_of(searched)["A/1"] == ("M1", 50, 60, "frozen")
+    assert rows_of(searched)["A/1"] == ("M2", 0, 11, "planned")
 
 
 @pytest.mark.parametrize(("stability", "machine"), [("1%", "M1"), ("0.1%", "M2"), ("off", "M2")])
@@ -50,6 +50,7 @@ def poorly_planned():
     """A shop whose final plan leaves much to gain, as after a search that was too short."""
     site = ReplannedShop()
     site.accept(f"machines: {[{'id': f'M{m}'} for m in range(4)]}\njobs: {[job(n) for n in range(8)]}")
+    site.accept("hold: 100h")
     site.accept("downtime: [{machine: M0, from: 40, to: 60}]", "down.yaml")
     first = repair_plan(site.situation(), STAMP)
     idle = [replace(row, start=2 * row.start, end=row.start + row.end) for row in first.operations]
@@ -68,7 +69,7 @@ def poorly_planned():
         "machines: [{id: UNUSED}]",
         "downtime: [{machine: M1, from: 5000, to: 6000}]",
         f"jobs: {[job(3, name='Flange', weight=4)]}",
-        f"objective: makespan\njobs: {[job(3, due=1)]}",
+        f"objective: makespan\njobs: {[job(3, due=9000)]}",
     ],
 )
 def test_a_change_that_affects_nothing_moves_nothing_however_poor_the_plan(change):
