@@ -143,9 +143,12 @@ class _Check:
                     begun = max(begun, row.start)
                 elif report and report.part and report.part.begun:
                     begun = max(begun, row.start if report.part.start is None else report.part.start)
-                elif report is None or report.status == "setup":
-                    if row.end <= begun or (row.status == "done" and begun > -MAX_TICKS):
-                        missed.add(key)
+                elif (
+                    (report is None or report.status == "setup")
+                    and begun > -MAX_TICKS
+                    and (row.end <= begun or row.status == "done")
+                ):
+                    missed.add(key)
         return missed
 
     def _reported_setups(self, known: set[OperationKey], now: int) -> list[Progress]:

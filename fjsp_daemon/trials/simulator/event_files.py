@@ -1,5 +1,7 @@
 """Events and progress as an MES would report them: drop files for the planner, sentences for people."""
 
+from typing import NamedTuple
+
 from fjsp_daemon.publish.report.time_text import length_text
 from fjsp_daemon.time.timescale import Timescale
 from fjsp_daemon.trials.drop_files import (
@@ -21,9 +23,14 @@ from fjsp_daemon.trials.scenarios.events import (
     Shutdown,
     StillDown,
 )
-from fjsp_daemon.trials.simulator.machine import Work
 from fjsp_daemon.trials.simulator.shop import DurationDeviation, SimulatedShop
 from fjsp_solver import Job, OperationKey
+
+
+class _State(NamedTuple):
+    status: str
+    machine: str
+    start: int
 
 
 class EventFiles:
@@ -66,25 +73,32 @@ class EventFiles:
         self._jobs, self._cancelled, self._downtime = {}, [], {}
         return shop_file(fields)
 
-    def _work_states(self, now: int) -> dict[OperationKey, tuple[int, bool]]:
-        return {key: (work.start, work.end <= now) for key, work in self._simulated.work.items()}
+    def _work_states(self, now: int) -> dict[OperationKey, _State]:
+        machines, work = self._simulated.machines, self._simulated.work
+        setups = {name: found for name, each in machines.items() if (found := each.setup_under_way(now))}
+        states = {key: _State("setup", name, start) for name, (key, start) in setups.items()}
+        return states | {
+            key: _State("done" if each.end <= now else "running", each.machine, each.start)
+            for key, each in work.items()
+        }
 
     def _progress(self, now: int) -> list[Fields]:
         reported, self._reported = self._reported, self._work_states(now)
         lost = [key for key in reported if key not in self._reported and key[0] in self._simulated.jobs]
-        changed = [
-            self._simulated.work[key] for key, state in self._reported.items() if reported.get(key) != state
-        ]
-        return [_entry(key, "open") for key in lost] + [self._report(work, now) for work in changed]
+        changed = {key: state for key, state in self._reported.items() if reported.get(key) != state}
+        return [_entry(key, "open") for key in lost] + [self._report(*item, now) for item in changed.items()]
 
-    def _report(self, work: Work, now: int) -> Fields:
-        place = {"machine": Id(work.machine), "start": self._timescale.text(work.start)}
-        if work.end <= now:
-            return _entry(work.key, "done") | place | {"end": self._timescale.text(work.end)}
-        if work.key in self._announced:
-            remaining = work.ticks - self._simulated.machines[work.machine].time.between(work.start, now)
-            place["remaining"] = length_value(remaining, self._timescale)
-        return _entry(work.key, "running") | place
+    def _report(self, key: OperationKey, state: _State, now: int) -> Fields:
+        entry = _entry(key, state.status) | {
+            "machine": Id(state.machine),
+            "start": self._timescale.text(state.start),
+        }
+        if state.status == "done":
+            entry["end"] = self._timescale.text(self._simulated.work[key].end)
+        elif state.status == "running" and key in self._announced:
+            worked = self._simulated.machines[state.machine].time.between(state.start, now)
+            entry["remaining"] = length_value(self._simulated.work[key].ticks - worked, self._timescale)
+        return entry
 
 
 def _entry(key: OperationKey, status: str) -> Fields:

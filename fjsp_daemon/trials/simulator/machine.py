@@ -71,16 +71,15 @@ class SimulatedMachine:
 
     def requeue(self, entries: Iterable[QueuedOperation], now: int) -> None:
         """A setup under way goes on if its work is still the next; otherwise it is lost."""
-        old, begun = (self.queue[0].row, self._setup_start()) if self.queue else (None, None)
+        under_way = self.setup_under_way(now)
         self.queue, self._queued_at, self._setup_begun = deque(entries), now, None
-        if old is None or begun is None or begun >= now or not self.queue:
-            return
-        row, step = self.queue[0]
-        if row.key == old.key:
-            self._setup_begun = begun
-            # Setups are not reported, so the plan may begin this one again. An operator would carry on.
-            if row.setup_start is not None and self.time.between(now, row.setup_start) == 0:
-                self.queue[0] = QueuedOperation(replace(row, start=now, setup_start=begun), step)
+        if under_way and self.queue and self.queue[0].row.key == under_way[0]:
+            self._setup_begun = under_way[1]
+
+    def setup_under_way(self, now: int) -> tuple[OperationKey, int] | None:
+        """The operation that it is for, and when it began."""
+        begun = self._setup_start() if self.queue else None
+        return None if begun is None or begun >= now else (self.queue[0].row.key, begun)
 
     def next_work(self, material_ready: int) -> Work | None:
         """The head of the queue as it will be done, or None if the machine closes for good first."""
