@@ -64,11 +64,13 @@ def test_a_replanning_policy_moves_work_off_the_broken_machine(tmp_path, policy)
     assert (measures.operations_moved, measures.operations_shifted, measures.start_shift) == (1, 1, 5 + 2)
 
 
-@pytest.mark.parametrize("option", ["freeze: 3", "stability: 50%"])
+@pytest.mark.parametrize("option", ["freeze: 30", "stability: 50%"])
 @pytest.mark.parametrize("kind", ["cold", "warm"])
 def test_freeze_and_stability_keep_that_work_where_it_was(tmp_path, kind, option):
     breakdown = "breakdowns: {machine: M1, at: 2, duration: 5, announced: true}"
-    measures, _ = run_one(tmp_path, breakdown, f"{{type: {kind}, {option}}}", SPARE_MACHINE)
+    measures, _ = run_one(
+        tmp_path, breakdown, f"{{type: {kind}, {option}}}", SPARE_MACHINE + "objective: makespan\n"
+    )
     assert (measures.makespan, measures.operations_moved) == (15, 0)
 
 
