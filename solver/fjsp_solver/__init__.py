@@ -15,6 +15,7 @@ from fjsp_solver.model import (
     OperationKey,
     Pin,
     Progress,
+    Resource,
     Shop,
     ShopError,
 )
@@ -46,6 +47,7 @@ __all__ = [
     "OperationKey",
     "Pin",
     "Progress",
+    "Resource",
     "Result",
     "Schedule",
     "ScheduledOperation",

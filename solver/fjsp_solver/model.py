@@ -11,6 +11,9 @@ Objective = Literal["makespan", "tardiness", "flow_time"]
 OperationKey = tuple[str, str]
 """A job's id and the id of one of its operations."""
 
+Needs = Sequence[str] | Mapping[str, int]
+"""Resources and groups, one unit for each time that it is listed, or each with its count."""
+
 MAX_TICKS = 2**52
 """No instant, duration or plan may lie further from 0, so that every tick is exact as a float too."""
 
@@ -27,17 +30,32 @@ class Operation:
     durations: Mapping[str, int]
     _: KW_ONLY
     family: str | None = None
-    """Without one, no setup comes before or after this operation."""
+    """Without one, no setup but its own comes before this operation, and none but the next one's after."""
     lag: int = 0
     """Elapsed time before whatever waits for this operation may start."""
     interruptible: bool = True
     after: Sequence[str] = ()
-    """Jobs whose last operation this one also waits for."""
+    """Jobs whose end this one also waits for."""
+    release: int | None = None
+    follows: Sequence[str] | None = None
+    """The steps of its job that it waits for. Default: the one listed before."""
+    setup: int | Mapping[str, int] | None = None
+    """Its own setup time, or that on each machine. It is saved if the machine is set up for its family."""
+    needs: Needs = ()
+    """They are held during the setup too, unless it or its machine has `setup_needs`."""
+    setup_needs: Needs | None = None
+    by: Mapping[str, Mapping[str, int]] | None = None
+    """By machine: it needs one of these resources or groups, whose ticks replace those in `durations`."""
+    quantity: float = 1
+    transfer_quantity: float | None = None
+    """What follows it may start once this many pieces are done, but never runs out of pieces."""
+    fixed_durations: Mapping[str, int] | None = None
+    """By machine, the ticks before the first piece begins. The rest are spread evenly over the pieces."""
 
 
 @dataclass(frozen=True, slots=True)
 class Job:
-    """Operations in routing order. The weight counts in tardiness and in flow time."""
+    """It ends when all its operations have. The weight counts in tardiness and in flow time."""
 
     id: str
     operations: Sequence[Operation]
@@ -49,7 +67,7 @@ class Job:
 
 @dataclass(frozen=True, slots=True)
 class Downtime:
-    """A machine is closed from `start` to `end`; without an end, until further notice."""
+    """A machine or resource is closed from `start` to `end`; without an end, until further notice."""
 
     start: int
     end: int | None = None
@@ -66,18 +84,39 @@ class Machine:
     default_setup: int = 0
     """Between two different families that `setups` does not list."""
     setups: Mapping[tuple[str, str], int] = field(default_factory=dict)
-    """By (from family, to family)."""
+    """By (from family, to family). It beats an operation's own setup."""
+    capacity: int | None = 1
+    """Its places, each for one operation and with a setup state of its own. None: unlimited."""
+    efficiency: float = 1
+    """Work, but no setup, takes its ticks divided by this, rounded up."""
+    needs: Needs = ()
+    setup_needs: Needs | None = None
+    """These two add to an operation's."""
+
+
+@dataclass(frozen=True, slots=True)
+class Resource:
+    """An operator, a tool or a fixture. Work advances only while all that it holds is open."""
+
+    id: str
+    _: KW_ONLY
+    groups: Sequence[str] = ()
+    calendar: Calendar | None = None
+    downtime: Sequence[Downtime] = ()
+    capacity: int | None = 1
+    """None: unlimited."""
 
 
 @dataclass(frozen=True, slots=True)
 class Pin:
-    """Fixes an operation's machine, its start or both. A pin that cannot be kept is let go."""
+    """Fixes an operation's machine, start or resources. A pin that cannot be kept is let go."""
 
     job: str
     operation: str
     _: KW_ONLY
     machine: str | None = None
     start: int | None = None
+    resources: Sequence[str] = ()
 
 
 @dataclass(frozen=True, slots=True)
@@ -100,6 +139,10 @@ class Progress:
     reported_at: int | None = None
     setup_start: int | None = None
     """Of running or done work; only copied to the schedule."""
+    resources: Sequence[str] = ()
+    """Needs that these leave open are filled with a guess."""
+    setup_resources: Sequence[str] = ()
+    place: int | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -116,6 +159,10 @@ class Frozen:
     start: int
     _: KW_ONLY
     before: int | None = None
+    resources: Sequence[str] = ()
+    setup_resources: Sequence[str] = ()
+    """It keeps these too, and thaws if they no longer meet its needs."""
+    place: int | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -135,6 +182,7 @@ class Shop:
     progress: Sequence[Progress] = ()
     frozen: Sequence[Frozen] = ()
     """In the order of their turns."""
+    resources: Sequence[Resource] = ()
 
     @property
     def goal(self) -> Objective:

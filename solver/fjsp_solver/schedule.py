@@ -20,6 +20,11 @@ class ScheduledOperation:
     end: int | None
     setup_start: int | None = None
     status: Status = "planned"
+    resources: tuple[str, ...] = ()
+    setup_resources: tuple[str, ...] = ()
+    """An id for each unit, in the order of the shop's resources. Without a setup there are none for it."""
+    place: int | None = None
+    """From 0, on a machine that has several but not unlimited places."""
 
     @property
     def key(self) -> OperationKey:
