@@ -1,10 +1,15 @@
 """Bad input, in words that its author can act on."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 MAX_FAULTS_SHOWN = 200
 MAX_QUOTED_LENGTH = 80
+REST_ACCEPTED = "The rest of the file was accepted."
+"""The last line of a notice in rejected/ whose file was accepted in part."""
+
+EntryPlace = tuple[str, int]
+"""A list at the top of a file, and a position in it."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -17,6 +22,10 @@ class Fault:
     mend: str = ""
     unknown_name: bool = False
     """It names something that another file may yet declare."""
+    entry: EntryPlace | None = field(default=None, compare=False)
+    """The entry that it lies in."""
+    awaited: tuple[str, ...] = field(default=(), compare=False)
+    """The unknown name, after its kind."""
 
     @property
     def place(self) -> str:
@@ -43,6 +52,17 @@ class InputError(Exception):
         if len(self.faults) > MAX_FAULTS_SHOWN:
             lines.append(f"... and {len(self.faults) - MAX_FAULTS_SHOWN:,} more faults.")
         return "\n".join(lines)
+
+
+class PartlyAccepted(InputError):
+    """The faults of the entries that `on_error: skip` left out of a file."""
+
+    @property
+    def retryable(self) -> bool:
+        return any(fault.unknown_name for fault in self.faults)
+
+    def __str__(self) -> str:
+        return f"{super().__str__()}\n{REST_ACCEPTED}"
 
 
 class BadValue(ValueError):

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from fjsp_daemon.time.timescale import Timescale
-from fjsp_solver import Shop
+from fjsp_solver import OperationKey, Shop
 
 DEFAULT_STABILITY = 0.01
 
@@ -73,3 +73,5 @@ class ShopState:
     warnings: tuple[str, ...] = ()
     urgent_warnings: tuple[str, ...] = ()
     """Those of the warnings which say that work may be missing from the plan."""
+    warnings_until: Mapping[str, int | OperationKey] = field(default_factory=dict)
+    """The warnings that end at an instant, or once an operation is done."""

@@ -5,9 +5,6 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:  # `fjsp --help` should not wait for the solver to load.
     from fjsp_daemon.plan import Cause
 
-REST_ACCEPTED = "The rest of the file was accepted."
-"""The last line of a notice in rejected/ whose file was accepted in part."""
-
 
 def one_line(text: str) -> str:
     """Users' text cannot start a new log line or steer a terminal."""

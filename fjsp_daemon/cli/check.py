@@ -25,7 +25,7 @@ def check(
     from fjsp_daemon.planner import check_schedule
 
     config = load_config(config_file)
-    state = load_files(files, legacy_encoding=config.legacy_encoding)
+    state = load_files(files, legacy_encoding=config.legacy_encoding, whole=True)
     moment = now_tick(now, state.timescale)
     rows = None if schedule is None else load_schedule(schedule, state, config.legacy_encoding)
     for warning in state.warnings:

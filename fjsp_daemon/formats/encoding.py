@@ -94,7 +94,8 @@ def _decode_legacy(name: str, data: bytes, encoding: str) -> DecodedText:
     text = _STRAYS.sub(
         lambda run: run[0].encode("utf-8", "surrogateescape").decode(encoding, "replace"), mixed
     )
-    return DecodedText(text, (f"{name}, line {line}: bytes that are not UTF-8 were read as {encoding}",))
+    warning = f"{name}, line {line}: bytes that are not UTF-8 were read as {encoding}. Save it as UTF-8."
+    return DecodedText(text, (warning,))
 
 
 def _with_plain_line_ends(name: str, text: str) -> str:

@@ -7,6 +7,7 @@ from functools import cached_property
 from fjsp_daemon.errors import Fault
 from fjsp_daemon.formats.shop_model import ShopDocument
 from fjsp_daemon.formats.validation.locations import Problem, locate
+from fjsp_daemon.formats.validation.normalising import UnknownKey
 from fjsp_daemon.formats.validation.tree import KeyPath, unpack_tree
 
 
@@ -15,7 +16,7 @@ class ShopFile:
     name: str
     content: ShopDocument
     packed: bytes
-    """The normalised tree that `content` was validated from, without the keys that were passed over.
+    """The normalised tree that `content` was validated from, without the keys that were ignored.
 
     This is what the store keeps, so a key that a later release gives a meaning cannot change the file's.
     """
@@ -26,6 +27,9 @@ class ShopFile:
     """If there are any, `content` is what could be salvaged, and serves only to find more of them."""
     lost_names: frozenset[str] = frozenset()
     """Of the entries that could not be salvaged."""
+    unknown_keys: tuple[UnknownKey, ...] = ()
+    written: bytes | None = None
+    """The tree before it was salvaged, if it was. The entries of `faults` are counted in this one."""
 
     def locate(self, problems: Iterable[Problem]) -> list[Fault]:
         root = unpack_tree(self.packed)

@@ -3,9 +3,19 @@
 import re
 from collections.abc import Iterable, Iterator
 from fractions import Fraction
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self, get_args
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, Discriminator, Field, Tag, model_validator
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    ConfigDict,
+    Discriminator,
+    Field,
+    PlainValidator,
+    Tag,
+    WithJsonSchema,
+    model_validator,
+)
 
 from fjsp_daemon.errors import BadValue, quoted
 from fjsp_daemon.formats.values.durations import parse_duration
@@ -17,11 +27,13 @@ from fjsp_daemon.formats.values.fields import (
     InstantField,
     Name,
     Number,
-    StabilityField,
+    ShareOrOff,
     Text,
     ZoneField,
+    flag_in,
     spelled,
 )
+from fjsp_daemon.formats.values.instants import Instant
 from fjsp_daemon.formats.values.numbers import parse_number
 from fjsp_daemon.formats.values.shifts import parse_days, parse_shifts
 from fjsp_daemon.shop_state import DEFAULT_STABILITY
@@ -29,6 +41,7 @@ from fjsp_daemon.time.timescale import DAY, Unit
 from fjsp_solver import Objective, Span
 
 FORMAT = 1
+Kind = Literal["jobs", "downtime", "pins"]
 _TIME_WITHOUT_SPACE = re.compile(r"(.+?):(\d[\d.:hms]*)")
 
 
@@ -37,6 +50,35 @@ def _parse_format(text: str) -> int:
         cause = f"this release reads format {FORMAT}, not {quoted(text)}"
         raise BadValue(cause, f"Write format {FORMAT}, or install a later release.")
     return FORMAT
+
+
+def _parse_count(text: str) -> int:
+    if (count := parse_number(text)).denominator != 1:
+        raise BadValue(f"{quoted(text)} is not a whole number", "Write it without separators, like 1200.")
+    return int(count)
+
+
+def _checked_limit(share: float | None) -> float | None:
+    if share is not None and share > 1:
+        raise BadValue("a share of the jobs cannot pass 100%", "Write it like 50%.")
+    return share
+
+
+def _checked_timestamp(instant: Instant) -> Instant:
+    if not instant.dated:
+        raise BadValue(f"{quoted(instant.text)} is not a timestamp", "Write it like 2026-03-02 06:00.")
+    return instant
+
+
+def _parse_snapshot(value: object) -> bool | tuple[Kind, ...]:
+    if isinstance(value, str) and (flag := flag_in(value)) is not None:
+        return flag
+    kinds: list[Any] = value if isinstance(value, list) else [value]
+    for kind in kinds:
+        if kind not in get_args(Kind):
+            cause = f"{quoted(kind) if isinstance(kind, str) else 'this'} is neither true, false nor a kind"
+            raise BadValue(cause, "Write true, or a list of any of jobs, downtime and pins.")
+    return tuple(kinds)
 
 
 def _checked_days(text: str) -> str:
@@ -56,6 +98,13 @@ Shifts = Annotated[tuple[Span, ...], spelled(parse_shifts, "string")]
 MachineChoices = Annotated[
     Annotated[dict[Name, DurationField | None], Tag("<times>")] | Annotated[tuple[Name, ...], Tag("<names>")],
     Discriminator(lambda value: "<times>" if isinstance(value, dict) else "<names>"),
+]
+Snapshot = Annotated[
+    Kind | Flag | tuple[Kind, ...],
+    PlainValidator(_parse_snapshot),
+    WithJsonSchema(
+        {"anyOf": [{"type": ["boolean", "string"]}, {"type": "array", "items": {"enum": [*get_args(Kind)]}}]}
+    ),
 ]
 
 
@@ -92,6 +141,7 @@ class OperationEntry(Entry):
     unit_duration: DurationField | None = Field(None, description="Added for each piece.")
     quantity: ExactNumber | None = Field(None, description="Default: the job's.")
     family: Name | None = Field(None, description="Default: the job's.")
+    release: InstantField | None = Field(None, description="Its own earliest start.")
     lag: DurationField | None = Field(None, description="Elapsed time before the next operation may start.")
     interruptible: Flag = Field(True, description="Whether it may pause over closed time.")
     after: tuple[Name, ...] = Field((), description="Jobs whose end it also waits for.")
@@ -146,6 +196,7 @@ class JobEntry(Entry):
 
 
 class DowntimeEntry(Entry):
+    id: Name | None = Field(None, description="Matches entries in place of machine and `from`.")
     machine: Name
     start: InstantField = Field(alias="from")
     end: InstantField | None = Field(None, alias="to", description="Default: until further notice.")
@@ -193,7 +244,7 @@ class ShopDocument(Entry):
     objective: Objective | None = Field(
         None, description="Default: tardiness if a job is due, else makespan."
     )
-    stability: StabilityField = Field(
+    stability: ShareOrOff = Field(
         DEFAULT_STABILITY,
         description="The share of the objective that may be given up for fewer changes, or off.",
     )
@@ -204,8 +255,21 @@ class ShopDocument(Entry):
     tracking: Literal["reported", "assumed"] | None = Field(
         None, description="Whether only `progress` counts, or the last plan is taken as followed."
     )
-    snapshot: Flag = Field(
-        False, description="Withdraws the jobs of older files that this one does not list."
+    strict: Flag = Field(False, description="Whether an unknown key is an error.")
+    on_error: Literal["reject", "skip"] = Field(
+        "reject", description="Whether a faulty entry rejects its file, or is left out."
+    )
+    withdrawal_limit: Annotated[ShareOrOff, AfterValidator(_checked_limit)] = Field(
+        None, description="The share of the unfinished jobs that one file may withdraw by leaving them out."
+    )
+    job_count: Annotated[int, spelled(_parse_count, "integer", "string")] | None = Field(
+        None, description="The number of jobs in this file. Write it first."
+    )
+    exported: Annotated[InstantField, AfterValidator(_checked_timestamp)] | None = Field(
+        None, description="Files that carry it apply in this order, whenever they arrive."
+    )
+    snapshot: Snapshot = Field(
+        False, description="The kinds of entry that this file lists in full. True means jobs."
     )
     calendars: tuple[CalendarEntry, ...] = ()
     machines: tuple[MachineEntry, ...] = ()
@@ -215,10 +279,21 @@ class ShopDocument(Entry):
     progress: tuple[ProgressEntry, ...] = ()
     cancel: tuple[Name, ...] = Field((), description="Jobs to withdraw, until a newer file lists them again.")
 
+    def lists_in_full(self, kind: str) -> bool:
+        return (
+            kind in self.snapshot
+            if isinstance(self.snapshot, tuple)
+            else bool(self.snapshot) and kind == "jobs"
+        )
+
     def instants(self) -> Iterator[tuple[tuple[str | int, ...], InstantField]]:
-        """Each instant in the file, with its path."""
+        """Each instant on the shop's time line, with its path."""
         if self.now is not None:
             yield ("now",), self.now
+        for index, job in enumerate(self.jobs):
+            for position, step in enumerate(job.operations):
+                if step.release is not None:
+                    yield ("jobs", index, "operations", position, "release"), step.release
         for section, fields in _INSTANT_FIELDS.items():
             for index, entry in enumerate(getattr(self, section)):
                 for key, attribute in fields.items():

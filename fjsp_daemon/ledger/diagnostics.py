@@ -9,14 +9,20 @@ from fjsp_daemon.formats.suggestions import did_you_mean
 from fjsp_daemon.formats.validation.locations import Problem, in_order
 from fjsp_daemon.formats.validation.tree import KeyPath
 from fjsp_daemon.ledger.files import AcceptedFile
+from fjsp_daemon.shop_state import ShopState
+from fjsp_solver import OperationKey
 
 _MAX_WARNINGS = 20
 _MAX_COMPARISONS = 200_000
 
 
 class Diagnostics:
-    def __init__(self, incoming: Sequence[AcceptedFile]) -> None:
+    def __init__(self, incoming: Sequence[AcceptedFile], skipping: Collection[AcceptedFile] = ()) -> None:
         self.incoming = dict.fromkeys(incoming)
+        self.skipping = skipping
+        """Those of them that arrive under `on_error: skip`."""
+        self._urgent: dict[str, None] = {}
+        self._until: dict[str, int | OperationKey] = {}
         self._problems: defaultdict[AcceptedFile, list[Problem]] = defaultdict(list)
         self._warnings: list[tuple[AcceptedFile | None, str]] = []
         self._comparisons = 0
@@ -25,7 +31,14 @@ class Diagnostics:
         self._problems[file].append(Problem(path, cause, mend))
 
     def unknown(
-        self, file: AcceptedFile, path: KeyPath, kind: str, name: str, known: Collection[str]
+        self,
+        file: AcceptedFile,
+        path: KeyPath,
+        kind: str,
+        name: str,
+        known: Collection[str],
+        *,
+        of: str | None = None,
     ) -> None:
         if name in file.parsed.lost_names:
             return
@@ -35,16 +48,41 @@ class Diagnostics:
             self._comparisons += len(known)
             guess = did_you_mean(name, known)
         mend = f"{guess} Correct the name, or add the {kind}.".lstrip()
-        problems.append(Problem(path, f"unknown {kind} {quoted(name)}", mend, unknown_name=True))
+        awaited = (kind, name) if of is None else (kind, of, name)
+        problems.append(Problem(path, f"unknown {kind} {quoted(name)}", mend, awaited))
 
-    def warn(self, text: str, file: AcceptedFile | None = None) -> None:
+    def warn(
+        self,
+        text: str,
+        file: AcceptedFile | None = None,
+        *,
+        urgent: bool = False,
+        until: int | OperationKey | None = None,
+    ) -> None:
         """With a file, the warning lasts only as long as that file is in use."""
         self._warnings.append((file, text))
+        if urgent:
+            self._urgent[text] = None
+        if until is not None:
+            self._until[text] = until
 
-    def warnings(self, current: Collection[AcceptedFile]) -> tuple[str, ...]:
-        texts = list(dict.fromkeys(text for file, text in self._warnings if file is None or file in current))
-        more = [f"... and {len(texts) - _MAX_WARNINGS:,} more warnings about the files"]
-        return tuple(texts if len(texts) <= _MAX_WARNINGS else texts[:_MAX_WARNINGS] + more)
+    def with_warnings(self, state: ShopState, current: Collection[AcceptedFile]) -> ShopState:
+        others = (
+            text
+            for file, text in self._warnings
+            if (file is None or file in current) and text not in self._urgent
+        )
+        urgent = _first_few(list(self._urgent), "such warnings")
+        return replace(
+            state,
+            warnings=urgent + _first_few(list(dict.fromkeys(others)), "warnings about the files"),
+            urgent_warnings=urgent,
+            warnings_until=self._until | self._end_of_count(urgent),
+        )
+
+    def _end_of_count(self, urgent: Sequence[str]) -> dict[str, int | OperationKey]:
+        last = next(reversed(self._urgent), "")
+        return {urgent[-1]: self._until[last]} if last in self._until else {}
 
     def faults(self) -> list[Fault]:
         """An accepted file was right, so what is now wrong in it is the doing of the incoming one."""
@@ -70,8 +108,17 @@ class Diagnostics:
             replace(
                 fault,
                 file=culprit.name,
+                entry=None,
                 line=lines[fault.unknown_name].line,
                 cause=f"this file does not fit {fault.place}: {fault.cause}",
             )
             for fault in faults
         ]
+
+
+def _first_few(texts: list[str], what: str) -> tuple[str, ...]:
+    if len(texts) <= _MAX_WARNINGS:
+        return tuple(texts)
+    return *texts[
+        :_MAX_WARNINGS
+    ], f"... and {len(texts) - _MAX_WARNINGS:,} more {what}. Mend these to see them."

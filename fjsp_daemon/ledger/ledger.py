@@ -1,22 +1,25 @@
 """A shop's accepted files, in order."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
-from fjsp_daemon.errors import InputError
+from fjsp_daemon.errors import Fault, InputError, PartlyAccepted
 from fjsp_daemon.formats.encoding import DEFAULT_LEGACY_ENCODING
-from fjsp_daemon.formats.reading import collector_paused, salvage_file
-from fjsp_daemon.ledger.files import AcceptedFile, IncomingFile, digest
-from fjsp_daemon.ledger.retained import Retained
-from fjsp_daemon.ledger.state_builder import BuiltState, StateBuilder
+from fjsp_daemon.formats.reading import collector_paused
+from fjsp_daemon.ledger.arrival import Arrival, Attempt
+from fjsp_daemon.ledger.burst import Burst
+from fjsp_daemon.ledger.files import AcceptedFile, IncomingFile
+from fjsp_daemon.ledger.guards.exports import late_warning, with_exports, with_overruling
+from fjsp_daemon.ledger.guards.withdrawals import Step
+from fjsp_daemon.ledger.retained import Name, Retained, SkippedEntries
+from fjsp_daemon.ledger.state_builder import BuiltState, Incoming, StateBuilder, Tracker
 from fjsp_daemon.shop_state import ShopState
 
 # An overruled file applies again if the later file is taken back, so the latest few are kept.
 MAX_OVERRULED_FILES = 16
 MAX_OVERRULED_BYTES = 4 * 2**20
 
-Arrivals = dict[AcceptedFile, float | None]
+Rejections = dict[str, InputError]
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -34,7 +37,14 @@ class Ledger:
         return self._built.state
 
     def warnings_of(self, name: str) -> tuple[str, ...]:
-        return next((file.parsed.warnings for file in self.files if file.name == name), ())
+        return next(
+            (file.parsed.warnings for file in self.files if file.name == name and not file.part_of), ()
+        )
+
+    def skipped(self, name: str) -> PartlyAccepted | None:
+        """The faults of the entries that were left out of this file's accepted version."""
+        entries = self.retained.skipped.get(name)
+        return None if entries is None else PartlyAccepted(dict.fromkeys(entries.faults))
 
     def accept(
         self,
@@ -44,24 +54,32 @@ class Ledger:
         *,
         legacy_encoding: str = DEFAULT_LEGACY_ENCODING,
         retry: bool = False,
+        tracker: Tracker | None = None,
     ) -> "Ledger":
         """The ledger with this file, or an InputError with all of the file's faults."""
-        ledger, rejected = self.accept_all(
-            [IncomingFile(name, data, arrival, retry)], legacy_encoding=legacy_encoding
-        )
-        if rejected:
+        drops = [IncomingFile(name, data, arrival, retry)]
+        ledger, rejected = self.accept_all(drops, legacy_encoding=legacy_encoding, tracker=tracker)
+        if rejected and not isinstance(rejected[name], PartlyAccepted):
             raise rejected[name]
         return ledger
 
     def accept_all(
-        self, drops: Sequence[IncomingFile], *, legacy_encoding: str = DEFAULT_LEGACY_ENCODING
-    ) -> tuple["Ledger", dict[str, InputError]]:
-        """Takes files in order, though one may name what a later one declares. Also gives the rejections."""
+        self,
+        drops: Sequence[IncomingFile],
+        *,
+        legacy_encoding: str = DEFAULT_LEGACY_ENCODING,
+        tracker: Tracker | None = None,
+        planned: bool = True,
+    ) -> tuple["Ledger", Rejections]:
+        """Takes files in order, though one may name what a later one declares.
+
+        Also gives the rejections, with `PartlyAccepted` for a file that entries were left out of. Without a
+        `tracker`, only reports tell what has started. `planned`: a final plan has shown this state.
+        """
+        start = Ledger(self.files, replace(self._built, retained=self.retained.shown())) if planned else self
         with collector_paused():
-            arrivals, rejected = self._read(drops, legacy_encoding)
-            if len(arrivals) > 1 and (together := self._with_all(arrivals)):
-                return together, rejected
-            return self._with_each(arrivals, rejected), rejected
+            ledger, rejected = Burst(drops, legacy_encoding, tracker).taken_into(start)
+        return self if ledger is start else ledger, rejected
 
     @property
     def retained(self) -> Retained:
@@ -71,79 +89,77 @@ class Ledger:
     def of(cls, files: Sequence[AcceptedFile], retained: Retained) -> "Ledger":
         """The ledger that had these two."""
         before = BuiltState(retained=retained)
-        return cls(tuple(files), StateBuilder(files, {}, before).build() if files else before)
+        return cls(tuple(files), StateBuilder(files, Incoming(), before).build() if files else before)
 
-    def _read(self, drops: Sequence[IncomingFile], encoding: str) -> tuple[Arrivals, dict[str, InputError]]:
-        live = {file.name: file for file in self.files}
-        forgotten = self._built.retained.forgotten_files
-        last = max(
-            [0.0, *(file.order for file in self.files), *(drop.arrival or 0 for drop in drops if drop.retry)]
-        )
-        arrivals: Arrivals = {}
-        rejected: dict[str, InputError] = {}
-        for name, data, arrival, retry in {drop.name: drop for drop in drops}.values():
-            old, version = live.get(name), digest(data)
-            if version == (old.digest if old else forgotten.get(name)):
-                continue
+    def may_resume(self, entries: SkippedEntries) -> bool:
+        """Whether the shop now has all that one of these entries named."""
+        built = self._built
+
+        def known(fault: Fault) -> bool:
+            name = Name._make((*fault.awaited, "")[:3])
+            if name.kind == "machine" and fault.entry and fault.entry[0] == "jobs":
+                return name.id in built.members or not built.members
+            return built.known_ids.has(name) or name in self.retained.departed
+
+        return bool(entries.waiting() - {f.entry for f in entries.faults if f.awaited and not known(f)})
+
+    def with_arrivals(self, arrivals: Sequence[Arrival], tracker: Tracker | None) -> "Ledger":
+        """Leaves out faulty entries, where that is allowed, until the rest fits."""
+        attempts = [
+            Attempt(each, self.retained) for each in sorted(arrivals, key=lambda each: each.file.rank)
+        ]
+        while not all(attempt.gains_nothing for attempt in attempts):
             try:
-                parsed = salvage_file(name, data, legacy_encoding=encoding)
+                return self._with(attempts, tracker)
             except InputError as error:
-                rejected[name] = error
-                continue
-            order = arrival or 0.0
-            if not retry:
-                order = last = max(order, math.nextafter(last, math.inf))
-            if not parsed.empty:
-                arrivals[AcceptedFile(parsed, version, len(data), order, old.now if old else None)] = arrival
-        return arrivals, rejected
-
-    def _with_each(self, arrivals: Arrivals, rejected: dict[str, InputError]) -> "Ledger":
-        """One file at a time, round after round while that helps, and then those that may need each other."""
-        ledger, waiting = self, dict(arrivals)
-        while waiting:
-            start = ledger
-            for file, arrival in list(waiting.items()):
-                try:
-                    ledger = ledger._with({file: arrival})
-                except InputError as error:
-                    rejected[file.name] = error
-                else:
-                    rejected.pop(file.name, None)
-                    del waiting[file]
-            if ledger is start:
-                break
-        retryable = {file: arrival for file, arrival in waiting.items() if rejected[file.name].retryable}
-        return ledger._with_those_that_fit(retryable, rejected)
-
-    def _with_those_that_fit(self, arrivals: Arrivals, rejected: dict[str, InputError]) -> "Ledger":
-        while len(arrivals) > 1:
-            try:
-                ledger = self._with(arrivals)
-            except InputError as error:
-                faulty = {fault.file for fault in error.faults}
-                arrivals = {file: arrival for file, arrival in arrivals.items() if file.name not in faulty}
-            else:
-                for file in arrivals:
-                    del rejected[file.name]
-                return ledger
+                _skip_or_raise(attempts, error)
         return self
 
-    def _with_all(self, arrivals: Arrivals) -> "Ledger | None":
-        try:
-            return self._with(arrivals)
-        except InputError:
-            return None
-
-    def _with(self, arrivals: Arrivals) -> "Ledger":
-        by_name = {file.name: file for file in (*self.files, *arrivals)}
-        files = sorted(by_name.values(), key=lambda file: file.order)
-        in_order = {file: arrivals[file] for file in files if file in arrivals}
-        built = StateBuilder(files, in_order, self._built).build()
+    def _with(self, attempts: Sequence[Attempt], tracker: Tracker | None) -> "Ledger":
+        files, steps = list(self.files), []
+        for attempt in attempts:
+            before, files, content = files, attempt.added_to(files), attempt.file.content
+            if content.snapshot or content.cancel or any(file.owner == attempt.file.name for file in before):
+                steps.append(Step(attempt.file, before, files, attempt.arrival.guards.withdrawal_limit))
+        incoming = Incoming(
+            arrivals={attempt.file: attempt.arrival.at for attempt in attempts},
+            skipping={attempt.file for attempt in attempts if attempt.arrival.guards.skip},
+            steps=steps,
+            tracker=tracker,
+        )
+        arrivals = [attempt.arrival for attempt in attempts]
+        late = [late_warning(each.file, each.later_exports) for each in arrivals if each.later_exports]
+        retained = self.retained.with_late_exports(late)
+        built = StateBuilder(files, incoming, replace(self._built, retained=retained)).build()
         dropped = _to_forget([file for file in files if file not in built.files_in_use])
         kept = tuple(file for file in files if file not in dropped)
-        digests = {file.name: file.digest for file in dropped}
-        retained = built.retained.with_forgotten(digests, live=(file.name for file in kept))
-        return Ledger(kept, replace(built, retained=retained))
+        retained = built.retained.with_forgotten(
+            {file.name: file.digest for file in dropped if not file.part_of},
+            live=(file.name for file in kept if not file.part_of),
+        )
+        for attempt in attempts:
+            file, faults = attempt.file, tuple(attempt.faults)
+            entries = SkippedEntries(file.digest, file.rank, faults, attempt.arrival.outdated)
+            retained = retained.with_skipped(file.name, entries)
+        retained = with_exports(retained, (each.file for each in arrivals if not each.resumes), kept)
+        return Ledger(kept, replace(built, retained=with_overruling(retained, dropped)))
+
+
+def _skip_or_raise(attempts: Sequence[Attempt], error: InputError) -> None:
+    by_name = {attempt.file.name: attempt for attempt in attempts}
+    if any(attempt.arrival.hopeless for attempt in attempts):
+        raise error
+    blocking = InputError(
+        fault
+        for fault in error.faults
+        if not (fault.file in by_name and by_name[fault.file].arrival.may_skip(fault))
+    )
+    if blocking.faults:
+        if len(attempts) > 1 or (blocking.retryable and attempts[0].arrival.guards.skip):
+            raise blocking
+        raise InputError([*dict.fromkeys(attempts[0].faults), *error.faults])
+    for name in {fault.file for fault in error.faults}:
+        by_name[name].skip(fault for fault in error.faults if fault.file == name)
 
 
 def _to_forget(overruled: list[AcceptedFile]) -> dict[AcceptedFile, None]:

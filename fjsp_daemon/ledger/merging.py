@@ -1,5 +1,6 @@
 """Merges a shop's files: if two give the same setting or entry, the later file wins."""
 
+import math
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Generic, NamedTuple, TypeVar
@@ -8,7 +9,19 @@ from fjsp_daemon.formats.shop_model import CalendarEntry, JobEntry, MachineEntry
 from fjsp_daemon.ledger.files import AcceptedFile
 from fjsp_solver import OperationKey
 
-_SETTINGS = ("timezone", "unit", "clock", "objective", "stability", "freeze", "hold", "tracking")
+_SETTINGS = (
+    "timezone",
+    "unit",
+    "clock",
+    "objective",
+    "stability",
+    "freeze",
+    "hold",
+    "tracking",
+    "strict",
+    "on_error",
+    "withdrawal_limit",
+)
 
 Entry = TypeVar("Entry")
 Named = TypeVar("Named", CalendarEntry, MachineEntry, JobEntry)
@@ -32,7 +45,7 @@ class MergedEntries:
     pins: dict[OperationKey, Sourced[PinEntry]]
     cancelled: Collection[str]
     withdrawing_files: set[AcceptedFile]
-    """Those without which a withdrawn job would come back."""
+    """Those without which a withdrawn entry would come back."""
 
     def files(self) -> Iterator[AcceptedFile]:
         """Those whose settings, calendars, machines, jobs or withdrawals are in use."""
@@ -43,27 +56,71 @@ class MergedEntries:
 
 
 def merge(files: Sequence[AcceptedFile]) -> MergedEntries:
-    setting_files = {key: file for file in files for key in _SETTINGS if key in file.content.model_fields_set}
-    settings = {key: getattr(file.content, key) for key, file in setting_files.items()}
-    since = max((at for at, file in enumerate(files) if file.content.snapshot), default=0)
-    jobs, cancelled_by = _uncancelled(files[since:])
+    sources = setting_files(files)
+    settings = {key: getattr(file.content, key) for key, file in sources.items()}
+    recent = since_snapshot(files, "jobs")
+    jobs, cancelled_by = _uncancelled(recent)
+    snapshots = (
+        file
+        for kind in ("jobs", "downtime", "pins")
+        for file in since_snapshot(files, kind)
+        if file.content.lists_in_full(kind)
+    )
     return MergedEntries(
         settings=ShopDocument().model_copy(update=settings),
-        setting_files=setting_files,
+        setting_files=sources,
         calendars=_newest([(file, file.content.calendars) for file in files]),
         machines=_newest([(file, file.content.machines) for file in files]),
-        jobs=_in_listed_order(jobs, [(file, file.content.jobs) for file in files[since:]]),
-        pins={
-            (pin.job, pin.operation): Sourced(file, position, pin)
-            for file in files
-            for position, pin in enumerate(file.content.pins)
-        },
+        jobs=_in_listed_order(jobs, [(file, file.content.jobs) for file in recent]),
+        pins=pins_in_force(files),
         cancelled=cancelled_by,
-        withdrawing_files={
-            *cancelled_by.values(),
-            *(file for file in files[since:] if file.content.snapshot),
-        },
+        withdrawing_files={*cancelled_by.values(), *snapshots},
     )
+
+
+def setting_files(files: Sequence[AcceptedFile]) -> dict[str, AcceptedFile]:
+    """The file that each setting is taken from."""
+    sources: dict[str, AcceptedFile] = {}
+    for file in files:
+        keys = [key for key in _SETTINGS if key in file.content.model_fields_set and not file.part_of]
+        if "withdrawal_limit" in keys and _raises_limit_for_itself(file, sources.get("withdrawal_limit")):
+            keys.remove("withdrawal_limit")
+        sources |= dict.fromkeys(keys, file)
+    return sources
+
+
+def _raises_limit_for_itself(file: AcceptedFile, source: AcceptedFile | None) -> bool:
+    """One export that needs a higher limit must not leave the shop unguarded."""
+    if source is None or file.content.model_fields_set.isdisjoint(("jobs", "snapshot")):
+        return False
+    own, shops = (
+        math.inf if each.content.withdrawal_limit is None else each.content.withdrawal_limit
+        for each in (file, source)
+    )
+    return own > shops
+
+
+def since_snapshot(files: Sequence[AcceptedFile], kind: str) -> Sequence[AcceptedFile]:
+    """From the last file that lists this kind in full, with its parts."""
+    for last in reversed(range(len(files))):
+        if files[last].content.lists_in_full(kind):
+            first = last
+            while first and files[first - 1].part_of == files[last].name:
+                first -= 1
+            return files[first:]
+    return files
+
+
+def jobs_in_force(files: Sequence[AcceptedFile]) -> dict[str, Sourced[JobEntry]]:
+    return _uncancelled(since_snapshot(files, "jobs"))[0]
+
+
+def pins_in_force(files: Sequence[AcceptedFile]) -> dict[OperationKey, Sourced[PinEntry]]:
+    return {
+        (pin.job, pin.operation): Sourced(file, position, pin)
+        for file in since_snapshot(files, "pins")
+        for position, pin in enumerate(file.content.pins)
+    }
 
 
 def _uncancelled(

@@ -1,16 +1,20 @@
 """What a shop keeps after the file that gave it is gone: progress, and ids that have left. All is bounded."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Literal, NamedTuple
 
+from fjsp_daemon.errors import EntryPlace, Fault
 from fjsp_daemon.formats.values.fields import DurationField, ExactNumber
-from fjsp_daemon.ledger.files import GivenInstant
+from fjsp_daemon.ledger.files import GivenInstant, Rank
 from fjsp_daemon.time.timescale import Unit
 from fjsp_solver import OperationKey
 
 MAX_DEPARTED = 2000
 MAX_FORGOTTEN_FILES = 1000
+MAX_SKIPPING_FILES = 100
+MAX_SKIPPED_FAULTS = 20_000
+MAX_LATE_EXPORTS = 5
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -33,6 +37,8 @@ class GivenProgress:
     """The latest report on an operation, in its own spelling: the shop's unit or zone may yet be set."""
 
     order: float
+    turn: float = 0.0
+    """These two are its file's rank."""
     status: Literal["open", "setup", "running", "done"]
     machine: str | None = None
     start: GivenInstant | None = None
@@ -62,6 +68,70 @@ class Name(NamedTuple):
     operation: str = ""
 
 
+class Outage(NamedTuple):
+    machine: str
+    start: int
+    end: int | None
+    id: str | None = None
+    reason: str | None = None
+
+    @property
+    def key(self) -> tuple[str | None, str, int]:
+        return self.id, self.machine, self.start
+
+
+@dataclass(frozen=True, slots=True)
+class Export:
+    name: str
+    exported: GivenInstant
+    rank: Rank
+
+
+@dataclass(frozen=True, slots=True)
+class SkippedEntries:
+    """What was left out of a file."""
+
+    digest: str
+    rank: Rank
+    faults: tuple[Fault, ...]
+    outdated: bool = False
+
+    def waiting(self) -> set[EntryPlace]:
+        """Those that only named something unknown."""
+        wrong = {fault.entry for fault in self.faults if not fault.awaited}
+        return {fault.entry for fault in self.faults if fault.entry and fault.entry not in wrong}
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class LastStep:
+    """Of a job as it left the shop, for the assemblies that wait for it."""
+
+    operation: str
+    lag: DurationField | None = None
+    unit: Unit | None = None
+    finished: bool = False
+    end: int | None = None
+    """For want of a reported one."""
+    dated: bool = False
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Withdrawal:
+    """Unfinished work that one file took out of the shop."""
+
+    file: str
+    rank: Rank
+    started: tuple[str, ...] = ()
+    operations: tuple[OperationKey, ...] = ()
+    """Under way, in jobs that stayed."""
+    left_out: tuple[str, ...] = ()
+    unfinished: int = 0
+    """How many such jobs the shop had."""
+    until: int | None = None
+    shown: bool = False
+    """Whether a final plan has warned of it."""
+
+
 @dataclass(frozen=True, slots=True)
 class Retained:
     reports: Mapping[OperationKey, GivenProgress] = field(default_factory=dict)
@@ -71,6 +141,43 @@ class Retained:
     forgotten_files: Mapping[str, str] = field(default_factory=dict)
     """Their digests, oldest first, so that the same bytes again still change nothing."""
     host_zone: HostZone | None = None
+    last_steps: Mapping[str, LastStep] = field(default_factory=dict)
+    withdrawals: tuple[Withdrawal, ...] = ()
+    past_downtime: tuple[Outage, ...] = ()
+    """What snapshots have left out, as far as it had happened."""
+    skipped: Mapping[str, SkippedEntries] = field(default_factory=dict)
+    exports: tuple[Export, ...] = ()
+    late_exports: tuple[str, ...] = ()
+    """The warnings about them."""
+    overruled: Mapping[str, Rank] = field(default_factory=dict)
+    """The jobs that forgotten files cancelled and the downtime that they gave, for files that arrive late."""
+
+    def reported_done(self, key: OperationKey) -> bool:
+        return key in self.reports and self.reports[key].status == "done"
+
+    def left_finished(self, job: str) -> bool:
+        """The report of its end may come after it has left."""
+        step = self.last_steps.get(job)
+        return step is not None and (step.finished or self.reported_done((job, step.operation)))
+
+    def shown(self) -> "Retained":
+        """After a final plan, from when on the next file may end the warnings about earlier ones."""
+        withdrawals = tuple(replace(withdrawal, shown=True) for withdrawal in self.withdrawals)
+        return replace(self, withdrawals=withdrawals, late_exports=())
+
+    def with_late_exports(self, warnings: Sequence[str]) -> "Retained":
+        return replace(self, late_exports=(*self.late_exports, *warnings)[-MAX_LATE_EXPORTS:])
+
+    def with_skipped(self, name: str, entries: SkippedEntries) -> "Retained":
+        skipped = {other: each for other, each in self.skipped.items() if other != name}
+        if entries.faults:
+            while skipped and (
+                len(skipped) >= MAX_SKIPPING_FILES
+                or sum(len(each.faults) for each in skipped.values()) > MAX_SKIPPED_FAULTS
+            ):
+                del skipped[next(iter(skipped))]
+            skipped[name] = entries
+        return replace(self, skipped=skipped)
 
     def with_departures(self, left: Iterable[Name], back: Iterable[Name]) -> "Retained":
         departed = dict(self.departed)
@@ -96,4 +203,5 @@ class Retained:
             for key, report in self.reports.items()
             if ("job", key[0], "") not in gone and ("operation", *key) not in gone
         }
-        return replace(self, reports=reports, departed=departed)
+        last_steps = {job: step for job, step in self.last_steps.items() if ("job", job, "") not in gone}
+        return replace(self, reports=reports, departed=departed, last_steps=last_steps)

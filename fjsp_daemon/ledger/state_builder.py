@@ -1,13 +1,21 @@
 """Adds a shop's files up to its state."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from typing import Literal
 
 from fjsp_daemon.errors import InputError
 from fjsp_daemon.formats.limits import MAX_CHOICES, MAX_MACHINES, MAX_OPERATIONS
 from fjsp_daemon.formats.shop_model import PinEntry
 from fjsp_daemon.ledger.diagnostics import Diagnostics
-from fjsp_daemon.ledger.entries.downtime import downtime_files_in_use, merged_downtime, with_downtime
+from fjsp_daemon.ledger.entries.downtime import (
+    GivenDowntime,
+    downtime_files_in_use,
+    ended_by_snapshots,
+    long_ago,
+    merged_downtime,
+    with_downtime,
+)
 from fjsp_daemon.ledger.entries.jobs import JobBuilder, Routing
 from fjsp_daemon.ledger.entries.known_ids import KnownIds
 from fjsp_daemon.ledger.entries.machines import declared_machines, members_by_name, named_machines
@@ -15,12 +23,26 @@ from fjsp_daemon.ledger.entries.progress import in_their_own_zone, progress_repo
 from fjsp_daemon.ledger.entries.references import References
 from fjsp_daemon.ledger.file_warnings import warn_about_files
 from fjsp_daemon.ledger.files import AcceptedFile
+from fjsp_daemon.ledger.guards.withdrawals import Step, Withdrawals, WorkDone
 from fjsp_daemon.ledger.merging import Sourced, merge
-from fjsp_daemon.ledger.retained import Retained
+from fjsp_daemon.ledger.retained import Outage, Retained
 from fjsp_daemon.ledger.shop_limits import check_count, check_span
 from fjsp_daemon.ledger.time_conversion import TimeConverter
 from fjsp_daemon.shop_state import ProgressReport, ShopState
-from fjsp_solver import Machine, OperationKey, Shop
+from fjsp_solver import Machine, OperationKey, Progress, Shop
+
+Tracker = Callable[[ShopState], Sequence[Progress]]
+"""What has started in a shop, by its last plan and its reports."""
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Incoming:
+    """The files that are new since the last build."""
+
+    arrivals: Mapping[AcceptedFile, float | None] = field(default_factory=dict)
+    skipping: Collection[AcceptedFile] = ()
+    steps: Sequence[Step] = ()
+    tracker: Tracker | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -34,21 +56,24 @@ class BuiltState:
     known_ids: KnownIds = field(default_factory=KnownIds)
     members: Mapping[str, Sequence[str]] = field(default_factory=dict)
     pins: Mapping[OperationKey, Sourced[PinEntry]] = field(default_factory=dict)
+    downtime: Sequence[GivenDowntime] = ()
 
 
 class StateBuilder:
-    """Used once. `arrivals` holds those of the files that are new since `before`."""
+    """Used once."""
 
-    def __init__(
-        self, files: Sequence[AcceptedFile], arrivals: Mapping[AcceptedFile, float | None], before: BuiltState
-    ):
-        self.files, self.arrivals, self.before = files, arrivals, before
-        self.newest = list(arrivals or files)[-1]
+    def __init__(self, files: Sequence[AcceptedFile], incoming: Incoming, before: BuiltState):
+        self.files, self.incoming, self.arrivals, self.before = files, incoming, incoming.arrivals, before
+        self.newest = list(self.arrivals or files)[-1]
         self.merged = merge(files)
-        self.diagnostics = Diagnostics(list(arrivals))
+        self.diagnostics = Diagnostics(list(self.arrivals), incoming.skipping)
         self.times = TimeConverter.of(files, self.merged.settings, before.retained, self.diagnostics)
         self.members = members_by_name(self.merged, self.diagnostics)
-        self.files_in_use = {self.newest, *self.merged.files(), *filter(None, [self.times.dating_file])}
+        self.files_in_use = {files[-1], *self.merged.files(), *filter(None, [self.times.dating_file])}
+        self.clock: Literal["files", "wall"] = (
+            (self.merged.settings.clock or "wall") if self.times.timescale.dated else "files"
+        )
+        self.now = self._now()
 
     def build(self) -> BuiltState:
         known_ids = self._known_ids()
@@ -58,13 +83,76 @@ class StateBuilder:
             retained = in_their_own_zone(retained, earlier)
         retained = record_progress(retained, self.arrivals, self.files, known_ids, self.times)
         retained = replace(retained, host_zone=self.times.host_zone)
-        state = self._state(known_ids, retained)
+        if earlier.dated != timescale.dated and self.arrivals:
+            retained = replace(retained, past_downtime=())
+        retained = self._with_withdrawals(retained, known_ids)
+        progress = tuple(progress_reports(retained, known_ids, self.times, wall_clock=self.clock == "wall"))
+        downtime, retained = self._downtime(known_ids, retained, progress)
+        outages = [*retained.past_downtime, *(given.outage for given in downtime)]
+        state = self._state(known_ids, retained, progress, outages)
         if faults := self.diagnostics.faults():
             raise InputError(faults)
         check_span(self.newest.name, known_ids.routings.values(), state.shop.machines, state.timescale)
         return BuiltState(
-            state, retained.trimmed(), frozenset(self.files_in_use), known_ids, self.members, self.merged.pins
+            state,
+            retained.trimmed(),
+            frozenset(self.files_in_use),
+            known_ids,
+            self.members,
+            self.merged.pins,
+            downtime,
         )
+
+    def _time_of_arrival(self) -> int | None:
+        """By the shop's clock."""
+        if self.clock == "files":
+            return self.now if self.times.timescale.dated else self.now or 0
+        return max((int(at) for at in self.arrivals.values() if at is not None), default=self.now)
+
+    def _with_withdrawals(self, retained: Retained, known_ids: KnownIds) -> Retained:
+        withdrawals = Withdrawals(self.merged, known_ids, self.times, self._time_of_arrival())
+        if self.arrivals:
+            work = WorkDone(retained.reports, self.before.retained.reports, self._tracked)
+            retained = withdrawals.noted(retained, self.incoming.steps, self.before.known_ids, work)
+        withdrawals.warn(retained)
+        return retained
+
+    def _tracked(self) -> Sequence[Progress]:
+        """The shop as it was, at the time that the arriving files give."""
+        state, tracker = self.before.state, self.incoming.tracker
+        if tracker is None or not state.shop.jobs or state.timescale.dated != self.times.timescale.dated:
+            return ()
+        return tracker(replace(state, now=self.now))
+
+    def _downtime(
+        self, known_ids: KnownIds, retained: Retained, progress: Sequence[ProgressReport]
+    ) -> tuple[list[GivenDowntime], Retained]:
+        departed = {name.id for name in retained.departed if name.kind == "machine"}
+        downtime, behind = merged_downtime(self.files, known_ids.machines, departed, self.times)
+        now = int(self.files[-1].rank.order) if self.clock == "wall" else self.now or 0
+        since = long_ago(now, progress, self.times.timescale)
+        self.files_in_use.update(downtime_files_in_use(downtime, since))
+        snapshots = [
+            (file, self._time_of(file)) for file in self.files if file.content.lists_in_full("downtime")
+        ]
+        if not (self.arrivals and (snapshots or retained.past_downtime)):
+            return downtime, retained
+        comparable = self.before.state.timescale.dated == self.times.timescale.dated
+        candidates = [*(self.before.downtime if comparable else ()), *behind]
+        past = ended_by_snapshots(retained.past_downtime, candidates, downtime, snapshots)
+        return downtime, replace(
+            retained, past_downtime=tuple(each for each in past if (each.end or 0) >= since)
+        )
+
+    def _time_of(self, file: AcceptedFile) -> int:
+        """When a snapshot was taken: by its own word if it gives one, but never after the shop's time."""
+        arrival, read = self.arrivals.get(file, file.rank.order), self.times.if_readable
+        own = (read(file.given(file.content.now)), read(file.given(file.content.exported)))
+        given = [tick for tick in own if tick is not None][:1]
+        if self.clock == "wall" and arrival is not None:
+            return min([*given, int(arrival)])
+        latest = self.times.latest_now(other for other in self.files if other.rank <= file.rank)
+        return min([*(given or (latest or ())[:1]), *(() if self.now is None else (self.now,))], default=0)
 
     def _known_ids(self) -> KnownIds:
         operations = sum(len(source.entry.operations) for source in self.merged.jobs.values())
@@ -90,21 +178,23 @@ class StateBuilder:
             for name, source in self.merged.jobs.items()
         }
 
-    def _state(self, known_ids: KnownIds, retained: Retained) -> ShopState:
+    def _state(
+        self,
+        known_ids: KnownIds,
+        retained: Retained,
+        progress: tuple[ProgressReport, ...],
+        outages: Sequence[Outage],
+    ) -> ShopState:
         settings, timescale = self.merged.settings, self.times.timescale
-        clock = (settings.clock or "wall") if timescale.dated else "files"
-        progress = tuple(progress_reports(retained, known_ids, self.times, wall_clock=clock == "wall"))
-        departed = {name.id for name in retained.departed if name.kind == "machine"}
-        downtime = merged_downtime(self.files, known_ids.machines, departed, self.times)
         references = References(self.merged, known_ids, retained, self.times)
         pins = dict(references.pins(self.before.pins))
-        machines = with_downtime(self._machines(known_ids, progress), downtime)
+        machines = with_downtime(self._machines(known_ids, progress), outages)
         entries = [source.entry for source in self.merged.jobs.values()]
         state = ShopState(
             shop=Shop(references.jobs(), machines, objective=settings.objective, pins=tuple(pins)),
             timescale=timescale,
-            now=self._now(),
-            clock=clock,
+            now=self.now,
+            clock=self.clock,
             tracking=settings.tracking or ("reported" if retained.had_progress else "assumed"),
             stability=settings.stability,
             freeze=self._duration_setting("freeze"),
@@ -112,14 +202,12 @@ class StateBuilder:
             progress=progress,
             job_names={job.id: job.name for job in entries if job.name},
             quantities={job.id: float(job.quantity) for job in entries if job.quantity is not None},
-            downtime_reasons={key: given.reason for key, given in downtime.items() if given.reason},
+            downtime_reasons={(each.machine, each.start): each.reason for each in outages if each.reason},
         )
-        self.files_in_use.update(
-            pins.values(), downtime_files_in_use(downtime.values(), state, self.files[-1].order)
-        )
-        current = [file for file in self.files if file in self.files_in_use]
-        warn_about_files(current, self.merged, retained, self.times)
-        return replace(state, warnings=self.diagnostics.warnings(self.files_in_use))
+        self.files_in_use.update(pins.values())
+        if current := [file for file in self.files if file in self.files_in_use and not file.part_of]:
+            warn_about_files(current, self.merged, retained, self.times)
+        return self.diagnostics.with_warnings(state, self.files_in_use)
 
     def _duration_setting(self, key: str) -> int:
         file = self.merged.setting_files.get(key, self.newest)

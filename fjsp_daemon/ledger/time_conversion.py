@@ -38,7 +38,7 @@ class TimeConverter:
         retained: Retained,
         diagnostics: Diagnostics,
     ) -> "TimeConverter":
-        dating = next((file for file in reversed(files) if file.parsed.dated_by), None)
+        dating = next((file for file in reversed(files) if _dates_shop(file, files, diagnostics)), None)
         remembered = [file.now for file in files] + [r.start or r.end for r in retained.reports.values()]
         dated = dating is not None or (
             not any(next(file.content.instants(), None) for file in files)
@@ -53,7 +53,13 @@ class TimeConverter:
                     "The host's time zone could not be found, so times are read and shown in UTC. "
                     "Set `timezone` in a shop file."
                 )
-        return cls(Timescale(settings.unit or "minute", zone if dated else None), dating, diagnostics, host)
+        times = cls(Timescale(settings.unit or "minute", zone if dated else None), dating, diagnostics, host)
+        for file in () if dated else diagnostics.skipping:
+            # A stray date must go even from an overruled entry, or it would date the shop at the next build.
+            for path, instant in file.content.instants():
+                if instant.dated:
+                    times.instant(file, path, instant)
+        return times
 
     def instant(
         self, file: AcceptedFile, path: KeyPath, value: Instant | None, *, end_of_day: bool = False
@@ -103,3 +109,17 @@ class TimeConverter:
         if value.dated or self.dating_file is None or (path := self.dating_file.parsed.dated_by) is None:
             return ""
         return f" (by '{path[-1]}' in {self.dating_file.name})"
+
+
+def _dates_shop(file: AcceptedFile, files: Sequence[AcceptedFile], diagnostics: Diagnostics) -> bool:
+    """Where entries may be skipped, a stray date among plain numbers is the fault, not all the numbers."""
+    path = file.parsed.dated_by
+    if path is None or len(path) == 1 or file not in diagnostics.skipping:
+        return path is not None
+    plain = dated = 0
+    for other in files:
+        for place, instant in other.content.instants():
+            if not instant.dated and (len(place) == 1 or other not in diagnostics.skipping):
+                return False
+            plain, dated = plain + (not instant.dated), dated + instant.dated
+    return dated >= plain

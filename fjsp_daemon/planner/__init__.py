@@ -18,6 +18,7 @@ from fjsp_daemon.planner.replanning.planning import (
 )
 from fjsp_daemon.planner.schedule_check import Verdict, check_schedule
 from fjsp_daemon.planner.situation import Situation, assess
+from fjsp_daemon.planner.tracker import tracker_for
 
 __all__ = [
     "DispatchRule",
@@ -33,4 +34,5 @@ __all__ = [
     "repair_plan",
     "search_plan",
     "solve_now",
+    "tracker_for",
 ]

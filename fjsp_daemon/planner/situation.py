@@ -8,6 +8,7 @@ from fjsp_daemon.planner.current_time import steady_now
 from fjsp_daemon.planner.previous_plan import PreviousPlan, previous_plan
 from fjsp_daemon.planner.replanning.freeze import being_set_up, in_the_window
 from fjsp_daemon.planner.shop_index import ShopIndex, with_progress
+from fjsp_daemon.planner.tracking.outdated_warnings import without_outdated_warnings
 from fjsp_daemon.planner.tracking.past_shifts import with_past_shifts
 from fjsp_daemon.planner.tracking.progress import Tracked, track, withdrawn_rows
 from fjsp_daemon.planner.tracking.setup_state import setup_states_left, with_paused_setups, with_setup_states
@@ -67,7 +68,7 @@ def assess(
     clock_warnings = [_held_clock(state, asked, now)] if now != asked else []
     return Situation(
         given=given,
-        state=state,
+        state=without_outdated_warnings(state, tracked.progress, now),
         shop=replace(shop, origin=now if state.timescale.dated else 0, frozen=tuple(turns)),
         published=last,
         final=last if final is published else previous_plan(final, state, now),

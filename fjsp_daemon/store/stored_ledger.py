@@ -14,8 +14,18 @@ from fjsp_daemon.formats.reading import collector_paused
 from fjsp_daemon.formats.shop_model import ShopDocument
 from fjsp_daemon.formats.validation.tree import packed_values
 from fjsp_daemon.ledger import Ledger
-from fjsp_daemon.ledger.files import AcceptedFile, GivenInstant
-from fjsp_daemon.ledger.retained import GivenProgress, HostZone, Name, Retained
+from fjsp_daemon.ledger.files import AcceptedFile, GivenInstant, Rank
+from fjsp_daemon.ledger.retained import (
+    Export,
+    GivenProgress,
+    HostZone,
+    LastStep,
+    Name,
+    Outage,
+    Retained,
+    SkippedEntries,
+    Withdrawal,
+)
 from fjsp_daemon.store.errors import StoreError
 
 
@@ -29,6 +39,8 @@ class _File(_Stored):
     digest: str
     size: int
     order: float
+    turn: float = 0.0
+    part_of: str | None = None
     earlier_now: GivenInstant | None = None
     warnings: tuple[str, ...] = ()
     packed_size: int
@@ -41,6 +53,13 @@ class _Head(_Stored):
     departed: list[tuple[Name, int]]
     forgotten_files: dict[str, str]
     host_zone: HostZone | None = None
+    last_steps: dict[str, LastStep] = {}
+    withdrawals: tuple[Withdrawal, ...] = ()
+    past_downtime: tuple[Outage, ...] = ()
+    skipped: dict[str, SkippedEntries] = {}
+    exports: tuple[Export, ...] = ()
+    late_exports: tuple[str, ...] = ()
+    overruled: dict[str, Rank] = {}
 
 
 def encode_ledger(ledger: Ledger) -> bytes:
@@ -52,6 +71,13 @@ def encode_ledger(ledger: Ledger) -> bytes:
         departed=list(retained.departed.items()),
         forgotten_files=dict(retained.forgotten_files),
         host_zone=retained.host_zone,
+        last_steps=dict(retained.last_steps),
+        withdrawals=retained.withdrawals,
+        past_downtime=retained.past_downtime,
+        skipped=dict(retained.skipped),
+        exports=retained.exports,
+        late_exports=retained.late_exports,
+        overruled=dict(retained.overruled),
     )
     line = json.dumps(head.model_dump(exclude_defaults=True), separators=(",", ":")) + "\n"
     return b"".join([line.encode(), *(file.parsed.packed for file in ledger.files)])
@@ -68,6 +94,13 @@ def decode_ledger(stored: bytes) -> Ledger:
                 departed=dict(head.departed),
                 forgotten_files=head.forgotten_files,
                 host_zone=head.host_zone,
+                last_steps=head.last_steps,
+                withdrawals=head.withdrawals,
+                past_downtime=head.past_downtime,
+                skipped=head.skipped,
+                exports=head.exports,
+                late_exports=head.late_exports,
+                overruled=head.overruled,
             )
             return Ledger.of([_file(entry, stream.read(entry.packed_size)) for entry in head.files], retained)
     except (ValueError, InputError) as error:
@@ -79,7 +112,9 @@ def _entry(file: AcceptedFile) -> _File:
         name=file.name,
         digest=file.digest,
         size=file.size,
-        order=file.order,
+        order=file.rank.order,
+        turn=file.rank.turn,
+        part_of=file.part_of,
         earlier_now=file.earlier_now,
         warnings=file.parsed.warnings,
         packed_size=len(file.parsed.packed),
@@ -88,4 +123,6 @@ def _entry(file: AcceptedFile) -> _File:
 
 def _file(entry: _File, packed: bytes) -> AcceptedFile:
     parsed = ShopFile(entry.name, ShopDocument.model_validate(packed_values(packed)), packed, entry.warnings)
-    return AcceptedFile(parsed, entry.digest, entry.size, entry.order, entry.earlier_now)
+    return AcceptedFile(
+        parsed, entry.digest, entry.size, Rank(entry.order, entry.turn), entry.earlier_now, entry.part_of
+    )

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import yaml
 
-from fjsp_daemon.errors import InputError
+from fjsp_daemon.errors import InputError, PartlyAccepted
 from fjsp_daemon.ledger import IncomingFile, Ledger
 from fjsp_daemon.time.timescale import Timescale
 from fjsp_solver import Job, Operation
@@ -84,8 +84,8 @@ def _operation_fields(step: Operation, timescale: Timescale) -> Fields:
 
 def accept_files(ledger: Ledger, files: Sequence[File], arrival: float) -> Ledger:
     ledger, refused = ledger.accept_all([IncomingFile(file.name, file.data, arrival) for file in files])
-    if refused:
-        raise InputError(fault for error in refused.values() for fault in error.faults)
+    if errors := [error for error in refused.values() if not isinstance(error, PartlyAccepted)]:
+        raise InputError(fault for error in errors for fault in error.faults)
     return ledger
 
 

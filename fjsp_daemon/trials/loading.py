@@ -8,6 +8,7 @@ from fjsp_daemon.errors import BadValue, Fault, InputError, quoted
 from fjsp_daemon.formats.encoding import read_bytes
 from fjsp_daemon.formats.yaml.documents import Loaded, load_model
 from fjsp_daemon.ledger import Ledger
+from fjsp_daemon.ledger.loading import skip_warnings
 from fjsp_daemon.planner import PlanHeader, assess, repair_plan
 from fjsp_daemon.shop_state import ShopState
 from fjsp_daemon.trials.drop_files import File, accept_files, initial_file_name, job_fields, shop_file
@@ -105,7 +106,11 @@ class _ShopLoader:
 
     def load(self) -> tuple[TrialShop, tuple[str, ...]]:
         own = [self._read(name) for name in self._entry.files]
-        given = accept_files(Ledger(), own, 0).state()
+        read = accept_files(Ledger(), own, 0)
+        given, skipped = (
+            read.state(),
+            [fault for each in read.retained.skipped.values() for fault in each.faults],
+        )
         with located_at(self._path):
             start = self._start(given)
         files = [*own, File("trial.yaml", self._start_file(given, start))]
@@ -122,7 +127,7 @@ class _ShopLoader:
             arriving=self._arriving(ledger, start),
         )
         self._check_fit(shop, state)
-        return shop, given.warnings
+        return shop, (*skip_warnings(skipped), *given.warnings)
 
     def _check_fit(self, shop: TrialShop, state: ShopState) -> None:
         """Finds what does not suit this shop before any run does."""

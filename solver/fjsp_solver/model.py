@@ -33,6 +33,8 @@ class Operation:
     interruptible: bool = True
     after: Sequence[str] = ()
     """Jobs whose last operation this one also waits for."""
+    release: int | None = None
+    """It starts no earlier than this, as when it waits for material of its own."""
 
 
 @dataclass(frozen=True, slots=True)

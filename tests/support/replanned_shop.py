@@ -3,7 +3,15 @@
 from textwrap import dedent
 
 from fjsp_daemon.ledger import Ledger
-from fjsp_daemon.planner import PlanHeader, SearchSettings, assess, daemon_now, repair_plan, search_plan
+from fjsp_daemon.planner import (
+    PlanHeader,
+    SearchSettings,
+    assess,
+    daemon_now,
+    repair_plan,
+    search_plan,
+    tracker_for,
+)
 
 QUICK = SearchSettings(iterations=2, workers=1)
 STAMP = PlanHeader(shop="main")
@@ -37,7 +45,12 @@ class ReplannedShop:
 
     def accept(self, text, name=None):
         self._files += 1
-        self.ledger = self.ledger.accept(name or f"{self._files}.yaml", dedent(text).encode(), self.wall)
+        self.ledger = self.ledger.accept(
+            name or f"{self._files}.yaml",
+            dedent(text).encode(),
+            self.wall,
+            tracker=tracker_for(self.plan, self.wall),
+        )
 
     def situation(self):
         return assess(self.state, daemon_now(self.state, self.wall, self.plan), published=self.plan)

@@ -5,7 +5,8 @@ from textwrap import dedent
 import pytest
 
 from fjsp_daemon.errors import InputError
-from fjsp_daemon.ledger import Ledger
+from fjsp_daemon.ledger import IncomingFile, Ledger
+from fjsp_daemon.store.stored_ledger import decode_ledger, encode_ledger
 
 
 def as_bytes(text):
@@ -56,3 +57,28 @@ def times(state):
         for job in state.shop.jobs
         for step in job.operations
     }
+
+
+def restarted(ledger):
+    restored = decode_ledger(encode_ledger(ledger))
+    assert restored.state() == ledger.state()
+    return restored
+
+
+def burst(ledger, **texts):
+    """The files arrive together, named after their keywords. Returns the ledger and the rejections."""
+    return ledger.accept_all(
+        [IncomingFile(f"{name}.yaml", as_bytes(text), 50.0) for name, text in texts.items()]
+    )
+
+
+def minutes(ledger):
+    """Of each job's first operation, on its first machine."""
+    return {
+        job.id: next(iter(job.operations[0].durations.values())) / 1000 for job in ledger.state().shop.jobs
+    }
+
+
+def outages(ledger):
+    machines = ledger.state().shop.machines
+    return [(down.start / 1000, down.end and down.end / 1000) for each in machines for down in each.downtime]

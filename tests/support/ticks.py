@@ -104,10 +104,10 @@ class Lookup:
         return routing[: routing.index(key)] + [self.last_of(job) for job in self.steps[key].after]
 
     def job_ready(self, key, ends):
-        release = self.jobs[key[0]].release
+        releases = self.jobs[key[0]].release, self.steps[key].release
         waits = [ends[other] + self.steps[other].lag for other in self.awaited(key)]
         waits += [end for (job, _), (_, _, end) in self.started.items() if job == key[0]]
-        return max([self.shop.now, *waits] + ([] if release is None else [release]))
+        return max([self.shop.now, *waits, *(tick for tick in releases if tick is not None)])
 
     def last_started(self, machine, listed):
         """Reports that tie are in the order `listed`."""

@@ -35,7 +35,8 @@ def read_fjs(name: str, text: str) -> ShopFile:
     warnings = []
     if setups and machines[0] == 1 and not setups.times[machines[-1]]:
         warnings.append(
-            f"{name}: neither machine 0 nor {machines[-1]} is used; the first matrix is taken as M1's"
+            f"{name}: neither machine 0 nor {machines[-1]} is used; the first matrix is taken as M1's. "
+            "If it is machine 0's, remove it and add a matrix at the end."
         )
     root = _tree(rows[0].line, jobs, machines, setups)
     return ShopFile(name, ShopDocument.model_validate(root), pack_tree(root), tuple(warnings))
@@ -55,7 +56,7 @@ def _rows(name: str, text: str) -> list[Row]:
 
 
 def _header(name: str, row: Row) -> tuple[int, int]:
-    """The counts of jobs and machines. A third number is unreliable, so it is passed over."""
+    """The counts of jobs and machines. A third number is unreliable, so it is ignored."""
     try:
         jobs, machines = map(whole_number, row.words[:2])
         for word in row.words[2:3]:

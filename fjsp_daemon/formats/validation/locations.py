@@ -16,14 +16,17 @@ class Problem:
     path: KeyPath
     cause: str
     mend: str = ""
-    unknown_name: bool = False
+    awaited: tuple[str, ...] = ()
+    """An unknown name, after its kind."""
 
 
 def locate(name: str, root: Pairs, problem: Problem) -> Fault:
     steps = list(follow(root, problem.path))
     place = ", ".join(_words(steps))
     cause = f"{place}: {problem.cause}" if place else problem.cause
-    return Fault(name, steps[-1].line if steps else root.line, cause, problem.mend, problem.unknown_name)
+    line = steps[-1].line if steps else root.line
+    entry = (str(steps[0].key), steps[1].key) if len(steps) > 1 and isinstance(steps[1].key, int) else None
+    return Fault(name, line, cause, problem.mend, bool(problem.awaited), entry, problem.awaited)
 
 
 def in_order(faults: Iterable[Fault]) -> list[Fault]:

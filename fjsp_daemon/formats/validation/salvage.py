@@ -3,7 +3,7 @@
 from fjsp_daemon.formats.shop_model import ShopDocument
 from fjsp_daemon.formats.validation.locations import Problem
 from fjsp_daemon.formats.validation.model_errors import validate
-from fjsp_daemon.formats.validation.tree import Items, Node, Pairs, follow
+from fjsp_daemon.formats.validation.tree import Items, Pairs, entries_of, follow
 
 # A cut can leave its entry incomplete, and so on outwards: a time, the machines, the operation, the job.
 _MAX_ROUNDS = 8
@@ -21,15 +21,10 @@ def salvage(root: Pairs, problems: list[Problem]) -> tuple[ShopDocument | None, 
     return None, frozenset()
 
 
-def _entries(node: Node, key: str) -> Items:
-    entries = node.get(key) if isinstance(node, Pairs) else None
-    return entries if isinstance(entries, Items) else Items(0)
-
-
 def _number_operations(root: Pairs) -> None:
     """So that an operation keeps its default id when one before it is cut."""
-    for job in _entries(root, "jobs"):
-        for position, step in enumerate(_entries(job, "operations"), 1):
+    for job in entries_of(root, "jobs"):
+        for position, step in enumerate(entries_of(job, "operations"), 1):
             if isinstance(step, Pairs) and "id" not in step:
                 step.add("id", str(position), step.line)
 
@@ -44,7 +39,7 @@ def _cut(root: Pairs, problems: list[Problem], lost: set[str]) -> None:
             doomed.setdefault(id(parent), (parent, set()))[1].add(key)
             if isinstance(node, Pairs):
                 lost.update(
-                    name for name in (node.get("id"), *_entries(node, "groups")) if isinstance(name, str)
+                    name for name in (node.get("id"), *entries_of(node, "groups")) if isinstance(name, str)
                 )
         elif isinstance(parent, Pairs) and isinstance(key, str):
             # An operation that loses its time would be lost with all that is still to be checked in it.

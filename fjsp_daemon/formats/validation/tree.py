@@ -4,6 +4,8 @@ import json
 from collections.abc import Iterator
 from typing import Any, NamedTuple, TypeAlias
 
+from fjsp_daemon.errors import Fault
+
 KeyPath = tuple[str | int, ...]
 """The keys and list positions that lead to a value."""
 
@@ -30,11 +32,13 @@ class Items(list["Node"]):
 
 
 class Pairs(dict[str, "Node"]):
-    __slots__ = ("line", "lines")
+    __slots__ = ("faults", "line", "lines")
 
     def __init__(self, line: int) -> None:
         self.line = line
         self.lines: dict[str, int] = {}
+        self.faults: tuple[Fault, ...] = ()
+        """Of its repeated keys."""
 
     def add(self, key: str, value: "Node", line: int) -> None:
         self[key] = value
@@ -54,12 +58,23 @@ class Step(NamedTuple):
 
 
 def follow(root: Pairs, path: KeyPath) -> Iterator[Step]:
-    """The steps of a path that exist. pydantic's paths also name union members, which are passed over."""
+    """The steps of a path that exist. pydantic's paths also name union members, which are ignored."""
     node: Node = root
     for key in path:
         if isinstance(node, Pairs | Items) and (step := node.step(key)):
             node = step.node
             yield step
+
+
+def entries_of(node: Node, key: str) -> Items:
+    """The list under this key, or an empty one."""
+    entries = node.get(key) if isinstance(node, Pairs) else None
+    return entries if isinstance(entries, Items) else Items(0)
+
+
+def text_of(node: Node, key: str) -> str | None:
+    text = node.get(key) if isinstance(node, Pairs) else None
+    return text if isinstance(text, str) else None
 
 
 def pack_tree(root: Pairs) -> bytes:

@@ -45,14 +45,18 @@ def spelled(
     )
 
 
+def flag_in(text: str) -> bool | None:
+    return _FLAGS.get(spelling_of(text))
+
+
 def _parse_flag(text: str) -> bool:
-    flag = _FLAGS.get(spelling_of(text))
+    flag = flag_in(text)
     if flag is None:
         raise BadValue(f"{quoted(text)} is neither true nor false", "Write true or false.")
     return flag
 
 
-def _parse_stability(text: str) -> float | None:
+def _parse_share_or_off(text: str) -> float | None:
     return None if spelling_of(text) in ("off", "false", "no", "none") else parse_share(text)
 
 
@@ -74,6 +78,6 @@ InstantField = Annotated[Instant, spelled(parse_instant, "number", "string", wri
 DayField = Annotated[date, spelled(parse_day, "string", write=date.isoformat)]
 ZoneField = Annotated[str, spelled(parse_zone, "string")]
 ShareField = Annotated[float, spelled(parse_share, "number", "string", write=_write_share)]
-StabilityField = Annotated[
-    float | None, spelled(_parse_stability, "number", "string", "boolean", write=_write_share)
+ShareOrOff = Annotated[
+    float | None, spelled(_parse_share_or_off, "number", "string", "boolean", write=_write_share)
 ]

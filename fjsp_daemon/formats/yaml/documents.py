@@ -7,7 +7,7 @@ from fjsp_daemon.errors import Fault, InputError
 from fjsp_daemon.formats.encoding import DEFAULT_LEGACY_ENCODING, decode_text
 from fjsp_daemon.formats.validation.locations import Problem, in_order, locate
 from fjsp_daemon.formats.validation.model_errors import Model, validate
-from fjsp_daemon.formats.validation.normalising import Normaliser
+from fjsp_daemon.formats.validation.normalising import Normaliser, UnknownKey
 from fjsp_daemon.formats.validation.shapes import Shape, model_shape
 from fjsp_daemon.formats.validation.tree import Items, KeyPath, Pairs
 from fjsp_daemon.formats.values.numbers import commas_prove_decimal
@@ -36,6 +36,7 @@ class Document:
     empty: bool
     foreign: bool
     """Whether it has keys, but none that the model knows."""
+    unknown_keys: tuple[UnknownKey, ...]
 
 
 def load_model(
@@ -63,7 +64,7 @@ def _normalised(documents: Items, shape: Shape, normaliser: Normaliser) -> Docum
     name, faults, root = normaliser.name, normaliser.faults, Pairs(1)
     for document, line in zip(documents, documents.lines, strict=True):
         if isinstance(document, Pairs):
-            _add_document(root, normaliser.record(document, shape))
+            _add_document(root, normaliser.record(document, shape, top=True))
         elif document is not None:
             keys = ", ".join(key.name for key in (shape.keys or {}).values())
             cause = (
@@ -72,7 +73,9 @@ def _normalised(documents: Items, shape: Shape, normaliser: Normaliser) -> Docum
             faults.append(Fault(name, line, cause, f"Begin with 'key: value'. The keys are: {keys}."))
     empty = all(document is None for document in documents)
     foreign = bool(normaliser.extra_keys) and not normaliser.known_keys
-    return Document(root, tuple(faults), normaliser.warnings, empty, foreign)
+    in_entries = {fault for fault in faults if fault.entry}
+    faults = [fault for fault in faults if fault.entry or fault not in in_entries]
+    return Document(root, tuple(faults), normaliser.warnings, empty, foreign, tuple(normaliser.unknown_keys))
 
 
 def _add_document(root: Pairs, document: Pairs) -> None:

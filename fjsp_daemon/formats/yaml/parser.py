@@ -10,7 +10,7 @@ from typing import Any
 
 import yaml
 
-from fjsp_daemon.errors import Fault, InputError, quoted, refusal
+from fjsp_daemon.errors import MAX_FAULTS_SHOWN, Fault, InputError, quoted, refusal
 from fjsp_daemon.formats.limits import MAX_ALIASED_VALUES, MAX_NESTING, MAX_VALUES
 from fjsp_daemon.formats.validation.locations import repeated_key
 from fjsp_daemon.formats.validation.tree import Items, Node, NullWord, Pairs
@@ -173,6 +173,7 @@ class _Builder:
                 self._merge(top, value)
             elif key in node:
                 self.faults.append(repeated_key(self.name, key, top.key_line, node.lines[key]))
+                node.faults += (self.faults[-1],) if len(node.faults) < MAX_FAULTS_SHOWN else ()
             else:
                 node.add(key, value, top.key_line)
 

@@ -10,31 +10,39 @@ from fjsp_daemon.formats.validation.locations import Problem, in_order, locate
 from fjsp_daemon.formats.validation.model_errors import validate
 from fjsp_daemon.formats.validation.salvage import salvage
 from fjsp_daemon.formats.validation.shapes import Shape, model_shape
-from fjsp_daemon.formats.validation.tree import KeyPath, Pairs, follow, pack_tree
+from fjsp_daemon.formats.validation.tree import KeyPath, Pairs, entries_of, follow, pack_tree, text_of
 from fjsp_daemon.formats.values.shifts import parse_days
 from fjsp_daemon.formats.yaml.documents import read_document
 
 
 def read_yaml_shop(name: str, text: str, shape: Shape | None = None) -> ShopFile:
-    """With the `shape` of an earlier release, later keys are passed over as they were then."""
+    """With the `shape` of an earlier release, later keys are ignored as they were then."""
     _refuse_plainly_too_many(name, text)
     document = read_document(name, text, shape or model_shape(ShopDocument))
     root, faults = document.root, list(document.faults)
     if document.foreign and not faults:
-        cause = f"this is not a shop file ({document.warnings[0].removeprefix(f'{name}: ')})"
+        keys = document.warnings[0].removeprefix(f"{name}: ").rpartition(". ")[0]
+        cause = f"this is not a shop file ({keys})"
         raise refusal(name, 1, cause, f"Its keys are: {', '.join(ShopDocument.model_fields)}.")
     content, problems = validate(root, ShopDocument)
-    faults += [locate(name, root, problem) for problem in problems]
+    faults += [locate(name, root, problem) for problem in (*problems, *_duplicates(root))]
+    listed = len(root.get("jobs") or ())
     lost: frozenset[str] = frozenset()
+    written = None
     if content is None:
+        written = pack_tree(root)
         content, lost = salvage(root, problems)
         if content is None:
             raise InputError(in_order(faults))
-    faults += [locate(name, root, problem) for problem in _duplicates(content, root)]
+    if content.job_count not in (None, listed):
+        cause = f"it is {content.job_count:,}, but the file lists {listed:,}"
+        mend = "If the file was cut off, send it again in full. If not, correct the count."
+        faults.append(locate(name, root, Problem(("job_count",), cause, mend)))
     warnings = document.warnings + tuple(
         str(locate(name, root, problem)) for problem in _ambiguities(content)
     )
-    return ShopFile(name, content, pack_tree(root), warnings, document.empty, tuple(faults), lost)
+    packed, unknown = pack_tree(root), document.unknown_keys
+    return ShopFile(name, content, packed, warnings, document.empty, tuple(faults), lost, unknown, written)
 
 
 def _refuse_plainly_too_many(name: str, text: str) -> None:
@@ -43,20 +51,24 @@ def _refuse_plainly_too_many(name: str, text: str) -> None:
         raise too_many(name, MAX_OPERATIONS, "operations")
 
 
-def _duplicates(content: ShopDocument, root: Pairs) -> Iterator[Problem]:
-    for section in ("calendars", "machines", "jobs"):
-        yield from _repeats(root, (section,), [entry.id for entry in getattr(content, section)], "id")
-    for index, job in enumerate(content.jobs):
-        yield from _repeats(root, ("jobs", index, "operations"), job.operation_ids, "id")
+def _duplicates(root: Pairs) -> Iterator[Problem]:
+    """From the tree, so that they are found among faulty entries too."""
+    for section in ("calendars", "machines", "jobs", "downtime"):
+        yield from _repeats(
+            root, (section,), [text_of(each, "id") for each in entries_of(root, section)], "id"
+        )
+    for index, job in enumerate(entries_of(root, "jobs")):
+        ids = [text_of(step, "id") or str(at) for at, step in enumerate(entries_of(job, "operations"), 1)]
+        yield from _repeats(root, ("jobs", index, "operations"), ids, "id")
     for section in ("pins", "progress"):
-        keys = [(entry.job, entry.operation) for entry in getattr(content, section)]
-        yield from _repeats(root, (section,), keys, "entry")
+        keys = [(text_of(each, "job"), text_of(each, "operation")) for each in entries_of(root, section)]
+        yield from _repeats(root, (section,), [key if all(key) else None for key in keys], "entry")
 
 
 def _repeats(root: Pairs, path: KeyPath, keys: Sequence[Hashable], what: str) -> Iterator[Problem]:
     first: dict[Hashable, int] = {}
     for index, key in enumerate(keys):
-        if first.setdefault(key, index) != index:
+        if key is not None and first.setdefault(key, index) != index:
             *_, earlier = follow(root, (*path, first[key]))
             cause = f"duplicate {what}: it is also given on line {earlier.line}"
             yield Problem((*path, index), cause, "Keep one of them, or tell them apart.")
@@ -75,5 +87,6 @@ def _ambiguities(content: ShopDocument) -> Iterator[Problem]:
             if isinstance(step.machines, dict) and not step.fills_blanks and None in step.machines.values():
                 blank = next(machine for machine, time in step.machines.items() if time is None)
                 cause = f"machines without a time, such as {quoted(blank)}, are not used"
-                yield Problem(("jobs", index, "operations", position), cause)
+                mend = "If they can do the work, give them a time."
+                yield Problem(("jobs", index, "operations", position), cause, mend)
                 return

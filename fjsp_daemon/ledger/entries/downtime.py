@@ -1,14 +1,17 @@
-"""When machines are down. Entries are keyed by the tick of their start, however it is spelled."""
+"""When machines are down. Entries are matched by id, or by machine and the tick of their start."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
 from fjsp_daemon.formats.values.durations import parse_duration
 from fjsp_daemon.ledger.files import AcceptedFile
+from fjsp_daemon.ledger.merging import since_snapshot
+from fjsp_daemon.ledger.retained import Outage
 from fjsp_daemon.ledger.time_conversion import TimeConverter
-from fjsp_daemon.shop_state import ShopState
+from fjsp_daemon.shop_state import ProgressReport
+from fjsp_daemon.time.timescale import Timescale
 from fjsp_solver import Downtime, Machine
 
 _REMEMBERED = parse_duration("30d")
@@ -18,61 +21,114 @@ class GivenDowntime(NamedTuple):
     """One downtime, as the latest file that lists it has it."""
 
     file: AcceptedFile
-    downtime: Downtime
-    reason: str | None
-    overrules: bool
+    outage: Outage
+    overrules: bool = False
+    links: tuple[AcceptedFile, ...] = ()
+    """Earlier files, without which an entry that they overruled would not be matched with this one."""
+
+
+class _Outages:
+    """Two entries are the same downtime if they have one id, or else one machine and start."""
+
+    def __init__(self, outages: Iterable[Outage] = ()) -> None:
+        self._by_id: dict[str, Outage] = {}
+        self._by_place: defaultdict[tuple[str, int], list[Outage]] = defaultdict(list)
+        for outage in outages:
+            self.add(outage)
+
+    def matches(self, outage: Outage) -> list[Outage]:
+        found = [
+            other for other in self._by_place[outage.machine, outage.start] if not (other.id and outage.id)
+        ]
+        return [*found, self._by_id[outage.id]] if outage.id in self._by_id else found
+
+    def add(self, outage: Outage) -> list[Outage]:
+        """Returns those that it replaces."""
+        replaced = self.matches(outage)
+        for other in replaced:
+            self._by_id.pop(other.id or "", None)
+            self._by_place[other.machine, other.start].remove(other)
+        self._by_place[outage.machine, outage.start].append(outage)
+        if outage.id:
+            self._by_id[outage.id] = outage
+        return replaced
 
 
 def merged_downtime(
     files: Sequence[AcceptedFile], machines: Collection[str], departed: Collection[str], times: TimeConverter
-) -> dict[tuple[str, int], GivenDowntime]:
-    """By machine and start. That of a machine which has left the shop waits for its return."""
-    entries: dict[tuple[str, int], GivenDowntime] = {}
-    diagnostics = times.diagnostics
+) -> tuple[list[GivenDowntime], list[GivenDowntime]]:
+    """What is in force, and what arrives behind a snapshot. That of a machine which has left waits for it."""
+    entries: dict[Outage, GivenDowntime] = {}
+    outages, current, behind = _Outages(), set(since_snapshot(files, "downtime")), []
     for file in files:
-        for position, entry in enumerate(file.content.downtime):
-            path = ("downtime", position)
-            if (
-                file in diagnostics.incoming
-                and entry.machine not in machines
-                and entry.machine not in departed
-            ):
-                diagnostics.unknown(file, (*path, "machine"), "machine", entry.machine, machines)
-            start = times.instant(file, (*path, "from"), entry.start)
-            end = times.instant(file, (*path, "to"), entry.end, end_of_day=True)
-            if start is None:
-                continue
-            if end is not None and end < start:
-                diagnostics.add(file, (*path, "to"), "it ends before it begins", "Correct 'from' or 'to'.")
-            if (earlier := entries.get((entry.machine, start))) and earlier.file is file:
+        if file not in current:
+            if file in times.diagnostics.incoming:
+                behind += [GivenDowntime(file, each) for _, each in _listed(file, machines, departed, times)]
+            continue
+        for position, outage in _listed(file, machines, departed, times):
+            replaced = [entries.pop(other) for other in outages.add(outage)]
+            if any(earlier.file is file for earlier in replaced):
                 cause = "duplicate entry: this machine already has a downtime with the same 'from'"
-                diagnostics.add(file, path, cause, "Keep one of them.")
-            entries[entry.machine, start] = GivenDowntime(
-                file, Downtime(start, end), entry.reason, earlier is not None
-            )
-    return entries
+                times.diagnostics.add(file, ("downtime", position), cause, "Keep one of them.")
+            links = [link for earlier in replaced for link in earlier.links]
+            links += [each.file for each in replaced if each.overrules and each.outage.key != outage.key]
+            entries[outage] = GivenDowntime(file, outage, bool(replaced), tuple(links))
+    return list(entries.values()), behind
 
 
-def downtime_files_in_use(
-    entries: Iterable[GivenDowntime], state: ShopState, arrival: float
-) -> Iterator[AcceptedFile]:
-    """Downtime that is long over keeps no file alive, or full exports that mention any would pile up."""
-    now = int(arrival) if state.clock == "wall" else state.now or 0
-    running = [
-        report.start for report in state.progress if report.status == "running" and report.start is not None
-    ]
-    long_ago = min([now - _REMEMBERED.ticks(state.timescale), *running])
+def _listed(
+    file: AcceptedFile, machines: Collection[str], departed: Collection[str], times: TimeConverter
+) -> Iterator[tuple[int, Outage]]:
+    diagnostics = times.diagnostics
+    for position, entry in enumerate(file.content.downtime):
+        path = ("downtime", position)
+        if file in diagnostics.incoming and entry.machine not in machines and entry.machine not in departed:
+            diagnostics.unknown(file, (*path, "machine"), "machine", entry.machine, machines)
+        start = times.instant(file, (*path, "from"), entry.start)
+        end = times.instant(file, (*path, "to"), entry.end, end_of_day=True)
+        if start is None:
+            continue
+        if end is not None and end < start:
+            diagnostics.add(file, (*path, "to"), "it ends before it begins", "Correct 'from' or 'to'.")
+        yield position, Outage(entry.machine, start, end, entry.id, entry.reason)
+
+
+def ended_by_snapshots(
+    past: Iterable[Outage],
+    candidates: Iterable[GivenDowntime],
+    in_force: Iterable[GivenDowntime],
+    snapshots: Sequence[tuple[AcceptedFile, int]],
+) -> list[Outage]:
+    """Downtime that a snapshot leaves out ended at that snapshot's time. What lay before it did happen."""
+    listed, known = _Outages(given.outage for given in in_force), _Outages(past := list(past))
+    ended = dict.fromkeys(past)
+    for file, outage, *_ in sorted(candidates, key=lambda given: given.file.rank, reverse=True):
+        at = next((at for snapshot, at in snapshots if snapshot.rank > file.rank), None)
+        if at is None or known.matches(outage):
+            continue
+        known.add(outage)
+        if outage.start < (end := at if outage.end is None else min(at, outage.end)):
+            ended[outage._replace(end=end)] = None
+    return [outage for outage in ended if not listed.matches(outage)]
+
+
+def long_ago(now: int, progress: Iterable[ProgressReport], timescale: Timescale) -> int:
+    """Downtime that was over by then is forgotten, or full exports that mention any would pile up."""
+    running = [report.start for report in progress if report.status == "running" and report.start is not None]
+    return min([now - _REMEMBERED.ticks(timescale), *running])
+
+
+def downtime_files_in_use(entries: Iterable[GivenDowntime], since: int) -> Iterator[AcceptedFile]:
     for given in entries:
-        if given.overrules or given.downtime.end is None or given.downtime.end >= long_ago:
+        if given.overrules or given.outage.end is None or given.outage.end >= since:
             yield given.file
+            yield from given.links
 
 
-def with_downtime(
-    machines: Iterable[Machine], entries: Mapping[tuple[str, int], GivenDowntime]
-) -> tuple[Machine, ...]:
+def with_downtime(machines: Iterable[Machine], outages: Iterable[Outage]) -> tuple[Machine, ...]:
     """An entry that ends as it begins only takes back an earlier one."""
     down: defaultdict[str, list[Downtime]] = defaultdict(list)
-    for (name, start), given in sorted(entries.items()):
-        if given.downtime.end != start:
-            down[name].append(given.downtime)
+    for outage in sorted(outages, key=lambda outage: (outage.start, outage.id or "")):
+        if outage.end != outage.start:
+            down[outage.machine].append(Downtime(outage.start, outage.end))
     return tuple(replace(machine, downtime=tuple(down[machine.id])) for machine in machines)

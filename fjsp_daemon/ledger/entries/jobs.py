@@ -78,6 +78,7 @@ class JobBuilder:
             lag=self.times.duration(file, (*path, "lag"), step.lag) if step.lag else 0,
             interruptible=step.interruptible,
             after=tuple(dict.fromkeys(step.after)) if step.after else (),
+            release=self.times.instant(file, (*path, "release"), step.release) if step.release else None,
         )
 
     def _durations(

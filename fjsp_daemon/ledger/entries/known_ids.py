@@ -39,7 +39,10 @@ class KnownIds:
 
     def _names_at_risk(self, before: "KnownIds", incoming: Sequence[AcceptedFile]) -> Iterator[Name]:
         yield from (Name("machine", name) for name in before.machines)
-        yield from (Name("job", job.id) for file in incoming for job in file.content.jobs)
+        for job in (job for file in incoming for job in file.content.jobs):
+            yield Name("job", job.id)
+            if job.id in self.routings and self.routings[job.id].entry is not job:
+                yield from (Name("operation", job.id, step) for step in job.operation_ids)
         for name, routing in before.routings.items():
             if name not in self.routings:
                 yield Name("job", name)
@@ -67,7 +70,7 @@ class KnownIds:
             or Name("operation", job, operation) in retained.departed
             or (job, operation) in retained.reports
         ):
-            diagnostics.unknown(file, (*path, "operation"), "operation", operation, self._steps[job])
+            diagnostics.unknown(file, (*path, "operation"), "operation", operation, self._steps[job], of=job)
         if machine and machine not in self.machines and Name("machine", machine) not in retained.departed:
             diagnostics.unknown(file, (*path, "machine"), "machine", machine, self.machines)
 

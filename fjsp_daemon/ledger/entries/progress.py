@@ -28,12 +28,12 @@ def record_progress(
         if now is not None:
             arrival = None
         elif file.content.progress and arrival is not None:
-            latest = times.latest_now(other for other in files if other.order <= file.order)
+            latest = times.latest_now(other for other in files if other.rank <= file.rank)
             now = latest[1].now if latest else None
         for position, entry in enumerate(file.content.progress):
             known_ids.check(file, ("progress", position), entry, retained, times.diagnostics)
             _check_times(file, ("progress", position), entry, times)
-            report = replace(_given(file, entry), now=now, arrival=arrival)
+            report = replace(_given(file, entry), turn=file.rank.turn, now=now, arrival=arrival)
             key = entry.job, entry.operation
             reports[key] = _combined(reports[key], report, times) if key in reports else report
     return replace(retained, reports=reports, had_progress=retained.had_progress or bool(reports))
@@ -71,14 +71,14 @@ def _given(file: AcceptedFile, entry: ProgressEntry) -> GivenProgress:
         amount = replace(amount, quantity_done=entry.quantity_done or None)
         begun = entry.status == "paused" or bool(entry.quantity_done)
         if not begun and entry.remaining is None:
-            return GivenProgress(order=file.order, status="open", machine=entry.machine)
+            return GivenProgress(order=file.rank.order, status="open", machine=entry.machine)
         pause = GivenPause(
             machine=entry.machine, start=start, amount=amount, begun=begun or start is not None
         )
-        return GivenProgress(order=file.order, status="open", pause=pause)
+        return GivenProgress(order=file.rank.order, status="open", pause=pause)
     measured = entry.status == "running" and (entry.remaining, entry.quantity_done) != (None, None)
     return GivenProgress(
-        order=file.order,
+        order=file.rank.order,
         status=entry.status,
         machine=entry.machine,
         start=start,
@@ -97,7 +97,7 @@ def _check_times(file: AcceptedFile, path: KeyPath, entry: ProgressEntry, times:
 
 def _combined(known: GivenProgress, incoming: GivenProgress, times: TimeConverter) -> GivenProgress:
     """The newer report wins. It need not repeat where and when the work began."""
-    older, newer = (known, incoming) if known.order <= incoming.order else (incoming, known)
+    older, newer = sorted((known, incoming), key=lambda report: (report.order, report.turn))
     if newer.pause is not None:
         return replace(newer, pause=_paused(newer.pause, older))
     if newer.status == "open" or (older.status == "done" and newer.status != "done"):
@@ -147,7 +147,7 @@ def progress_reports(
         start, end = times.if_readable(report.start), times.if_readable(report.end, end_of_day=True)
         if (report.start and start is None) or (report.end and end is None):
             times.diagnostics.warn(
-                "Some progress is passed over: its times no longer fit the shop's. Report it again."
+                "Some progress is ignored: its times no longer fit the shop's. Report it again."
             )
             continue
         routing, pause, part = known_ids.routings[job], report.pause, None

@@ -8,7 +8,7 @@ from fjsp_daemon.errors import quoted
 from fjsp_daemon.formats.shop_model import JobEntry, PinEntry
 from fjsp_daemon.formats.validation.tree import KeyPath
 from fjsp_daemon.ledger.entries.known_ids import KnownIds
-from fjsp_daemon.ledger.files import AcceptedFile
+from fjsp_daemon.ledger.files import AcceptedFile, Rank
 from fjsp_daemon.ledger.merging import MergedEntries, Sourced
 from fjsp_daemon.ledger.retained import Name, Retained
 from fjsp_daemon.ledger.time_conversion import TimeConverter
@@ -52,13 +52,15 @@ class References:
             elif key not in self.retained.reports:
                 gone = "its machine" if step else "that operation"
                 place = f"job {quoted(entry.job)}, operation {quoted(entry.operation)}"
-                diagnostics.warn(f"{file.name}: the pin of {place} is let go: {gone} has left the shop", file)
+                text = f"{file.name}: the pin of {place} is let go: {gone} has left the shop. Remove it."
+                diagnostics.warn(text, file)
 
     def _finished(self) -> set[str]:
-        """As far as can be told of jobs whose routing is gone."""
-        reports = self.retained.reports
+        """Of the jobs that have left. Where the last step was not noted, the reports have to tell."""
+        reports, noted = self.retained.reports, self.retained.last_steps
         unfinished = {job for (job, _), report in reports.items() if report.status != "done"}
-        return {job for job, _ in reports}.difference(unfinished, self.merged.cancelled)
+        finished = {job for job, _ in reports}.difference(unfinished, noted)
+        return finished.union(filter(self.retained.left_finished, noted)).difference(self.merged.cancelled)
 
     def _check_eligible(
         self, file: AcceptedFile, path: KeyPath, pin: PinEntry, step: Operation | None
@@ -76,18 +78,43 @@ class References:
     def _waiting(self, job: str, at: int, step: Operation, finished: set[str]) -> Operation:
         absent = [name for name in step.after if name not in self.known_ids.routings]
         source, diagnostics = self.merged.jobs[job], self.times.diagnostics
+        report = self.retained.reports.get((job, step.id))
         for name in absent:
-            if source.file in diagnostics.incoming and Name("job", name) not in self.retained.departed:
+            had = Name("job", name) in self.retained.departed
+            if not had and source.file in diagnostics.incoming and source.file not in diagnostics.skipping:
                 diagnostics.unknown(
                     source.file, _after_path(source, at, name), "job", name, self.known_ids.routings
                 )
-            elif name not in finished and (job, step.id) not in self.retained.reports:
-                diagnostics.warn(
-                    f"Job {quoted(job)} no longer waits for job {quoted(name)}, which has left the shop"
+            elif name not in finished and (report is None or report.status == "open"):
+                text = (
+                    f"Job {quoted(job)} no longer waits for job {quoted(name)}, which has left the shop."
+                    if had
+                    else f"Job {quoted(job)} does not wait for job {quoted(name)}, which the shop never had."
                 )
+                mend = "If that job is still to be done, send it; if not, remove it from 'after'."
+                diagnostics.warn(f"{text} {mend}", urgent=True, until=(job, step.id))
         if not absent:
             return step
-        return replace(step, after=tuple(name for name in step.after if name in self.known_ids.routings))
+        releases = [tick for tick in (step.release, *map(self._end_of_lag, absent)) if tick is not None]
+        present = tuple(name for name in step.after if name in self.known_ids.routings)
+        return replace(step, after=present, release=max(releases, default=None))
+
+    def _end_of_lag(self, job: str) -> int | None:
+        """A finished part still has to cool or travel after it has left the shop."""
+        step, timescale = self.retained.last_steps.get(job), self.times.timescale
+        if step is None or step.lag is None or not self.retained.left_finished(job):
+            return None
+        ends = [step.end if step.dated == timescale.dated else None]
+        if self.retained.reported_done(key := (job, step.operation)):
+            report = self.retained.reports[key]
+            ends = [
+                self.times.if_readable(report.end, end_of_day=True),
+                *ends,
+                self.times.if_readable(report.now),
+            ]
+            ends.append(int(report.arrival) if report.arrival and timescale.dated else None)
+        end = next((tick for tick in ends if tick is not None), None)
+        return None if end is None else end + min(step.lag.ticks(timescale, step.unit), self.times.longest)
 
     def _check_cycles(self, waiting: Mapping[str, Job]) -> None:
         graph = {
@@ -104,9 +131,13 @@ class References:
             else:
                 return
 
+    def _newness(self, job: str) -> tuple[bool, Rank]:
+        file = self.merged.jobs[job].file
+        return file in self.times.diagnostics.incoming, file.rank
+
     def _report_cycle(self, cycle: list[str]) -> None:
         """Each job of the cycle waits for the next. The newest file closed it."""
-        first = max(range(len(cycle)), key=lambda at: self.merged.jobs[cycle[at]].file.order)
+        first = max(range(len(cycle)), key=lambda at: self._newness(cycle[at]))
         names = [*cycle[first:], *cycle[: first + 1]]
         source = self.merged.jobs[names[0]]
         at = next(at for at, step in enumerate(source.entry.operations) if names[1] in step.after)

@@ -102,7 +102,10 @@ def _jobs_no_freer(shop: Shop, plan: Plan, started: Collection[OperationKey]) ->
         same_steps = [step.id for step in old_steps] == [step.id for step in waiting]
         if not (
             same_steps
-            and all(_step_no_freer(new, was, unfinished) for new, was in zip(waiting, old_steps, strict=True))
+            and all(
+                _step_no_freer(new, was, unfinished) and _released_no_sooner(new, was, shop.now)
+                for new, was in zip(waiting, old_steps, strict=True)
+            )
             and _released_no_sooner(job, old, shop.now)
             and _matters_as_much(job, old, plan, ends.get((job.id, job.operations[-1].id)), horizon)
         ):
@@ -124,7 +127,7 @@ def _lags_no_shorter(new: Job, old: PlannedJob) -> bool:
     return all(step.lag >= lags.get(step.id, 0) for step in new.operations)
 
 
-def _released_no_sooner(new: Job, old: PlannedJob, now: int) -> bool:
+def _released_no_sooner(new: Job | Operation, old: PlannedJob | Operation, now: int) -> bool:
     return old.release is None or old.release <= (now if new.release is None else max(now, new.release))
 
 

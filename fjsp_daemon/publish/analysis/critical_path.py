@@ -34,7 +34,8 @@ def _waited_for(index: PlanIndex, operation: PlacedOperation) -> PlacedOperation
     if not options:
         return None
     room, _, cause = min(options, key=lambda option: option[:2])
-    release = index.jobs[operation.job].release
+    releases = index.jobs[operation.job].release, operation.step.release
+    release = max((tick for tick in releases if tick is not None), default=None)
     held_by_release = release is not None and timeline.open_ticks(release, operation.start) < room
     held_by_pin = operation.status == "pinned" and room > 0
     return None if held_by_release or held_by_pin else cause

@@ -62,6 +62,8 @@ def _explain(index: PlanIndex, job: PlannedJob) -> LateJob:
     ready = since
     for operation in route:
         account.wait(min(ready, operation.start), "lag")
+        if operation.step.release is not None:
+            account.wait(min(operation.step.release, operation.start), "release")
         for component in sorted(index.components(operation), key=lambda last: -last.end - last.step.lag):
             account.wait(min(component.end + component.step.lag, operation.start), "assembly", component.job)
         account.operation(operation)

@@ -3,10 +3,11 @@
 from collections.abc import Set
 from typing import Literal, NamedTuple
 
+from fjsp_daemon.errors import REST_ACCEPTED
 from fjsp_daemon.plan import Plan, PlannedJob
 from fjsp_daemon.publish.rejections import Failures, Rejections
 from fjsp_daemon.publish.report.time_text import deadline_text
-from fjsp_daemon.wording import REST_ACCEPTED, counted
+from fjsp_daemon.wording import counted
 from fjsp_solver import Operation
 
 LISTED_LINES = 200

@@ -117,7 +117,7 @@ class SimulatedShop:
         awaited += [(name, self.jobs[name].operations[-1].id) for name in step.after if name in self.jobs]
         ends = [self._end(other) + self._steps[other].lag for other in awaited]
         ends += [self.work[job.id, each.id].end for each in job.operations if (job.id, each.id) in self.work]
-        return max([-NEVER if job.release is None else job.release, *ends])
+        return max([-NEVER, *(tick for tick in (job.release, step.release) if tick is not None), *ends])
 
     def _end(self, key: OperationKey) -> int:
         return self.work[key].end if key in self.work else NEVER

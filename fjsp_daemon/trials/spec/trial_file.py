@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self, get_args
 from pydantic import BeforeValidator, Field, model_validator
 
 from fjsp_daemon.formats.validation.shapes import folded
-from fjsp_daemon.formats.values.fields import DurationField, InstantField, Name, Number, StabilityField
+from fjsp_daemon.formats.values.fields import DurationField, InstantField, Name, Number, ShareOrOff
 from fjsp_daemon.trials.spec.disturbances import Disturbances
 from fjsp_daemon.trials.spec.timeline import Length, PositiveLength
 from fjsp_daemon.trials.spec.validation import Entry
@@ -34,7 +34,7 @@ class PolicyEntry(Search):
     type: PolicyType
     name: Name | None = None
     """Default: its type."""
-    stability: StabilityField = None
+    stability: ShareOrOff = None
     """Default: for warm the shop's own, for cold off."""
     freeze: Length | None = None
     """Default: for warm the shop's own, for cold none."""

@@ -3,12 +3,15 @@
 import hashlib
 import logging
 import time
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 
-from fjsp_daemon.errors import InputError, refusal
+from fjsp_daemon.errors import REST_ACCEPTED, InputError, PartlyAccepted, refusal
 from fjsp_daemon.formats import MAX_FILE_BYTES
 from fjsp_daemon.ledger import IncomingFile, Ledger, describe_change
-from fjsp_daemon.plan import Cause
+from fjsp_daemon.ledger.guards.withdrawals import LIMIT_PASSED
+from fjsp_daemon.plan import Cause, Plan
+from fjsp_daemon.planner import tracker_for
 from fjsp_daemon.store.reader import AcceptedVersion, RejectedVersion
 from fjsp_daemon.store.stored_ledger import decode_ledger, encode_ledger
 from fjsp_daemon.store.writer import Store
@@ -21,6 +24,8 @@ log = logging.getLogger(__name__)
 MAX_CAUSES = 50
 UNREAD = ""
 """The digest of a file whose content was never seen."""
+
+Outcome = tuple[Ledger, dict[str, InputError]]
 
 
 class Intake:
@@ -52,17 +57,21 @@ class Intake:
     def try_rejected_again(self) -> None:
         self._unread, self._refused = self._refused | self._unread, {}
 
-    def take(self, encoding: str) -> bool:
+    def take(self, encoding: str, published: Plan | None = None) -> bool:
         """Whether the shop changed. If this raises, nothing has, and it can be called again."""
         rejected = {n: f for n, f in self._rejected.items() if self.present is None or n in self.present}
         drops, read = self._read_queue(rejected)
         if drops:
             drops = self._waiting_drops(rejected, but={drop.name for drop in drops}) + drops
-        ledger, errors = _accept(self.ledger, drops, encoding)
+        tracker = tracker_for(published, time.time())
+        accept = partial(
+            Ledger.accept_all, legacy_encoding=encoding, tracker=tracker, planned=not self.causes
+        )
+        ledger, errors = _accept(self.ledger, drops, accept)
         accepted = _note_outcomes(drops, errors, rejected)
         changed = ledger is not self.ledger
         causes = _causes(self.ledger, ledger, accepted) if changed else []
-        if accepted or rejected != self._rejected:
+        if changed or accepted or rejected != self._rejected:
             unplanned = (*self.causes, *causes)[-MAX_CAUSES:]
             stored = (encode_ledger(ledger), unplanned) if changed else None
             self._store.save_files(self._shop, stored, accepted, list(rejected.values()))
@@ -102,22 +111,28 @@ class Intake:
         name, digest, earlier = file.name, _digest(data), rejected.get(file.name)
         if not data.strip():
             return None
-        if digest == self._store.accepted_digest(self._shop, name):
-            rejected.pop(name, None)
+        known = earlier is not None and earlier.sha256 == digest
+        if digest == self._store.accepted_digest(self._shop, name) and not self.ledger.skipped(name):
+            if not (known and earlier and earlier.reason.endswith(REST_ACCEPTED)):
+                rejected.pop(name, None)
             return None
         if file.clash is not None:
             cause = f"a loose FJS file is a shop of its own, but the name {file.shop} belongs to {file.clash}"
             reason = str(refusal(name, None, cause, "Rename the file, or put it in that shop's folder."))
             rejected[name] = RejectedVersion(name, digest, 0.0, reason, retryable=False)
             return None
-        if earlier is None or earlier.sha256 != digest:
+        if earlier is None or not known:
             return IncomingFile(name, data, now)
         if self._refused.get(name) == file:
             return None
+        sent_again = name in self._refused or file.signature.ctime_ns / 1e9 > earlier.arrived_at
+        if sent_again and not earlier.retryable:
+            return IncomingFile(name, data, now)
+        # A restart must not make an old file the newest, nor let a cut-off export in that is judged anew.
         return (
-            IncomingFile(name, data, earlier.arrived_at, retry=True)
-            if earlier.retryable
-            else IncomingFile(name, data, now)
+            None
+            if LIMIT_PASSED in earlier.reason
+            else IncomingFile(name, data, earlier.arrived_at, retry=True)
         )
 
     def _waiting_drops(self, rejected: dict[str, RejectedVersion], but: set[str]) -> list[IncomingFile]:
@@ -125,11 +140,15 @@ class Intake:
         drops = []
         for name, file in self._refused.items():
             earlier = rejected.get(name)
-            if name not in but and earlier is not None and earlier.retryable:
+            if name not in but and earlier is not None and earlier.retryable and self._may_gain(earlier):
                 data = self._read(file, {})
                 if data is not None and _digest(data) == earlier.sha256:
                     drops.append(IncomingFile(name, data, earlier.arrived_at, retry=True))
         return drops
+
+    def _may_gain(self, file: RejectedVersion) -> bool:
+        """The ledger remembers only so many files' skipped entries."""
+        return not file.reason.endswith(REST_ACCEPTED) or file.name in self.ledger.retained.skipped
 
     def _log(
         self, causes: Sequence[Cause], warnings: Sequence[str], rejected: Mapping[str, RejectedVersion]
@@ -142,7 +161,8 @@ class Intake:
             if file != self._rejected.get(name):
                 first, *others = file.reason.splitlines()
                 more = f" (and more in rejected/{name}.txt)" if others else ""
-                log.warning("%s: rejected %s%s", self._shop, first, more)
+                verb = "left out an entry of" if file.reason.endswith(REST_ACCEPTED) else "rejected"
+                log.warning("%s: %s %s%s", self._shop, verb, first, more)
 
 
 def _digest(data: bytes) -> str:
@@ -150,13 +170,13 @@ def _digest(data: bytes) -> str:
 
 
 def _accept(
-    ledger: Ledger, drops: Sequence[IncomingFile], encoding: str
-) -> tuple[Ledger, dict[str, InputError]]:
+    ledger: Ledger, drops: Sequence[IncomingFile], accept: Callable[[Ledger, Sequence[IncomingFile]], Outcome]
+) -> Outcome:
     """A file that trips a bug of ours is rejected alone, rather than block its shop for good."""
     if not drops:
         return ledger, {}
     try:
-        return ledger.accept_all(drops, legacy_encoding=encoding)
+        return accept(ledger, drops)
     except Exception as error:
         if len(drops) == 1:
             name = drops[0].name
@@ -165,7 +185,7 @@ def _accept(
             return ledger, {name: refusal(name, None, cause, "Please report this.")}
     errors: dict[str, InputError] = {}
     for drop in drops:
-        ledger, more = _accept(ledger, [drop], encoding)
+        ledger, more = _accept(ledger, [drop], accept)
         errors |= more
     return ledger, errors
 
@@ -173,14 +193,17 @@ def _accept(
 def _note_outcomes(
     drops: Sequence[IncomingFile], errors: Mapping[str, InputError], rejected: dict[str, RejectedVersion]
 ) -> list[AcceptedVersion]:
-    """Brings `rejected` up to date, and returns the rest."""
+    """Brings `rejected` up to date, and returns the files of which anything new was accepted."""
     accepted = []
     for name, data, arrival, _ in drops:
-        if error := errors.get(name):
-            rejected[name] = RejectedVersion(name, _digest(data), arrival or 0.0, str(error), error.retryable)
-        else:
+        version, earlier = AcceptedVersion(name, _digest(data), arrival or 0.0), rejected.get(name)
+        error = errors.get(name)
+        if error is None:
             rejected.pop(name, None)
-            accepted.append(AcceptedVersion(name, _digest(data), arrival or 0.0))
+        else:
+            rejected[name] = RejectedVersion(*version, str(error), error.retryable)
+        if error is None or (isinstance(error, PartlyAccepted) and rejected[name] != earlier):
+            accepted.append(version)
     return accepted
 
 

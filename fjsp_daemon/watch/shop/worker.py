@@ -80,7 +80,7 @@ class ShopWorker:
         if self._encoding != self._context.config.legacy_encoding:
             self._encoding = self._context.config.legacy_encoding
             self.intake.try_rejected_again()
-        if self.intake.take(self._encoding):
+        if self.intake.take(self._encoding, self.history.latest):
             self._replan(self.intake.causes)
 
     def _replan(self, causes: tuple[Cause, ...]) -> None:

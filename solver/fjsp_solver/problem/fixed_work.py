@@ -124,7 +124,8 @@ class FixedWork:
         awaited += [last_key(self.jobs[other]) for other in operation.after]
         if any(key not in self.cleared for key in awaited):
             return None
-        return max([self.release(job), *(self.cleared[key] for key in awaited)])
+        own = () if operation.release is None else (operation.release,)
+        return max([self.release(job), *own, *(self.cleared[key] for key in awaited)])
 
     def _freeze(self, frozen: Frozen) -> bool:
         key = frozen.job, frozen.operation

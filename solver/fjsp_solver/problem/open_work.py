@@ -48,7 +48,7 @@ def open_work(fixed: FixedWork, concessions: Concessions) -> OpenWork:
             if key in fixed.ends:
                 release = max(release, fixed.cleared[key])
                 continue
-            ready = release
+            ready = release if step.release is None else max(release, step.release)
             for awaited in (last_key(fixed.jobs[other]) for other in step.after):
                 held_up |= awaited in work.blocked
                 ready = max(ready, fixed.cleared.get(awaited, ready))

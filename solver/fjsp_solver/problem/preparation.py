@@ -173,6 +173,7 @@ def _first_span(shop: Shop) -> int:
         sum(int(min(step.durations.values())) + int(step.lag) for step in job.operations) for job in shop.jobs
     ]
     instants = [*(job.release for job in shop.jobs), *(pin.start for pin in shop.pins)]
+    instants += [step.release for job in shop.jobs for step in job.operations]
     latest = max([shop.now, *(instant for instant in instants if instant is not None)])
     return (
         3 * (int(latest) - int(shop.now)) + 16 * (max(jobs, default=0) + sum(jobs) // len(shop.machines)) + 1

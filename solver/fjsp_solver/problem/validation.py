@@ -96,6 +96,8 @@ def _check_job(job: Job, machine_ids: set[str]) -> int:
             raise ShopError(f"{where} names the unknown machine {min(set(step.durations) - machine_ids)}")
         if isinstance(step.after, str):
             raise ShopError(f"{where}: `after` must be a list of job ids")
+        if step.release is not None:
+            _instants(where, step.release)
         span += _longest(where, step.durations.values()) + _longest(where, (step.lag,))
     return span
 

@@ -56,11 +56,12 @@ def _check_waits(
     audit: Audit, job: Job, row: Placement, latest: Placement | None, awaited: Sequence[OperationKey]
 ) -> int:
     ready = audit.shop.now
-    if job.release is not None:
-        ready = max(ready, job.release)
-        if row.start < job.release:
-            fault = f"starts at {audit.time(row.start)}, before its release at {audit.time(job.release)}"
-            audit.flag("release", row.key, fault)
+    for release in (job.release, row.step.release):
+        if release is not None:
+            ready = max(ready, release)
+            if row.start < release:
+                fault = f"starts at {audit.time(row.start)}, before its release at {audit.time(release)}"
+                audit.flag("release", row.key, fault)
     if latest:
         ready = max(ready, _check_wait(audit, "routing", row, latest))
     for key in awaited:

@@ -23,7 +23,10 @@ def test_a_legacy_encoding_is_named_in_a_warning():
 
 def test_a_stray_legacy_byte_does_not_garble_the_rest():
     decoded = decode_text("a", TEXT.encode() + b"note: caf\xe9")
-    assert decoded == (TEXT + "note: café", ("a, line 3: bytes that are not UTF-8 were read as cp1252",))
+    assert decoded == (
+        TEXT + "note: café",
+        ("a, line 3: bytes that are not UTF-8 were read as cp1252. Save it as UTF-8.",),
+    )
 
 
 def test_double_byte_text_that_is_mostly_valid_utf8_by_chance():

@@ -54,8 +54,12 @@ def test_the_bytes_of_a_forgotten_file_still_change_nothing():
 NAMES = st.sampled_from("ABC")
 SMALL = st.integers(1, 4)
 PARTS = {
-    "jobs": st.builds(lambda names, time: jobs(*names, time=time), st.lists(NAMES, unique=True), SMALL),
-    "snapshot": st.just("snapshot: true"),
+    "jobs": st.builds(
+        lambda names, time: jobs(*names, time=time), st.lists(NAMES, unique=True), SMALL | st.just("soon")
+    ),
+    "snapshot": st.sampled_from(["snapshot: true", "snapshot: [jobs, downtime]"]),
+    "on_error": st.just("on_error: skip"),
+    "exported": st.builds("exported: 2026-03-0{}".format, SMALL),
     "cancel": st.builds("cancel: [{}]".format, NAMES),
     "now": st.builds("now: {}".format, SMALL),
     "freeze": st.builds("freeze: {}".format, SMALL),

@@ -44,7 +44,7 @@ def test_that_warning_lasts_until_a_file_gives_the_zone(monkeypatch):
 def test_a_plain_shop_goes_by_its_files():
     state = state_of(jobs("A") + "now: 1.5\nclock: wall")
     assert (state.timescale, state.clock, state.now) == (Timescale(), "files", 1500)
-    assert "'clock: wall' is passed over" in state.warnings[0]
+    assert "'clock: wall' is ignored" in state.warnings[0]
 
 
 @pytest.mark.parametrize("order", [1, -1])
@@ -89,4 +89,4 @@ def test_a_shop_can_be_rewritten_from_numbers_to_dates():
     plain = jobs("A") + "now: 5\nprogress: [{job: A, operation: 1, status: running, start: 1}]"
     state = drop(ledger_of(plain), "1.yaml", DUE).state()
     assert (state.timescale.dated, state.now, state.progress) == (True, None, ())
-    assert "progress is passed over" in state.warnings[0]
+    assert "progress is ignored" in state.warnings[0]

@@ -2,7 +2,7 @@
 
 import pytest
 
-from fjsp_solver import Shop
+from fjsp_solver import Frozen, Job, Operation, Shop, verify
 from tests.support.solving import both_algorithms, solved
 from tests.support.tiny import job, on, places
 
@@ -29,6 +29,17 @@ def test_a_machine_waits_for_a_release_when_it_pays(algorithm):
     result = solved(Shop([job("a", on(M=4)), job("b", on(M=1), on(N=6), release=1)]), algorithm)
     assert places(result.schedule)["b1"] == ("M", 1, 2)
     assert result.makespan == 8
+
+
+@pytest.mark.parametrize("frozen", [(), (Frozen("a", "1", "M", 0), Frozen("a", "2", "N", 2))])
+def test_an_operation_waits_for_its_own_release(algorithm, frozen):
+    def shop(release):
+        return Shop(
+            [Job("a", [Operation("1", {"M": 2}), Operation("2", {"N": 3}, release=release)])], frozen=frozen
+        )
+
+    assert places(solved(shop(7), algorithm).schedule) == {"a1": ("M", 0, 2), "a2": ("N", 7, 10)}
+    assert "release" in [fault.kind for fault in verify(shop(7), solved(shop(None), algorithm).schedule)]
 
 
 def test_nothing_starts_before_now_and_the_makespan_counts_from_the_origin(algorithm):

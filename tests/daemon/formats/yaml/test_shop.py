@@ -82,12 +82,12 @@ def test_a_blank_time_takes_the_duration_or_rules_the_machine_out():
 
 def test_extra_keys_give_one_warning_that_spots_typos():
     state = state_of(
-        "exported_by: MES\n" + CLEAN.replace("operations:", "customer: {a: b}, deu: 5, operations:")
+        "written_by: MES\n" + CLEAN.replace("operations:", "customer: {a: b}, deu: 5, operations:")
     )
     assert replace(state, warnings=()) == state_of(CLEAN)
     assert state.warnings == (
-        "1.yaml: unknown keys were passed over: 'deu' (line 6; did you mean 'due'?), "
-        "'exported_by' (line 1), 'customer' (line 6)",
+        "1.yaml: unknown keys were ignored: 'deu' (line 6; did you mean 'due'?), "
+        "'written_by' (line 1), 'customer' (line 6). Correct or remove them.",
     )
 
 

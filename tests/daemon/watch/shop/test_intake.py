@@ -177,3 +177,34 @@ def test_a_stranger_gets_one_log_line_however_many_scans_see_it(site, caplog):
             site.drop("a.yaml", one_job(job))
             site.final_plan(jobs={job})
     assert caplog.text.count("orders.xlsx") == 1
+
+
+def test_skipped_entries_keep_their_notice_until_they_are_taken(site):
+    notice = site.outbox / "main/rejected/orders.yaml.txt"
+    site.drop("plant.yaml", "on_error: skip\nmachines: [{id: M}]")
+    site.drop(
+        "orders.yaml",
+        "jobs: [{id: A, operations: [{machines: {M: 1}}]}, {id: B, operations: [{machines: {LASER: 1}}]}]",
+    )
+    for _ in range(2):
+        site.once()
+        assert (jobs_in(site.plan()), site.plan()["revision"]) == ({"A"}, 2)
+        assert notice.read_text().splitlines()[-1] == "The rest of the file was accepted."
+    with site:
+        site.drop("laser.yaml", "machines: [{id: LASER}]")
+        assert jobs_in(site.final_plan(after=2)) == {"A", "B"}
+    assert not notice.exists()
+
+
+def test_a_restart_lets_no_rejected_export_overrule_the_shop(site):
+    site.drop("1.yaml", "withdrawal_limit: 50%\nstrict: true\n" + one_job("A", 5))
+    site.once()
+    site.drop("2.yaml", "snapshot: true")
+    site.drop("3.yaml", "colour: red\n" + one_job("A", 6))
+    site.once()
+    site.drop("4.yaml", one_job("A", 7))
+    site.drop("5.yaml", "withdrawal_limit: off\nstrict: false")
+    site.once()
+    site.once()
+    assert site.plan()["makespan"] == 7
+    assert "withdrawal_limit" in (site.outbox / "main/rejected/2.yaml.txt").read_text()
