@@ -37,6 +37,7 @@ class Operation:
     after: Sequence[str] = ()
     """Jobs whose end this one also waits for."""
     release: int | None = None
+    """It starts no earlier than this, as when it waits for material of its own."""
     follows: Sequence[str] | None = None
     """The steps of its job that it waits for. Default: the one listed before."""
     setup: int | Mapping[str, int] | None = None
