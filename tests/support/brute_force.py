@@ -1,4 +1,4 @@
-"""Every plan of a tiny shop, timed tick by tick."""
+"""Every plan of a tiny shop, timed tick by tick. For resources, places and lots, see `optimum`."""
 
 from functools import cache
 

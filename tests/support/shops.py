@@ -2,9 +2,10 @@
 
 import random
 from dataclasses import replace
-from itertools import pairwise
+from itertools import count, pairwise
 
 from fjsp_solver import Downtime, Frozen, Job, Machine, Operation, Pin, Progress, Shifts, Shop
+from tests.support.shop_extras import NEW_RULES, with_extras, with_other_needs
 
 STATIC_RULES = frozenset(
     {"zero", "release", "due", "lag", "after", "setups", "calendars", "downtime", "uninterruptible", "now"}
@@ -20,7 +21,7 @@ def random_shop(seed, *, jobs=5, steps=4, machines=3, rules=ALL_RULES, objective
 
     Progress, pins and frozen work are drawn blindly, so that many of them contradict the other rules.
     """
-    draw = _Draw(seed, rules, machines)
+    draw = _Draw(seed, set(rules) - NEW_RULES, machines)
     job_list = []
     for number in range(draw.rng.randint(min(2, jobs), jobs)):
         job_list.append(draw.job(f"J{number}", steps, [job.id for job in job_list]))
@@ -28,7 +29,7 @@ def random_shop(seed, *, jobs=5, steps=4, machines=3, rules=ALL_RULES, objective
     if objective is None and "due" in rules:
         objective = draw.rng.choice(["makespan", "tardiness", "flow_time"])
     keyed = [(job.id, step) for job in job_list for step in job.operations]
-    return Shop(
+    shop = Shop(
         job_list,
         [draw.machine(name) for name in draw.machines],
         objective=objective,
@@ -38,16 +39,30 @@ def random_shop(seed, *, jobs=5, steps=4, machines=3, rules=ALL_RULES, objective
         progress=draw.progress(job_list),
         frozen=draw.frozen(job_list),
     )
+    return with_extras(shop, seed, rules) if NEW_RULES.intersection(rules) else shop
+
+
+def tiny_shops(rules=(ALL_RULES | NEW_RULES) - {"frozen"}, *, objective=None, first_seed=0):
+    """Without end: each seed whose shop has 4 to 6 operations, and that shop."""
+    for seed in count(first_seed):
+        shop = random_shop(seed, jobs=3, steps=3, rules=rules, objective=objective)
+        if 4 <= sum(len(job.operations) for job in shop.jobs) <= 6:
+            yield seed, shop
 
 
 def mutated(shop, seed):
-    """The shop a little later: one job gone, one new, other durations and machines, and a breakdown."""
+    """The shop a little later: one job gone, one new, other durations and machines, and a breakdown.
+
+    If it has resources, there is an absence too, and some needs change.
+    """
     draw = _Draw(seed, STATIC_RULES, len(shop.machines))
     gone = draw.rng.choice(shop.jobs).id
 
     def changed(step):
-        durations = draw.durations() if draw.rng.random() < 0.2 else step.durations
-        return replace(step, durations=durations, after=[job for job in step.after if job != gone])
+        if draw.rng.random() < 0.2:
+            setup = None if isinstance(step.setup, dict) else step.setup
+            step = replace(step, durations=draw.durations(), setup=setup, by=None, fixed_durations=None)
+        return replace(step, after=[job for job in step.after if job != gone])
 
     def kept(entries):
         return [entry for entry in entries if entry.job != gone]
@@ -56,7 +71,7 @@ def mutated(shop, seed):
     broken, *others = draw.rng.sample(shop.machines, len(shop.machines))
     start = shop.now + draw.rng.randint(0, 15)
     outage = Downtime(start, draw.rng.choice([None, start + 5, start + 20]))
-    return replace(
+    later = replace(
         shop,
         jobs=[*jobs, draw.job("new", 3, [job.id for job in jobs])],
         machines=[replace(broken, downtime=[*broken.downtime, outage]), *others],
@@ -65,6 +80,7 @@ def mutated(shop, seed):
         progress=kept(shop.progress),
         frozen=kept(shop.frozen),
     )
+    return with_other_needs(later, seed) if shop.resources else later
 
 
 class _Draw:

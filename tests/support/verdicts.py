@@ -3,7 +3,7 @@
 import pytest
 
 from fjsp_solver import verify
-from tests.support.slow_check import queue_of, slow_faults
+from tests.support.slow_check import queue_of, setup_of, slow_faults
 from tests.support.ticks import Lookup, is_open, open_ticks
 
 
@@ -17,12 +17,13 @@ def assert_sound(shop, result):
     """The result is valid by both checks, says what the kernel promises, and has the right figures."""
     assert verify(shop, result.schedule, released=result.released) == []
     assert slow_faults(shop, result.schedule, result.released) == []
-    lookup, rows = Lookup(shop), {row.key: row for row in result.schedule}
+    lookup, rows = Lookup(shop, result.schedule), {row.key: row for row in result.schedule}
     ends = {key: row.end for key, row in rows.items() if row.machine is not None}
     starts = [float("inf") if row.start is None else row.start for row in result.schedule]
     assert starts == sorted(starts)
     _assert_statuses(lookup, rows, result)
-    _assert_setups_are_late(lookup, rows, ends)
+    _assert_resources_and_places(lookup, rows)
+    _assert_setups_are_late(lookup, rows, ends, result.released)
     _assert_figures(lookup, ends, result)
 
 
@@ -42,15 +43,32 @@ def _assert_statuses(lookup, rows, result):
             assert row.status in (held or {"planned"}), row
 
 
-def _assert_setups_are_late(lookup, rows, ends):
-    for machine in lookup.machines.values():
-        for previous, row in queue_of(lookup, rows, machine.id):
-            free, work = lookup.setup(machine, previous, row.key, ends)
+def _assert_resources_and_places(lookup, rows):
+    order = list(lookup.resources)
+    for key, row in rows.items():
+        for names in (row.resources, row.setup_resources):
+            assert list(names) == sorted(names, key=order.index), row
+        if row.machine is None:
+            assert (row.resources, row.setup_resources, row.place) == ((), (), None), row
+        elif row.status == "done":
+            assert sorted(row.resources) == sorted(lookup.reported(key)), row
+        elif lookup.machines[row.machine].capacity in (1, None):
+            assert row.place is None, row
+
+
+def _assert_setups_are_late(lookup, rows, ends, released):
+    """One with needs of its own may be early, since a setter may be wanted elsewhere later."""
+    for machine in lookup.machines:
+        for previous, row in queue_of(lookup, rows, machine):
+            free, work, names = setup_of(lookup, previous, row, ends, released)
+            team = lookup.team(machine, names)
+            assert row.setup_resources == (names if work else ()), row
             if work == 0:
                 assert row.setup_start is None, row
             elif free >= lookup.shop.now and row.key not in lookup.reports:
-                assert is_open(machine, row.setup_start), row
-                assert len(open_ticks(machine, row.setup_start, row.start)) == work, row
+                assert is_open(team, row.setup_start), row
+                if not (names and lookup.has_setters(row.key, machine)):
+                    assert len(open_ticks(team, row.setup_start, row.start)) == work, row
 
 
 def _assert_figures(lookup, ends, result):
@@ -65,4 +83,4 @@ def _assert_figures(lookup, ends, result):
     assert result.lower_bound <= result.makespan
     whole = {job.id for job in lookup.shop.jobs if all((job.id, step.id) in ends for step in job.operations)}
     assert set(result.earliest_ends) == whole
-    assert all(end <= ends[lookup.last_of(job)] for job, end in result.earliest_ends.items())
+    assert all(end <= lookup.job_end(job, ends) for job, end in result.earliest_ends.items())

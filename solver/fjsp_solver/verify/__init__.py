@@ -6,7 +6,7 @@ from fjsp_solver.model import OperationKey, Shop
 from fjsp_solver.schedule import Schedule
 from fjsp_solver.verify.audit import Audit, Violation
 from fjsp_solver.verify.jobs import check_jobs
-from fjsp_solver.verify.machines import check_queues
+from fjsp_solver.verify.machines import check_machines_and_resources
 from fjsp_solver.verify.operations import check_work, match_rows
 from fjsp_solver.verify.pins_and_frozen import check_frozen, check_pins
 from fjsp_solver.verify.progress import check_progress
@@ -26,12 +26,12 @@ def verify(
     `released` names the operations whose pin was let go or which thawed, as `Result.released` does.
     `time_text` spells the instants in the messages.
     """
-    audit = Audit(shop, time_text)
+    audit = Audit(shop, released, time_text)
     match_rows(audit, schedule)
     check_progress(audit)
     check_work(audit)
     job_ready = check_jobs(audit)
-    queues = check_queues(audit)
+    queues = check_machines_and_resources(audit)
     check_pins(audit, released)
-    check_frozen(audit, released, queues, job_ready)
+    check_frozen(audit, queues, job_ready)
     return audit.violations

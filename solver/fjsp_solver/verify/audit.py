@@ -1,10 +1,12 @@
 """What the checks share: the shop by key, the rows that could be matched, and the violations found."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence, Set
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 from fjsp_solver.model import MAX_TICKS, Downtime, Machine, Operation, OperationKey, Shop
+from fjsp_solver.verify.blocked import Lasting
+from fjsp_solver.verify.needs import Resources
 from fjsp_solver.verify.open_time import OpenTime
 
 Kind = Literal[
@@ -27,6 +29,9 @@ Kind = Literal[
     "setup",
     "pin",
     "frozen",
+    "resource",
+    "capacity",
+    "transfer",
 ]
 
 
@@ -52,32 +57,70 @@ class Placement(NamedTuple):
     start: int
     end: int
     setup_start: int | None
+    resources: Sequence[str]
+    setup_resources: Sequence[str]
+    place: int | None
+
+
+class Setup(NamedTuple):
+    """One that holds resources."""
+
+    work: int
+    start: int
+    end: int
 
 
 def named(key: OperationKey) -> str:
     return f"job {key[0]} operation {key[1]}"
 
 
+def listed(resources: Sequence[str]) -> str:
+    return " and ".join(resources) or "no resource"
+
+
+def together(machine: str, resources: Sequence[str]) -> str:
+    return f"{machine} with {listed(resources)}" if resources else machine
+
+
 class Audit:
-    def __init__(self, shop: Shop, time_text: Callable[[int], str]) -> None:
+    def __init__(self, shop: Shop, released: Set[OperationKey], time_text: Callable[[int], str]) -> None:
         self.shop = shop
         self.time = time_text
         self.steps = {(job.id, step.id): step for job in shop.jobs for step in job.operations}
         self.reports = {(report.job, report.operation): report for report in shop.progress}
         self.pins = {(pin.job, pin.operation): pin for pin in shop.pins}
+        self.frozen = {
+            key: frozen for frozen in shop.frozen if (key := (frozen.job, frozen.operation)) not in released
+        }
+        self.resources = Resources(shop.resources)
         self.rows: dict[OperationKey, Placement] = {}
         """In the order listed."""
         self.blocked: set[OperationKey] = set()
         self.started: set[OperationKey] = set()
         """Done or running, and so exempt from the rules."""
+        self.started_work: dict[OperationKey, int] = {}
+        """The work time that the routing gives it."""
+        self.setups: dict[OperationKey, Setup] = {}
         self.violations: list[Violation] = []
         self._open_times = {machine.id: OpenTime(machine) for machine in shop.all_machines}
+        self._joint_open_times: dict[tuple[str, ...], OpenTime] = {}
+        self._closing = {each.id: each for each in shop.resources if each.calendar or each.downtime}
+        self._lasting = Lasting(self.resources, shop.now)
 
-    def open_time(self, machine: str) -> OpenTime:
+    def open_time(self, machine: str, resources: Sequence[str] = ()) -> OpenTime:
         """A machine that the shop does not have counts as down until further notice."""
         if machine not in self._open_times:
             self._open_times[machine] = OpenTime(Machine(machine, downtime=[Downtime(-MAX_TICKS)]))
-        return self._open_times[machine]
+        if not resources or not (closing := [name for name in resources if name in self._closing]):
+            return self._open_times[machine]
+        key = machine, *closing
+        if key not in self._joint_open_times:
+            holders = [self._closing[name] for name in closing]
+            self._joint_open_times[key] = OpenTime(self._open_times[machine].machine, holders)
+        return self._joint_open_times[key]
+
+    def can_always_take(self, machine: str, step: Operation) -> bool:
+        return self._lasting.can_take(self.open_time(machine).machine, step)
 
     def open_row(self, key: OperationKey) -> Placement | None:
         """The row of an operation that is planned and has not started."""

@@ -1,77 +1,172 @@
-"""What an open operation waits for in its job: the release, the routing, lags, other jobs, blocked work."""
+"""What an open operation waits for in its job: releases, the routing, lags, other jobs, blocked work."""
 
-from collections.abc import Sequence
+import graphlib
+from collections.abc import Iterable
+from typing import NamedTuple
 
-from fjsp_solver.model import Job, Operation, OperationKey
+from fjsp_solver.model import Job, Operation, OperationKey, ShopError
 from fjsp_solver.verify.audit import Audit, Kind, Placement, named
+from fjsp_solver.verify.transfer import check_transfer, hands_on_lots
+
+
+class _Wait(NamedTuple):
+    until: int
+    row: Placement
+
+
+class _Behind(NamedTuple):
+    """What an operation and its ancestors mean for a step that follows it."""
+
+    awaited: _Wait | None
+    """The last to clear of those that it must wait for to their end."""
+    latest: _Wait | None
+    """The last to clear of all. Pieces are not handed on through started work, so that waits for this."""
+    blocked: OperationKey | None
+
+
+_NOTHING = _Behind(None, None, None)
 
 
 def check_jobs(audit: Audit) -> dict[OperationKey, int]:
-    """Returns when its job lets each planned operation start."""
-    last_keys = {job.id: (job.id, job.operations[-1].id) for job in audit.shop.jobs if job.operations}
+    """Returns when its job lets each planned operation start; with transfer lots, its own start."""
+    jobs = {job.id: job for job in audit.shop.jobs}
+    names = {name for step in audit.steps.values() for name in step.after}
+    ends = {name: _whole_job(audit, jobs[name]) for name in names if name in jobs}
     ready: dict[OperationKey, int] = {}
     for job in audit.shop.jobs:
-        # Progress may be out of order, so the earlier operation that clears last need not be the last.
-        latest: Placement | None = None
-        blocked: list[OperationKey] = []
-        keys = ((job.id, step.id) for step in job.operations)
-        started = [audit.rows[key] for key in keys if key in audit.started and key in audit.rows]
-        last_started = max(started, key=lambda row: row.end, default=None)
-        for step in job.operations:
+        routing = _routing(job)
+        rework = _started_descendants(audit, job, routing) if audit.started else {}
+        # Progress may be out of order, so the ancestor that clears last need not be the nearest.
+        behind: dict[str, _Behind] = {}
+        givers: dict[str, Placement] = {}
+        for step, earlier in routing:
             key = job.id, step.id
-            if key not in audit.started:
-                awaited = [last_keys[other] for other in step.after if other in last_keys]
-                _check_blocking(audit, key, step, blocked + awaited)
-                if key in audit.rows:
-                    ready[key] = _check_waits(audit, job, audit.rows[key], latest, awaited)
-                    if last_started and last_started.end > ready[key]:
-                        ready[key] = _check_wait(audit, "routing", audit.rows[key], last_started, lag=0)
-                elif key in audit.blocked:
-                    blocked = [key]
             row = audit.rows.get(key)
-            if row and (latest is None or _cleared(row) >= _cleared(latest)):
-                latest = row
+            awaited, latest, blocked = (
+                behind[earlier[0]] if len(earlier) == 1 else _joined(behind[name] for name in earlier)
+            )
+            if key in audit.started:
+                awaited = latest
+            else:
+                others = [ends[name] for name in step.after if name in ends] if step.after else ()
+                if audit.blocked:
+                    obstacle = blocked or next((other.blocked for other in others if other.blocked), None)
+                    _check_blocking(audit, key, step, obstacle)
+                    blocked = key if key in audit.blocked else blocked
+                if row:
+                    ready[key] = _check_waits(audit, job, row, awaited, others, rework.get(step.id))
+                    for giver in [givers[name] for name in earlier if name in givers] if givers else ():
+                        check_transfer(audit, giver, row)
+                        ready[key] = max(ready[key], min(row.start, giver.end + giver.step.lag))
+            if row:
+                own = _Wait(row.end + step.lag, row)
+                latest = _later(latest, own)
+                if hands_on_lots(step):
+                    givers[step.id] = row
+                else:
+                    awaited = _later(awaited, own)
+            behind[step.id] = _Behind(awaited, latest, blocked)
     return ready
 
 
-def _cleared(row: Placement) -> int:
-    return row.end + row.step.lag
+def _routing(job: Job) -> list[tuple[Operation, tuple[str, ...]]]:
+    """Each step with those that it follows, and after them."""
+    routing: list[tuple[Operation, tuple[str, ...]]] = []
+    before: tuple[str, ...] = ()
+    is_chain = True
+    for step in job.operations:
+        if step.follows is not None:
+            before, is_chain = tuple(dict.fromkeys(step.follows)), False
+        routing.append((step, before))
+        before = (step.id,)
+    if is_chain:
+        return routing
+    by_id = {step.id: (step, earlier) for step, earlier in routing}
+    try:
+        order = graphlib.TopologicalSorter({step.id: earlier for step, earlier in routing}).static_order()
+        return [by_id[name] for name in order]
+    except (graphlib.CycleError, KeyError):
+        raise ShopError(f"job {job.id}: `follows` has a cycle or names an unknown step") from None
 
 
-def _check_blocking(
-    audit: Audit, key: OperationKey, step: Operation, awaited: Sequence[OperationKey]
-) -> None:
-    if not audit.blocked:
-        return
-    obstacle = next((other for other in awaited if other in audit.blocked), None)
+def _later(first: _Wait | None, second: _Wait | None) -> _Wait | None:
+    return second if first is None or (second is not None and second.until >= first.until) else first
+
+
+def _joined(branches: Iterable[_Behind]) -> _Behind:
+    joined = _NOTHING
+    for awaited, latest, blocked in branches:
+        joined = _Behind(
+            _later(joined.awaited, awaited), _later(joined.latest, latest), joined.blocked or blocked
+        )
+    return joined
+
+
+def _whole_job(audit: Audit, job: Job) -> _Behind:
+    """What `after` waits for. The lag of started work is for its own followers, if it has any."""
+    followed = {name for _, earlier in _routing(job) for name in earlier}
+    last, blocked = None, None
+    for step in job.operations:
+        key = job.id, step.id
+        if row := audit.rows.get(key):
+            lag = 0 if key in audit.started and step.id in followed else step.lag
+            last = _later(last, _Wait(row.end + lag, row))
+        elif key in audit.blocked:
+            blocked = key
+    return _Behind(last, last, blocked)
+
+
+def _started_descendants(
+    audit: Audit, job: Job, routing: list[tuple[Operation, tuple[str, ...]]]
+) -> dict[str, _Wait | None]:
+    """For each step, the one that ends last."""
+    last: dict[str, _Wait | None] = {}
+    for step, earlier in reversed(routing):
+        key, wait = (job.id, step.id), last.get(step.id)
+        if key in audit.started and key in audit.rows:
+            wait = _later(wait, _Wait(audit.rows[key].end, audit.rows[key]))
+        for name in earlier if wait else ():
+            last[name] = _later(last.get(name), wait)
+    return last
+
+
+def _check_blocking(audit: Audit, key: OperationKey, step: Operation, obstacle: OperationKey | None) -> None:
     if obstacle and key in audit.rows:
         audit.flag("blocked", key, f"is planned, but waits for {named(obstacle)}, which is blocked")
     elif not obstacle and key in audit.blocked:
-        usable = [machine for machine in step.durations if audit.open_time(machine).can_always_take(step)]
+        usable = [machine for machine in step.durations if audit.can_always_take(machine, step)]
         if usable:
             audit.flag("blocked", key, f"is left as blocked, but could run on {', '.join(usable)}")
 
 
 def _check_waits(
-    audit: Audit, job: Job, row: Placement, latest: Placement | None, awaited: Sequence[OperationKey]
+    audit: Audit,
+    job: Job,
+    row: Placement,
+    ancestor: _Wait | None,
+    other_jobs: Iterable[_Behind],
+    descendant: _Wait | None,
 ) -> int:
-    ready = audit.shop.now
-    for release in (job.release, row.step.release):
-        if release is not None:
-            ready = max(ready, release)
-            if row.start < release:
-                fault = f"starts at {audit.time(row.start)}, before its release at {audit.time(release)}"
-                audit.flag("release", row.key, fault)
-    if latest:
-        ready = max(ready, _check_wait(audit, "routing", row, latest))
-    for key in awaited:
-        if key in audit.rows:
-            ready = max(ready, _check_wait(audit, "after", row, audit.rows[key]))
+    ready, release = audit.shop.now, job.release
+    if row.step.release is not None:
+        release = row.step.release if release is None else max(release, row.step.release)
+    if release is not None:
+        ready = max(ready, release)
+        if row.start < release:
+            fault = f"starts at {audit.time(row.start)}, before its release at {audit.time(release)}"
+            audit.flag("release", row.key, fault)
+    if ancestor:
+        ready = max(ready, _check_wait(audit, "routing", row, ancestor))
+    for other in other_jobs:
+        if other.awaited:
+            ready = max(ready, _check_wait(audit, "after", row, other.awaited))
+    if descendant and descendant.until > ready:
+        ready = _check_wait(audit, "routing", row, descendant)
     return ready
 
 
-def _check_wait(audit: Audit, kind: Kind, row: Placement, earlier: Placement, lag: int | None = None) -> int:
-    ready = _cleared(earlier) if lag is None else earlier.end + lag
+def _check_wait(audit: Audit, kind: Kind, row: Placement, wait: _Wait) -> int:
+    ready, earlier = wait
     if row.start < earlier.end:
         fault = f"before {named(earlier.key)} ends at {audit.time(earlier.end)}"
         audit.flag(kind, row.key, f"starts at {audit.time(row.start)}, {fault}")

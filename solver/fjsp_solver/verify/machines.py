@@ -1,10 +1,18 @@
-"""Each machine does one thing at a time: first all started work, then open work with its setups."""
+"""Each place of a machine does one thing at a time: first all started work, then open work with setups."""
 
 from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from operator import attrgetter
 from typing import NamedTuple
 
-from fjsp_solver.model import Machine
-from fjsp_solver.verify.audit import Audit, Placement, named
+from fjsp_solver.model import Machine, OperationKey
+from fjsp_solver.verify.audit import Audit, Placement, Violation, named
+from fjsp_solver.verify.capacity import check_resources, last_started
+from fjsp_solver.verify.places import check_places
+from fjsp_solver.verify.setups import check_setup
+
+RETRIED_ROWS = 50_000
+"""Bounds the search for places at which setups do not clash over resources: its tries times the rows."""
 
 
 class Turn(NamedTuple):
@@ -15,65 +23,77 @@ class Turn(NamedTuple):
     """When the machine could be free and set up for it."""
 
 
-def check_queues(audit: Audit) -> dict[str, list[Turn]]:
-    """Returns each machine's open work, in order."""
-    started: dict[str, Placement] = {}
+class _Places(NamedTuple):
+    machine: Machine
+    started: Mapping[int, Placement]
+    rows: Sequence[Placement]
+
+
+def check_machines_and_resources(audit: Audit) -> dict[str, list[Turn]]:
+    """Returns the open work, in order, of each machine that has one place."""
+    started: dict[str, list[Placement]] = defaultdict(list)
     waiting: dict[str, list[Placement]] = defaultdict(list)
     for key, row in audit.rows.items():
-        if key not in audit.started:
-            waiting[row.machine].append(row)
-        elif (last := started.get(row.machine)) is None or (row.end, row.start) >= (last.end, last.start):
-            started[row.machine] = row
-    return {machine: _check_queue(audit, rows, started.get(machine)) for machine, rows in waiting.items()}
+        (started if key in audit.started else waiting)[row.machine].append(row)
+    queues, several = {}, []
+    for name, rows in waiting.items():
+        machine = audit.open_time(name).machine
+        rows.sort(key=attrgetter("start", "end"))
+        if machine.capacity is None:
+            for row in rows:
+                check_setup(audit, machine, row, None, is_next=True)
+        elif machine.capacity == 1:
+            previous = max(reversed(started[name]), key=attrgetter("end", "start"), default=None)
+            queues[name] = _check_queue(audit, machine, rows, previous)
+        else:
+            last = last_started(started[name], machine.capacity, machine.family, on_places=True)
+            several.append(_Places(machine, last, rows))
+    _check_places_and_resources(audit, several)
+    return queues
 
 
-def _check_queue(audit: Audit, rows: list[Placement], previous: Placement | None) -> list[Turn]:
+def _check_queue(
+    audit: Audit, machine: Machine, rows: list[Placement], previous: Placement | None
+) -> list[Turn]:
     turns: list[Turn] = []
-    for row in sorted(rows, key=lambda row: (row.start, row.end)):
+    for row in rows:
         if previous and row.start < previous.end:
             fault = f"on {row.machine}, before {named(previous.key)} ends there at {audit.time(previous.end)}"
             audit.flag("overlap", row.key, f"starts at {audit.time(row.start)} {fault}")
             turns.append(Turn(row, previous.end))
         else:
-            turns.append(Turn(row, _check_setup(audit, row, previous, is_next=not turns)))
+            turns.append(Turn(row, check_setup(audit, machine, row, previous, is_next=not turns)))
         if previous is None or row.end >= previous.end:
             previous = row
     return turns
 
 
-def _setup_time(machine: Machine, before: str | None, after: str | None) -> int:
-    if before is None or after is None:
-        return 0
-    return machine.setups.get((before, after), 0 if before == after else machine.default_setup)
-
-
-def _setup_may_begin(audit: Audit, row: Placement, previous: Placement | None, is_next: bool) -> int:
-    begin, report = audit.shop.now, audit.reports.get(row.key)
-    under_way = is_next and report and report.status == "setup" and report.machine == row.machine
-    if report and under_way and (previous is None or previous.end <= report.start):
-        begin = min(begin, report.start)
-    # Work in the past is a fault of its own, and no reason to blame its setup too.
-    begin = min(begin, row.start)
-    return max(begin, previous.end) if previous else begin
-
-
-def _check_setup(audit: Audit, row: Placement, previous: Placement | None, *, is_next: bool) -> int:
-    open_time, time = audit.open_time(row.machine), audit.time
-    family = previous.step.family if previous else open_time.machine.family
-    work = _setup_time(open_time.machine, family, row.step.family)
-    free = _setup_may_begin(audit, row, previous, is_next)
-    soonest = open_time.earliest_run(free, work)
-    if soonest is None or soonest[1] > row.start:
-        until = f"before {time(soonest[1])}" if soonest else "before the machine closes"
-        fault = f"the setup of {row.machine} from {family} to {row.step.family} cannot end {until}"
-        audit.flag("setup", row.key, f"starts at {time(row.start)}, but {fault}")
-        return row.start
-    if row.setup_start is not None and row.setup_start < free:
-        fault = f"but {row.machine} is not free for it until {time(free)}"
-        audit.flag("setup", row.key, f"has its setup from {time(row.setup_start)}, {fault}")
-    elif row.setup_start is not None:
-        stated = open_time.earliest_run(row.setup_start, work)
-        if stated is None or stated[1] > row.start:
-            fault = f"too late for its start at {time(row.start)}"
-            audit.flag("setup", row.key, f"has its setup from {time(row.setup_start)}, {fault}")
-    return soonest[1]
+def _check_places_and_resources(audit: Audit, several: Sequence[_Places]) -> None:
+    """The places decide how long setups hold their resources, so a clash may go away with other places."""
+    movable = {row.key for places in several for row in places.rows}
+    before, tries = len(audit.violations), max(4, RETRIED_ROWS // max(50, len(audit.rows)))
+    first_found: list[Violation] = []
+    pending: list[dict[OperationKey, int]] = [{}]
+    while pending and tries:
+        longest_setups, tries = pending.pop(), tries - 1
+        for places in several:
+            check_places(audit, *places, longest_setups)
+        placed = len(audit.violations) == before
+        clashes = check_resources(audit) if audit.shop.resources else []
+        if placed and not clashes:
+            return
+        first_found = first_found or audit.violations[before:]
+        del audit.violations[before:]
+        remedies = [
+            [
+                (key, audit.setups[key].work - 1)
+                for key in clash
+                if key in movable and key in audit.setups and audit.setups[key].work
+            ]
+            for clash in clashes
+        ]
+        if placed and all(remedies):
+            pending += [longest_setups | dict([remedy]) for remedy in remedies[0]]
+            if len(remedies) > 1:
+                pending.append(longest_setups | dict(each[0] for each in remedies))
+    audit.violations += first_found

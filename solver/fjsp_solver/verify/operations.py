@@ -1,8 +1,10 @@
-"""Each operation on its own: one complete row, a machine that can do it, and the open time it takes."""
+"""Each operation on its own: one complete row, a machine and resources for it, and its open time."""
 
-from fjsp_solver.model import OperationKey
+from fjsp_solver.model import Machine, OperationKey
 from fjsp_solver.schedule import Schedule, ScheduledOperation
-from fjsp_solver.verify.audit import Audit, Placement
+from fjsp_solver.verify.audit import Audit, Placement, listed, together
+from fjsp_solver.verify.needs import fills_exactly, scaled, unit_names
+from fjsp_solver.verify.open_time import OpenTime
 
 
 def match_rows(audit: Audit, schedule: Schedule) -> None:
@@ -32,7 +34,17 @@ def _accept(audit: Audit, key: OperationKey, row: ScheduledOperation) -> None:
         start, end = audit.time(row.start), audit.time(row.end)
         audit.flag("malformed", key, f"ends at {end}, before its start at {start}")
     else:
-        audit.rows[key] = Placement(key, audit.steps[key], row.machine, row.start, row.end, row.setup_start)
+        audit.rows[key] = Placement(
+            key,
+            audit.steps[key],
+            row.machine,
+            row.start,
+            row.end,
+            row.setup_start,
+            row.resources,
+            row.setup_resources,
+            row.place,
+        )
 
 
 def check_work(audit: Audit) -> None:
@@ -42,16 +54,37 @@ def check_work(audit: Audit) -> None:
             continue
         if row.start < now:
             audit.flag("now", key, f"starts at {audit.time(row.start)}, but it is already {audit.time(now)}")
-        if row.machine in row.step.durations:
-            _check_time(audit, row, row.step.durations[row.machine])
-        else:
-            eligible = ", ".join(row.step.durations)
-            audit.flag("eligibility", key, f"is on {row.machine}, but can only run on {eligible}")
+        step, open_time = row.step, audit.open_time(row.machine, row.resources)
+        machine = open_time.machine
+        if row.machine not in step.durations:
+            audit.flag(
+                "eligibility", key, f"is on {row.machine}, but can only run on {', '.join(step.durations)}"
+            )
+        elif not (row.resources or step.needs or step.by or machine.needs):
+            _check_time(audit, row, open_time, scaled(step.durations[row.machine], machine))
+        elif _check_needs(audit, row, machine):
+            *others, work = audit.resources.work_times(step, machine, row.resources)
+            fitting = (it for it in others if open_time.earliest_run(row.start, it) == (row.start, row.end))
+            _check_time(audit, row, open_time, next(fitting, work))
 
 
-def _check_time(audit: Audit, row: Placement, work: int) -> None:
-    time, machine = audit.time, row.machine
-    needed = audit.open_time(machine).earliest_run(row.start, work)
+def _check_needs(audit: Audit, row: Placement, machine: Machine) -> bool:
+    if fills_exactly(audit.resources.for_work(row.step, machine), row.resources):
+        return True
+    needed = unit_names(row.step.needs, machine.needs)
+    if by := (row.step.by or {}).get(machine.id):
+        needed.append(f"one of {', '.join(by)}")
+    audit.flag(
+        "resource", row.key, f"has {listed(row.resources)}, but on {machine.id} it needs {listed(needed)}"
+    )
+    return False
+
+
+def _check_time(audit: Audit, row: Placement, open_time: OpenTime, work: int) -> None:
+    needed = open_time.earliest_run(row.start, work)
+    if needed == (row.start, row.end) and (row.step.interruptible or row.end == row.start + work):
+        return
+    time, machine = audit.time, together(row.machine, row.resources)
     if needed is None:
         audit.flag(
             "calendar", row.key, f"starts at {time(row.start)}, but {machine} closes before it can end"
@@ -62,6 +95,6 @@ def _check_time(audit: Audit, row: Placement, work: int) -> None:
     elif needed[1] != row.start + work and not row.step.interruptible:
         fault = f"may not pause, but from {time(row.start)} {machine} is not open for long enough"
         audit.flag("interrupted", row.key, fault)
-    elif needed[1] != row.end:
+    else:
         fault = f"ends at {time(row.end)}, but from {time(row.start)} its work on {machine} lasts"
         audit.flag("duration", row.key, f"{fault} until {time(needed[1])}")

@@ -1,11 +1,12 @@
 """Pins and frozen work."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence, Set
 
-from fjsp_solver.model import Frozen, OperationKey
-from fjsp_solver.verify.audit import Audit, Placement, named
+from fjsp_solver.model import Frozen, OperationKey, Pin
+from fjsp_solver.verify.audit import Audit, Placement, listed, named
 from fjsp_solver.verify.machines import Turn
+from fjsp_solver.verify.needs import filled, scaled
 
 
 def check_pins(audit: Audit, released: Set[OperationKey]) -> None:
@@ -15,30 +16,52 @@ def check_pins(audit: Audit, released: Set[OperationKey]) -> None:
             continue
         if pin.machine is not None and pin.machine != row.machine:
             # Nothing can make it impossible to wait for a machine that will always take the work.
-            always_possible = pin.start is None and audit.open_time(pin.machine).can_always_take(row.step)
+            always_possible = (
+                pin.start is None and not pin.resources and audit.can_always_take(pin.machine, row.step)
+            )
             if always_possible or key not in released:
                 audit.flag("pin", key, f"is on {row.machine}, but is pinned to {pin.machine}")
         if pin.start is not None and pin.start != row.start and key not in released:
             audit.flag(
                 "pin", key, f"starts at {audit.time(row.start)}, but is pinned to {audit.time(pin.start)}"
             )
+        if pin.resources and key not in released and not _has_pinned_resources(audit, row, pin):
+            audit.flag("pin", key, f"has {_resources_text(row)}, but is pinned to {listed(pin.resources)}")
+
+
+def _has_pinned_resources(audit: Audit, row: Placement, pin: Pin) -> bool:
+    """One that no need of the work can take is meant for the setup, if there is one."""
+    machine, lacking = audit.open_time(row.machine).machine, Counter(pin.resources) - Counter(row.resources)
+    if any(name in options for options in audit.resources.for_work(row.step, machine) for name in lacking):
+        return False
+    if row.setup_resources:
+        return not lacking - Counter(row.setup_resources)
+    return filled(audit.resources.for_setup(row.step, machine), lacking) == lacking.total()
+
+
+def _resources_text(row: Placement) -> str:
+    setup = f" ({listed(row.setup_resources)} for its setup)" if row.setup_resources else ""
+    return listed(row.resources) + setup
 
 
 def check_frozen(
     audit: Audit,
-    released: Set[OperationKey],
     queues: Mapping[str, Sequence[Turn]],
     job_ready: Mapping[OperationKey, int],
 ) -> None:
     held: dict[str, dict[OperationKey, Frozen]] = defaultdict(dict)
-    for key, frozen in {(frozen.job, frozen.operation): frozen for frozen in audit.shop.frozen}.items():
+    for key, frozen in audit.frozen.items():
         row = audit.open_row(key)
-        if row is None or key in released:
+        if row is None:
             continue
-        if row.machine == frozen.machine:
+        if row.machine != frozen.machine:
+            audit.flag("frozen", key, f"is on {row.machine}, but is frozen on {frozen.machine}")
+            continue
+        _check_resources(audit, row, frozen)
+        if row.machine in queues:
             held[row.machine][key] = frozen
         else:
-            audit.flag("frozen", key, f"is on {row.machine}, but is frozen on {frozen.machine}")
+            _check_start(audit, row, frozen, row.start)
     for machine, in_order in held.items():
         for (key, frozen), (row, machine_ready) in zip(in_order.items(), queues[machine], strict=False):
             if row.key != key:
@@ -46,7 +69,20 @@ def check_frozen(
                     "frozen", key, f"is frozen, but has lost its turn on {machine} to {named(row.key)}"
                 )
                 break
-            _check_start(audit, row, frozen, max(frozen.start, machine_ready, job_ready[key]))
+            # How soon its resources were free is not known here, so such work may start late.
+            shares = row.resources or row.setup_resources
+            earliest = row.start if shares else max(frozen.start, machine_ready, job_ready[key])
+            _check_start(audit, row, frozen, earliest)
+
+
+def _check_resources(audit: Audit, row: Placement, frozen: Frozen) -> None:
+    if Counter(frozen.resources) - Counter(row.resources):
+        audit.flag(
+            "frozen", row.key, f"has {listed(row.resources)}, but is frozen with {listed(frozen.resources)}"
+        )
+    elif row.setup_resources and Counter(frozen.setup_resources) - Counter(row.setup_resources):
+        fault = f"for its setup, but is frozen with {listed(frozen.setup_resources)}"
+        audit.flag("frozen", row.key, f"has {listed(row.setup_resources)} {fault}")
 
 
 def _check_start(audit: Audit, row: Placement, frozen: Frozen, earliest: int) -> None:
@@ -65,7 +101,8 @@ def _check_start(audit: Audit, row: Placement, frozen: Frozen, earliest: int) ->
 
 
 def _sooner_start(audit: Audit, row: Placement, earliest: int) -> int | None:
-    open_time, work = audit.open_time(row.machine), row.step.durations.get(row.machine, 0)
+    open_time = audit.open_time(row.machine)
+    work = scaled(row.step.durations.get(row.machine, 0), open_time.machine)
     if work == 0:
         return earliest if earliest < row.start else None
     for opens, _ in open_time.stretches(earliest, row.start):

@@ -10,6 +10,7 @@ from fjsp_solver import (
     Machine,
     Pin,
     Progress,
+    Resource,
     Shifts,
     Shop,
     ShopError,
@@ -17,6 +18,8 @@ from fjsp_solver import (
     repair,
     solve,
 )
+from fjsp_solver.problem.validation import validate
+from tests.support.shops import ALL_RULES, NEW_RULES, mutated, random_shop
 from tests.support.tiny import job, on
 
 ONE = [job("a", on(A=1))]
@@ -54,6 +57,56 @@ BAD_SHOPS = {
     "done work needs an end": Shop(ONE, progress=[Progress("a", "1", "done", "A", 0)]),
     "progress .* -3 is not": Shop(ONE, progress=[Progress("a", "1", "running", "A", 0, remaining=-3)]),
 }
+
+
+def one_step(machine=None, resource=None, **step):
+    resources = [Resource("R", **{"groups": ["G"]} | (resource or {}))]
+    return Shop([job("a", on(**{"A": 1} | step))], [Machine("A", **machine or {})], resources=resources)
+
+
+BAD_SHOPS |= {
+    "operation 1: `needs` names the unknown resource or group X": one_step(needs=["R", "X"]),
+    "`setup_needs` names the unknown resource or group X": one_step(setup_needs={"X": 1}),
+    "machine A: `needs` names the unknown": one_step({"needs": ["X"]}),
+    "`by` names the unknown resource or group X": one_step(by={"A": {"X": 1}}),
+    "`by` must give the ticks": one_step(by={"A": {}}),
+    "`by`: -1 is not": one_step(by={"A": {"G": -1}}),
+    "`by` names the machine B": one_step(by={"B": {"G": 1}}),
+    "`setup` names the machine B": one_step(setup={"B": 1}),
+    "`setup`: 1.5 is not": one_step(setup=1.5),
+    "`fixed_durations` names the machine B": one_step(fixed_durations={"B": 1}),
+    "`needs` must be a list": one_step(needs="R"),
+    "`groups` must be a list": one_step(resource={"groups": "G"}),
+    "count of G .* not 0": one_step(needs={"G": 0}),
+    "count of G .* not 1.5": one_step(needs={"G": 1.5}),
+    "count of G .* not 101": one_step(needs=["G"] * 101),
+    "resource R is listed 2 times": Shop(ONE, resources=[Resource("R")] * 2),
+    "resource A has the id of a machine": Shop(ONE, resources=[Resource("A")]),
+    "resource R has the name of a group": one_step(resource={"groups": ["R"]}),
+    "downtime of resource R ends before": one_step(resource={"downtime": [Downtime(5, 4)]}),
+    "resource R: the capacity .* not 0": one_step(resource={"capacity": 0}),
+    "machine A: the capacity .* not 2.5": one_step({"capacity": 2.5}),
+    **{
+        f"efficiency .* not {bad}": one_step({"efficiency": bad}) for bad in (0, -1, 1e-9, math.inf, math.nan)
+    },
+    "`transfer_quantity` must be .* not 0": one_step(transfer_quantity=0),
+    "`quantity` must be .* not nan": one_step(quantity=math.nan, transfer_quantity=1),
+    "operation 1: 0.5 is not a whole number of ticks within": one_step(release=0.5),
+    f"adds up to {2 * MAX_TICKS}": one_step({"efficiency": 0.5}, A=MAX_TICKS),
+    f"adds up to {MAX_TICKS + 2}": one_step(setup=2, by={"A": {"R": MAX_TICKS}}),
+    "follows the unknown operation 9": one_step(follows=["9"]),
+    "follow each other: 1 -> 2 -> 1": Shop([job("a", on(A=1, follows=["2"]), on(A=1))]),
+    "pin .* names the unknown resource X": Shop(ONE, pins=[Pin("a", "1", resources=["X"])]),
+    "the place must be": Shop(ONE, frozen=[Frozen("a", "1", "A", 0, place=-1)]),
+}
+
+
+def test_what_is_only_unusual_is_accepted():
+    shops = [random_shop(seed, rules=ALL_RULES | NEW_RULES) for seed in range(50)]
+    shops += [mutated(shop, seed) for seed, shop in enumerate(shops)]
+    shops.append(one_step({"capacity": 10**30}, {"capacity": None}, needs={"G": 100}, quantity=0))
+    shops.append(Shop(ONE, progress=[Progress("a", "1", "running", "A", 0, resources=["gone"])]))
+    assert [validate(shop) for shop in shops] == [None] * len(shops)
 
 
 @pytest.mark.parametrize("message", BAD_SHOPS)

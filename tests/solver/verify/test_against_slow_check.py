@@ -39,5 +39,6 @@ def test_verify_and_the_slow_check_agree_on_damaged_schedules():
             faults = slow_faults(shop, schedule, result.released)
             assert bool(violations) == bool(faults), (seed, violations, faults)
             kinds.update([violation.kind for violation in violations] or ["valid"])
-    assert set(kinds) == {"valid", *get_args(Kind)} - {"missing", "duplicate", "unknown", "malformed"}
+    elsewhere = {"missing", "duplicate", "unknown", "malformed", "resource", "capacity", "transfer"}
+    assert set(kinds) == {"valid", *get_args(Kind)} - elsewhere
     assert kinds["valid"] > 200

@@ -88,7 +88,7 @@ def test_what_waits_for_blocked_work_is_blocked_too():
     shop = Shop(jobs, [Machine("M", downtime=[Downtime(0)]), Machine("N")])
     assert found(shop, blocked("a1"), blocked("a2"), blocked("b1")) == []
     assert found(shop, blocked("a1"), blocked("a2"), row("b1", "N", 0, 1)) == ["blocked b1"]
-    assert found(shop, blocked("a1"), row("a2", "N", 0, 1), row("b1", "N", 1, 2)) == ["blocked a2"]
+    assert found(shop, blocked("a1"), row("a2", "N", 0, 1), blocked("b1")) == ["blocked a2"]
 
 
 def test_messages_spell_instants_as_the_caller_asks():

@@ -1,0 +1,101 @@
+"""No more at a time than a machine has places or a resource has units."""
+
+import heapq
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from typing import NamedTuple
+
+from fjsp_solver.model import OperationKey
+from fjsp_solver.verify.audit import Audit, Placement, named
+from fjsp_solver.verify.needs import has_setup_needs
+
+
+class Hold(NamedTuple):
+    start: int
+    end: int
+    key: OperationKey
+    units: int = 1
+
+
+Holder = tuple[int, OperationKey]
+"""Until when one place or unit is held, and by whom."""
+
+
+def last_started(
+    rows: Iterable[Placement], capacity: int, family: str | None = None, *, on_places: bool = False
+) -> dict[int, Placement]:
+    """The started work that ends last on each unit, or on each place of a machine that had `family`."""
+    last: dict[int, Placement] = {}
+    for row in sorted(rows, key=lambda row: (row.start, row.end)):
+        number = row.place if on_places else None
+        if number is None or not 0 <= number < capacity:
+            unused = next(number for number in range(len(last) + 1) if number not in last)
+            free = {number: other.step.family for number, other in last.items() if other.end <= row.start}
+            if unused < capacity:
+                free[unused] = family
+            fitting = [number for number in free if on_places and free[number] == row.step.family]
+            number = min(fitting or free) if free else min(last, key=lambda it: (last[it].end, it))
+        if number not in last or row.end >= last[number].end:
+            last[number] = row
+    return last
+
+
+def overloads(
+    started: Iterable[Placement], holds: Iterable[Hold], capacity: int
+) -> Iterator[tuple[Hold, list[Holder]]]:
+    """Each hold that finds no room, with those in its way, the first to end first."""
+    holders = sorted((row.end, row.key) for row in started)
+    for hold in sorted(holds, key=lambda hold: hold[:2]):
+        while holders and holders[0][0] <= hold.start:
+            heapq.heappop(holders)
+        if len(holders) + hold.units > capacity:
+            yield hold, list(holders)
+        else:
+            for _ in range(hold.units):
+                heapq.heappush(holders, (hold.end, hold.key))
+
+
+def check_resources(audit: Audit) -> list[list[OperationKey]]:
+    """Returns the operations that take part in each clash."""
+    started: dict[str, list[Placement]] = defaultdict(list)
+    holds: dict[str, list[Hold]] = defaultdict(list)
+    for key, row in audit.rows.items():
+        if key in audit.started:
+            for name in row.resources:
+                started[name].append(row)
+        else:
+            for start, end, names in _held(audit, row):
+                for name, units in Counter(names).items() if len(names) > 1 else ((names[0], 1),):
+                    holds[name].append(Hold(start, end, key, units))
+    clashes = []
+    for name, resource in audit.resources.by_id.items():
+        if resource.capacity is not None and name in holds:
+            last = last_started(started[name], resource.capacity).values()
+            for hold, holders in overloads(last, holds[name], resource.capacity):
+                audit.flag("capacity", hold.key, _clash_text(audit, name, resource.capacity, hold, holders))
+                clashes.append([*(key for _, key in holders), hold.key])
+    return clashes
+
+
+def _held(audit: Audit, row: Placement) -> Iterator[tuple[int, int, Sequence[str]]]:
+    """The part of a setup that lies in the past is a fact, and clashes with nothing."""
+    start, now = row.start, audit.shop.now
+    if setup := audit.setups.get(row.key):
+        if not has_setup_needs(row.step, audit.open_time(row.machine).machine):
+            start = min(start, max(setup.start, now))
+        elif setup.work and setup.end > now:
+            yield max(setup.start, now), setup.end, row.setup_resources
+    if row.resources:
+        yield start, row.end, row.resources
+
+
+def _clash_text(audit: Audit, name: str, capacity: int, hold: Hold, holders: Sequence[Holder]) -> str:
+    if hold.units > capacity:
+        return f"takes {hold.units} units of {name}, which has {capacity}"
+    until, other = holders[0]
+    if capacity == 1:
+        fault = f"{named(other)} holds it until {audit.time(until)}"
+    else:
+        fault = f"{len(holders)} of its {capacity} units are held, one by {named(other)} until "
+        fault += audit.time(until)
+    return f"takes {name} at {audit.time(hold.start)}, but {fault}"
