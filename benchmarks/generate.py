@@ -6,11 +6,13 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from fjsp_solver import Job, Machine, Operation, Shifts, Shop
+from fjsp_solver import Job, Machine, Operation, Resource, Shifts, Shop
 
 FAMILIES = ("steel", "brass", "aluminium", "titanium", "nylon")
 THREE_SHIFTS = Shifts(480, ((0, 450),))
 """In minutes: around the clock, with a break of half an hour at the end of each shift."""
+DAY = 1440
+EARLY, LATE, BOTH = (Shifts(DAY, (span,)) for span in ((360, 840), (840, 1320), (360, 1320)))
 
 
 def plain_shop(
@@ -38,6 +40,61 @@ def real_shop(operations: int = 200, *, machines: int | None = None, steps: int 
     return Shop(
         [replace(job, due=_shortest_work(job) + round(rng.uniform(0.1, 0.9) * load)) for job in jobs],
         [Machine(name, calendar=THREE_SHIFTS, setups=_setups(rng)) for name in names],
+    )
+
+
+def staffed_shop(operations: int = 10_000, *, seed: int = 0) -> Shop:
+    """Minutes in a shop with due dates, of 10 work centres with 6 machines each, and a bench of 300 places.
+
+    Its 40 operators work an early or a late shift, and each knows two centres. A setter sets up the machines
+    of the first centre, and one step in five needs one of 20 tools.
+    """
+    rng = random.Random(seed)
+    centres = [[f"C{centre}-{number}" for number in range(6)] for centre in range(10)]
+    machines = [
+        Machine(
+            name,
+            calendar=BOTH,
+            setups=_setups(rng),
+            efficiency=rng.choice((1, 1, 0.8)),
+            needs=[f"operators-{centre}"],
+            setup_needs=None if centre else ["SETTER"],
+        )
+        for centre, names in enumerate(centres)
+        for name in names
+    ]
+    operators = [
+        Resource(
+            f"OP-{number}",
+            groups=[f"operators-{centre % 10}" for centre in (number, number + 1)],
+            calendar=EARLY if number < 20 else LATE,
+        )
+        for number in range(40)
+    ]
+    tools = [Resource(f"TOOL-{number}", capacity=rng.choice((1, 1, 2))) for number in range(20)]
+
+    def step(position: int, family: str) -> Operation:
+        if rng.random() < 0.15:
+            return Operation(str(position), {"BENCH": rng.randint(240, 2400)}, family=family)
+        typical = rng.randint(15, 90)
+        durations = {
+            name: round(typical * rng.uniform(0.8, 1.3)) for name in _choices(rng, rng.choice(centres))
+        }
+        needs = [rng.choice(tools).id] if rng.random() < 0.2 else []
+        return Operation(str(position), durations, family=family, needs=needs)
+
+    def job(number: int) -> Job:
+        family = rng.choice(FAMILIES)
+        steps = [step(position, family) for position in range(1, 6)]
+        return Job(f"J{number}", steps, weight=rng.choice((1, 2, 2, 2, 4)))
+
+    jobs = [job(number + 1) for number in range(max(1, operations // 5))]
+    # An operator does about eight steps in a shift.
+    horizon = operations / (8 * len(operators)) * DAY
+    return Shop(
+        [replace(job, due=2 * _shortest_work(job) + round(rng.uniform(0.1, 1) * horizon)) for job in jobs],
+        [*machines, Machine("BENCH", capacity=300, calendar=BOTH)],
+        resources=[*operators, Resource("SETTER", calendar=BOTH), *tools],
     )
 
 

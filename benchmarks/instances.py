@@ -37,7 +37,7 @@ def suite(data: Path, names: Sequence[str] = ()) -> list[Instance]:
         Instance(
             row["instance"], data / "fjsplib" / row["path"], int(row["lower_bound"]), int(row["best_known"])
         )
-        for row in _rows(data / "suite.tsv")
+        for row in table_rows(data / "suite.tsv")
     ]
     return _chosen(listed, names)
 
@@ -45,7 +45,7 @@ def suite(data: Path, names: Sequence[str] = ()) -> list[Instance]:
 def with_setups(data: Path, names: Sequence[str] = ()) -> list[Instance]:
     """The instances of `setups/optima.tsv`: all of them, or those named."""
     folder = data / "setups"
-    optima = {row["instance"]: int(row["optimum"]) for row in _rows(folder / "optima.tsv")}
+    optima = {row["instance"]: int(row["optimum"]) for row in table_rows(folder / "optima.tsv")}
     return _chosen(
         [Instance(name, folder / f"{name}.fjs", best, best) for name, best in optima.items()], names
     )
@@ -54,7 +54,7 @@ def with_setups(data: Path, names: Sequence[str] = ()) -> list[Instance]:
 def best_rivals(data: Path) -> dict[str, tuple[int, list[str]]]:
     """For each instance of `paper-rivals.tsv`, the least makespan and the methods that reach it."""
     makespans: dict[str, dict[str, int]] = {}
-    for row in _rows(data / "paper-rivals.tsv"):
+    for row in table_rows(data / "paper-rivals.tsv"):
         method = row.pop("method")
         for name, makespan in row.items():
             makespans.setdefault(name, {})[method] = int(makespan)
@@ -76,7 +76,7 @@ def data_parser(description: str | None, *, seeds: int) -> argparse.ArgumentPars
     return parser
 
 
-def _rows(table: Path) -> list[dict[str, str]]:
+def table_rows(table: Path) -> list[dict[str, str]]:
     if not table.is_file():
         raise SystemExit(f"{table} is not there; docs/benchmarks.md says how to lay out the data folder")
     return list(csv.DictReader(table.read_text(encoding="utf-8").splitlines(), delimiter="\t"))

@@ -15,7 +15,10 @@ WORKERS = 8
 
 
 def least_makespan(shop: Shop, seconds: float, *, unit: int = 1) -> Schedule | None:
-    """Its best plan for a plain shop whose durations are multiples of `unit`; None if it found none."""
+    """Its best plan for a plain shop whose durations are multiples of `unit`; None if it found none.
+
+    Routings may branch, and `by` may name single resources of one unit.
+    """
     return _solved(shop, CPModel(_model(shop, unit).data()), seconds, unit)
 
 
@@ -102,14 +105,22 @@ def _on_the_real_clock(row: ScheduledOperation, shift: int, pause: int) -> Sched
 def _model(shop: Shop, unit: int) -> Model:
     model = Model()
     machines = {machine.id: model.add_machine() for machine in shop.all_machines}
+    workers = {resource.id: model.add_machine() for resource in shop.resources}
     for job in shop.jobs:
         peer_job = model.add_job()
         tasks = [model.add_task(job=peer_job) for _ in job.operations]
         for task, step in zip(tasks, job.operations, strict=True):
             for name, ticks in step.durations.items():
-                model.add_mode(task, machines[name], ticks // unit)
-        for earlier, later in pairwise(tasks):
-            model.add_end_before_start(earlier, later)
+                if by := (step.by or {}).get(name):
+                    for worker, own in by.items():
+                        model.add_mode(task, [machines[name], workers[worker]], own // unit)
+                else:
+                    model.add_mode(task, machines[name], ticks // unit)
+        by_id = {step.id: task for step, task in zip(job.operations, tasks, strict=True)}
+        for position, step in enumerate(job.operations):
+            listed_before = tasks[max(0, position - 1) : position]
+            for earlier in listed_before if step.follows is None else map(by_id.get, step.follows):
+                model.add_end_before_start(earlier, tasks[position])
     steps = [step for job in shop.jobs for step in job.operations]
     for machine in shop.all_machines:
         for old, new, ticks in _setups(machine, steps):
@@ -132,8 +143,11 @@ def _solved(shop: Shop, peer: CPModel, seconds: float, unit: int, **parameters: 
     tasks = peer.solve(time_limit=seconds, num_workers=WORKERS, **parameters).best.tasks
     if not tasks:
         return None
-    keys, machines = [(job.id, step.id) for job in shop.jobs for step in job.operations], shop.all_machines
-    return [
-        ScheduledOperation(*key, machines[task.resources[0]].id, unit * task.start, unit * task.end)
-        for key, task in zip(keys, tasks, strict=True)
-    ]
+    keys = [(job.id, step.id) for job in shop.jobs for step in job.operations]
+    names, rows = [each.id for each in (*shop.all_machines, *shop.resources)], []
+    for key, task in zip(keys, tasks, strict=True):
+        machine, *workers = (names[number] for number in sorted(task.resources))
+        rows.append(
+            ScheduledOperation(*key, machine, unit * task.start, unit * task.end, resources=tuple(workers))
+        )
+    return rows
