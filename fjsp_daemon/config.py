@@ -57,6 +57,9 @@ class Config(BaseModel):
         None, ge=1, le=1024, description="Threads of a search. Default: the usable cores."
     )
     concurrent_searches: int = Field(8, ge=1, description="Shops searched at once. Repairs never queue.")
+    idle_search_seconds: float = Field(
+        0, ge=0, le=365 * DAY, description="How long to search on after a final plan, at low priority."
+    )
 
     settle_seconds: float = Field(
         0.3, ge=0, le=DAY, description="How long a file must rest before it is read."

@@ -8,6 +8,7 @@ algorithm: glvssa-tabu    # or glvssa, or a plug-in's name
 seed: 0
 # workers: 2              # threads of one search; default: the usable cores
 concurrent_searches: 8    # shops searched at once; repairs never queue
+idle_search_seconds: 0    # search on for this long after a final plan, at low priority
 
 # The inbox
 settle_seconds: 0.3       # a file must rest this long; raise it for slow shares

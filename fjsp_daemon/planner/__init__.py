@@ -8,6 +8,7 @@ Take stock once with `assess`, then ask for any of the plans from that same situ
 """
 
 from fjsp_daemon.planner.current_time import daemon_now, solve_now
+from fjsp_daemon.planner.replanning.further_search import Found, search_further
 from fjsp_daemon.planner.replanning.plan_builder import InvalidPlanError, PlanHeader
 from fjsp_daemon.planner.replanning.planning import (
     DispatchRule,
@@ -22,6 +23,7 @@ from fjsp_daemon.planner.tracker import tracker_for
 
 __all__ = [
     "DispatchRule",
+    "Found",
     "InvalidPlanError",
     "PlanHeader",
     "SearchSettings",
@@ -32,6 +34,7 @@ __all__ = [
     "daemon_now",
     "dispatch_plan",
     "repair_plan",
+    "search_further",
     "search_plan",
     "solve_now",
     "tracker_for",

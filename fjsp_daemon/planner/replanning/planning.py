@@ -48,15 +48,17 @@ def search_plan(
     settings: SearchSettings,
     *,
     head_start: Plan | None = None,
+    keep_unchanged: bool = True,
     cancel: Event | None = None,
     on_progress: Callable[[SearchState], None] | None = None,
 ) -> Plan:
     """The searched plan. If it was cancelled it is the best so far, and not final.
 
     Such a plan can be the `head_start` of the next search, whether or not it was published.
+    With `keep_unchanged`, there is no search if nothing that has happened allows a better plan.
     """
     stable = settings.warm if settings.stable is None else settings.stable
-    if stable and (unchanged := _unchanged_result(situation, settings.algorithm)):
+    if stable and keep_unchanged and (unchanged := _unchanged_result(situation, settings.algorithm)):
         return build_plan(situation, header, unchanged, final=True)
     baseline = situation.final.rows if stable else ()
     result = fjsp_solver.solve(

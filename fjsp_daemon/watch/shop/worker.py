@@ -8,14 +8,16 @@ from fjsp_daemon.time.timescale import DAY
 from fjsp_daemon.watch.inbox.scanner import Delivery
 from fjsp_daemon.watch.retries import Retries
 from fjsp_daemon.watch.shop.context import Context
+from fjsp_daemon.watch.shop.idle_search import IdleSearch
 from fjsp_daemon.watch.shop.intake import Intake
 from fjsp_daemon.watch.shop.plan_history import PlanHistory
 from fjsp_daemon.watch.shop.replanning import Replanning
 
-TAKE, REPAIR, SEARCH, PUBLISH, TIDY = (
+TAKE, REPAIR, SEARCH, SEARCH_ON, PUBLISH, TIDY = (
     "store new files",
     "repair the plan",
     "search",
+    "search on after the final plan",
     "publish",
     "tidy the state",
 )
@@ -32,6 +34,7 @@ class ShopWorker:
         self.intake = Intake(shop, context.inbox, context.store)
         self.history = PlanHistory(shop, context)
         self.planning = Replanning(self.history, context, wake)
+        self._idle_search = IdleSearch(self.history, context, wake)
         unfinished = (
             self.history.latest is None or not self.history.latest.final or self.history.behind_outbox
         )
@@ -54,6 +57,7 @@ class ShopWorker:
             self._retries.attempt(TAKE, self._take_files, at_once=bool(deliveries))
         self._refresh_if_old()
         self._retries.attempt(REPAIR, self.planning.repair)
+        self._retries.attempt(SEARCH_ON, self._idle_search.advance)
         self._publish()
         if self.history.behind_outbox and not (self.planning.busy or self.intake.ledger.empty):
             self._replan((Cause(summary="the outbox held a later revision"),))
@@ -63,6 +67,7 @@ class ShopWorker:
         self._retries.attempt(TIDY, self._tidy)
 
     def close(self) -> None:
+        self._idle_search.end()
         self._retries.attempt(SEARCH, self.planning.keep_best_so_far, at_once=True)
         self._publish(at_once=True)
 
@@ -75,6 +80,8 @@ class ShopWorker:
     def _finish_search(self) -> None:
         if self.planning.finish_search():
             self.intake.causes = ()
+            if not self.planning.busy:
+                self._idle_search.begin(self.intake.ledger.state())
 
     def _take_files(self) -> None:
         if self._encoding != self._context.config.legacy_encoding:
@@ -84,6 +91,7 @@ class ShopWorker:
             self._replan(self.intake.causes)
 
     def _replan(self, causes: tuple[Cause, ...]) -> None:
+        self._idle_search.end()
         self._retries.forget(REPAIR, SEARCH)
         self.planning.changed(self.intake.ledger.state(), causes)
 
