@@ -48,7 +48,8 @@ class Violation:
         return self.message
 
 
-class Placement(NamedTuple):
+@dataclass(slots=True)
+class Placement:
     """A row that has a machine and times."""
 
     key: OperationKey

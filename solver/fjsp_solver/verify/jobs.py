@@ -2,29 +2,21 @@
 
 import graphlib
 from collections.abc import Iterable
-from typing import NamedTuple
 
 from fjsp_solver.model import Job, Operation, OperationKey, ShopError
 from fjsp_solver.verify.audit import Audit, Kind, Placement, named
 from fjsp_solver.verify.transfer import check_transfer, hands_on_lots
 
+# These are made for every operation, and named tuples would take much longer to make.
+_Wait = tuple[int, Placement]
+"""Until when, and for what."""
 
-class _Wait(NamedTuple):
-    until: int
-    row: Placement
+_Behind = tuple[_Wait | None, _Wait | None, OperationKey | None]
+"""What an operation and its ancestors mean for a step that follows it.
 
-
-class _Behind(NamedTuple):
-    """What an operation and its ancestors mean for a step that follows it."""
-
-    awaited: _Wait | None
-    """The last to clear of those that it must wait for to their end."""
-    latest: _Wait | None
-    """The last to clear of all. Pieces are not handed on through started work, so that waits for this."""
-    blocked: OperationKey | None
-
-
-_NOTHING = _Behind(None, None, None)
+First, the last to clear of those that it must wait for to their end. Second, the last to clear of all,
+which counts behind started work, since pieces are not handed on through that. Third, one that is blocked.
+"""
 
 
 def check_jobs(audit: Audit) -> dict[OperationKey, int]:
@@ -50,7 +42,7 @@ def check_jobs(audit: Audit) -> dict[OperationKey, int]:
             else:
                 others = [ends[name] for name in step.after if name in ends] if step.after else ()
                 if audit.blocked:
-                    obstacle = blocked or next((other.blocked for other in others if other.blocked), None)
+                    obstacle = blocked or next((other for _, _, other in others if other), None)
                     _check_blocking(audit, key, step, obstacle)
                     blocked = key if key in audit.blocked else blocked
                 if row:
@@ -59,13 +51,14 @@ def check_jobs(audit: Audit) -> dict[OperationKey, int]:
                         check_transfer(audit, giver, row)
                         ready[key] = max(ready[key], min(row.start, giver.end + giver.step.lag))
             if row:
-                own = _Wait(row.end + step.lag, row)
-                latest = _later(latest, own)
-                if hands_on_lots(step):
+                own = (row.end + step.lag, row)
+                if latest is None or own[0] >= latest[0]:
+                    latest = own
+                if step.transfer_quantity and hands_on_lots(step):
                     givers[step.id] = row
-                else:
-                    awaited = _later(awaited, own)
-            behind[step.id] = _Behind(awaited, latest, blocked)
+                elif awaited is None or own[0] >= awaited[0]:
+                    awaited = own
+            behind[step.id] = (awaited, latest, blocked)
     return ready
 
 
@@ -90,15 +83,13 @@ def _routing(job: Job) -> list[tuple[Operation, tuple[str, ...]]]:
 
 
 def _later(first: _Wait | None, second: _Wait | None) -> _Wait | None:
-    return second if first is None or (second is not None and second.until >= first.until) else first
+    return second if first is None or (second is not None and second[0] >= first[0]) else first
 
 
 def _joined(branches: Iterable[_Behind]) -> _Behind:
-    joined = _NOTHING
+    joined: _Behind = (None, None, None)
     for awaited, latest, blocked in branches:
-        joined = _Behind(
-            _later(joined.awaited, awaited), _later(joined.latest, latest), joined.blocked or blocked
-        )
+        joined = (_later(joined[0], awaited), _later(joined[1], latest), joined[2] or blocked)
     return joined
 
 
@@ -110,10 +101,10 @@ def _whole_job(audit: Audit, job: Job) -> _Behind:
         key = job.id, step.id
         if row := audit.rows.get(key):
             lag = 0 if key in audit.started and step.id in followed else step.lag
-            last = _later(last, _Wait(row.end + lag, row))
+            last = _later(last, (row.end + lag, row))
         elif key in audit.blocked:
             blocked = key
-    return _Behind(last, last, blocked)
+    return (last, last, blocked)
 
 
 def _started_descendants(
@@ -124,7 +115,7 @@ def _started_descendants(
     for step, earlier in reversed(routing):
         key, wait = (job.id, step.id), last.get(step.id)
         if key in audit.started and key in audit.rows:
-            wait = _later(wait, _Wait(audit.rows[key].end, audit.rows[key]))
+            wait = _later(wait, (audit.rows[key].end, audit.rows[key]))
         for name in earlier if wait else ():
             last[name] = _later(last.get(name), wait)
     return last
@@ -157,10 +148,10 @@ def _check_waits(
             audit.flag("release", row.key, fault)
     if ancestor:
         ready = max(ready, _check_wait(audit, "routing", row, ancestor))
-    for other in other_jobs:
-        if other.awaited:
-            ready = max(ready, _check_wait(audit, "after", row, other.awaited))
-    if descendant and descendant.until > ready:
+    for last, _, _ in other_jobs:
+        if last:
+            ready = max(ready, _check_wait(audit, "after", row, last))
+    if descendant and descendant[0] > ready:
         ready = _check_wait(audit, "routing", row, descendant)
     return ready
 

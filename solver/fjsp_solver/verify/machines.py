@@ -56,11 +56,14 @@ def _check_queue(
     audit: Audit, machine: Machine, rows: list[Placement], previous: Placement | None
 ) -> list[Turn]:
     turns: list[Turn] = []
+    never_sets_up = not (machine.setups or machine.default_setup)
     for row in rows:
         if previous and row.start < previous.end:
             fault = f"on {row.machine}, before {named(previous.key)} ends there at {audit.time(previous.end)}"
             audit.flag("overlap", row.key, f"starts at {audit.time(row.start)} {fault}")
             turns.append(Turn(row, previous.end))
+        elif previous and turns and never_sets_up and row.step.setup is None and row.setup_start is None:
+            turns.append(Turn(row, max(previous.end, min(audit.shop.now, row.start))))
         else:
             turns.append(Turn(row, check_setup(audit, machine, row, previous, is_next=not turns)))
         if previous is None or row.end >= previous.end:

@@ -27,7 +27,7 @@ def check_progress(audit: Audit) -> None:
         _compare(audit, key, report, end)
         if row and (held or row.resources or row.place != report.place):
             shown = _check_resources(audit, row, report, held)
-            audit.rows[key] = row._replace(resources=tuple(shown), place=report.place)
+            row.resources, row.place = shown, report.place
 
 
 def _work_times(audit: Audit, step: Operation, report: Progress, held: Sequence[str]) -> list[int]:
