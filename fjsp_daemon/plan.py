@@ -3,10 +3,11 @@
 All times are ticks of the plan's timescale.
 """
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
-from fjsp_daemon.shop_state import ProgressReport
+from fjsp_daemon.shop_state import OperationDetails, ProgressReport
 from fjsp_daemon.time.timescale import Timescale
 from fjsp_solver import Improvement, Objective, Operation, Pin, Progress, ScheduledOperation, Span
 
@@ -23,6 +24,9 @@ class PlannedJob:
     weight: float = 1
     earliest_end: int | None = None
     """In an otherwise empty shop; None if it is blocked."""
+    extra: Mapping[str, str] = field(default_factory=dict)
+    details: Mapping[str, OperationDetails] = field(default_factory=dict)
+    """By operation, of those that have any."""
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -40,6 +44,25 @@ class PlannedMachine:
     downtime: tuple[Outage, ...] = ()
     setup_digest: str = ""
     """Differs whenever its setup times or its first family do."""
+    name: str | None = None
+    capacity: int | None = 1
+    """None: unlimited."""
+    efficiency: float = 1
+    needs: tuple[str, ...] = ()
+    setup_needs: tuple[str, ...] | None = None
+    """These two list a resource or group once for each unit."""
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class PlannedResource:
+    id: str
+    name: str | None = None
+    groups: tuple[str, ...] = ()
+    capacity: int | None = 1
+    """None: unlimited."""
+    closed: tuple[Span, ...] = ()
+    """As of a machine."""
+    downtime: tuple[Outage, ...] = ()
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -110,6 +133,7 @@ class Plan:
     now: int
     jobs: tuple[PlannedJob, ...]
     machines: tuple[PlannedMachine, ...]
+    resources: tuple[PlannedResource, ...] = ()
     operations: tuple[ScheduledOperation, ...]
     """By start, blocked work last."""
     changes: tuple[Change, ...]

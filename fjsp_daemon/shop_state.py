@@ -11,7 +11,7 @@ DEFAULT_STABILITY = 0.01
 
 
 MachineTimes = tuple[tuple[str, int], ...]
-"""Ticks on each machine."""
+"""Ticks on each machine. Like an operation's `durations`, they are not yet divided by its efficiency."""
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -20,7 +20,8 @@ class PartLeft:
 
     machine: str | None = None
     start: int | None = None
-    """These two are of the part before the pause."""
+    resources: tuple[str, ...] = ()
+    """These three are of the part before the pause."""
     remaining: int | None = None
     pieces_left: MachineTimes | None = None
     begun: bool = True
@@ -46,12 +47,26 @@ class ProgressReport:
     """Of running work that gives `quantity_done`."""
     part: PartLeft | None = None
     """It stays when the work is resumed."""
+    resources: tuple[str, ...] = ()
+    """While only its setup has begun, those of the setup."""
+    setup_resources: tuple[str, ...] = ()
+    """Of running or done work, from an earlier report of its setup."""
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class OperationDetails:
+    """What the outputs show of an operation, and planning does not use."""
+
+    name: str | None = None
+    quantity: float | None = None
+    """If it has one of its own."""
+    extra: Mapping[str, str] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class ShopState:
     shop: Shop
-    """Jobs, machines (always listed, in the order to show them), pins and the objective, if one was given.
+    """Jobs, machines (always listed, in the order to show them), resources, pins and any given objective.
 
     Its `now`, `origin`, `progress` and `frozen` are left to the planner.
     """
@@ -69,7 +84,12 @@ class ShopState:
     job_names: Mapping[str, str] = field(default_factory=dict)
     quantities: Mapping[str, float] = field(default_factory=dict)
     downtime_reasons: Mapping[tuple[str, int], str] = field(default_factory=dict)
-    """By machine and start."""
+    """By machine or resource, and start."""
+    names: Mapping[str, str] = field(default_factory=dict)
+    """Of machines and resources."""
+    job_extra: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
+    operation_details: Mapping[str, Mapping[str, OperationDetails]] = field(default_factory=dict)
+    """By job and operation, of those that have any."""
     warnings: tuple[str, ...] = ()
     urgent_warnings: tuple[str, ...] = ()
     """Those of the warnings which say that work may be missing from the plan."""

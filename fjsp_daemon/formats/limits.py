@@ -1,5 +1,7 @@
 """How large input may be. Each limit lies well above a shop of 100,000 operations."""
 
+from fractions import Fraction
+
 from fjsp_daemon.errors import InputError, refusal
 
 MAX_FILE_BYTES = 100 * 2**20
@@ -16,6 +18,16 @@ MAX_OPERATIONS = 1_000_000
 MAX_MACHINES = 10_000
 MAX_CHOICES = 10_000_000
 """Pairs of an operation and a machine that can do it, with groups written out."""
+
+MAX_RESOURCES = 10_000
+MAX_CAPACITY = 10_000
+MAX_UNITS_NEEDED = 100
+"""In one `needs` or `setup_needs`."""
+MIN_EFFICIENCY = Fraction(1, 100)
+MAX_EFFICIENCY = 100
+MAX_EXTRA_KEYS = 1000
+"""In a shop. Each is a column of its schedule."""
+MAX_CLOSED_YEARS = 10
 
 MAX_NUMBER = 10**12
 FIRST_YEAR = 1970

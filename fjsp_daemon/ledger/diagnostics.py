@@ -99,20 +99,23 @@ class Diagnostics:
         if not self.incoming:
             return faults
         culprit = list(self.incoming)[-1].parsed
-        paths = {
-            True: ("machines",) if culprit.content.machines else (),
-            False: culprit.dated_by or (),
-        }
-        lines = dict(zip(paths, culprit.locate(Problem(path, "") for path in paths.values()), strict=True))
+        given = [key for key in ("machines", "resources", "calendars") if getattr(culprit.content, key)]
+
+        def path(fault: Fault) -> KeyPath:
+            if not fault.awaited:
+                return culprit.dated_by or ()
+            return (key,) if (key := f"{fault.awaited[0]}s") in given else tuple(given[:1])
+
+        places = culprit.locate(Problem(path(fault), "") for fault in faults)
         return [
             replace(
                 fault,
                 file=culprit.name,
                 entry=None,
-                line=lines[fault.unknown_name].line,
+                line=place.line,
                 cause=f"this file does not fit {fault.place}: {fault.cause}",
             )
-            for fault in faults
+            for fault, place in zip(faults, places, strict=True)
         ]
 
 

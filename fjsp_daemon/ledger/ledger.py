@@ -97,8 +97,10 @@ class Ledger:
 
         def known(fault: Fault) -> bool:
             name = Name._make((*fault.awaited, "")[:3])
-            if name.kind == "machine" and fault.entry and fault.entry[0] == "jobs":
-                return name.id in built.members or not built.members
+            if name.kind == "machine" and fault.entry and fault.entry[0] in ("jobs", "downtime"):
+                machines = built.known_ids.members.machines
+                if name.id in machines or (not machines and fault.entry[0] == "jobs"):
+                    return True
             return built.known_ids.has(name) or name in self.retained.departed
 
         return bool(entries.waiting() - {f.entry for f in entries.faults if f.awaited and not known(f)})

@@ -5,7 +5,14 @@ from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Generic, NamedTuple, TypeVar
 
-from fjsp_daemon.formats.shop_model import CalendarEntry, JobEntry, MachineEntry, PinEntry, ShopDocument
+from fjsp_daemon.formats.shop_model import (
+    CalendarEntry,
+    JobEntry,
+    MachineEntry,
+    PinEntry,
+    ResourceEntry,
+    ShopDocument,
+)
 from fjsp_daemon.ledger.files import AcceptedFile
 from fjsp_solver import OperationKey
 
@@ -24,7 +31,7 @@ _SETTINGS = (
 )
 
 Entry = TypeVar("Entry")
-Named = TypeVar("Named", CalendarEntry, MachineEntry, JobEntry)
+Named = TypeVar("Named", CalendarEntry, MachineEntry, ResourceEntry, JobEntry)
 
 
 class Sourced(NamedTuple, Generic[Entry]):
@@ -41,6 +48,7 @@ class MergedEntries:
     setting_files: dict[str, AcceptedFile]
     calendars: dict[str, Sourced[CalendarEntry]]
     machines: dict[str, Sourced[MachineEntry]]
+    resources: dict[str, Sourced[ResourceEntry]]
     jobs: dict[str, Sourced[JobEntry]]
     pins: dict[OperationKey, Sourced[PinEntry]]
     cancelled: Collection[str]
@@ -48,10 +56,10 @@ class MergedEntries:
     """Those without which a withdrawn entry would come back."""
 
     def files(self) -> Iterator[AcceptedFile]:
-        """Those whose settings, calendars, machines, jobs or withdrawals are in use."""
+        """Those whose settings, calendars, machines, resources, jobs or withdrawals are in use."""
         yield from self.setting_files.values()
         yield from self.withdrawing_files
-        for section in (self.calendars, self.machines, self.jobs):
+        for section in (self.calendars, self.machines, self.resources, self.jobs):
             yield from {source.file for source in section.values()}
 
 
@@ -71,6 +79,7 @@ def merge(files: Sequence[AcceptedFile]) -> MergedEntries:
         setting_files=sources,
         calendars=_newest([(file, file.content.calendars) for file in files]),
         machines=_newest([(file, file.content.machines) for file in files]),
+        resources=_newest([(file, file.content.resources) for file in files]),
         jobs=_in_listed_order(jobs, [(file, file.content.jobs) for file in recent]),
         pins=pins_in_force(files),
         cancelled=cancelled_by,

@@ -30,6 +30,7 @@ class GivenPause:
     start: GivenInstant | None = None
     amount: GivenAmount
     begun: bool = True
+    resources: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -51,6 +52,8 @@ class GivenProgress:
     """Its file's, else the shop's latest when it arrived."""
     arrival: float | None = None
     """Only if its file gave no `now`."""
+    resources: tuple[str, ...] = ()
+    setup_resources: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, slots=True)
@@ -63,21 +66,28 @@ class HostZone:
 
 
 class Name(NamedTuple):
-    kind: Literal["job", "operation", "machine"]
+    kind: Literal["job", "operation", "machine", "machine group", "resource"]
     id: str
+    """That of a resource may be a group's."""
     operation: str = ""
 
 
 class Outage(NamedTuple):
-    machine: str
+    subject: str
+    """The machine, resource or group that is down."""
     start: int
     end: int | None
     id: str | None = None
     reason: str | None = None
+    kind: Literal["machine", "resource"] = "machine"
 
     @property
-    def key(self) -> tuple[str | None, str, int]:
-        return self.id, self.machine, self.start
+    def place(self) -> tuple[str, str, int]:
+        return self.kind, self.subject, self.start
+
+    @property
+    def key(self) -> tuple[str | None, str, str, int]:
+        return self.id, *self.place
 
 
 @dataclass(frozen=True, slots=True)

@@ -5,22 +5,32 @@ from dataclasses import dataclass, field, replace
 from typing import Literal
 
 from fjsp_daemon.errors import InputError
-from fjsp_daemon.formats.limits import MAX_CHOICES, MAX_MACHINES, MAX_OPERATIONS
-from fjsp_daemon.formats.shop_model import PinEntry
+from fjsp_daemon.formats.limits import (
+    MAX_CHOICES,
+    MAX_EXTRA_KEYS,
+    MAX_MACHINES,
+    MAX_OPERATIONS,
+    MAX_RESOURCES,
+)
+from fjsp_daemon.formats.shop_model import MachineEntry, PinEntry, ResourceEntry
 from fjsp_daemon.ledger.diagnostics import Diagnostics
+from fjsp_daemon.ledger.entries.calendars import Calendars
 from fjsp_daemon.ledger.entries.downtime import (
     GivenDowntime,
     downtime_files_in_use,
     ended_by_snapshots,
     long_ago,
     merged_downtime,
+    outages_by_id,
     with_downtime,
 )
+from fjsp_daemon.ledger.entries.groups import Members
 from fjsp_daemon.ledger.entries.jobs import JobBuilder, Routing
 from fjsp_daemon.ledger.entries.known_ids import KnownIds
-from fjsp_daemon.ledger.entries.machines import declared_machines, members_by_name, named_machines
+from fjsp_daemon.ledger.entries.machines import declared_machines, named_machines
 from fjsp_daemon.ledger.entries.progress import in_their_own_zone, progress_reports, record_progress
 from fjsp_daemon.ledger.entries.references import References
+from fjsp_daemon.ledger.entries.resources import check_ids_differ, declared_resources
 from fjsp_daemon.ledger.file_warnings import warn_about_files
 from fjsp_daemon.ledger.files import AcceptedFile
 from fjsp_daemon.ledger.guards.withdrawals import Step, Withdrawals, WorkDone
@@ -54,7 +64,6 @@ class BuiltState:
     files_in_use: frozenset[AcceptedFile] = frozenset()
     """Those without which the state would differ."""
     known_ids: KnownIds = field(default_factory=KnownIds)
-    members: Mapping[str, Sequence[str]] = field(default_factory=dict)
     pins: Mapping[OperationKey, Sourced[PinEntry]] = field(default_factory=dict)
     downtime: Sequence[GivenDowntime] = ()
 
@@ -68,7 +77,7 @@ class StateBuilder:
         self.merged = merge(files)
         self.diagnostics = Diagnostics(list(self.arrivals), incoming.skipping)
         self.times = TimeConverter.of(files, self.merged.settings, before.retained, self.diagnostics)
-        self.members = members_by_name(self.merged, self.diagnostics)
+        self.members = Members.of(self.merged, self.diagnostics)
         self.files_in_use = {files[-1], *self.merged.files(), *filter(None, [self.times.dating_file])}
         self.clock: Literal["files", "wall"] = (
             (self.merged.settings.clock or "wall") if self.times.timescale.dated else "files"
@@ -98,7 +107,6 @@ class StateBuilder:
             retained.trimmed(),
             frozenset(self.files_in_use),
             known_ids,
-            self.members,
             self.merged.pins,
             downtime,
         )
@@ -127,8 +135,7 @@ class StateBuilder:
     def _downtime(
         self, known_ids: KnownIds, retained: Retained, progress: Sequence[ProgressReport]
     ) -> tuple[list[GivenDowntime], Retained]:
-        departed = {name.id for name in retained.departed if name.kind == "machine"}
-        downtime, behind = merged_downtime(self.files, known_ids.machines, departed, self.times)
+        downtime, behind = merged_downtime(self.files, known_ids, retained, self.times)
         now = int(self.files[-1].rank.order) if self.clock == "wall" else self.now or 0
         since = long_ago(now, progress, self.times.timescale)
         self.files_in_use.update(downtime_files_in_use(downtime, since))
@@ -164,11 +171,17 @@ class StateBuilder:
             self.merged.machines or named_machines(each.job for each in routings.values())
         )
         check_count(self.newest.name, len(machines), MAX_MACHINES, "machines")
-        return KnownIds(routings, machines)
+        check_count(self.newest.name, len(self.merged.resources), MAX_RESOURCES, "resources")
+        extra = {key for routing in routings.values() for key in routing.extra_keys()}
+        check_count(self.newest.name, len(extra), MAX_EXTRA_KEYS, "different keys in 'extra'")
+        return KnownIds(routings, machines, self.members)
 
     def _routings(self) -> dict[str, Routing]:
         """Most files change few jobs, so the others are not worked out again."""
-        same = (self.times.timescale, self.members) == (self.before.state.timescale, self.before.members)
+        same = (self.times.timescale, self.members) == (
+            self.before.state.timescale,
+            self.before.known_ids.members,
+        )
         known = self.before.known_ids.routings if same else {}
         builder = JobBuilder(self.times, self.members)
         return {
@@ -188,10 +201,27 @@ class StateBuilder:
         settings, timescale = self.merged.settings, self.times.timescale
         references = References(self.merged, known_ids, retained, self.times)
         pins = dict(references.pins(self.before.pins))
-        machines = with_downtime(self._machines(known_ids, progress), outages)
+        calendars, down = Calendars(self.merged, self.times), outages_by_id(outages, known_ids)
+        machines = tuple(
+            with_downtime(each, down.get(("machine", each.id), ()))
+            for each in self._machines(known_ids, calendars, progress)
+        )
+        resources = tuple(
+            with_downtime(each, down.get(("resource", each.id), ()))
+            for each in declared_resources(self.merged, calendars)
+        )
+        check_ids_differ(self.merged, {machine.id for machine in machines}, self.diagnostics)
+        named: list[MachineEntry | ResourceEntry] = [source.entry for source in self.merged.machines.values()]
+        named += [source.entry for source in self.merged.resources.values()]
         entries = [source.entry for source in self.merged.jobs.values()]
         state = ShopState(
-            shop=Shop(references.jobs(), machines, objective=settings.objective, pins=tuple(pins)),
+            shop=Shop(
+                references.jobs(),
+                machines,
+                objective=settings.objective,
+                pins=tuple(pins),
+                resources=resources,
+            ),
             timescale=timescale,
             now=self.now,
             clock=self.clock,
@@ -202,7 +232,17 @@ class StateBuilder:
             progress=progress,
             job_names={job.id: job.name for job in entries if job.name},
             quantities={job.id: float(job.quantity) for job in entries if job.quantity is not None},
-            downtime_reasons={(each.machine, each.start): each.reason for each in outages if each.reason},
+            downtime_reasons={
+                (name, each.start): each.reason
+                for (_, name), own in down.items()
+                for each in own
+                if each.reason
+            },
+            names={each.id: each.name for each in named if each.name},
+            job_extra={job.id: job.extra for job in entries if job.extra},
+            operation_details={
+                name: each.details for name, each in known_ids.routings.items() if each.details
+            },
         )
         self.files_in_use.update(pins.values())
         if current := [file for file in self.files if file in self.files_in_use and not file.part_of]:
@@ -222,8 +262,13 @@ class StateBuilder:
         self.files_in_use.add(latest[1])
         return latest[0]
 
-    def _machines(self, known_ids: KnownIds, progress: Sequence[ProgressReport]) -> list[Machine]:
+    def _machines(
+        self, known_ids: KnownIds, calendars: Calendars, progress: Sequence[ProgressReport]
+    ) -> list[Machine]:
         """One that has left the shop stays listed while it has reported work to show."""
-        declared = {machine.id: machine for machine in declared_machines(self.merged, self.times)}
+        declared = {
+            machine.id: machine
+            for machine in declared_machines(self.merged, self.members, calendars, self.times)
+        }
         names = dict.fromkeys((*known_ids.machines, *(report.machine for report in progress)))
         return [declared.get(name) or Machine(name) for name in names if name is not None]

@@ -1,10 +1,10 @@
-"""Counting in the time that one machine is open."""
+"""Counting in the time that one machine or resource is open."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from fjsp_daemon.time.spans import gaps
-from fjsp_solver import MAX_TICKS, Calendar, Downtime, Machine, Span
+from fjsp_solver import MAX_TICKS, Calendar, Downtime, Machine, Resource, Span
 
 FIRST_WINDOW = 2**14
 LONGEST_LOOK_BACK = 2**32
@@ -17,7 +17,7 @@ class OpenTime:
     downtime: Sequence[Downtime]
 
     @classmethod
-    def of(cls, machine: Machine) -> "OpenTime":
+    def of(cls, machine: Machine | Resource) -> "OpenTime":
         return cls(machine.calendar, machine.downtime)
 
     def between(self, start: int, end: int) -> int:

@@ -1,6 +1,6 @@
 """Shifts by the clock on the wall."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
 from functools import cached_property
@@ -22,16 +22,27 @@ class WeeklyCalendar:
     week: tuple[tuple[Span, ...], ...]
     """For each day from Monday, its shifts in order, in seconds from its midnight."""
     closed: frozenset[date] = frozenset()
+    dates: tuple[tuple[date, tuple[Span, ...]], ...] = ()
+    """Days with shifts of their own, in order. They beat the week and the closed days."""
 
     @classmethod
     def from_shifts(
-        cls, zone: str, shifts: Iterable[tuple[int, Span]], closed: Iterable[date]
+        cls,
+        zone: str,
+        shifts: Iterable[tuple[int, Span]],
+        closed: Iterable[date],
+        dates: Mapping[date, Iterable[Span]] | None = None,
     ) -> "WeeklyCalendar":
         """Each shift comes with its day of the week."""
         week: list[list[Span]] = [[] for _ in range(7)]
         for day, shift in sorted(shifts):
             week[day].append(shift)
-        return cls(zone, tuple(tuple(joined(day)) for day in week), frozenset(closed))
+        own = tuple((day, tuple(joined(sorted(spans)))) for day, spans in sorted((dates or {}).items()))
+        return cls(zone, tuple(tuple(joined(day)) for day in week), frozenset(closed), own)
+
+    @cached_property
+    def _own_shifts(self) -> dict[date, tuple[Span, ...]]:
+        return dict(self.dates)
 
     @cached_property
     def longest_opening(self) -> int | None:
@@ -56,11 +67,11 @@ class WeeklyCalendar:
     def _shifts(self, days: range) -> Iterator[Span]:
         zone = ZoneInfo(self.zone)
         for day in map(date.fromordinal, days):
-            if day not in self.closed:
-                midnight = datetime.combine(day, time())
-                for shift in self.week[day.weekday()]:
-                    opens, closes = (wall_clock_tick(midnight + timedelta(seconds=at), zone) for at in shift)
-                    yield opens, closes
+            usual = () if day in self.closed else self.week[day.weekday()]
+            midnight = datetime.combine(day, time())
+            for shift in self._own_shifts.get(day, usual):
+                opens, closes = (wall_clock_tick(midnight + timedelta(seconds=at), zone) for at in shift)
+                yield opens, closes
 
     def _usual_openings(self, weeks: int) -> Iterator[Span]:
         return joined(

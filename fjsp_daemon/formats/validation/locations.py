@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from fjsp_daemon.errors import Fault, quoted
 from fjsp_daemon.formats.validation.tree import Items, KeyPath, Pairs, Step, follow
 
-_NAMING_KEYS = ("job", "operation", "machine")
+_NAMING_KEYS = ("job", "operation", "machine", "resource")
 
 
 @dataclass(frozen=True, slots=True)

@@ -106,7 +106,7 @@ class Normaliser:
             if key.name in normalised:
                 fault = repeated_key(self.name, spelling, line, normalised.lines[key.name])
                 self.faults.append(replace(fault, entry=self._entry))
-            elif not _is_empty(value) or (key.required and key.shape.scalar and isinstance(value, NullWord)):
+            elif not _is_empty(value) or (isinstance(value, NullWord) and _takes_null_as_text(key, node)):
                 normalised.add(key.name, self.normalise(value, key.shape, line), line)
         return normalised
 
@@ -163,7 +163,14 @@ def _is_empty(value: Node) -> bool:
     return value is None or (isinstance(value, str) and (type(value) is NullWord or not value.strip()))
 
 
+def _takes_null_as_text(key: Key, entry: Pairs) -> bool:
+    """Where a name must be given, NULL is one."""
+    if key.required_unless is not None:
+        return all(_is_empty(value) for name, value in entry.items() if folded(name) == key.required_unless)
+    return key.required and key.shape.scalar
+
+
 def _must_not_be_lost(meant: Key, value: Node) -> bool:
     """To ignore a mistyped `jobs` would withdraw them all."""
     holds_entries = isinstance(value, Items) and any(isinstance(item, Pairs) for item in value)
-    return meant.required or (holds_entries and not meant.shape.scalar)
+    return meant.required or meant.required_unless is not None or (holds_entries and not meant.shape.scalar)

@@ -11,11 +11,19 @@ from typing import Annotated, Any, Literal, Union, get_args, get_origin
 from pydantic import BaseModel, GetPydanticSchema
 
 
+@dataclass(frozen=True, slots=True)
+class RequiredUnless:
+    """Marks an optional key that is read as a required one, unless this other key is given."""
+
+    key: str
+
+
 @dataclass(slots=True)
 class Key:
     name: str
     shape: "Shape"
     required: bool
+    required_unless: str | None = None
 
 
 @dataclass(slots=True)
@@ -46,7 +54,12 @@ def folded(word: str) -> str:
 def model_shape(model: type[BaseModel]) -> Shape:
     model.model_rebuild()
     keys = [
-        Key(info.alias or name, _shape_of(info.rebuild_annotation()), info.is_required())
+        Key(
+            info.alias or name,
+            _shape_of(info.rebuild_annotation()),
+            info.is_required(),
+            next((mark.key for mark in info.metadata if isinstance(mark, RequiredUnless)), None),
+        )
         for name, info in model.model_fields.items()
     ]
     return Shape({folded(key.name): key for key in keys}, closed=model.model_config.get("extra") == "forbid")

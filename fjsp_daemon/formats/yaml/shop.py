@@ -53,7 +53,7 @@ def _refuse_plainly_too_many(name: str, text: str) -> None:
 
 def _duplicates(root: Pairs) -> Iterator[Problem]:
     """From the tree, so that they are found among faulty entries too."""
-    for section in ("calendars", "machines", "jobs", "downtime"):
+    for section in ("calendars", "machines", "resources", "jobs", "downtime"):
         yield from _repeats(
             root, (section,), [text_of(each, "id") for each in entries_of(root, section)], "id"
         )

@@ -1,20 +1,23 @@
-"""When machines are down. Entries are matched by id, or by machine and the tick of their start."""
+"""When machines and resources are down. Entries are matched by id, or by what they name and their start."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from fjsp_daemon.formats.values.durations import parse_duration
+from fjsp_daemon.ledger.entries.known_ids import KnownIds
 from fjsp_daemon.ledger.files import AcceptedFile
 from fjsp_daemon.ledger.merging import since_snapshot
-from fjsp_daemon.ledger.retained import Outage
+from fjsp_daemon.ledger.retained import Outage, Retained
 from fjsp_daemon.ledger.time_conversion import TimeConverter
 from fjsp_daemon.shop_state import ProgressReport
 from fjsp_daemon.time.timescale import Timescale
-from fjsp_solver import Downtime, Machine
+from fjsp_solver import Downtime, Machine, Resource
 
 _REMEMBERED = parse_duration("30d")
+
+Owner = TypeVar("Owner", Machine, Resource)
 
 
 class GivenDowntime(NamedTuple):
@@ -28,18 +31,16 @@ class GivenDowntime(NamedTuple):
 
 
 class _Outages:
-    """Two entries are the same downtime if they have one id, or else one machine and start."""
+    """Two entries are the same downtime if they have one id, or else one subject and start."""
 
     def __init__(self, outages: Iterable[Outage] = ()) -> None:
         self._by_id: dict[str, Outage] = {}
-        self._by_place: defaultdict[tuple[str, int], list[Outage]] = defaultdict(list)
+        self._by_place: defaultdict[tuple[str, str, int], list[Outage]] = defaultdict(list)
         for outage in outages:
             self.add(outage)
 
     def matches(self, outage: Outage) -> list[Outage]:
-        found = [
-            other for other in self._by_place[outage.machine, outage.start] if not (other.id and outage.id)
-        ]
+        found = [other for other in self._by_place[outage.place] if not (other.id and outage.id)]
         return [*found, self._by_id[outage.id]] if outage.id in self._by_id else found
 
     def add(self, outage: Outage) -> list[Outage]:
@@ -47,15 +48,15 @@ class _Outages:
         replaced = self.matches(outage)
         for other in replaced:
             self._by_id.pop(other.id or "", None)
-            self._by_place[other.machine, other.start].remove(other)
-        self._by_place[outage.machine, outage.start].append(outage)
+            self._by_place[other.place].remove(other)
+        self._by_place[outage.place].append(outage)
         if outage.id:
             self._by_id[outage.id] = outage
         return replaced
 
 
 def merged_downtime(
-    files: Sequence[AcceptedFile], machines: Collection[str], departed: Collection[str], times: TimeConverter
+    files: Sequence[AcceptedFile], known_ids: KnownIds, retained: Retained, times: TimeConverter
 ) -> tuple[list[GivenDowntime], list[GivenDowntime]]:
     """What is in force, and what arrives behind a snapshot. That of a machine which has left waits for it."""
     entries: dict[Outage, GivenDowntime] = {}
@@ -63,12 +64,12 @@ def merged_downtime(
     for file in files:
         if file not in current:
             if file in times.diagnostics.incoming:
-                behind += [GivenDowntime(file, each) for _, each in _listed(file, machines, departed, times)]
+                behind += [GivenDowntime(file, each) for _, each in _listed(file, known_ids, retained, times)]
             continue
-        for position, outage in _listed(file, machines, departed, times):
+        for position, outage in _listed(file, known_ids, retained, times):
             replaced = [entries.pop(other) for other in outages.add(outage)]
             if any(earlier.file is file for earlier in replaced):
-                cause = "duplicate entry: this machine already has a downtime with the same 'from'"
+                cause = f"duplicate entry: this {outage.kind} already has a downtime with the same 'from'"
                 times.diagnostics.add(file, ("downtime", position), cause, "Keep one of them.")
             links = [link for earlier in replaced for link in earlier.links]
             links += [each.file for each in replaced if each.overrules and each.outage.key != outage.key]
@@ -77,20 +78,20 @@ def merged_downtime(
 
 
 def _listed(
-    file: AcceptedFile, machines: Collection[str], departed: Collection[str], times: TimeConverter
+    file: AcceptedFile, known_ids: KnownIds, retained: Retained, times: TimeConverter
 ) -> Iterator[tuple[int, Outage]]:
     diagnostics = times.diagnostics
     for position, entry in enumerate(file.content.downtime):
         path = ("downtime", position)
-        if file in diagnostics.incoming and entry.machine not in machines and entry.machine not in departed:
-            diagnostics.unknown(file, (*path, "machine"), "machine", entry.machine, machines)
+        if file in diagnostics.incoming:
+            known_ids.check_downtime(file, path, entry, retained, diagnostics)
         start = times.instant(file, (*path, "from"), entry.start)
         end = times.instant(file, (*path, "to"), entry.end, end_of_day=True)
         if start is None:
             continue
         if end is not None and end < start:
             diagnostics.add(file, (*path, "to"), "it ends before it begins", "Correct 'from' or 'to'.")
-        yield position, Outage(entry.machine, start, end, entry.id, entry.reason)
+        yield position, Outage(entry.subject, start, end, entry.id, entry.reason, entry.kind)
 
 
 def ended_by_snapshots(
@@ -125,10 +126,16 @@ def downtime_files_in_use(entries: Iterable[GivenDowntime], since: int) -> Itera
             yield from given.links
 
 
-def with_downtime(machines: Iterable[Machine], outages: Iterable[Outage]) -> tuple[Machine, ...]:
-    """An entry that ends as it begins only takes back an earlier one."""
-    down: defaultdict[str, list[Downtime]] = defaultdict(list)
+def outages_by_id(outages: Iterable[Outage], known_ids: KnownIds) -> dict[tuple[str, str], list[Outage]]:
+    """By kind and id, groups written out. An entry that ends as it begins only takes back an earlier one."""
+    down: dict[tuple[str, str], list[Outage]] = {}
     for outage in sorted(outages, key=lambda outage: (outage.start, outage.id or "")):
         if outage.end != outage.start:
-            down[outage.machine].append(Downtime(outage.start, outage.end))
-    return tuple(replace(machine, downtime=tuple(down[machine.id])) for machine in machines)
+            members = known_ids.members.resources if outage.kind == "resource" else known_ids.members.machines
+            for name in members.get(outage.subject, (outage.subject,)):
+                down.setdefault((outage.kind, name), []).append(outage)
+    return down
+
+
+def with_downtime(owner: Owner, outages: Iterable[Outage]) -> Owner:
+    return replace(owner, downtime=tuple(Downtime(outage.start, outage.end) for outage in outages))

@@ -1,19 +1,20 @@
-"""A job's entry as the kernel's job: groups written out, quantities multiplied, times in ticks."""
+"""A job's entry as the kernel's job."""
 
 import math
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
 from fractions import Fraction
 from typing import NamedTuple
 
-from fjsp_daemon.formats.limits import MAX_CHOICES
 from fjsp_daemon.formats.shop_model import JobEntry, OperationEntry
 from fjsp_daemon.formats.validation.tree import KeyPath
-from fjsp_daemon.formats.values.durations import NO_TIME, Duration
+from fjsp_daemon.formats.values.durations import Duration
+from fjsp_daemon.ledger.entries.follows import check_follows
+from fjsp_daemon.ledger.entries.groups import Members
+from fjsp_daemon.ledger.entries.machine_times import MachineTimesBuilder, TimeOnMachine
 from fjsp_daemon.ledger.files import AcceptedFile
 from fjsp_daemon.ledger.merging import Sourced
 from fjsp_daemon.ledger.time_conversion import TimeConverter
-from fjsp_daemon.shop_state import MachineTimes
+from fjsp_daemon.shop_state import MachineTimes, OperationDetails
 from fjsp_daemon.time.timescale import Timescale, Unit
 from fjsp_solver import Job, Operation
 
@@ -23,11 +24,19 @@ class Routing(NamedTuple):
     job: Job
     choices: int
     work: int
-    """Its ticks on the slowest machines, with its lags."""
+    """Its ticks on the slowest machines, with its lags and its own setups."""
     waits: bool
     """Whether any operation has an `after`."""
     unit: Unit | None
     """Its file's."""
+    piece_times: Mapping[tuple[str, str], Duration]
+    """By operation and machine, where that has a `unit_duration` of its own."""
+    details: Mapping[str, OperationDetails]
+
+    def extra_keys(self) -> Iterator[str]:
+        yield from self.entry.extra or ()
+        for details in self.details.values():
+            yield from details.extra
 
     def time_of_pieces_left(self, operation: str, done: Fraction, timescale: Timescale) -> MachineTimes:
         """Without `unit_duration`, an operation's time is spread evenly over its pieces."""
@@ -35,86 +44,99 @@ class Routing(NamedTuple):
         step, durations = self.entry.operations[position], self.job.operations[position].durations
         pieces = self.entry.pieces(step)
         left = max(pieces - done, Fraction(0))
-        if step.unit_duration is None:
-            return tuple((name, math.ceil(ticks * left / (pieces or 1))) for name, ticks in durations.items())
-        ticks = math.ceil(left * Fraction(*step.unit_duration.tick_ratio(timescale, self.unit)))
-        return tuple((name, ticks) for name in durations)
+
+        def ticks_left(machine: str) -> int:
+            per_piece = self.piece_times.get((operation, machine), step.unit_duration)
+            if per_piece is None:
+                return math.ceil(durations[machine] * left / (pieces or 1))
+            return math.ceil(left * Fraction(*per_piece.tick_ratio(timescale, self.unit)))
+
+        return tuple((name, ticks_left(name)) for name in durations)
 
 
-@dataclass(slots=True)
 class JobBuilder:
-    times: TimeConverter
-    members: Mapping[str, Sequence[str]]
-    """The machines that each declared machine or group stands for. Without any, each name is a machine."""
-    room: int = MAX_CHOICES
-    """Below zero the shop will be refused, and nothing more is written out."""
+    def __init__(self, times: TimeConverter, members: Members) -> None:
+        self.times, self.members = times, members
+        self._machine_times = MachineTimesBuilder(times, members)
 
     def build(self, source: Sourced[JobEntry]) -> Routing:
         file, position, entry = source
-        room_before = self.room
-        operations = tuple(
-            self._operation(file, ("jobs", position, "operations", at), entry, step, step.id or str(at + 1))
-            for at, step in enumerate(entry.operations)
-        )
+        room_before = self._machine_times.room
+        overlaps = any(_overlaps(entry, step) for step in entry.operations)
+        operations, work, piece_times, details = [], 0, {}, {}
+        for at, (name, step) in enumerate(zip(entry.operation_ids, entry.operations, strict=True)):
+            path = ("jobs", position, "operations", at)
+            times = self._machine_times.build(file, path, step, entry.pieces(step))
+            operations.append(self._operation(file, path, entry, step, name, times, overlaps=overlaps))
+            longest = 0
+            for machine, time in times.items():
+                longest = max(longest, (max(time.by.values()) if time.by else time.ticks) + (time.setup or 0))
+                if time.per_piece is not step.unit_duration and time.per_piece is not None:
+                    piece_times[name, machine] = time.per_piece
+            work += longest + operations[-1].lag
+            if step.name or step.extra or step.quantity is not None:
+                quantity = None if step.quantity is None else float(step.quantity)
+                details[name] = OperationDetails(name=step.name, quantity=quantity, extra=step.extra or {})
+        if any(step.follows for step in operations):
+            check_follows(source, self.times.diagnostics)
         job = Job(
             entry.id,
-            operations,
+            tuple(operations),
             release=self.times.instant(file, ("jobs", position, "release"), entry.release),
             due=self.times.instant(file, ("jobs", position, "due"), entry.due, end_of_day=True),
             weight=entry.weight,
         )
-        work = sum(max(step.durations.values(), default=0) + step.lag for step in operations)
-        waits = any(step.after for step in operations)
-        return Routing(entry, job, room_before - self.room, work, waits, file.content.unit)
+        choices, waits = room_before - self._machine_times.room, any(step.after for step in operations)
+        return Routing(entry, job, choices, work, waits, file.content.unit, piece_times, details)
 
     def _operation(
-        self, file: AcceptedFile, path: KeyPath, job: JobEntry, step: OperationEntry, name: str
+        self,
+        file: AcceptedFile,
+        path: KeyPath,
+        job: JobEntry,
+        step: OperationEntry,
+        name: str,
+        times: Mapping[str, TimeOnMachine],
+        *,
+        overlaps: bool,
     ) -> Operation:
-        durations = self._durations(file, path, job, step) if self.room >= 0 else {}
+        """What no rule of this job uses keeps the kernel's default, and so takes no room in a stored plan."""
+        units, diagnostics = self.members.units, self.times.diagnostics
+        lot = step.transfer_quantity if _overlaps(job, step) else None
         return Operation(
             name,
-            durations,
+            {machine: time.ticks for machine, time in times.items()},
             family=step.family or job.family,
             lag=self.times.duration(file, (*path, "lag"), step.lag) if step.lag else 0,
             interruptible=step.interruptible,
             after=tuple(dict.fromkeys(step.after)) if step.after else (),
             release=self.times.instant(file, (*path, "release"), step.release) if step.release else None,
+            follows=step.follows and tuple(dict.fromkeys(step.follows)),
+            setup=_own_setup(times),
+            needs=units(file, (*path, "needs"), step.needs, diagnostics) if step.needs else (),
+            setup_needs=None
+            if step.setup_needs is None
+            else units(file, (*path, "setup_needs"), step.setup_needs, diagnostics),
+            by={machine: time.by for machine, time in times.items() if time.by} or None,
+            quantity=1 if lot is None else float(job.pieces(step)),
+            transfer_quantity=None if lot is None else float(lot),
+            fixed_durations=self._fixed_parts(file, times) if overlaps else None,
         )
 
-    def _durations(
-        self, file: AcceptedFile, path: KeyPath, job: JobEntry, step: OperationEntry
-    ) -> dict[str, int]:
-        """A machine's own time beats its groups'; of two groups, the longer time wins."""
-        given = step.machines if isinstance(step.machines, dict) else dict.fromkeys(step.machines)
-        durations: dict[str, int] = {}
-        own: set[str] = set()
-        for name, time in given.items():
-            if time is None and not step.fills_blanks:
-                continue
-            ticks = self.times.within_limit(file, path, self._ticks(file, job, step, time))
-            members = self.members.get(name) if self.members else (name,)
-            if members is None:
-                key = name if isinstance(step.machines, dict) else step.machines.index(name)
-                self.times.diagnostics.unknown(file, (*path, "machines", key), "machine", name, self.members)
-                continue
-            if members[0] == name:
-                durations[name] = ticks
-                own.add(name)
-            elif not durations:
-                durations = dict.fromkeys(members, ticks)
-            else:
-                durations |= {each: max(ticks, durations.get(each, 0)) for each in members if each not in own}
-            self.room -= len(members)
-        return durations
+    def _fixed_parts(self, file: AcceptedFile, times: Mapping[str, TimeOnMachine]) -> dict[str, int] | None:
+        return {
+            machine: time.fixed.ticks(self.times.timescale, file.content.unit)
+            for machine, time in times.items()
+            if time.per_piece is not None and time.fixed.numerator
+        } or None
 
-    def _ticks(self, file: AcceptedFile, job: JobEntry, step: OperationEntry, time: Duration | None) -> int:
-        timescale, unit = self.times.timescale, file.content.unit
-        fixed = time or step.duration or NO_TIME
-        if step.unit_duration is None:
-            return fixed.ticks(timescale, unit)
-        # Rounded once, at the end: a hundred thousand pieces must not each gain part of a tick.
-        fixed_ticks, fixed_per = fixed.tick_ratio(timescale, unit)
-        piece_ticks, piece_per = step.unit_duration.tick_ratio(timescale, unit)
-        pieces = job.pieces(step)
-        lot_ticks, lot_per = piece_ticks * pieces.numerator, piece_per * pieces.denominator
-        return -(-(fixed_ticks * lot_per + lot_ticks * fixed_per) // (fixed_per * lot_per))
+
+def _overlaps(job: JobEntry, step: OperationEntry) -> bool:
+    return step.transfer_quantity is not None and step.transfer_quantity < job.pieces(step)
+
+
+def _own_setup(times: Mapping[str, TimeOnMachine]) -> int | dict[str, int] | None:
+    setups = {machine: time.setup for machine, time in times.items() if time.setup is not None}
+    if setups and len(setups) == len(times) and len(values := set(setups.values())) == 1:
+        return values.pop()
+    return setups or None

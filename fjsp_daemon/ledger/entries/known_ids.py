@@ -3,9 +3,11 @@
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
-from fjsp_daemon.formats.shop_model import PinEntry, ProgressEntry
+from fjsp_daemon.errors import quoted
+from fjsp_daemon.formats.shop_model import DowntimeEntry, PinEntry, ProgressEntry
 from fjsp_daemon.formats.validation.tree import KeyPath
 from fjsp_daemon.ledger.diagnostics import Diagnostics
+from fjsp_daemon.ledger.entries.groups import Members
 from fjsp_daemon.ledger.entries.jobs import Routing
 from fjsp_daemon.ledger.files import AcceptedFile
 from fjsp_daemon.ledger.retained import Name, Retained
@@ -16,6 +18,7 @@ from fjsp_solver import Operation
 class KnownIds:
     routings: Mapping[str, Routing] = field(default_factory=dict)
     machines: Collection[str] = ()
+    members: Members = field(default_factory=Members)
     _steps: dict[str, dict[str, Operation]] = field(default_factory=dict)
 
     def operation(self, job: str, operation: str) -> Operation | None:
@@ -26,6 +29,10 @@ class KnownIds:
     def has(self, name: Name) -> bool:
         if name.kind == "operation":
             return self.operation(name.id, name.operation) is not None
+        if name.kind == "resource":
+            return name.id in self.members.resources
+        if name.kind == "machine group":
+            return name.id in self.members.machines
         return name.id in (self.routings if name.kind == "job" else self.machines)
 
     def with_departures(
@@ -39,6 +46,10 @@ class KnownIds:
 
     def _names_at_risk(self, before: "KnownIds", incoming: Sequence[AcceptedFile]) -> Iterator[Name]:
         yield from (Name("machine", name) for name in before.machines)
+        yield from (
+            Name("machine group", name) for name in before.members.machines if name not in before.machines
+        )
+        yield from (Name("resource", name) for name in before.members.resources)
         for job in (job for file in incoming for job in file.content.jobs):
             yield Name("job", job.id)
             if job.id in self.routings and self.routings[job.id].entry is not job:
@@ -73,6 +84,31 @@ class KnownIds:
             diagnostics.unknown(file, (*path, "operation"), "operation", operation, self._steps[job], of=job)
         if machine and machine not in self.machines and Name("machine", machine) not in retained.departed:
             diagnostics.unknown(file, (*path, "machine"), "machine", machine, self.machines)
+        resources = self.members.resources
+        for at, name in enumerate(entry.resources):
+            if name in resources and not self.members.is_resource(name):
+                mend = f"Name one of its resources, such as {quoted(resources[name][0])}."
+                diagnostics.add(file, (*path, "resources", at), f"{quoted(name)} is a group", mend)
+            elif name not in resources and Name("resource", name) not in retained.departed:
+                diagnostics.unknown(file, (*path, "resources", at), "resource", name, resources)
+
+    def check_downtime(
+        self,
+        file: AcceptedFile,
+        path: KeyPath,
+        entry: DowntimeEntry,
+        retained: Retained,
+        diagnostics: Diagnostics,
+    ) -> None:
+        if not any(self.has(name) or name in retained.departed for name in _named_by_downtime(entry)):
+            known = self.members.resources if entry.resource else self.members.machines or self.machines
+            diagnostics.unknown(file, (*path, entry.kind), entry.kind, entry.subject, known)
+
+
+def _named_by_downtime(entry: DowntimeEntry) -> list[Name]:
+    if entry.resource:
+        return [Name("resource", entry.resource)]
+    return [Name("machine", entry.subject), Name("machine group", entry.subject)]
 
 
 def _named(files: Sequence[AcceptedFile]) -> Iterator[Name]:
@@ -80,9 +116,10 @@ def _named(files: Sequence[AcceptedFile]) -> Iterator[Name]:
         yield from (
             Name("job", name) for job in content.jobs for step in job.operations for name in step.after
         )
-        yield from (Name("machine", down.machine) for down in content.downtime)
+        yield from (name for down in content.downtime for name in _named_by_downtime(down))
         entries: Sequence[PinEntry | ProgressEntry] = (*content.pins, *content.progress)
         for entry in entries:
             yield Name("job", entry.job)
             yield Name("operation", entry.job, entry.operation)
             yield Name("machine", entry.machine or "")
+            yield from (Name("resource", name) for name in entry.resources)

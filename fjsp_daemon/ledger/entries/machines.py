@@ -1,44 +1,25 @@
-"""The shop's machines, with their groups, calendars and setups."""
+"""The shop's machines, with their calendars, setups and needs."""
 
 import re
 from collections.abc import Iterable, Iterator, Mapping
 
-from fjsp_daemon.errors import quoted
 from fjsp_daemon.formats.shop_model import JobEntry, MachineEntry
-from fjsp_daemon.ledger.diagnostics import Diagnostics
+from fjsp_daemon.ledger.entries.calendars import Calendars
+from fjsp_daemon.ledger.entries.groups import Members
 from fjsp_daemon.ledger.merging import MergedEntries, Sourced
 from fjsp_daemon.ledger.time_conversion import TimeConverter
-from fjsp_daemon.time.weekly_shifts import WeeklyCalendar
 from fjsp_solver import Job, Machine
 
 
-def members_by_name(merged: MergedEntries, diagnostics: Diagnostics) -> dict[str, list[str]]:
-    """The machines that each machine or group stands for."""
-    members = {name: [name] for name in merged.machines}
-    for name, (file, position, entry) in merged.machines.items():
-        for group in dict.fromkeys(entry.groups):
-            if group not in merged.machines:
-                members.setdefault(group, []).append(name)
-            elif group != name:
-                cause = f"{quoted(group)} is both a group and a machine"
-                diagnostics.add(file, ("machines", position, "groups"), cause, "Rename one of them.")
-    return members
-
-
-def declared_machines(merged: MergedEntries, times: TimeConverter) -> Iterator[Machine]:
+def declared_machines(
+    merged: MergedEntries, members: Members, calendars: Calendars, times: TimeConverter
+) -> Iterator[Machine]:
     """Without their downtime."""
-    calendars = {
-        name: WeeklyCalendar.from_shifts(
-            file.content.timezone or times.timescale.timezone or "UTC", entry.weekly_shifts(), entry.closed
-        )
-        for name, (file, _, entry) in merged.calendars.items()
-    }
-    for source in merged.machines.values():
-        file, position, entry = source
+    for file, position, entry in merged.machines.values():
         path = ("machines", position)
         yield Machine(
             entry.id,
-            calendar=_calendar(source, calendars, times.diagnostics),
+            calendar=calendars.named(file, path, entry.calendar),
             family=_first_family(entry, merged.jobs),
             default_setup=times.duration(file, (*path, "default_setup"), entry.default_setup),
             setups={
@@ -46,16 +27,13 @@ def declared_machines(merged: MergedEntries, times: TimeConverter) -> Iterator[M
                 for before, row in entry.setups.items()
                 for after, time in row.items()
             },
+            capacity=entry.capacity,
+            efficiency=entry.efficiency,
+            needs=members.units(file, (*path, "needs"), entry.needs, times.diagnostics),
+            setup_needs=None
+            if entry.setup_needs is None
+            else members.units(file, (*path, "setup_needs"), entry.setup_needs, times.diagnostics),
         )
-
-
-def _calendar(
-    source: Sourced[MachineEntry], calendars: Mapping[str, WeeklyCalendar], diagnostics: Diagnostics
-) -> WeeklyCalendar | None:
-    file, position, entry = source
-    if entry.calendar is not None and entry.calendar not in calendars and entry.calendar.lower() != "none":
-        diagnostics.unknown(file, ("machines", position, "calendar"), "calendar", entry.calendar, calendars)
-    return calendars.get(entry.calendar or "")
 
 
 def _first_family(entry: MachineEntry, jobs: Mapping[str, Sourced[JobEntry]]) -> str | None:

@@ -73,7 +73,11 @@ def _given(file: AcceptedFile, entry: ProgressEntry) -> GivenProgress:
         if not begun and entry.remaining is None:
             return GivenProgress(order=file.rank.order, status="open", machine=entry.machine)
         pause = GivenPause(
-            machine=entry.machine, start=start, amount=amount, begun=begun or start is not None
+            machine=entry.machine,
+            start=start,
+            amount=amount,
+            begun=begun or start is not None,
+            resources=entry.resources,
         )
         return GivenProgress(order=file.rank.order, status="open", pause=pause)
     measured = entry.status == "running" and (entry.remaining, entry.quantity_done) != (None, None)
@@ -84,6 +88,7 @@ def _given(file: AcceptedFile, entry: ProgressEntry) -> GivenProgress:
         start=start,
         end=file.given(entry.end) if entry.status == "done" else None,
         amount=amount if measured else None,
+        resources=entry.resources,
     )
 
 
@@ -96,7 +101,7 @@ def _check_times(file: AcceptedFile, path: KeyPath, entry: ProgressEntry, times:
 
 
 def _combined(known: GivenProgress, incoming: GivenProgress, times: TimeConverter) -> GivenProgress:
-    """The newer report wins. It need not repeat where and when the work began."""
+    """The newer report wins. It need not repeat where, when and with whom the work began."""
     older, newer = sorted((known, incoming), key=lambda report: (report.order, report.turn))
     if newer.pause is not None:
         return replace(newer, pause=_paused(newer.pause, older))
@@ -108,7 +113,9 @@ def _combined(known: GivenProgress, incoming: GivenProgress, times: TimeConverte
         return newer
     newer = replace(newer, machine=newer.machine or older.machine)
     if (older.status == "setup") != (newer.status == "setup"):
-        return replace(newer, setup_start=older.start) if older.status == "setup" else newer
+        if older.status == "setup":
+            return replace(newer, setup_start=older.start, setup_resources=older.resources)
+        return newer
     if newer.pause is not None and newer.amount is older.amount is None:
         # Where `start` is that of the part before the pause, only the first report tells when it went on.
         newer = replace(newer, now=older.now, arrival=older.arrival)
@@ -119,6 +126,8 @@ def _combined(known: GivenProgress, incoming: GivenProgress, times: TimeConverte
         start=_as_first_read(newer.start, older.start) or (older.start if fits else None),
         end=_as_first_read(newer.end, older.end) or (None if newer.start else older.end),
         setup_start=older.setup_start,
+        resources=newer.resources or older.resources,
+        setup_resources=older.setup_resources,
     )
 
 
@@ -128,7 +137,13 @@ def _paused(pause: GivenPause, older: GivenProgress) -> GivenPause:
     if last is None or older.status == "done" or pause.machine not in (None, last.machine):
         return pause
     begun = pause.begun or older.status == "running" or (older.pause is not None and older.pause.begun)
-    return replace(pause, machine=last.machine, start=pause.start or last.start, begun=begun)
+    return replace(
+        pause,
+        machine=last.machine,
+        start=pause.start or last.start,
+        begun=begun,
+        resources=pause.resources or (() if older.status == "setup" else last.resources),
+    )
 
 
 def _as_first_read(newer: GivenInstant | None, older: GivenInstant | None) -> GivenInstant | None:
@@ -159,6 +174,7 @@ def progress_reports(
                 remaining=remaining,
                 pieces_left=pieces_left,
                 begun=pause.begun,
+                resources=pause.resources,
             )
         remaining, pieces_left = _left(report.amount, routing, operation, times)
         yield ProgressReport(
@@ -173,6 +189,8 @@ def progress_reports(
             setup_start=times.if_readable(report.setup_start),
             pieces_left=pieces_left,
             part=part,
+            resources=report.resources,
+            setup_resources=report.setup_resources,
         )
 
 

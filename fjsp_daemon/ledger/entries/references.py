@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from graphlib import CycleError, TopologicalSorter
 
 from fjsp_daemon.errors import quoted
-from fjsp_daemon.formats.shop_model import JobEntry, PinEntry
+from fjsp_daemon.formats.shop_model import JobEntry, PinEntry, listed_needs
 from fjsp_daemon.formats.validation.tree import KeyPath
 from fjsp_daemon.ledger.entries.known_ids import KnownIds
 from fjsp_daemon.ledger.files import AcceptedFile, Rank
@@ -47,13 +47,40 @@ class References:
             if file in diagnostics.incoming and (key not in earlier or earlier[key].entry != entry):
                 self.known_ids.check(file, path, entry, self.retained, diagnostics)
                 self._check_eligible(file, path, entry, step)
-            if step is not None and (entry.machine is None or entry.machine in self.known_ids.machines):
-                yield Pin(*key, machine=entry.machine, start=start), file
+                self._check_needed(file, path, entry, step)
+            gone = self._gone(entry, step)
+            if gone is None:
+                yield Pin(*key, machine=entry.machine, start=start, resources=entry.resources), file
             elif key not in self.retained.reports:
-                gone = "its machine" if step else "that operation"
                 place = f"job {quoted(entry.job)}, operation {quoted(entry.operation)}"
                 text = f"{file.name}: the pin of {place} is let go: {gone} has left the shop. Remove it."
                 diagnostics.warn(text, file)
+
+    def _gone(self, pin: PinEntry, step: Operation | None) -> str | None:
+        if step is None:
+            return "that operation"
+        if pin.machine is not None and pin.machine not in self.known_ids.machines:
+            return "its machine"
+        absent = (name for name in pin.resources if not self.known_ids.members.is_resource(name))
+        return next((f"resource {quoted(name)}" for name in absent), None)
+
+    def _check_needed(self, file: AcceptedFile, path: KeyPath, pin: PinEntry, step: Operation | None) -> None:
+        if step is None or not pin.resources or not step.durations:
+            return
+        needs = {*step.needs, *(step.setup_needs or ())}
+        for machine in [pin.machine] if pin.machine and pin.machine in step.durations else step.durations:
+            needs.update((step.by or {}).get(machine, ()))
+            if source := self.merged.machines.get(machine):
+                for listed in (source.entry.needs, source.entry.setup_needs or ()):
+                    needs.update(name for _, name, count in listed_needs(listed) if count)
+        members = self.known_ids.members
+        able = {name for need in needs for name in members.resources.get(need, ())}
+        for at, name in enumerate(pin.resources):
+            if members.is_resource(name) and name not in able:
+                named = ", ".join(map(quoted, sorted(able)[:_MAX_NAMED]))
+                mend = f"Name one of: {named}." if able else "Give the operation 'needs', or remove this."
+                cause = f"{quoted(name)} meets no need of this operation"
+                self.times.diagnostics.add(file, (*path, "resources", at), cause, mend)
 
     def _finished(self) -> set[str]:
         """Of the jobs that have left. Where the last step was not noted, the reports have to tell."""

@@ -114,4 +114,4 @@ def _job_key(name: str) -> str:
 
 
 def _downtime_key(entry: DowntimeEntry) -> str:
-    return f"downtime {entry.id}" if entry.id else f"machine {entry.machine} from {entry.start.value}"
+    return f"downtime {entry.id}" if entry.id else f"{entry.kind} {entry.subject} from {entry.start.value}"

@@ -57,7 +57,7 @@ def _in_force(kind: str, files: Sequence[AcceptedFile]) -> Iterator[Sourced[Any]
 
 def _keys(kind: str, entry: Any) -> list[Key]:
     if isinstance(entry, DowntimeEntry):
-        place = entry.machine, entry.start.value
+        place = entry.kind, entry.subject, entry.start.value
         return [(entry.id,), place] if entry.id else [place]
     return [(entry.id,)] if kind == "jobs" else [(entry.job, entry.operation)]
 
@@ -72,7 +72,11 @@ def _written_key(kind: str, entry: Node, faults: Sequence[Fault]) -> Key:
     start = None
     with suppress(BadValue):
         start = parse_instant(text_of(entry, "from") or "").value
-    return None if "machine" in unknown else text_of(entry, "machine"), start
+    named = [(key, name) for key in ("machine", "resource") if (name := text_of(entry, key))]
+    if len(named) != 1:
+        return None, None, start
+    key, name = named[0]
+    return key, None if key in unknown else name, start
 
 
 def _fits(keys: Sequence[Key], vague: Collection[Key]) -> bool:

@@ -1,13 +1,14 @@
 """What a plan records of the shop that it was made for."""
 
 import hashlib
-from collections.abc import Mapping
+from collections import Counter
+from collections.abc import Mapping, Sequence
 
-from fjsp_daemon.plan import Outage, PlannedJob, PlannedMachine
+from fjsp_daemon.plan import Outage, PlannedJob, PlannedMachine, PlannedResource
 from fjsp_daemon.shop_state import ShopState
 from fjsp_daemon.time.open_time import OpenTime
 from fjsp_daemon.time.timescale import DAY
-from fjsp_solver import Machine, Schedule, Shop, Span
+from fjsp_solver import Machine, Resource, Schedule, Shop, Span
 
 
 def planned_jobs(state: ShopState, earliest_ends: Mapping[str, int]) -> tuple[PlannedJob, ...]:
@@ -21,37 +22,68 @@ def planned_jobs(state: ShopState, earliest_ends: Mapping[str, int]) -> tuple[Pl
             due=job.due,
             weight=job.weight,
             earliest_end=earliest_ends.get(job.id),
+            extra=state.job_extra.get(job.id, {}),
+            details=state.operation_details.get(job.id, {}),
         )
         for job in state.shop.jobs
     )
 
 
 def planned_machines(state: ShopState, shop: Shop, schedule: Schedule) -> tuple[PlannedMachine, ...]:
-    window = shown_window(schedule, shop.now)
     present = {machine.id: machine for machine in state.shop.all_machines}
-    closed: dict[int, tuple[Span, ...]] = {}
-    planned = []
-    for machine in shop.machines:
-        if id(machine.calendar) not in closed:  # machines share calendars
-            closed[id(machine.calendar)] = tuple(OpenTime.of(machine).off_shift(*window))
-        usual = None if machine.id in present else "no longer in the shop"
-        downtime = tuple(
-            Outage(
-                start=down.start,
-                end=down.end,
-                reason=state.downtime_reasons.get((machine.id, down.start), usual),
-            )
-            for down in machine.downtime
+    closed = _closed(shop.machines, shown_window(schedule, shop.now))
+    return tuple(
+        PlannedMachine(
+            id=machine.id,
+            closed=closed[machine.id],
+            downtime=_outages(state, machine, present=machine.id in present),
+            setup_digest=setup_digest(present.get(machine.id, machine)),
+            name=state.names.get(machine.id),
+            capacity=machine.capacity,
+            efficiency=machine.efficiency,
+            needs=_units(machine.needs),
+            setup_needs=None if machine.setup_needs is None else _units(machine.setup_needs),
         )
-        planned.append(
-            PlannedMachine(
-                id=machine.id,
-                closed=closed[id(machine.calendar)],
-                downtime=downtime,
-                setup_digest=setup_digest(present.get(machine.id, machine)),
-            )
+        for machine in shop.machines
+    )
+
+
+def planned_resources(state: ShopState, shop: Shop, schedule: Schedule) -> tuple[PlannedResource, ...]:
+    if not shop.resources:
+        return ()
+    present = {resource.id for resource in state.shop.resources}
+    closed = _closed(shop.resources, shown_window(schedule, shop.now))
+    return tuple(
+        PlannedResource(
+            id=resource.id,
+            name=state.names.get(resource.id),
+            groups=tuple(resource.groups),
+            capacity=resource.capacity,
+            closed=closed[resource.id],
+            downtime=_outages(state, resource, present=resource.id in present),
         )
-    return tuple(planned)
+        for resource in shop.resources
+    )
+
+
+def _closed(owners: Sequence[Machine | Resource], window: Span) -> dict[str, tuple[Span, ...]]:
+    sharing = {id(owner.calendar): owner for owner in owners}
+    closed = {key: tuple(OpenTime.of(owner).off_shift(*window)) for key, owner in sharing.items()}
+    return {owner.id: closed[id(owner.calendar)] for owner in owners}
+
+
+def _outages(state: ShopState, owner: Machine | Resource, *, present: bool) -> tuple[Outage, ...]:
+    usual = None if present else "no longer in the shop"
+    return tuple(
+        Outage(
+            start=down.start, end=down.end, reason=state.downtime_reasons.get((owner.id, down.start), usual)
+        )
+        for down in owner.downtime
+    )
+
+
+def _units(needs: Sequence[str] | Mapping[str, int]) -> tuple[str, ...]:
+    return tuple(Counter(needs).elements())
 
 
 def shown_window(schedule: Schedule, now: int) -> Span:

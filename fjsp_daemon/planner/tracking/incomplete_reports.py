@@ -43,7 +43,11 @@ class ReportCompleter:
             planned = row.setup_start if row is not None and self._followed else None
             guess = said_at if planned is None else min(planned, said_at)
             return Progress(
-                *key_of(report), "setup", machine, guess if report.start is None else report.start
+                *key_of(report),
+                "setup",
+                machine,
+                guess if report.start is None else report.start,
+                setup_resources=report.resources,
             )
         end = self._end(report, machine, row, said_at) if report.status == "done" else None
         start = report.start
@@ -59,6 +63,8 @@ class ReportCompleter:
             remaining=report.remaining if end is None else None,
             reported_at=report.reported_at,
             setup_start=planned if report.setup_start is None else min(report.setup_start, start),
+            resources=report.resources,
+            setup_resources=report.setup_resources,
         )
 
     def in_the_past(self, instant: int) -> int:
