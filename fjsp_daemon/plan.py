@@ -28,6 +28,13 @@ class PlannedJob:
     details: Mapping[str, OperationDetails] = field(default_factory=dict)
     """By operation, of those that have any."""
 
+    def name_of(self, operation: str) -> str | None:
+        return self.details[operation].name if operation in self.details else None
+
+    def extra_of(self, operation: str) -> Mapping[str, str]:
+        """The job's, and over them the operation's own."""
+        return {**self.extra, **self.details[operation].extra} if operation in self.details else self.extra
+
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Outage:

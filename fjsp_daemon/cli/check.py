@@ -13,14 +13,15 @@ from fjsp_daemon.wording import counted, one_line
 def check(
     files: Files,
     schedule: Annotated[
-        Path | None, typer.Option(metavar="SCHEDULE.csv", help="A schedule, ours or another tool's.")
+        Path | None,
+        typer.Option(metavar="SCHEDULE.csv", help="Our schedule or plan.json, or another tool's CSV."),
     ] = None,
     now: Now = None,
     config_file: ConfigFile = None,
 ) -> None:
     """Validate a shop's files, and a schedule against them."""
     from fjsp_daemon.config import load_config
-    from fjsp_daemon.formats.schedule_csv.reader import load_schedule
+    from fjsp_daemon.formats.schedule_file import load_schedule
     from fjsp_daemon.ledger import load_files
     from fjsp_daemon.planner import check_schedule
 
@@ -33,7 +34,8 @@ def check(
     jobs, machines = state.shop.jobs, state.shop.all_machines
     operations = sum(len(job.operations) for job in jobs)
     sizes = counted(len(jobs), "job"), counted(operations, "operation"), counted(len(machines), "machine")
-    print(f"The input is valid: {', '.join(sizes)}.")
+    resources = [counted(len(state.shop.resources), "resource")] if state.shop.resources else []
+    print(f"The input is valid: {', '.join([*sizes, *resources])}.")
     if rows is None:
         return
     faults, notes = check_schedule(state, rows, moment)

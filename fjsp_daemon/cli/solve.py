@@ -20,7 +20,8 @@ def solve(
         Path, typer.Option(metavar="DIR", file_okay=False, help="For schedule.csv, gantt.html and plan.json.")
     ],
     warm_start: Annotated[
-        Path | None, typer.Option(metavar="SCHEDULE.csv", help="An earlier schedule to carry on from.")
+        Path | None,
+        typer.Option(metavar="SCHEDULE.csv", help="An earlier schedule or plan.json to carry on from."),
     ] = None,
     now: options.Now = None,
     time_limit: options.TimeLimit = None,
@@ -40,7 +41,7 @@ def solve(
 
     from fjsp_daemon.cli.progress_bar import search_progress
     from fjsp_daemon.config import load_config
-    from fjsp_daemon.formats.schedule_csv.reader import load_schedule
+    from fjsp_daemon.formats.schedule_file import load_schedule
     from fjsp_daemon.ledger import load_files
     from fjsp_daemon.plan import Cause
     from fjsp_daemon.planner import PlanHeader, assess, search_plan, solve_now

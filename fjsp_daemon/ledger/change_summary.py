@@ -1,17 +1,26 @@
 """What a file changed, in a few words for an operator."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 
 from fjsp_daemon.shop_state import ShopState
+from fjsp_solver import Machine, Resource
 
 _MAX_NAMED = 2
 _SETTINGS = ("timescale", "clock", "stability", "freeze", "hold")
+_DETAILS = ("names", "job_extra", "operation_details")
 
 
 def describe_change(before: ShopState, after: ShopState) -> str:
     """Such as "3 jobs added, LATHE-1 down"."""
-    phrases = [*_jobs(before, after), *_machines(before, after), *_downtime(before, after)]
+    old, new = before.shop, after.shop
+    first_jobs = not old.machines and bool(new.jobs)
+    phrases = [*_jobs(before, after)]
+    if not first_jobs:
+        phrases += _declared("machine", old.machines, new.machines)
+        phrases += _declared("resource", old.resources, new.resources)
+    phrases += _downtime("machine", "down", old.machines, new.machines)
+    phrases += _downtime("resource", "unavailable", old.resources, new.resources)
     phrases += _reports(before, after)
     if before.shop.jobs or before.shop.machines:
         settings = any(getattr(before, key) != getattr(after, key) for key in _SETTINGS)
@@ -20,6 +29,8 @@ def describe_change(before: ShopState, after: ShopState) -> str:
             phrases.append("settings changed")
     if not phrases and after.now is not None and after.now != before.now:
         phrases.append(f"time moved to {after.timescale.text(after.now)}")
+    if not phrases and any(getattr(before, key) != getattr(after, key) for key in _DETAILS):
+        phrases.append("names or extra fields changed")
     return ", ".join(phrases) or "no change to the work"
 
 
@@ -37,31 +48,31 @@ def _jobs(before: ShopState, after: ShopState) -> Iterator[str]:
     yield from _phrase([name for name in old if name not in new], "job", "withdrawn")
 
 
-def _machines(before: ShopState, after: ShopState) -> Iterator[str]:
-    old, new = (
-        {machine.id: replace(machine, downtime=()) for machine in state.shop.machines}
-        for state in (before, after)
-    )
-    if old or not after.shop.jobs:
-        yield from _phrase([name for name in new if name not in old], "machine", "added")
-    yield from _phrase([name for name in new if new[name] != old.get(name, new[name])], "machine", "changed")
-    yield from _phrase([name for name in old if name not in new], "machine", "removed")
+def _declared(
+    noun: str, before: Sequence[Machine | Resource], after: Sequence[Machine | Resource]
+) -> Iterator[str]:
+    old, new = ({each.id: replace(each, downtime=()) for each in listed} for listed in (before, after))
+    yield from _phrase([name for name in new if name not in old], noun, "added")
+    yield from _phrase([name for name in new if new[name] != old.get(name, new[name])], noun, "changed")
+    yield from _phrase([name for name in old if name not in new], noun, "removed")
 
 
-def _downtime(before: ShopState, after: ShopState) -> Iterator[str]:
-    earlier = {machine.id: machine.downtime for machine in before.shop.machines}
-    verbs: dict[str, list[str]] = {"down": [], "back": [], "given other downtime": []}
-    for machine in after.shop.machines:
-        old = {down.start: down.end for down in earlier.get(machine.id, ())}
-        new = {down.start: down.end for down in machine.downtime}
+def _downtime(
+    noun: str, gone: str, before: Sequence[Machine | Resource], after: Sequence[Machine | Resource]
+) -> Iterator[str]:
+    earlier = {each.id: each.downtime for each in before}
+    verbs: dict[str, list[str]] = {gone: [], "back": [], "given other downtime": []}
+    for each in after:
+        old = {down.start: down.end for down in earlier.get(each.id, ())}
+        new = {down.start: down.end for down in each.downtime}
         if new.keys() - old.keys():
-            verbs["down"].append(machine.id)
+            verbs[gone].append(each.id)
         elif None in old.values() and None not in new.values():
-            verbs["back"].append(machine.id)
+            verbs["back"].append(each.id)
         elif old != new:
-            verbs["given other downtime"].append(machine.id)
+            verbs["given other downtime"].append(each.id)
     for verb, names in verbs.items():
-        yield from _phrase(names, "machine", verb)
+        yield from _phrase(names, noun, verb)
 
 
 def _reports(before: ShopState, after: ShopState) -> Iterator[str]:

@@ -123,6 +123,8 @@ class LastStep:
     end: int | None = None
     """For want of a reported one."""
     dated: bool = False
+    branches: tuple["LastStep", ...] = ()
+    """The job's other steps that none follows."""
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -168,7 +170,9 @@ class Retained:
     def left_finished(self, job: str) -> bool:
         """The report of its end may come after it has left."""
         step = self.last_steps.get(job)
-        return step is not None and (step.finished or self.reported_done((job, step.operation)))
+        return step is not None and (
+            step.finished or all(self.reported_done((job, each.operation)) for each in (step, *step.branches))
+        )
 
     def shown(self) -> "Retained":
         """After a final plan, from when on the next file may end the warnings about earlier ones."""

@@ -12,25 +12,22 @@ from fjsp_daemon.formats.limits import (
     MAX_OPERATIONS,
     MAX_RESOURCES,
 )
-from fjsp_daemon.formats.shop_model import MachineEntry, PinEntry, ResourceEntry
+from fjsp_daemon.formats.shop_model import PinEntry
 from fjsp_daemon.ledger.diagnostics import Diagnostics
-from fjsp_daemon.ledger.entries.calendars import Calendars
 from fjsp_daemon.ledger.entries.downtime import (
     GivenDowntime,
     downtime_files_in_use,
     ended_by_snapshots,
     long_ago,
     merged_downtime,
-    outages_by_id,
-    with_downtime,
 )
 from fjsp_daemon.ledger.entries.groups import Members
 from fjsp_daemon.ledger.entries.jobs import JobBuilder, Routing
 from fjsp_daemon.ledger.entries.known_ids import KnownIds
-from fjsp_daemon.ledger.entries.machines import declared_machines, named_machines
+from fjsp_daemon.ledger.entries.machines import named_machines
+from fjsp_daemon.ledger.entries.plant import build_plant
 from fjsp_daemon.ledger.entries.progress import in_their_own_zone, progress_reports, record_progress
 from fjsp_daemon.ledger.entries.references import References
-from fjsp_daemon.ledger.entries.resources import check_ids_differ, declared_resources
 from fjsp_daemon.ledger.file_warnings import warn_about_files
 from fjsp_daemon.ledger.files import AcceptedFile
 from fjsp_daemon.ledger.guards.withdrawals import Step, Withdrawals, WorkDone
@@ -39,7 +36,7 @@ from fjsp_daemon.ledger.retained import Outage, Retained
 from fjsp_daemon.ledger.shop_limits import check_count, check_span
 from fjsp_daemon.ledger.time_conversion import TimeConverter
 from fjsp_daemon.shop_state import ProgressReport, ShopState
-from fjsp_solver import Machine, OperationKey, Progress, Shop
+from fjsp_solver import OperationKey, Progress, Shop
 
 Tracker = Callable[[ShopState], Sequence[Progress]]
 """What has started in a shop, by its last plan and its reports."""
@@ -101,7 +98,7 @@ class StateBuilder:
         state = self._state(known_ids, retained, progress, outages)
         if faults := self.diagnostics.faults():
             raise InputError(faults)
-        check_span(self.newest.name, known_ids.routings.values(), state.shop.machines, state.timescale)
+        check_span(self.newest.name, known_ids.routings.values(), state.shop, state.timescale)
         return BuiltState(
             state,
             retained.trimmed(),
@@ -201,26 +198,15 @@ class StateBuilder:
         settings, timescale = self.merged.settings, self.times.timescale
         references = References(self.merged, known_ids, retained, self.times)
         pins = dict(references.pins(self.before.pins))
-        calendars, down = Calendars(self.merged, self.times), outages_by_id(outages, known_ids)
-        machines = tuple(
-            with_downtime(each, down.get(("machine", each.id), ()))
-            for each in self._machines(known_ids, calendars, progress)
-        )
-        resources = tuple(
-            with_downtime(each, down.get(("resource", each.id), ()))
-            for each in declared_resources(self.merged, calendars)
-        )
-        check_ids_differ(self.merged, {machine.id for machine in machines}, self.diagnostics)
-        named: list[MachineEntry | ResourceEntry] = [source.entry for source in self.merged.machines.values()]
-        named += [source.entry for source in self.merged.resources.values()]
+        plant = build_plant(self.merged, known_ids, progress, outages, self.times)
         entries = [source.entry for source in self.merged.jobs.values()]
         state = ShopState(
             shop=Shop(
                 references.jobs(),
-                machines,
+                plant.machines,
                 objective=settings.objective,
                 pins=tuple(pins),
-                resources=resources,
+                resources=plant.resources,
             ),
             timescale=timescale,
             now=self.now,
@@ -232,13 +218,8 @@ class StateBuilder:
             progress=progress,
             job_names={job.id: job.name for job in entries if job.name},
             quantities={job.id: float(job.quantity) for job in entries if job.quantity is not None},
-            downtime_reasons={
-                (name, each.start): each.reason
-                for (_, name), own in down.items()
-                for each in own
-                if each.reason
-            },
-            names={each.id: each.name for each in named if each.name},
+            downtime_reasons=plant.downtime_reasons,
+            names=plant.names,
             job_extra={job.id: job.extra for job in entries if job.extra},
             operation_details={
                 name: each.details for name, each in known_ids.routings.items() if each.details
@@ -261,14 +242,3 @@ class StateBuilder:
             return None
         self.files_in_use.add(latest[1])
         return latest[0]
-
-    def _machines(
-        self, known_ids: KnownIds, calendars: Calendars, progress: Sequence[ProgressReport]
-    ) -> list[Machine]:
-        """One that has left the shop stays listed while it has reported work to show."""
-        declared = {
-            machine.id: machine
-            for machine in declared_machines(self.merged, self.members, calendars, self.times)
-        }
-        names = dict.fromkeys((*known_ids.machines, *(report.machine for report in progress)))
-        return [declared.get(name) or Machine(name) for name in names if name is not None]

@@ -5,7 +5,7 @@ from datetime import UTC, datetime
 from functools import cache
 from typing import Literal
 
-from pydantic import BaseModel, ConfigDict
+from pydantic import BaseModel, ConfigDict, Field
 from pydantic_core import to_json
 
 from fjsp_daemon.plan import Plan
@@ -27,6 +27,8 @@ class Placement(_Part):
     setup_start: Instant | None
     start: Instant | None
     end: Instant | None
+    resources: list[str] = []
+    setup_resources: list[str] = []
 
 
 class _Ids(_Part):
@@ -38,10 +40,13 @@ class Row(Placement, _Ids):
     """A row of schedule.csv, with its ids exactly as they were typed."""
 
     status: Status
+    place: int | None = Field(None, description="From 0, on a machine with several but not unlimited places.")
+    name: str | None = Field(None, description="The operation's.")
+    extra: dict[str, str] = Field({}, description="The job's, and over them the operation's own.")
 
 
 class ChangeCounts(_Part):
-    """Operations that differ from the last final plan: moved to another machine, shifted in time only."""
+    """Against the last final plan: moved to another machine or resource, or shifted in time only."""
 
     added: int = 0
     removed: int = 0
@@ -103,15 +108,30 @@ def plan_json(plan: Plan) -> bytes:
         return scale.text(tick) if scale.dated else scale.length(tick)
 
     def placement(row: ScheduledOperation) -> dict[str, object]:
-        times = {"setup_start": instant(row.setup_start), "start": instant(row.start)}
-        return {"machine": row.machine, **times, "end": instant(row.end)}
+        return {
+            "machine": row.machine,
+            "setup_start": instant(row.setup_start),
+            "start": instant(row.start),
+            "end": instant(row.end),
+            "resources": row.resources,
+            "setup_resources": row.setup_resources,
+        }
 
     changed = [
         {"kind": c.kind, "job": c.job, "operation": c.operation, "before": c.before and placement(c.before)}
         for c in plan.changes
     ]
+    jobs = {job.id: job for job in plan.jobs}
     rows = [
-        {"job": row.job, "operation": row.operation, **placement(row), "status": row.status}
+        {
+            "job": row.job,
+            "operation": row.operation,
+            **placement(row),
+            "status": row.status,
+            "place": row.place,
+            "name": jobs[row.job].name_of(row.operation),
+            "extra": jobs[row.job].extra_of(row.operation),
+        }
         for row in plan.operations
     ]
     content = {**_head(plan, instant(plan.now)), "changed_operations": changed, "operations": rows}

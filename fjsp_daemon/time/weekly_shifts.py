@@ -4,12 +4,13 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
 from functools import cached_property
+from itertools import chain
 from zoneinfo import ZoneInfo
 
 from fjsp_daemon.time.spans import joined
 from fjsp_daemon.time.timescale import DAY, WEEK
 from fjsp_daemon.time.zones import wall_clock_tick
-from fjsp_solver import Span
+from fjsp_solver import MAX_TICKS, Span
 
 _EPOCH_DAY = date(1970, 1, 1).toordinal()
 
@@ -45,7 +46,21 @@ class WeeklyCalendar:
         return dict(self.dates)
 
     @cached_property
+    def last_close(self) -> int | None:
+        """Of a roster, which has shifts on single days only.
+
+        The kernel plans on a calendar only if it keeps opening. So this one is open from here on, and
+        whatever uses it must be down from here on.
+        """
+        days = [day.toordinal() for day, shifts in self.dates if shifts]
+        if any(self.week) or not days:
+            return None
+        return max(end for _, end in self._shifts(range(days[-1] - 1, days[-1] + 1)))
+
+    @cached_property
     def longest_opening(self) -> int | None:
+        if self.last_close is not None:
+            return None
         longest = max((end - start for start, end in self._usual_openings(weeks=3)), default=0)
         return None if longest > WEEK else longest
 
@@ -60,7 +75,8 @@ class WeeklyCalendar:
         days = range(
             max(_EPOCH_DAY + start // DAY - 2, 3), min(_EPOCH_DAY + end // DAY + 3, date.max.toordinal() - 2)
         )
-        for opens, closes in joined(self._shifts(days)):
+        afterwards = [] if self.last_close is None else [(self.last_close, MAX_TICKS)]
+        for opens, closes in joined(chain(self._shifts(days), afterwards)):
             if max(opens, start) < min(closes, end):
                 yield max(opens, start), min(closes, end)
 

@@ -13,6 +13,7 @@ SAMPLES = {
         "examples/first-shop.yaml",
         "examples/machine-shop*/*.yaml",
         "tests/fixtures/format-1/shop.yaml",
+        "tests/fixtures/all-rules.yaml",
     ],
     "config": ["systemd/config.yaml"],
     "trial": ["examples/trial.yaml"],
@@ -44,6 +45,8 @@ def test_the_examples_fit_their_schemas(name, pattern):
         assert complaints(name, path.read_text(encoding="utf-8")) == []
 
 
-@pytest.mark.parametrize("text", ["jobs: [{id: A}]", "unit: week", "downtime: [{machine: M}]", "now: [1]"])
+@pytest.mark.parametrize(
+    "text", ["jobs: [{id: A}]", "unit: week", "downtime: [{machine: M}]", "downtime: [{from: 1}]", "now: [1]"]
+)
 def test_the_shop_schema_catches_mistakes(text):
     assert complaints("shop", text)

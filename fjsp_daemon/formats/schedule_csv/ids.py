@@ -8,6 +8,7 @@ from fractions import Fraction
 from functools import cached_property
 
 from fjsp_daemon.errors import BadValue, quoted
+from fjsp_daemon.formats.schedule_csv.rows import LIST_SEPARATOR
 from fjsp_daemon.formats.schedule_csv.writer import original_text
 
 KEPT_DIGITS = 15
@@ -38,6 +39,25 @@ class IdMatcher:
         if self._ids and isinstance(value, Decimal) and (scientific or self._may_be_cut_off(value)):
             return self._only_origin(text, value, scientific)
         return exact or self._by_likeness.get(value) or text
+
+    def find_all(self, cell: str) -> tuple[str, ...]:
+        """The ids in a list. An id may itself hold the separator, and other tools use commas."""
+        pieces, found = original_text(cell).split(LIST_SEPARATOR), list[str]()
+        while pieces:
+            counts = range(min(len(pieces), self._most_pieces), 1, -1)
+            count = next((n for n in counts if LIST_SEPARATOR.join(pieces[:n]) in self._ids), 1)
+            piece, pieces = LIST_SEPARATOR.join(pieces[:count]), pieces[count:]
+            if piece in self._ids:
+                found.append(piece)
+            elif piece.strip():
+                whole = self.find(piece.strip())
+                parts = [self.find(part.strip()) for part in re.split("[,;]", piece) if part.strip()]
+                found += parts if whole not in self._ids and self._ids.issuperset(parts) else [whole]
+        return tuple(found)
+
+    @cached_property
+    def _most_pieces(self) -> int:
+        return 1 + max((known.count(LIST_SEPARATOR) for known in self._ids), default=0)
 
     def _may_be_cut_off(self, value: Decimal) -> bool:
         digits = value.as_tuple().digits

@@ -2,11 +2,10 @@
 
 from collections.abc import Mapping, Sequence
 from datetime import date
-from pathlib import Path
 from typing import get_args
 
 from fjsp_daemon.errors import BadValue, Fault, InputError, quoted
-from fjsp_daemon.formats.encoding import DEFAULT_LEGACY_ENCODING, decode_text, read_bytes
+from fjsp_daemon.formats.encoding import DEFAULT_LEGACY_ENCODING, decode_text
 from fjsp_daemon.formats.schedule_csv.ids import (
     LOST_DIGITS_MEND,
     IdMatcher,
@@ -15,16 +14,10 @@ from fjsp_daemon.formats.schedule_csv.ids import (
 )
 from fjsp_daemon.formats.schedule_csv.rows import schedule_rows
 from fjsp_daemon.formats.values.instants import parse_instant
-from fjsp_daemon.shop_state import ShopState
-from fjsp_daemon.time.timescale import Timescale
+from fjsp_daemon.time.timescale import SECONDS_PER_UNIT, Timescale, Unit
 from fjsp_solver import Schedule, ScheduledOperation, Shop, Status
 
 _STATUSES: dict[str, Status] = {status: status for status in get_args(Status)}
-
-
-def load_schedule(path: Path, state: ShopState, legacy_encoding: str) -> Schedule:
-    data = read_bytes(path)
-    return read_schedule(str(path), data, state.timescale, shop=state.shop, legacy_encoding=legacy_encoding)
 
 
 def read_schedule(
@@ -38,8 +31,11 @@ def read_schedule(
     """The rows in the file's order. Given the shop, ids that a spreadsheet took for numbers are restored."""
     rows: list[tuple[int, dict[str, str]]] = []
     unreadable: Sequence[Fault] = ()
+    # Where the shop has no resources, another tool's column of that name means something else.
+    resources = shop is None or bool(shop.resources)
     try:
-        for row in schedule_rows(name, decode_text(name, data, legacy_encoding=legacy_encoding).text):
+        text = decode_text(name, data, legacy_encoding=legacy_encoding).text
+        for row in schedule_rows(name, text, resources=resources):
             rows.append(row)
     except InputError as error:
         unreadable = error.faults
@@ -58,7 +54,7 @@ def read_schedule(
 class _RowReader:
     def __init__(self, timescale: Timescale, shop: Shop, rows: Sequence[Mapping[str, str]]) -> None:
         def kept(column: str) -> bool:
-            return any(proves_digits_kept(cells[column]) for cells in rows)
+            return any(proves_digits_kept(cells.get(column, "")) for cells in rows)
 
         self._timescale = timescale
         self._jobs = IdMatcher((job.id for job in shop.jobs), digits_kept=kept("job"))
@@ -68,6 +64,9 @@ class _RowReader:
             for job in shop.jobs
         }
         self._machines = IdMatcher((machine.id for machine in shop.all_machines), digits_kept=kept("machine"))
+        self._resources = IdMatcher(
+            (resource.id for resource in shop.resources), digits_kept=kept("resources")
+        )
         self._read: set[tuple[str, str]] = set()
 
     def read(self, cells: Mapping[str, str]) -> ScheduledOperation:
@@ -87,25 +86,35 @@ class _RowReader:
         # Other tools have words of their own for work that is simply planned.
         status = _STATUSES.get(cells.get("status", "").strip().lower(), "planned")
         machine = self._machines.find(cells["machine"])
-        return ScheduledOperation(job, operation, machine, start, end, setup_start, status)
+        resources, setup_resources = (
+            self._resources.find_all(cells.get(column, "")) for column in ("resources", "setup_resources")
+        )
+        return ScheduledOperation(
+            job, operation, machine, start, end, setup_start, status, resources, setup_resources
+        )
 
     def _tick(self, cells: Mapping[str, str], column: str) -> int | None:
         text = cells.get(column, "").strip()
         if not text:
             return None
         try:
-            return parse_instant(text).tick(self._timescale) if self._timescale.dated else self._plain(text)
+            return schedule_tick(text, self._timescale)
         except BadValue as bad:
             raise BadValue(f"{column}: {bad.cause}", bad.mend) from bad
 
-    def _plain(self, text: str) -> int:
-        # A comma is always the decimal mark: the European dialect writes 1,125.
-        instant = parse_instant(text.removeprefix("-").replace(",", "."))
-        if isinstance(instant.value, date):
-            return instant.tick(self._timescale)
-        # To the nearest tick, as other tools write 0.30000000000000004.
-        ticks = round(instant.value * self._timescale.ticks_per_unit)
-        return -ticks if text.startswith("-") else ticks
+
+def schedule_tick(text: str, timescale: Timescale, unit: Unit | None = None) -> int:
+    """`unit` is that of the schedule's plain numbers, if it says."""
+    if timescale.dated:
+        return parse_instant(text).tick(timescale)
+    # A comma is always the decimal mark: the European dialect writes 1,125.
+    instant = parse_instant(text.removeprefix("-").replace(",", "."))
+    if isinstance(instant.value, date):
+        return instant.tick(timescale)
+    units = instant.value * SECONDS_PER_UNIT[unit or timescale.unit] / SECONDS_PER_UNIT[timescale.unit]
+    # To the nearest tick, as other tools write 0.30000000000000004.
+    ticks = round(units * timescale.ticks_per_unit)
+    return -ticks if text.startswith("-") else ticks
 
 
 def _require(cells: Mapping[str, str], columns: tuple[str, ...], mend: str) -> None:

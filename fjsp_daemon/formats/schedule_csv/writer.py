@@ -3,15 +3,19 @@
 import csv
 import io
 import re
+from collections.abc import Iterable
 from functools import cache
 from typing import Literal
 
-from fjsp_daemon.plan import Plan
+from fjsp_daemon.formats.schedule_csv.rows import LIST_SEPARATOR, folded_heading
+from fjsp_daemon.plan import Plan, PlannedJob
 
 CsvDialect = Literal["standard", "excel-european"]
 
 SCHEDULE_COLUMNS = ("job", "operation", "machine", "setup_start", "start", "end", "status")
 JOB_COLUMNS = ("job_name", "quantity", "due")
+OPERATION_COLUMNS = ("operation_name", "resources", "setup_resources")
+_FIXED_COLUMNS = SCHEDULE_COLUMNS + JOB_COLUMNS + OPERATION_COLUMNS
 
 # Text that already looks guarded is guarded again, so that taking one apostrophe off is always right.
 _FORMULA = re.compile(r"'*(?:[\t\r\n]|\s*[=+\-@＝＋－＠])")
@@ -27,6 +31,25 @@ def original_text(cell: str) -> str:
     return cell[1:] if cell.startswith("'") and _FORMULA.match(cell) else cell
 
 
+def extra_headings(jobs: Iterable[PlannedJob]) -> dict[str, str]:
+    """By key, in alphabetical order, so that columns do not change places as jobs come and go."""
+    keys = {
+        key
+        for job in jobs
+        for extra in (job.extra, *(each.extra for each in job.details.values()))
+        for key in extra
+    }
+    fixed, taken, headings = set(map(folded_heading, _FIXED_COLUMNS)), set(keys), {}
+    for key in sorted(keys, key=lambda key: (key.casefold(), key)):
+        heading = key
+        if folded_heading(key) in fixed:
+            while heading in taken:
+                heading = f"extra_{heading}"
+            taken.add(heading)
+        headings[key] = heading
+    return headings
+
+
 def schedule_csv(plan: Plan, dialect: CsvDialect = "standard") -> bytes:
     separator, decimal_mark = (";", ",") if dialect == "excel-european" else (",", ".")
 
@@ -38,12 +61,23 @@ def schedule_csv(plan: Plan, dialect: CsvDialect = "standard") -> bytes:
         return "" if value is None else f"{value:.15g}".replace(".", decimal_mark)
 
     about = {job.id: (inert(job.name or ""), number(job.quantity), instant(job.due)) for job in plan.jobs}
+    jobs, headings = {job.id: job for job in plan.jobs}, extra_headings(plan.jobs)
     text = io.StringIO()
     writer = csv.writer(text, delimiter=separator)
-    writer.writerow(SCHEDULE_COLUMNS + JOB_COLUMNS)
+    writer.writerow((*_FIXED_COLUMNS, *map(inert, headings.values())))
     for row in plan.operations:
         ids = inert(row.job), inert(row.operation), inert(row.machine or "")
         times = instant(row.setup_start), instant(row.start), instant(row.end)
-        writer.writerow((*ids, *times, row.status, *about[row.job]))
+        job = jobs[row.job]
+        extra = job.extra_of(row.operation)
+        texts = (
+            job.name_of(row.operation) or "",
+            LIST_SEPARATOR.join(row.resources),
+            LIST_SEPARATOR.join(row.setup_resources),
+            *(extra.get(key, "") for key in headings),
+        )
+        writer.writerow(
+            (*ids, *times, row.status, *about[row.job], *(cell and inert(cell) for cell in texts))
+        )
     # Excel takes a file without the byte-order mark for a legacy code page.
     return text.getvalue().encode("utf-8-sig", errors="replace")

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import ConfigDict, Field, model_validator
 
 from fjsp_daemon.errors import BadValue
 from fjsp_daemon.formats.shop_model.entry import Entry
@@ -11,6 +11,10 @@ from fjsp_daemon.formats.values.fields import DurationField, ExactNumber, Instan
 
 
 class DowntimeEntry(Entry):
+    model_config = ConfigDict(
+        json_schema_extra={"anyOf": [{"required": ["machine"]}, {"required": ["resource"]}]}
+    )
+
     id: Name | None = Field(None, description="Matches entries in place of machine and `from`.")
     machine: Annotated[Name | None, RequiredUnless("resource")] = Field(None, description="Or a group.")
     resource: Name | None = Field(None, description="Or a group of resources. In place of `machine`.")

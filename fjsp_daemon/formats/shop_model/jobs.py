@@ -160,7 +160,7 @@ class JobEntry(Entry):
 
     @property
     def last_steps(self) -> list[str]:
-        """Those that no step follows."""
+        """Those that no step follows. If a cycle, which the ledger refuses, leaves none: the last."""
         predecessors = self.predecessors
         followed = {name for names in predecessors.values() for name in names}
-        return [name for name in predecessors if name not in followed]
+        return [name for name in predecessors if name not in followed] or self.operation_ids[-1:]

@@ -26,10 +26,10 @@ def validate(root: Pairs, model: type[Model]) -> tuple[Model | None, list[Proble
     try:
         return model.model_validate(root), []
     except ValidationError as error:
-        return None, [_problem(details) for details in error.errors(include_url=False)]
+        return None, [problem_of(details) for details in error.errors(include_url=False)]
 
 
-def _problem(details: ErrorDetails) -> Problem:
+def problem_of(details: ErrorDetails) -> Problem:
     path, kind, given, context = details["loc"], details["type"], details["input"], details.get("ctx", {})
     if isinstance(error := context.get("error"), BadValue):
         return Problem(path, error.cause, error.mend)

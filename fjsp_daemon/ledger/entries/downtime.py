@@ -2,8 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import replace
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 from fjsp_daemon.formats.values.durations import parse_duration
 from fjsp_daemon.ledger.entries.known_ids import KnownIds
@@ -13,11 +12,8 @@ from fjsp_daemon.ledger.retained import Outage, Retained
 from fjsp_daemon.ledger.time_conversion import TimeConverter
 from fjsp_daemon.shop_state import ProgressReport
 from fjsp_daemon.time.timescale import Timescale
-from fjsp_solver import Downtime, Machine, Resource
 
 _REMEMBERED = parse_duration("30d")
-
-Owner = TypeVar("Owner", Machine, Resource)
 
 
 class GivenDowntime(NamedTuple):
@@ -135,7 +131,3 @@ def outages_by_id(outages: Iterable[Outage], known_ids: KnownIds) -> dict[tuple[
             for name in members.get(outage.subject, (outage.subject,)):
                 down.setdefault((outage.kind, name), []).append(outage)
     return down
-
-
-def with_downtime(owner: Owner, outages: Iterable[Outage]) -> Owner:
-    return replace(owner, downtime=tuple(Downtime(outage.start, outage.end) for outage in outages))

@@ -10,7 +10,7 @@ from fjsp_daemon.formats.validation.tree import KeyPath
 from fjsp_daemon.ledger.entries.known_ids import KnownIds
 from fjsp_daemon.ledger.files import AcceptedFile, Rank
 from fjsp_daemon.ledger.merging import MergedEntries, Sourced
-from fjsp_daemon.ledger.retained import Name, Retained
+from fjsp_daemon.ledger.retained import LastStep, Name, Retained
 from fjsp_daemon.ledger.time_conversion import TimeConverter
 from fjsp_solver import Job, Operation, OperationKey, Pin
 
@@ -54,7 +54,8 @@ class References:
             elif key not in self.retained.reports:
                 place = f"job {quoted(entry.job)}, operation {quoted(entry.operation)}"
                 text = f"{file.name}: the pin of {place} is let go: {gone} has left the shop. Remove it."
-                diagnostics.warn(text, file)
+                # Open work must not lose its pin unnoticed, though the file has nothing else in use.
+                diagnostics.warn(text, None if step else file)
 
     def _gone(self, pin: PinEntry, step: Operation | None) -> str | None:
         if step is None:
@@ -128,8 +129,15 @@ class References:
 
     def _end_of_lag(self, job: str) -> int | None:
         """A finished part still has to cool or travel after it has left the shop."""
-        step, timescale = self.retained.last_steps.get(job), self.times.timescale
-        if step is None or step.lag is None or not self.retained.left_finished(job):
+        last = self.retained.last_steps.get(job)
+        if last is None or not self.retained.left_finished(job):
+            return None
+        ends = (self._end_of_step_lag(job, step) for step in (last, *last.branches))
+        return max((end for end in ends if end is not None), default=None)
+
+    def _end_of_step_lag(self, job: str, step: LastStep) -> int | None:
+        timescale = self.times.timescale
+        if step.lag is None:
             return None
         ends = [step.end if step.dated == timescale.dated else None]
         if self.retained.reported_done(key := (job, step.operation)):

@@ -57,8 +57,9 @@ class WorkDone:
 
     def finished(self, job: JobEntry) -> bool:
         """Earlier steps that were never reported count as done, as they do in planning."""
-        *earlier, last = ((job.id, step) for step in job.operation_ids)
-        return self.status(last) == "done" and all(self.status(key) in (None, "done") for key in earlier)
+        return all(self.status((job.id, step)) == "done" for step in job.last_steps) and all(
+            self.status((job.id, step)) in (None, "done") for step in job.operation_ids
+        )
 
 
 @dataclass(frozen=True, slots=True)
@@ -150,17 +151,22 @@ class Withdrawals:
             yield Withdrawal(file=file.name, rank=file.rank, operations=tuple(keys), until=self._until)
 
     def _last_step(self, source: Sourced[JobEntry], work: WorkDone, *, cancelled: bool) -> LastStep:
-        job = source.entry
-        key = job.id, job.operation_ids[-1]
-        finished, fact = work.finished(job), work.facts.get(key)
-        return LastStep(
-            operation=key[1],
-            lag=None if cancelled else job.operations[-1].lag,
-            unit=source.file.content.unit,
-            finished=finished,
-            end=(self.now if fact is None or fact.end is None else fact.end) if finished else None,
-            dated=self.times.timescale.dated,
-        )
+        job, finished = source.entry, work.finished(source.entry)
+        entries = dict(zip(job.operation_ids, job.operations, strict=True))
+
+        def noted(name: str) -> LastStep:
+            fact = work.facts.get((job.id, name))
+            return LastStep(
+                operation=name,
+                lag=None if cancelled else entries[name].lag,
+                unit=source.file.content.unit,
+                finished=finished,
+                end=(self.now if fact is None or fact.end is None else fact.end) if finished else None,
+                dated=self.times.timescale.dated,
+            )
+
+        *branches, last = map(noted, job.last_steps)
+        return replace(last, branches=tuple(branches))
 
     def _texts(self, withdrawal: Withdrawal, retained: Retained) -> Iterator[str]:
         def missing(jobs: Sequence[str]) -> list[str]:

@@ -28,6 +28,7 @@ def test_it_says_what_changed_and_which_file_caused_it():
     assert written["changes"] == {"added": 1, "removed": 1, "moved": 1, "shifted": 1}
     assert written["causes"] == [{"summary": "3 jobs added", "file": "orders.yaml"}]
     before = {"machine": "LATHE", "setup_start": None, "start": 60, "end": 90}
+    before |= {"resources": [], "setup_resources": []}
     assert written["changed_operations"][0] == {
         "kind": "moved",
         "job": "B",

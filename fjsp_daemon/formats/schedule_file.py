@@ -1,0 +1,16 @@
+"""A schedule named on the command line: a CSV file, or one of our plan.json files."""
+
+from pathlib import Path
+
+from fjsp_daemon.formats.encoding import read_bytes
+from fjsp_daemon.formats.schedule_csv.reader import read_schedule
+from fjsp_daemon.formats.schedule_json import read_plan_rows
+from fjsp_daemon.shop_state import ShopState
+from fjsp_solver import Schedule
+
+
+def load_schedule(path: Path, state: ShopState, legacy_encoding: str) -> Schedule:
+    name, data = str(path), read_bytes(path)
+    if path.suffix.lower() == ".json" and b"{" in data[:16]:
+        return read_plan_rows(name, data, state.timescale, legacy_encoding)
+    return read_schedule(name, data, state.timescale, shop=state.shop, legacy_encoding=legacy_encoding)
