@@ -21,8 +21,8 @@ from fjsp_solver.model import (
 )
 from fjsp_solver.plugins import Algorithm, Search, UnknownAlgorithmError, algorithms
 from fjsp_solver.schedule import Improvement, Result, Schedule, ScheduledOperation, SearchState, Status
+from fjsp_solver.search.evolution.algorithm import GlvssaTabu
 from fjsp_solver.search.glvssa.algorithm import Glvssa
-from fjsp_solver.search.tabu.algorithm import GlvssaTabu
 from fjsp_solver.solving import dispatch, precompile, repair, solve
 from fjsp_solver.verify import verify
 from fjsp_solver.verify.audit import Violation

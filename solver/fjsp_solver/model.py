@@ -160,6 +160,8 @@ class Frozen:
     start: int
     _: KW_ONLY
     before: int | None = None
+    setup_start: int | None = None
+    """Only of a setup that has needs of its own, which keeps that time too."""
     resources: Sequence[str] = ()
     setup_resources: Sequence[str] = ()
     """It keeps these too, and thaws if they no longer meet its needs."""

@@ -15,14 +15,15 @@ import numpy as np
 from fjsp_solver.compilation.cache import announcing
 from fjsp_solver.cores import usable_cores
 from fjsp_solver.engine.arrays import ANY_VALID, WORST, Cost
-from fjsp_solver.engine.decoding import inserted
-from fjsp_solver.engine.dispatch_rules import RuleName, any_machine, dispatched, make_rule
+from fjsp_solver.engine.dispatch_rules import RuleName, any_machine, make_rule
 from fjsp_solver.model import Job, Operation, Shop
+from fjsp_solver.modes.decoding import decode_mode_chain
 from fjsp_solver.plugins import DEFAULT_ALGORITHM, Algorithm, find_algorithm
 from fjsp_solver.problem.preparation import Prepared, prepare
 from fjsp_solver.problem.result import report
 from fjsp_solver.schedule import Result, Schedule, SearchState
 from fjsp_solver.search import least_work
+from fjsp_solver.search.reinsertion.annealer import Aim, Annealer
 from fjsp_solver.search.run import Run
 from fjsp_solver.search.tabu.tabu_search import Limits, Searcher
 from fjsp_solver.stability.fewest_changes import search_with_stability
@@ -118,12 +119,12 @@ def dispatch(shop: Shop, rule: RuleName) -> Result:
     if rule not in get_args(RuleName):
         raise ValueError(f"unknown rule {rule!r}; choose one of {', '.join(get_args(RuleName))}")
     prepared = prepare(shop)
-    problem, graph, plan = prepared.problem, prepared.graph, prepared.start
+    plan = prepared.start
     if prepared.numbers:
         priorities = make_rule(rule, prepared.relaxed.behind_started_work)
-        by_rule = prepared.made_feasible(dispatched(problem, graph, priorities, any_machine(problem)))
+        by_rule = prepared.made_feasible(prepared.by_rule(priorities, any_machine(prepared.problem)))
         plan = by_rule if by_rule.cost[0] == 0 else plan
-    return report(prepared, prepared.time(plan), rule)
+    return report(prepared, prepared.decoder.load(plan), rule)
 
 
 def precompile(
@@ -142,9 +143,12 @@ def _exercise_engine() -> Prepared:
     prepared = prepare(Shop([Job("job", [Operation("1", {"A": 1, "B": 2})])]))
     problem, plan, halt = prepared.problem, prepared.start, np.ones(1, bool)
     Searcher(problem, halt).improve(plan, np.random.default_rng(0), Limits(0, 0, WORST))
-    inserted(problem, prepared.graph, plan.order, plan.choice)
-    restore_order(problem, prepared.graph, np.zeros(1, np.int64), WORST, 0, halt)
-    least_work.descended(problem, prepared.graph, plan, halt, halt)
+    decoder = prepared.decoder
+    decoder.inserted(plan.order, plan.choice)
+    restore_order(problem, decoder.graph, np.zeros(1, np.int64), WORST, 0, halt)
+    least_work.descended(problem, decoder.graph, plan, halt, halt)
+    decode_mode_chain(problem, decoder.mode_graph, plan.order, plan.choice, False)
+    Annealer(decoder, halt).improve(plan, np.random.default_rng(0), Aim(hot=1.0, cold=1.0, effort=0.0))
     report(prepared, limit_waits(prepared, plan, None, 0), "")
     return prepared
 
@@ -179,7 +183,7 @@ def _report_promptly(prepared: Prepared, cost: Cost, algorithm: str) -> Result:
 def _plan(run: Run, search: Algorithm, stability: float | None, hold: int | None) -> Cost:
     """The phases of a solve. Leaves the plan timed in the prepared graph."""
     prepared, baseline = run.prepared, run.prepared.baseline
-    ties = bool(prepared.numbers) and run.iterations != 0 and least_work.work_can_differ(prepared.problem)
+    ties = bool(prepared.numbers) and run.iterations != 0 and least_work.work_can_differ(prepared)
     ours = getattr(search, "_breaks_ties", False)
     run.time_share = 1 - least_work.TIME_SHARE * (ties and ours)
     if stability is None or baseline is None:
@@ -193,7 +197,7 @@ def _plan(run: Run, search: Algorithm, stability: float | None, hold: int | None
         plan = least_work.with_least_work(run, plan, movable)
         run.accept(plan)
     if allowed is None and hold is None:
-        return prepared.time(plan)
+        return prepared.decoder.load(plan)
     return limit_waits(prepared, plan, allowed, hold)
 
 

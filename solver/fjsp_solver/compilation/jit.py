@@ -32,6 +32,12 @@ def inlined(function: Function) -> Function:
     return function
 
 
+def vectorised(function: Function) -> Function:
+    """An inlined loop over floats whose sums may be taken in any order, which SIMD needs."""
+    make_linkable(function, inline=True, fastmath=True)
+    return function
+
+
 def entry(function: Function) -> Function:
     """Compiled code that Python calls. It runs without the GIL."""
     compiled = numba.njit(nogil=True, _nrt=False, error_model="numpy", no_cfunc_wrapper=True)(function)

@@ -38,7 +38,7 @@ def _widened(kind: Any) -> Any:
     return types.int64 if isinstance(kind, types.Integer) else kind
 
 
-def make_linkable(function: Callable[..., Any], inline: bool) -> None:
+def make_linkable(function: Callable[..., Any], inline: bool, fastmath: bool = False) -> None:
     """Lets compiled code call `function`, with positional arguments. Integers arrive as int64."""
 
     @functools.cache
@@ -46,6 +46,7 @@ def make_linkable(function: Callable[..., Any], inline: bool) -> None:
         flags = compiler.Flags()
         flags.no_compile = flags.no_cpython_wrapper = flags.no_cfunc_wrapper = True
         flags.nrt, flags.error_model, flags.forceinline = False, "numpy", inline
+        flags.fastmath = fastmath
         typing, target = cpu_target.typing_context, cpu_target.target_context
         library = _LinkOnly(target.codegen(), function.__qualname__)
         return compiler.compile_extra(typing, target, function, arguments, None, flags, {}, library)

@@ -34,21 +34,25 @@ OPERATION = record(
     release=TICK,
     lag=TICK,
     pinned_start=TICK,  # NEVER without a pin
-    due=TICK,  # of a job's last operation, when lateness counts; else NEVER
+    due=TICK,  # of an operation that ends its job, when lateness counts; else NEVER
     weight=REAL,
-    job_first=INDEX,  # a job's open operations are numbered in a row, from this one
+    job_first=INDEX,  # a chain of steps is numbered in a row, from this one. A job that branches has several
     job_predecessor=INDEX,  # the number of operations stands for none
     job_successor=INDEX,
     first_option=SMALL,
     end_option=SMALL,
-    first_awaited=SMALL,  # ranges of `links`, for assembly
+    first_awaited=SMALL,  # ranges of `links`, for branches and assembly
     first_waiting=SMALL,
     end_waiting=SMALL,
     family=SMALL,
     baseline_machine=SMALL,  # in the baseline, if it may still run there; else NONE
+    job=SMALL,  # a job's open operations are numbered in a row
     interruptible=np.bool_,
+    ends_job=np.bool_,  # no open operation of its job waits for it
+    last_of_job=np.bool_,  # in `due_or_pinned`
 )
 OPTION = record(duration=TICK, machine=INDEX)
+# The machines come first, each as its first place. Further places follow, and then the resources' units.
 MACHINE = record(
     ready=TICK,
     closes=TICK,  # work may not end later: open-ended downtime, or the end of the unrolled calendar
@@ -62,6 +66,8 @@ MACHINE = record(
     first_opening=SMALL,
     last_opening=SMALL,
     first_slot=SMALL,  # of its queue in a graph
+    owner=SMALL,  # the first unit of its machine or resource
+    unlimited=np.bool_,  # it has no queue
 )
 OPENING = record(start=TICK, end=TICK, open_before=TICK)
 SETUP = record(key=TICK, ticks=TICK)
@@ -105,3 +111,5 @@ class Candidate(NamedTuple):
     cost: Cost
     work: int = 0
     """Machine time, setups included. It breaks ties in the cost."""
+    units: Indices | None = None
+    """In a shop with modes, the place or resource unit of each hold."""

@@ -1,7 +1,7 @@
 """Heads and tails in a shop with no queues and no setups, and the lower bounds that follow from them."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +13,7 @@ from fjsp_solver.engine.arrays import (
     REAL,
     TICK,
     Cost,
+    Flag,
     Floats,
     Indices,
     Problem,
@@ -40,26 +41,37 @@ RELAXED = record(
 )
 
 
+Pool = tuple[Indices, Indices]
+"""Operations, and the units of which each must have one."""
+
+
 class Relaxation(NamedTuple):
     behind_started_work: Records
     in_empty_shop: Records
 
 
-def relax(problem: Problem, graph: Graph) -> Relaxation:
+def relax(problem: Problem, graph: Graph, gives_lots: Flag) -> Relaxation:
     count = len(problem.operations)
     relaxed = Relaxation(np.zeros(count, RELAXED), np.zeros(count, RELAXED))
     for empty, found in enumerate(relaxed):
-        time_relaxed(problem, graph, np.arange(count, dtype=INDEX), found, bool(empty))
+        time_relaxed(problem, graph, np.arange(count, dtype=INDEX), found, bool(empty), gives_lots)
     return relaxed
 
 
 @entry
-def time_relaxed(problem: Problem, graph: Graph, chain: Records, relaxed: Records, empty: bool) -> None:
+def time_relaxed(
+    problem: Problem, graph: Graph, chain: Records, relaxed: Records, empty: bool, gives_lots: Flag
+) -> None:
+    """What follows work that gives lots can start with it, but not end before it."""
     respect_precedence(problem, graph, chain)
     for rank in range(len(chain)):
         operation = signed(graph.order[rank])
         spec, found = problem.operations[operation], relaxed[operation]
-        ready = job_ready(problem, graph.nodes, operation)
+        ready, least_end = job_ready(problem, graph.nodes, operation), -NEVER
+        for index in range(spec.first_awaited, spec.first_waiting + 1):
+            earlier = problem.links[index] if index < spec.first_waiting else spec.job_predecessor
+            if earlier < len(chain):
+                least_end = max(least_end, relaxed[earlier].end + problem.operations[earlier].lag)
         found.head = found.end = found.shortest = NEVER
         for index in range(spec.first_option, spec.end_option):
             machine, duration = problem.options[index].machine, problem.options[index].duration
@@ -67,7 +79,8 @@ def time_relaxed(problem: Problem, graph: Graph, chain: Records, relaxed: Record
             start, end = run_after(problem, machine, operation, duration, ready, free, 0)
             found.head, found.end = min(found.head, start), min(found.end, end)
             found.shortest = min(found.shortest, duration)
-        graph.nodes[operation].end = found.end
+        found.end = max(found.end, least_end)
+        graph.nodes[operation].end = found.head if gives_lots[operation] else found.end
     for rank in range(len(chain) - 1, -1, -1):
         spec, found = problem.operations[graph.order[rank]], relaxed[graph.order[rank]]
         found.due, found.weight = spec.due, spec.weight
@@ -75,7 +88,8 @@ def time_relaxed(problem: Problem, graph: Graph, chain: Records, relaxed: Record
             successor = problem.links[index] if index < spec.end_waiting else spec.job_successor
             if successor < len(chain):
                 later = relaxed[successor]
-                found.tail = max(found.tail, spec.lag + later.shortest + later.tail)
+                rest = 0 if gives_lots[graph.order[rank]] else later.shortest
+                found.tail = max(found.tail, spec.lag + rest + later.tail)
                 found.due, found.weight = min(found.due, later.due), max(found.weight, later.weight)
 
 
@@ -88,30 +102,44 @@ class Bounds(NamedTuple):
         return 0.0, self.objective, float(self.makespan)
 
 
-def lower_bounds(problem: Problem, relaxed: Records, prices: Floats | None) -> Bounds:
-    """The longest job, and the load of single machines, of machine sets and of the whole shop."""
+def lower_bounds(
+    problem: Problem, relaxed: Records, prices: Floats | None, pools: Iterable[Pool] = (), step: int = 1
+) -> Bounds:
+    """The longest job, and the load of single machines, of machine sets, of the whole shop and of the pools.
+
+    All times are multiples of `step` from the origin.
+    """
     end = problem.fixed_end
     if prices is not None:
+        on_machines = relaxed.copy()
+        on_machines["shortest"] = np.minimum.reduceat(
+            problem.options["duration"], problem.operations["first_option"]
+        )
         loads = [
-            _load_bound(problem, relaxed[members], machines) for members, machines in _machine_sets(problem)
+            _load_bound(problem, on_machines[members], machines)
+            for members, machines in _machine_sets(problem)
         ]
+        loads += [_load_bound(problem, relaxed[members], units) for members, units in pools]
         spare = int(relaxed["head"].min() + relaxed["tail"].min())
         # The margin covers the rounding of a long sum of floats.
         loads.append(spare + math.ceil(priced_load(problem, prices) * (1 - 1e-9)))
-        end = max(end, _round_up(problem, max(int((relaxed["end"] + relaxed["tail"]).max()), *loads)))
+        least = max(int((relaxed["end"] + relaxed["tail"]).max()), *loads)
+        end = max(end, least + (problem.origin - least) % step)
     makespan = end - problem.origin
     if not problem.sums_lateness:
         return Bounds(makespan, float(makespan))
-    lateness = problem.fixed_objective
-    for (
-        number
-    ) in problem.due_or_pinned.tolist():  # In the order of `cost_of`, so that equal sums are equal floats.
-        spec = problem.operations[number]
-        lateness += spec.weight * max(0, relaxed[number].end - spec.due)
+    lateness, of_job = problem.fixed_objective, 0.0
+    specs = problem.operations[problem.due_or_pinned]
+    late = specs["weight"] * (relaxed["end"][problem.due_or_pinned] - specs["due"])
+    # In the order of `with_lateness`, so that equal sums are equal floats.
+    for amount, last in zip(late.tolist(), specs["last_of_job"].tolist(), strict=True):
+        of_job = max(of_job, amount)
+        if last:
+            lateness, of_job = lateness + of_job, 0.0
     return Bounds(makespan, float(lateness))
 
 
-def _machine_sets(problem: Problem) -> Iterator[tuple[Indices, Indices]]:
+def _machine_sets(problem: Problem) -> Iterator[Pool]:
     """Sets of machines, each with the operations that can run nowhere else."""
     first, machines = problem.operations["first_option"], problem.options["machine"]
     sizes = problem.operations["end_option"] - first
@@ -154,15 +182,11 @@ def _suffix_bound(before: Ticks, work: Ticks, after: Ticks, machines: int) -> in
     return int((before[order] + spread + np.minimum.accumulate(after[order])).max())
 
 
-def _time_step(problem: Problem) -> int:
+def time_step(problem: Problem, *other_lengths: Ticks) -> int:
     """The step in which all times fall, counted from the origin."""
     machines, operations = problem.machines, problem.operations
     edges = np.concatenate([problem.openings["start"], problem.openings["end"]])
     instants = np.concatenate([operations["release"], machines["ready"], edges[abs(edges) < NEVER]])
     lengths = [problem.options["duration"], operations["lag"], problem.setups["ticks"]]
     lengths += machines["default_setup"], machines["setup_done"]
-    return max(1, int(np.gcd.reduce(np.concatenate([instants - problem.origin, *lengths]))))
-
-
-def _round_up(problem: Problem, end: int) -> int:
-    return end + (problem.origin - end) % _time_step(problem)
+    return max(1, int(np.gcd.reduce(np.concatenate([instants - problem.origin, *lengths, *other_lengths]))))

@@ -1,7 +1,9 @@
 """What a timed plan costs."""
 
+import numpy as np
+
 from fjsp_solver.compilation.jit import inlined, kernel
-from fjsp_solver.engine.arrays import Cost, Problem
+from fjsp_solver.engine.arrays import NEVER, Cost, Problem, Records, Ticks
 from fjsp_solver.engine.graph import Graph, queue_end_node
 
 
@@ -21,7 +23,7 @@ def better(cost: Cost, other: Cost) -> bool:
 @kernel
 def cost_of(problem: Problem, graph: Graph) -> Cost:
     nodes, count = graph.nodes, len(graph.order)
-    end, breaches, lateness = problem.fixed_end, 0.0, problem.fixed_objective
+    end, breaches = problem.fixed_end, 0.0
     for machine in range(len(graph.queue_ends)):
         last = nodes[queue_end_node(graph, machine)].machine_predecessor
         if last < count:
@@ -30,10 +32,34 @@ def cost_of(problem: Problem, graph: Graph) -> Cost:
         while last < count and nodes[last].end > closes:
             breaches += breach(nodes[last].end - closes)
             last = nodes[last].machine_predecessor
+    return with_lateness(problem, nodes, breaches, end)
+
+
+@inlined
+def with_lateness(problem: Problem, nodes: Records, breaches: float, end: int) -> Cost:
+    """Adds the broken pins and the late jobs. A job is as late as the latest of its ends."""
+    lateness, of_job = problem.fixed_objective, 0.0
     for index in range(len(problem.due_or_pinned)):
         node, spec = nodes[problem.due_or_pinned[index]], problem.operations[problem.due_or_pinned[index]]
         if node.start > spec.pinned_start:
             breaches += breach(node.start - spec.pinned_start)
-        lateness += spec.weight * max(0, node.end - spec.due)
+        of_job = max(of_job, spec.weight * (node.end - spec.due))
+        if spec.last_of_job:
+            lateness, of_job = lateness + of_job, 0.0
     makespan = float(end - problem.origin)
     return breaches, lateness if problem.sums_lateness else makespan, makespan
+
+
+def ends_of_jobs(problem: Problem, ends: Ticks) -> Ticks:
+    """For each operation, the last end of its job's open work."""
+    jobs = problem.operations["job"]
+    last = np.full(jobs.max(initial=0) + 1, -NEVER)
+    np.maximum.at(last, jobs, ends)
+    return last[jobs]
+
+
+def no_later_than(problem: Problem, ends: Ticks) -> Ticks:
+    """The deadlines under which no job adds more to the objective than it does with these ends."""
+    operations = problem.operations
+    latest = np.maximum(operations["due"], ends_of_jobs(problem, ends))
+    return np.where(operations["weight"] > 0, latest, NEVER // 2)

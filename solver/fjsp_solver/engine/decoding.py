@@ -1,14 +1,27 @@
 """From an operation chain to a timed plan: in its order, or each into the first idle gap that fits."""
 
+from typing import Protocol
+
 from fjsp_solver.compilation.jit import entry, inlined, kernel, signed
-from fjsp_solver.engine.arrays import ANY_OPTION, NEVER, Candidate, Cost, Indices, Problem
+from fjsp_solver.engine.arrays import ANY_OPTION, NEVER, Candidate, Cost, Indices, Problem, Records
 from fjsp_solver.engine.cost import cost_of
 from fjsp_solver.engine.graph import Graph, empty_queues, enqueue, job_ready, load, snapshot, update_tails
 from fjsp_solver.engine.timing import run_after, setup_between, tail_before
 
 
+class Ordered(Protocol):
+    """Either kind of graph."""
+
+    @property
+    def nodes(self) -> Records: ...
+    @property
+    def order(self) -> Indices: ...
+    @property
+    def spare(self) -> Indices: ...
+
+
 @kernel
-def respect_precedence(problem: Problem, graph: Graph, chain: Indices) -> None:
+def respect_precedence(problem: Problem, graph: Ordered, chain: Indices) -> None:
     """Fills `graph.order` with the chain, pulling forward whatever an operation waits for."""
     nodes, stack, count = graph.nodes, graph.spare, len(chain)
     for operation in range(count):

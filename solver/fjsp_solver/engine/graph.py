@@ -97,9 +97,9 @@ def snapshot(graph: Graph, cost: Cost) -> Candidate:
 
 
 @contextmanager
-def not_before(problem: Problem, graph: Graph, starts: Ticks) -> Iterator[None]:
-    """Within the block, no operation of the graph starts before its tick in `starts`."""
-    releases = graph.nodes["release"][: len(starts)]
+def not_before(problem: Problem, nodes: Records, starts: Ticks) -> Iterator[None]:
+    """Within the block, no operation of these nodes starts before its tick in `starts`."""
+    releases = nodes["release"][: len(starts)]
     releases[:] = np.maximum(problem.operations["release"], starts)
     yield
     releases[:] = problem.operations["release"]

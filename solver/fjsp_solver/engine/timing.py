@@ -23,7 +23,7 @@ def setup_key(families: int, machine: int, before: int, after: int) -> int:
 def setup_slot(setups: Records, key: int) -> int:
     """Where `key` stands or would stand in the open-addressed table, whose size is a power of two."""
     mask = len(setups) - 1
-    slot = ((key % 2147483647) * 1640531513 >> 16) & mask
+    slot = ((key ^ key >> 31) & 0x7FFFFFFF) * 1640531513 >> 24 & mask
     while setups[slot].key != key and setups[slot].key != NONE:
         slot = (slot + 1) & mask
     return slot

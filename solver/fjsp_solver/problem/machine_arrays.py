@@ -20,6 +20,7 @@ from fjsp_solver.engine.arrays import (
 )
 from fjsp_solver.engine.timing import setup_key, setup_slot
 from fjsp_solver.model import Machine, Shop, ShopError
+from fjsp_solver.problem.units import Units
 
 MAX_OPENINGS = 2_000_000
 
@@ -47,11 +48,12 @@ def _outages(machine: Machine) -> list[Span]:
     return sorted((gap.start, gap.end) for gap in machine.downtime if gap.end is not None)
 
 
-def machine_arrays(
-    machines: Sequence[Machine], families: Mapping[str | None, int], now: int, window: Span
-) -> MachineArrays:
-    """Machines as they are before any work, with their calendars unrolled over the window."""
+def machine_arrays(units: Units, families: Mapping[str | None, int], now: int, window: Span) -> MachineArrays:
+    """Places and resources as they are before any work, with their calendars unrolled over the window."""
+    machines = units.owners
     states = np.zeros(len(machines), MACHINE)
+    states["owner"] = [units.of[machine.id][0] for machine in machines]
+    states["unlimited"] = [machine.id in units.unlimited for machine in machines]
     states["ready"], states["setup_operation"] = now, NONE
     states["family"] = [families[machine.family] for machine in machines]
     states["default_setup"] = [machine.default_setup for machine in machines]
@@ -75,7 +77,7 @@ def machine_arrays(
             row.first_closing = spans[first][1]
             row.opening_rate = (last - first) / (spans[last][0] - spans[first][1])
     return MachineArrays(
-        states, _opening_array(spans, ranges.values()), _setup_table(machines, families), len(families)
+        states, _opening_array(spans, ranges.values()), _setup_table(units.machines, families), len(families)
     )
 
 

@@ -1,12 +1,13 @@
 """The open work as the arrays that compiled code reads."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
 from fjsp_solver.engine.arrays import INDEX, NEVER, NONE, OPERATION, OPTION, Indices, Problem, Records
-from fjsp_solver.model import Job, Objective, OperationKey, Shop
-from fjsp_solver.problem.fixed_work import FixedWork, last_key
+from fjsp_solver.engine.open_time import open_ticks_before
+from fjsp_solver.model import Job, Objective, Shop
+from fjsp_solver.problem.fixed_work import FixedWork
 from fjsp_solver.problem.open_work import OpenOperation, OpenWork
 
 
@@ -17,31 +18,29 @@ def counted_from(shop: Shop, job: Job, objective: Objective) -> int | None:
     return job.due
 
 
-def build_problem(fixed: FixedWork, work: OpenWork, numbers: Mapping[OperationKey, int]) -> Problem:
-    shop, arrays = fixed.shop, fixed.arrays
+def build_problem(fixed: FixedWork, work: OpenWork) -> Problem:
+    shop, arrays, numbers = fixed.shop, fixed.arrays, work.numbers
     operations, options = _operation_arrays(fixed, work.operations)
-    links = _link_assemblies(fixed, work.operations, numbers, operations)
-    blocked_jobs, fixed_objective = {job for job, _ in work.blocked}, 0.0
+    links = _link(work.operations, operations)
+    operations["ends_job"][[number for ends in work.job_ends.values() for number in ends]] = True
     sums_lateness = shop.goal != "makespan"
-    for job in shop.jobs if sums_lateness else ():
-        last = last_key(job)
-        if job.id in blocked_jobs or (due := counted_from(shop, job, shop.goal)) is None:
-            continue
-        if last in numbers:
-            operations[numbers[last]].due, operations[numbers[last]].weight = due, job.weight
-        else:
-            fixed_objective += job.weight * max(0, fixed.ends[last] - due)
+    fixed_objective = _set_due_dates(fixed, work, operations) if sums_lateness else 0.0
     slots = np.bincount(options["machine"], minlength=len(arrays.machines)) + 2
     arrays.machines["first_slot"] = np.cumsum(slots) - slots
     for machine, report in fixed.setups_under_way.items():
         arrays.machines[machine].setup_operation = numbers.get((report.job, report.operation), NONE)
-        arrays.machines[machine].setup_done = fixed.setup_done(machine)
+        arrays.machines[machine].setup_done = _setup_done(fixed, machine, report.start)
     due_or_pinned = np.flatnonzero((operations["due"] < NEVER) | (operations["pinned_start"] < NEVER)).astype(
         INDEX
     )
+    jobs = operations["job"][due_or_pinned]
+    operations["last_of_job"][due_or_pinned] = np.diff(jobs, append=-1) != 0
     has_calendars = bool((arrays.machines["last_opening"] > arrays.machines["first_opening"]).any())
     closing = bool((arrays.machines["closes"][options["machine"]] < NEVER).any())
     some_setup = arrays.machines["default_setup"].any() or arrays.setups["ticks"].any()
+    own_setups = any(
+        option.setup > 0 for each in work.operations if each.options for option in each.options.values()
+    )
     return Problem(
         operations,
         options,
@@ -52,10 +51,35 @@ def build_problem(fixed: FixedWork, work: OpenWork, numbers: Mapping[OperationKe
         fixed_end=int(max([shop.origin, *fixed.ends.values()])),
         fixed_objective=float(fixed_objective),
         sums_lateness=sums_lateness,
-        has_setups=bool(some_setup and (operations["family"] != NONE).any()),
+        has_setups=own_setups or bool(some_setup and (operations["family"] != NONE).any()),
         has_calendars=has_calendars,
         has_deadlines=len(due_or_pinned) > 0 or has_calendars or closing,
     )
+
+
+def _set_due_dates(fixed: FixedWork, work: OpenWork, operations: Records) -> float:
+    """Returns what the fixed work adds to the objective."""
+    shop, total, fixed_ends = fixed.shop, 0.0, fixed_job_ends(fixed)
+    for job in shop.jobs:
+        if job.id in work.blocked_jobs or (due := counted_from(shop, job, shop.goal)) is None:
+            continue
+        # Where fixed work is late already, open work adds only what it ends later still.
+        later = max(due, fixed_ends.get(job.id, due))
+        total += job.weight * (later - due)
+        for number in work.job_ends.get(job.id, ()):
+            operations[number].due, operations[number].weight = later, job.weight
+    return total
+
+
+def fixed_job_ends(fixed: FixedWork) -> dict[str, int]:
+    return {job: end for (job, _), end in sorted(fixed.ends.items(), key=lambda item: item[1])}
+
+
+def _setup_done(fixed: FixedWork, place: int, since: int) -> int:
+    """The open time that a setup under way has had."""
+    state = fixed.arrays.machines[place]
+    then, now = (open_ticks_before(fixed.arrays.openings, state, time) for time in (since, fixed.shop.now))
+    return now - then
 
 
 def _operation_arrays(fixed: FixedWork, entries: Sequence[OpenOperation]) -> tuple[Records, Records]:
@@ -68,8 +92,10 @@ def _operation_arrays(fixed: FixedWork, entries: Sequence[OpenOperation]) -> tup
     operations["lag"] = [each.operation.lag for each in entries]
     operations["family"] = [fixed.families[each.operation.family] for each in entries]
     operations["interruptible"] = [each.operation.interruptible for each in entries]
-    begins = np.array(
-        [index == 0 or entries[index - 1].job is not each.job for index, each in enumerate(entries)], bool
+    new_job = [index == 0 or entries[index - 1].job is not each.job for index, each in enumerate(entries)]
+    operations["job"] = np.cumsum(new_job) - 1
+    begins = np.array(new_job, bool) | np.array(
+        [index - 1 not in each.awaited for index, each in enumerate(entries)], bool
     )
     operations["job_first"] = np.maximum.accumulate(np.where(begins, position, 0))
     operations["job_predecessor"] = np.where(begins, count, position - 1)
@@ -83,20 +109,16 @@ def _operation_arrays(fixed: FixedWork, entries: Sequence[OpenOperation]) -> tup
     return operations, options
 
 
-def _link_assemblies(
-    fixed: FixedWork,
-    entries: Sequence[OpenOperation],
-    numbers: Mapping[OperationKey, int],
-    operations: Records,
-) -> Indices:
-    """For each operation in an assembly, those that it waits for and then those that wait for it."""
+def _link(entries: Sequence[OpenOperation], operations: Records) -> Indices:
+    """For each operation with arcs besides its chain's, those that it waits for and then those that wait for it."""
     neighbours: dict[int, tuple[list[int], list[int]]] = {}
-    for number, each in enumerate(entries):
-        for job in each.operation.after:
-            last = numbers.get(last_key(fixed.jobs[job]))
-            if last is not None:
-                neighbours.setdefault(number, ([], []))[0].append(last)
-                neighbours.setdefault(last, ([], []))[1].append(number)
+    for number, (each, chained) in enumerate(
+        zip(entries, operations["job_predecessor"].tolist(), strict=True)
+    ):
+        for other in dict.fromkeys(each.awaited):
+            if other != chained:
+                neighbours.setdefault(number, ([], []))[0].append(other)
+                neighbours.setdefault(other, ([], []))[1].append(number)
     links: list[int] = []
     for number, (awaited, waiting) in neighbours.items():
         spec = operations[number]

@@ -12,73 +12,115 @@ from fjsp_solver.engine.arrays import (
     INDEX,
     NEVER,
     TICK,
+    WORST,
     Candidate,
     Cost,
+    Indices,
     Problem,
+    Records,
     Ticks,
 )
 from fjsp_solver.engine.bounds import Bounds, Relaxation, lower_bounds, relax
-from fjsp_solver.engine.decoding import inserted, time_plan
-from fjsp_solver.engine.dispatch_rules import any_machine, dispatch_plans
-from fjsp_solver.engine.graph import Graph, new_graph
+from fjsp_solver.engine.dispatch_rules import Rule, any_machine, dispatch_plans, dispatched, make_rule
+from fjsp_solver.engine.graph import new_graph
 from fjsp_solver.engine.load_balance import Balance, balance_loads
 from fjsp_solver.model import MAX_TICKS, OperationKey, Shop, ShopError
+from fjsp_solver.modes.arrays import Modes, hold_count
+from fjsp_solver.modes.decoding import Decoder
 from fjsp_solver.problem.fixed_work import FixedWork
+from fjsp_solver.problem.frozen_work import Freezer
 from fjsp_solver.problem.machine_arrays import goes_down, machine_arrays, number_families
+from fjsp_solver.problem.mode_arrays import (
+    build_modes,
+    common_step,
+    machines_only,
+    resource_pools,
+    without_queues,
+)
+from fjsp_solver.problem.needs import NeedsOf
 from fjsp_solver.problem.open_work import Concessions, OpenWork, open_work
 from fjsp_solver.problem.operation_arrays import build_problem
+from fjsp_solver.problem.started_work import take_progress
+from fjsp_solver.problem.units import Units
 from fjsp_solver.problem.validation import validate
 from fjsp_solver.problem.warm_start import Baseline, match_baseline, rerouted, right_shifted
 from fjsp_solver.schedule import Schedule
+from fjsp_solver.search.reinsertion.annealer import Annealer
 from fjsp_solver.search.tabu.tabu_search import Limits, Searcher
 
 FEASIBILITY_EFFORT = 1_000_000
 """Moves times operations that a tabu search may spend on keeping pins before any is let go."""
+ORDER_EFFORT = 10_000
+"""Operations times the dispatch orders for which resources are given out."""
 
 
 def cheapest(plans: Iterable[Candidate]) -> Candidate:
-    return min(plans, key=lambda plan: plan.cost)
+    return min(plans, key=_cost)
+
+
+def _cost(plan: Candidate) -> Cost:
+    return plan.cost
 
 
 @dataclass
 class Prepared:
     fixed: FixedWork
     work: OpenWork
-    numbers: dict[OperationKey, int]
     problem: Problem
+    modes: Modes
     baseline: Baseline | None
 
+    @property
+    def numbers(self) -> dict[OperationKey, int]:
+        return self.work.numbers
+
     @cached_property
-    def graph(self) -> Graph:
+    def decoder(self) -> Decoder:
         """For the calling thread; workers bring their own."""
-        return new_graph(self.problem)
+        return Decoder(self.problem, self.modes, self.baseline and self.baseline.usual)
+
+    @property
+    def nodes(self) -> Records:
+        """The operations' times, after `decoder.load`."""
+        return self.decoder.mode_graph.nodes[: len(self.numbers)]
+
+    @cached_property
+    def machine_problem(self) -> Problem:
+        return machines_only(self.problem, self.modes)
 
     @cached_property
     def relaxed(self) -> Relaxation:
-        return relax(self.problem, self.graph)
+        problem = without_queues(self.problem, self.modes)
+        return relax(problem, new_graph(problem), self.modes.steps["lot_share"] > 0)
 
     @cached_property
     def balance(self) -> Balance:
-        return balance_loads(self.problem)
+        return balance_loads(self.machine_problem)
 
     @cached_property
     def bounds(self) -> Bounds:
+        problem, modes = self.problem, self.modes
         prices = self.balance.prices if self.numbers else None
-        return lower_bounds(self.problem, self.relaxed.behind_started_work, prices)
+        pools, step = resource_pools(problem, modes), common_step(problem, modes)
+        return lower_bounds(self.machine_problem, self.relaxed.behind_started_work, prices, pools, step)
 
     @cached_property
     def constructed(self) -> Candidate:
-        relaxed = self.relaxed.behind_started_work
-        return self.made_feasible(
-            cheapest(dispatch_plans(self.problem, self.graph, relaxed, self.balance.choice))
-        )
+        problem, relaxed = self.machine_problem, self.relaxed.behind_started_work
+        plans = sorted(dispatch_plans(problem, new_graph(problem), relaxed, self.balance.choice), key=_cost)
+        if not self.modes.needed:
+            return self.made_feasible(plans[0])
+        # Where resources are short, what suits the machines may not be best, so a few orders are tried.
+        tried = plans[: max(1, ORDER_EFFORT // len(relaxed))]
+        choices = [(tried[0].order, tried[0].choice), *((plan.order, any_machine(problem)) for plan in tried)]
+        return self.made_feasible(cheapest(self.decoder.inserted(*each) for each in choices))
 
     @cached_property
     def start(self) -> Candidate:
         """The repaired warm start, or else the best constructed plan."""
         if not self.numbers:
-            empty = self.graph.order
-            return Candidate(empty, empty, time_plan(self.problem, self.graph, empty, empty))
+            empty = np.zeros(0, INDEX)
+            return self.decoder.queued(Candidate(empty, empty, WORST))
         if self.baseline is None:
             return self.constructed
         plan = self._right_shifted(self.baseline)
@@ -89,72 +131,85 @@ class Prepared:
     @cached_property
     def due_dates(self) -> Ticks:
         """Of each open operation's job, or NEVER."""
-        return np.array(
-            [NEVER if each.job.due is None else each.job.due for each in self.work.operations], TICK
-        )
+        dues = (each.job.due for each in self.work.operations)
+        return np.array([NEVER if due is None else due for due in dues], TICK)
 
-    def time(self, plan: Candidate) -> Cost:
-        """Leaves the plan timed in `graph`."""
-        return time_plan(self.problem, self.graph, plan.order, plan.choice)
+    def by_rule(self, rule: Rule, choice: Indices) -> Candidate:
+        """The rule orders the work on the machines, and resources are given out in that order."""
+        problem = self.machine_problem
+        plan = dispatched(problem, new_graph(problem), rule, choice)
+        return self.decoder.inserted(plan.order, choice) if self.modes.needed else plan
 
     def further_starts(self) -> Iterator[Candidate]:
         """What may beat `start`. After a long outage a right shift is poor, yet the old order is good."""
         yield self.start
         if self.baseline is not None:
-            yield from map(self.made_feasible, rerouted(self.problem, self.graph, self.baseline, self.start))
+            yield from map(self.made_feasible, rerouted(self.decoder, self.baseline, self.start))
             yield self.constructed
 
     def repaired(self, schedule: Schedule) -> Candidate:
         """An earlier schedule other than the baseline, repaired likewise."""
-        other = match_baseline(self.problem, schedule, self.numbers, self.fixed.numbers)
+        other = match_baseline(self.problem, self.modes, schedule, self.numbers, self.fixed.units)
         return self.start if other is None else self._right_shifted(other)
 
     def _right_shifted(self, earlier: Baseline) -> Candidate:
+        def by_rule() -> Indices:
+            problem, relaxed = self.machine_problem, self.relaxed.behind_started_work
+            rule = make_rule("atc" if problem.sums_lateness else "mwkr", relaxed, waste=2.0)
+            return dispatched(problem, new_graph(problem), rule, earlier.choice).order
+
         problem = self.problem._replace(operations=self.problem.operations.copy())
         problem.operations["baseline_machine"] = earlier.machines
         return self.made_feasible(
-            right_shifted(problem, self.graph, earlier, self.relaxed.behind_started_work)
+            right_shifted(Decoder(problem, self.modes, earlier.usual), earlier, by_rule)
         )
 
     def made_feasible(self, plan: Candidate) -> Candidate:
         """The plan, changed to keep as many pins and closings as a short effort can."""
         if plan.cost[0] == 0:
             return plan
-        for other in _deadlines_first(self.problem, self.graph, plan):
+        for other in _deadlines_first(self.decoder, plan):
             if other.cost[0] == 0:
                 return other
             plan = cheapest([plan, other])
+        halt, rng = np.zeros(1, bool), np.random.default_rng(0)
+        if self.modes.needed:
+            return Annealer(self.decoder.for_another_thread(), halt).make_feasible(plan, rng)
         moves = min(3000, 10 + FEASIBILITY_EFFORT // len(plan.order))
-        searcher, rng = Searcher(self.problem, np.zeros(1, bool)), np.random.default_rng(0)
-        return searcher.improve(plan, rng, Limits(moves, moves, ANY_VALID))
+        return Searcher(self.problem, halt).improve(plan, rng, Limits(moves, moves, ANY_VALID))
 
 
 def prepare(shop: Shop, previous: Schedule | None = None) -> Prepared:
     """Pins outrank frozen work, so frozen work thaws where that saves a pin."""
     validate(shop)
-    prepared = _prepare_feasible(shop, previous, frozenset())
+    needs = NeedsOf(Units(shop), shop.now)
+    prepared = _prepare_feasible(shop, needs, previous, frozenset())
     lost = {job for job, _ in prepared.work.released}
     if lost and shop.frozen:
         steps = (step for job in lost for step in prepared.fixed.jobs[job].operations)
         nearby = frozenset(machine for step in steps for machine in step.durations)
         for thawing in dict.fromkeys([nearby, nearby | {frozen.machine for frozen in shop.frozen}]):
-            thawed = _prepare_feasible(shop, previous, thawing)
+            thawed = _prepare_feasible(shop, needs, previous, thawing)
             new, old = thawed.work, prepared.work
             if new.released < old.released and len(new.blocked) <= len(old.blocked):
                 prepared = thawed
     return prepared
 
 
-def _prepare_feasible(shop: Shop, previous: Schedule | None, thawing: frozenset[str]) -> Prepared:
+def _prepare_feasible(
+    shop: Shop, needs: NeedsOf, previous: Schedule | None, thawing: frozenset[str]
+) -> Prepared:
     """Widens the horizon and makes concessions until the start breaks no rule."""
-    machines, families = shop.all_machines, number_families(shop)
+    families, units = number_families(shop), needs.units
     unfinished = (report for report in shop.progress if report.status != "done")
     since = min([shop.now, *(report.start for report in unfinished)])
-    has_horizon = any(machine.calendar for machine in machines)
+    has_horizon = any(owner.calendar for owner in units.owners)
     span, concessions = _first_span(shop) if has_horizon else 0, Concessions()
     while True:
-        arrays = machine_arrays(machines, families, shop.now, (since, shop.now + span))
-        fixed = FixedWork(shop, machines, families, arrays, thawing)
+        arrays = machine_arrays(units, families, shop.now, (since, shop.now + span))
+        fixed = FixedWork(shop, needs, families, arrays)
+        take_progress(fixed)
+        Freezer(fixed).freeze(thawing)
         prepared = _prepare_once(fixed, concessions, previous)
         if _concede_hopeless(prepared, concessions):
             continue
@@ -176,22 +231,25 @@ def _first_span(shop: Shop) -> int:
     instants += [step.release for job in shop.jobs for step in job.operations]
     latest = max([shop.now, *(instant for instant in instants if instant is not None)])
     return (
-        3 * (int(latest) - int(shop.now)) + 16 * (max(jobs, default=0) + sum(jobs) // len(shop.machines)) + 1
+        3 * (int(latest) - int(shop.now))
+        + 16 * (max(jobs, default=0) + sum(jobs) // max(1, len(shop.machines)))
+        + 1
     )
 
 
 def _prepare_once(fixed: FixedWork, concessions: Concessions, previous: Schedule | None) -> Prepared:
     work = open_work(fixed, concessions)
-    numbers = {(each.job.id, each.operation.id): number for number, each in enumerate(work.operations)}
-    problem = build_problem(fixed, work, numbers)
-    baseline = match_baseline(problem, previous, numbers, fixed.numbers) if previous else None
+    problem = build_problem(fixed, work)
+    modes = build_modes(problem, work, fixed.units)
+    baseline = match_baseline(problem, modes, previous, work.numbers, fixed.units) if previous else None
     if baseline is not None:
         problem.operations["baseline_machine"] = baseline.machines
-    return Prepared(fixed, work, numbers, problem, baseline)
+    return Prepared(fixed, work, problem, modes, baseline)
 
 
-def _deadlines_first(problem: Problem, graph: Graph, plan: Candidate) -> Iterator[Candidate]:
+def _deadlines_first(decoder: Decoder, plan: Candidate) -> Iterator[Candidate]:
     """The plan, after room has been made for pinned work and for work whose machines all go down."""
+    problem = decoder.problem
     operations, options = problem.operations, problem.options
     closes = problem.machines["closes"][options["machine"]]
     last_chance = np.maximum.reduceat(closes, operations["first_option"])
@@ -200,7 +258,7 @@ def _deadlines_first(problem: Problem, graph: Graph, plan: Candidate) -> Iterato
     chain = plan.order[np.argsort(deadline[plan.order], kind="stable")]
     at_risk = (deadline < NEVER) | (closes[plan.choice] < last_chance)
     for choice in (plan.choice, np.where(at_risk, ANY_OPTION, plan.choice), any_machine(problem)):
-        yield inserted(problem, graph, chain, choice.astype(INDEX))
+        yield decoder.inserted(chain, choice.astype(INDEX))
 
 
 def _concede_hopeless(prepared: Prepared, concessions: Concessions) -> bool:
@@ -218,10 +276,14 @@ def _concede_breaches(prepared: Prepared, concessions: Concessions) -> bool:
     if prepared.start.cost[0] == 0:
         return False
     problem, keys = prepared.problem, list(prepared.numbers)
-    prepared.time(prepared.start)
-    nodes = prepared.graph.nodes[: len(keys)]
-    stops = np.array([goes_down(machine) for machine in prepared.fixed.machines])
-    overdue = np.flatnonzero(nodes["end"] > stops[nodes["machine"]])
+    prepared.decoder.load(prepared.start)
+    nodes, holds = prepared.nodes, prepared.decoder.mode_graph.holds
+    stops = np.array([goes_down(owner) for owner in prepared.fixed.units.owners])
+    held = holds[: hold_count(prepared.modes)]
+    owners, index = nodes[held["owner"]], np.arange(len(held))
+    first = np.where(owners["setup"] > 0, owners["first_hold"], owners["hold"])
+    in_use = (first <= index) & (index < owners["end_hold"])
+    overdue = np.unique(held["owner"][in_use & (held["until"] > stops[held["unit"]])])
     pins = [*np.flatnonzero(nodes["start"] > problem.operations["pinned_start"])]
     pins += [number for number in overdue if prepared.work.operations[number].pin]
     concessions.pins.update(keys[number] for number in pins)

@@ -4,24 +4,21 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from fjsp_solver.compilation.jit import entry
-from fjsp_solver.engine.arrays import NEVER, TICK, Cost, Problem, Ticks
-from fjsp_solver.engine.graph import Graph, queue_end_node, snapshot
-from fjsp_solver.engine.timing import family_setup, tail_before
+from fjsp_solver.engine.arrays import NEVER, NONE, Cost, Ticks
 from fjsp_solver.model import Objective
-from fjsp_solver.problem.fixed_work import last_key
-from fjsp_solver.problem.operation_arrays import counted_from
+from fjsp_solver.modes.timing import has_setup_resources, head_of, setup_time
+from fjsp_solver.problem.operation_arrays import counted_from, fixed_job_ends
 from fjsp_solver.problem.preparation import Prepared
 from fjsp_solver.problem.progress_warnings import contradictions
 from fjsp_solver.schedule import Result, ScheduledOperation
 
 
 def report(prepared: Prepared, cost: Cost, algorithm: str) -> Result:
-    """The plan that `prepared.graph` holds."""
+    """The plan that is timed in `prepared.nodes`."""
     fixed, work, shop = prepared.fixed, prepared.work, prepared.fixed.shop
-    rows = sorted([*fixed.rows.values(), *_planned_rows(prepared, cost)], key=lambda row: row.start or 0)
+    rows = sorted([*fixed.rows.values(), *_planned_rows(prepared)], key=lambda row: row.start or 0)
     rows += [ScheduledOperation(*key, None, None, None, None, "blocked") for key in work.blocked]
-    ends = _job_ends(prepared, prepared.graph.nodes["end"])
+    ends = _job_ends(prepared, prepared.nodes["end"])
 
     def total(objective: Objective) -> float:
         jobs = [job for job in shop.jobs if job.id in ends]
@@ -45,47 +42,55 @@ def report(prepared: Prepared, cost: Cost, algorithm: str) -> Result:
 
 
 def _job_ends(prepared: Prepared, open_ends: Ticks) -> Mapping[str, int]:
-    blocked, ends = {job for job, _ in prepared.work.blocked}, {}
-    for job in prepared.fixed.shop.jobs:
-        if job.id not in blocked:
-            number = prepared.numbers.get(last := last_key(job))
-            ends[job.id] = prepared.fixed.ends[last] if number is None else int(open_ends[number])
-    return ends
+    work, fixed, ends = prepared.work, fixed_job_ends(prepared.fixed), open_ends.tolist()
+    return {
+        job.id: max([fixed.get(job.id, -NEVER), *(ends[number] for number in work.job_ends.get(job.id, ()))])
+        for job in prepared.fixed.shop.jobs
+        if job.id not in work.blocked_jobs
+    }
 
 
-def _planned_rows(prepared: Prepared, cost: Cost) -> Iterator[ScheduledOperation]:
-    problem, graph, fixed = prepared.problem, prepared.graph, prepared.fixed
-    setup_starts = np.full(len(graph.order), NEVER, TICK)
-    place_setups(problem, graph, setup_starts)
-    for machine, begun in fixed.setups_under_way.items():
-        state = problem.machines[machine]
-        first = graph.nodes[queue_end_node(graph, machine)].machine_successor
-        if first == state.setup_operation and family_setup(
-            problem, machine, state.family, problem.operations[first].family
-        ):
-            setup_starts[first] = begun.start
-    order = snapshot(graph, cost).order
-    nodes = graph.nodes[order]
-    columns = order, nodes["machine"], nodes["start"], nodes["end"], setup_starts[order]
-    for number, machine, start, end, setup_start in zip(
-        *(column.tolist() for column in columns), strict=True
+def _planned_rows(prepared: Prepared) -> Iterator[ScheduledOperation]:
+    graph, units, nodes = prepared.decoder.mode_graph, prepared.fixed.units, prepared.nodes
+    prepared.decoder.latest_starts(nodes["end"])
+    setup_starts = np.where(nodes["setup"] > 0, nodes["begin"], NEVER)
+    for number, start in _setups_going_on(prepared):
+        setup_starts[number] = start
+    order, held = graph.order, graph.holds["unit"].tolist()
+    columns = (
+        nodes[field][order].tolist()
+        for field in ("start", "end", "first_hold", "hold", "end_hold", "has_setters")
+    )
+    for number, setup_start, start, end, first, hold, last, has_setters in zip(
+        order.tolist(), setup_starts[order].tolist(), *columns, strict=True
     ):
-        each = prepared.work.operations[number]
+        each, place = prepared.work.operations[number], held[hold]
+        resources = setters = units.ids(held[hold + 1 : last]) if last > hold + 1 else ()
+        if has_setters or setup_start == NEVER:
+            setters = units.ids(held[first:hold]) if setup_start != NEVER else ()
         yield ScheduledOperation(
             each.job.id,
             each.operation.id,
-            fixed.machines[machine].id,
+            units.owners[place].id,
             start,
             end,
             None if setup_start == NEVER else setup_start,
             "pinned" if each.pin else "planned",
+            resources,
+            setters,
+            units.place_of(place) if each.options else None,
         )
 
 
-@entry
-def place_setups(problem: Problem, graph: Graph, starts: Ticks) -> None:
-    """As late as they can be, so that a machine commits to its next job no sooner than it must."""
-    for operation in range(len(starts)):
-        node = graph.nodes[operation]
-        if node.setup > 0:
-            starts[operation] = -tail_before(problem, node.machine, -node.start, node.setup, True)
+def _setups_going_on(prepared: Prepared) -> Iterator[tuple[int, int]]:
+    """The operations that are next on the place where their setup has begun, each with when it did."""
+    problem, graph = prepared.problem, prepared.decoder.mode_graph
+    for place, begun in prepared.fixed.setups_under_way.items():
+        state = problem.machines[place]
+        if (number := int(state.setup_operation)) == NONE:
+            continue
+        node = graph.nodes[number]
+        if graph.holds[node.hold].previous == head_of(graph, place) and not has_setup_resources(node):
+            own, family = graph.options[node.option].setup, problem.operations[number].family
+            if setup_time(problem, state.owner, state.family, family, own):
+                yield number, begun.start

@@ -4,11 +4,12 @@ import numpy as np
 from numpy.random import Generator
 
 from fjsp_solver.compilation.jit import entry, inlined, kernel, signed
-from fjsp_solver.engine.arrays import NONE, Candidate, Flag, Problem
-from fjsp_solver.engine.cost import better, cost_of
-from fjsp_solver.engine.deadlines import no_later_than_now, time_against
+from fjsp_solver.engine.arrays import NEVER, NONE, Candidate, Flag, Problem
+from fjsp_solver.engine.cost import better, cost_of, no_later_than
 from fjsp_solver.engine.decoding import inserted, queued, time_plan
 from fjsp_solver.engine.graph import Graph, reset_deadlines, update_heads, update_tails
+from fjsp_solver.problem.preparation import Prepared
+from fjsp_solver.search.evolution.tie_annealing import anneal_ties
 from fjsp_solver.search.run import Run
 from fjsp_solver.search.tabu.apply_move import move_operation, slot_of
 from fjsp_solver.search.tabu.moves import MAX_SHIFT, may_depend, setup_spared, slot_when_ready, try_gap
@@ -23,7 +24,10 @@ RESTART_EFFORT = 15_000
 RESTART_MOVES = 30
 
 
-def work_can_differ(problem: Problem) -> bool:
+def work_can_differ(prepared: Prepared) -> bool:
+    problem = prepared.problem
+    if (prepared.modes.needs["first_time"] != NONE).any():
+        return True
     durations, first = problem.options["duration"], problem.operations["first_option"]
     return problem.has_setups or bool((durations != durations[np.repeat(first, _choices(problem))]).any())
 
@@ -31,6 +35,8 @@ def work_can_differ(problem: Problem) -> bool:
 def with_least_work(run: Run, plan: Candidate, movable: Flag | None = None) -> Candidate:
     """A plan that costs no more. If only some operations may move, all others keep machine and order."""
     problem = run.prepared.problem
+    if run.prepared.modes.needed:
+        return anneal_ties(run, plan) if movable is None else plan
     searcher, rng = Searcher(problem, run.halt), np.random.default_rng([run.seed, 2])
     least = np.minimum.reduceat(problem.options["duration"], problem.operations["first_option"]).sum()
     restarts = min(RESTARTS, RESTART_EFFORT // len(plan.order)) if movable is None else 0
@@ -58,7 +64,11 @@ def with_least_work(run: Run, plan: Candidate, movable: Flag | None = None) -> C
 def descended(problem: Problem, graph: Graph, plan: Candidate, movable: Flag, halt: Flag) -> Candidate:
     cost = time_plan(problem, graph, plan.order, plan.choice)
     last_end = problem.origin + int(cost[2])
-    time_against(problem, graph, plan, np.minimum(no_later_than_now(problem, graph), last_end))
+    nodes = graph.nodes[: len(movable)]
+    deadlines = np.minimum(no_later_than(problem, nodes["end"]), last_end)
+    nodes["deadline"] = np.where(problem.operations["pinned_start"] < NEVER, nodes["end"], deadlines)
+    graph.nodes["tail"][len(movable) + 1 :] = -problem.machines["closes"]
+    time_plan(problem, graph, plan.order, plan.choice)
     descend(problem, graph, movable, halt)
     reset_deadlines(problem, graph.nodes)
     return queued(problem, graph, graph.order.copy(), graph.nodes["option"][: len(movable)].copy())

@@ -12,7 +12,6 @@ from typing import Literal
 import numpy as np
 
 from fjsp_solver.engine.arrays import INDEX, Candidate, Flag
-from fjsp_solver.engine.decoding import inserted
 from fjsp_solver.engine.dispatch_rules import any_machine
 from fjsp_solver.model import OperationKey, Shop
 from fjsp_solver.plugins import Step
@@ -157,6 +156,6 @@ class Run:
                 if machine not in machines:
                     raise ValueError(f"job {key[0]}, operation {key[1]} may not use machine {machine}")
                 choice[number] = first_option[number] + machines.index(machine)
-        plan = inserted(prepared.problem, prepared.graph, chain, choice)
+        plan = prepared.decoder.inserted(chain, choice)
         self.accept(plan)
         return plan.cost[1] if plan.cost[0] == 0 else math.inf

@@ -8,12 +8,16 @@ import numpy as np
 from numpy.random import Generator
 
 from fjsp_solver.engine.arrays import NEVER, Problem
-from fjsp_solver.engine.decoding import decode_chain, inserted
-from fjsp_solver.engine.graph import new_graph
 from fjsp_solver.plugins import Search
 from fjsp_solver.problem.preparation import Prepared
 from fjsp_solver.search.glvssa.encoding import new_scratch
-from fjsp_solver.search.glvssa.generation import Population, Settings, new_population, run_generation
+from fjsp_solver.search.glvssa.generation import (
+    Population,
+    Settings,
+    new_graphs,
+    new_population,
+    run_generation,
+)
 from fjsp_solver.search.glvssa.initialisation import GLOBAL, LOCAL, RANDOM, VARIATION, new_sparrow
 from fjsp_solver.search.glvssa.sparrows import inertia_weight, scout_count
 from fjsp_solver.search.run import Run
@@ -85,7 +89,7 @@ class Glvssa:
 
     def _evolve(self, run: Run) -> None:
         problem, rng = run.prepared.problem, np.random.default_rng(run.seed)
-        graph, scratch = new_graph(problem), new_scratch(problem)
+        decoder, scratch = run.prepared.decoder.for_another_thread(), new_scratch(problem)
         population, offspring = (
             self._first_population(run, rng),
             new_population(self.population, len(problem.operations)),
@@ -93,21 +97,23 @@ class Glvssa:
         while True:
             best = population.by_rank[0]
             if run.incumbent is None or tuple(population.costs[best]) < run.incumbent.cost:
-                run.accept(inserted(problem, graph, population.chains[best], population.choices[best]))
+                run.accept(decoder.inserted(population.chains[best], population.choices[best]))
             if not run.begin_generation():
                 return
             settings = self._settings(problem, run.fraction, run.iterations or PAPER_GENERATIONS)
-            run_generation(problem, graph, scratch, population, offspring, settings, rng, run.halt)
+            run_generation(
+                problem, new_graphs(decoder), scratch, population, offspring, settings, rng, run.halt
+            )
             population, offspring = offspring, population
 
     def _first_population(self, run: Run, rng: Generator) -> Population:
         problem, start = run.prepared.problem, run.prepared.start
-        graph, scratch = new_graph(problem), new_scratch(problem)
+        decoder, scratch = run.prepared.decoder.for_another_thread(), new_scratch(problem)
         population = new_population(self.population, len(problem.operations))
         # Random chains hardly ever keep a pin, so such shops are seeded too.
         closing = any(
             gap.end is None and gap.start > run.shop.now
-            for each in run.shop.machines
+            for each in run.prepared.fixed.units.owners
             for gap in each.downtime
         )
         bound = closing or (problem.operations["pinned_start"] < NEVER).any()
@@ -122,7 +128,7 @@ class Glvssa:
                 kind = GLOBAL if place < self.global_share else LOCAL if place < by_load else RANDOM
             if sparrow > 0 or not seeded:
                 new_sparrow(problem, scratch, rng, kind, chain, choice)
-            population.costs[sparrow] = decode_chain(problem, graph, chain, choice, False)
+            population.costs[sparrow] = decoder.decoded(chain, choice).cost
             if run.halt[0]:
                 break
         population.by_rank[:] = np.lexsort(population.costs.T[::-1])
@@ -153,5 +159,12 @@ class Glvssa:
         new_sparrow(problem, scratch, rng, RANDOM, population.chains[0], population.choices[0])
         settings = self._settings(problem, 0.0, 1)
         run_generation(
-            problem, new_graph(problem), scratch, population, population, settings, rng, np.ones(1, bool)
+            problem,
+            new_graphs(sample.decoder),
+            scratch,
+            population,
+            population,
+            settings,
+            rng,
+            np.ones(1, bool),
         )

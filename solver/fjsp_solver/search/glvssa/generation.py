@@ -11,6 +11,8 @@ from fjsp_solver.engine.cost import better
 from fjsp_solver.engine.decoding import decode, respect_precedence
 from fjsp_solver.engine.graph import Graph
 from fjsp_solver.engine.timing import as_plain
+from fjsp_solver.modes.arrays import ModeGraph
+from fjsp_solver.modes.decoding import Decoder, decode_modes
 from fjsp_solver.search.glvssa import sparrows
 from fjsp_solver.search.glvssa.encoding import Scratch, chain_to_keys, copy_genes, keys_to_chain
 from fjsp_solver.search.glvssa.genetic import below, mask_crossover, mutate, pox, split_jobs, tournament
@@ -28,8 +30,23 @@ def new_population(size: int, operations: int) -> Population:
     return Population(chains, choices, np.full((size, 3), np.inf), np.arange(size, dtype=INDEX))
 
 
+class Graphs(NamedTuple):
+    machines: Graph
+    modes: ModeGraph
+    has_modes: bool
+
+
+def new_graphs(decoder: Decoder) -> Graphs:
+    return Graphs(decoder.graph, decoder.mode_graph, decoder.modes.needed)
+
+
 @kernel
-def evaluate(problem: Problem, graph: Graph, chain: Indices, choice: Indices) -> Cost:
+def evaluate(problem: Problem, graphs: Graphs, chain: Indices, choice: Indices) -> Cost:
+    """A sparrow has no genes for resources: each operation takes those with which it ends first."""
+    if graphs.has_modes:
+        respect_precedence(problem, graphs.modes, chain)
+        return decode_modes(problem, graphs.modes, choice, False)
+    graph = graphs.machines
     if len(problem.links) > 0:
         respect_precedence(problem, graph, chain)
     else:
@@ -63,12 +80,12 @@ def rank_population(population: Population) -> None:
 
 @kernel
 def try_position(
-    problem: Problem, graph: Graph, scratch: Scratch, population: Population, sparrow: int, on_a_tie: bool
+    problem: Problem, graphs: Graphs, scratch: Scratch, population: Population, sparrow: int, on_a_tie: bool
 ) -> None:
     """Moves a sparrow to the position in `scratch.keys[0]` if that is better, or else as good."""
     keys_to_chain(problem, scratch, scratch.keys[0], scratch.trial)
     cost, current = (
-        evaluate(problem, graph, scratch.trial, population.choices[sparrow]),
+        evaluate(problem, graphs, scratch.trial, population.choices[sparrow]),
         cost_at(population, sparrow),
     )
     if better(cost, current) or (on_a_tie and not better(current, cost)):
@@ -133,7 +150,7 @@ def move_scout(
 @kernel
 def move_sparrows(
     problem: Problem,
-    graph: Graph,
+    graphs: Graphs,
     scratch: Scratch,
     population: Population,
     settings: Settings,
@@ -160,7 +177,9 @@ def move_sparrows(
             move_scout(rng, scratch, settings, population, rank)
         else:
             sparrows.cauchy_step(rng, scratch.keys[0])
-        try_position(problem, graph, scratch, population, signed(population.by_rank[rank]), turn < scouts_end)
+        try_position(
+            problem, graphs, scratch, population, signed(population.by_rank[rank]), turn < scouts_end
+        )
 
 
 @kernel
@@ -190,7 +209,7 @@ def cross(
 @kernel
 def breed(
     problem: Problem,
-    graph: Graph,
+    graphs: Graphs,
     scratch: Scratch,
     population: Population,
     settings: Settings,
@@ -210,14 +229,14 @@ def breed(
             if mutated:
                 mutate(problem, scratch, rng, population.choices[child])
             if crossed or mutated:
-                cost = evaluate(problem, graph, population.chains[child], population.choices[child])
+                cost = evaluate(problem, graphs, population.chains[child], population.choices[child])
                 set_cost(population, child, cost)
 
 
 @entry
 def run_generation(
     problem: Problem,
-    graph: Graph,
+    graphs: Graphs,
     scratch: Scratch,
     population: Population,
     offspring: Population,
@@ -226,8 +245,8 @@ def run_generation(
     halt: Flag,
 ) -> None:
     """Leaves the next generation, ranked, in `offspring`."""
-    move_sparrows(problem, graph, scratch, population, settings, rng, halt)
+    move_sparrows(problem, graphs, scratch, population, settings, rng, halt)
     rank_population(population)
     select(population, offspring, rng, settings.tournament)
-    breed(problem, graph, scratch, offspring, settings, rng, halt)
+    breed(problem, graphs, scratch, offspring, settings, rng, halt)
     rank_population(offspring)

@@ -9,7 +9,7 @@ from fjsp_solver.engine.decoding import queued
 from fjsp_solver.problem.preparation import prepare
 from fjsp_solver.search.glvssa.encoding import new_scratch
 from fjsp_solver.search.tabu.parameters import DEFAULT_PARAMETERS
-from fjsp_solver.search.tabu.population import (
+from fjsp_solver.search.evolution.population import (
     APPROACH,
     POX,
     SPIRAL,

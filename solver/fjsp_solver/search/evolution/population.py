@@ -1,6 +1,6 @@
-"""A few good plans that are kept apart, and how two of them breed the start of the next tabu search."""
+"""A few good plans that are kept apart, and how two of them breed the start of the next search."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.random import Generator
@@ -10,18 +10,18 @@ from fjsp_solver.engine.arrays import Candidate, Indices, Problem
 from fjsp_solver.search.glvssa import sparrows
 from fjsp_solver.search.glvssa.encoding import Scratch, chain_to_keys, copy_genes, keys_to_chain
 from fjsp_solver.search.glvssa.genetic import mask_crossover, mutate, pox, split_jobs
-from fjsp_solver.search.tabu.parameters import TabuParameters
 
 STAY, APPROACH, SPIRAL, POX = range(4)
 
 
 class Member(NamedTuple):
     plan: Candidate
-    parameters: TabuParameters
+    parameters: Any
+    """Of the search that found it."""
     next_on_machine: Indices
 
 
-def new_member(problem: Problem, plan: Candidate, parameters: TabuParameters) -> Member:
+def new_member(problem: Problem, plan: Candidate, parameters: object) -> Member:
     machines = problem.options["machine"][plan.choice]
     queues = plan.order[np.argsort(machines[plan.order], kind="stable")]
     successor = np.empty_like(queues)

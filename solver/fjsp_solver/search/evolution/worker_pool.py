@@ -2,24 +2,54 @@
 
 import threading
 from collections.abc import Callable
+from functools import cached_property
 from typing import TypeVar
 
+from fjsp_solver.search.reinsertion.annealer import Annealer
 from fjsp_solver.search.run import POLL_SECONDS, Run
 from fjsp_solver.search.tabu.tabu_search import Searcher
 
+
+class Worker:
+    """One thread's graphs and searches."""
+
+    def __init__(self, run: Run) -> None:
+        self.decoder, self._run = run.prepared.decoder.for_another_thread(), run
+
+    @cached_property
+    def searcher(self) -> Searcher:
+        """It knows machines alone."""
+        return Searcher(self._run.prepared.machine_problem, self._run.halt)
+
+    @cached_property
+    def annealer(self) -> Annealer:
+        return Annealer(self.decoder, self._run.halt)
+
+    def take_moves(self) -> int:
+        """Those made since the last call."""
+        moves = 0
+        for search in filter(None, map(vars(self).get, ("searcher", "annealer"))):
+            moves, search.moves = moves + search.moves, 0
+        return moves
+
+
 Outcome = TypeVar("Outcome")
-Task = Callable[[Searcher], Outcome]
+Task = Callable[[Worker], Outcome]
 
 
 def run_workers(
-    run: Run, next_task: Callable[[], Task[Outcome] | None], merge: Callable[[Outcome], None]
+    run: Run,
+    next_task: Callable[[], Task[Outcome] | None],
+    merge: Callable[[Outcome], None],
+    threads: int | None = None,
 ) -> None:
     """Until `next_task` has none left or the run halts. Both callbacks are called under one lock.
 
     When iterations are counted, each task sees exactly the results up to a fixed distance before it, however
     the threads are scheduled. Otherwise it sees all that are there.
     """
-    delay = 2 * run.workers - 1 if run.iterations is not None else None
+    threads = threads or run.workers
+    delay = 2 * threads - 1 if run.iterations is not None else None
     changed = threading.Condition()
     waiting: dict[int, Outcome] = {}
     issued, over = 0, False
@@ -40,17 +70,17 @@ def run_workers(
             return None
 
     def work() -> None:
-        searcher = Searcher(run.prepared.problem, run.halt)
+        worker = Worker(run)
         while taken := take():
-            result = taken[1](searcher)
+            result = taken[1](worker)
             with changed:
-                run.moves, searcher.moves = run.moves + searcher.moves, 0
+                run.moves += worker.take_moves()
                 if delay is None:
                     merge(result)
                 else:
                     waiting[taken[0]] = result
                 changed.notify_all()
 
-    run.supervise([work] * run.workers)
+    run.supervise([work] * threads)
     for index in sorted(waiting):
         merge(waiting[index])

@@ -1,0 +1,163 @@
+"""Modes, and a plan of them, as compiled code sees them. Naming compilation.jit lets an edit void the cache.
+
+A *unit* is one place of a machine or one unit of a resource. An option is a machine with a list of needs, each
+of which any unit of a pool can fill. So modes are never listed: their number would be the pools' product.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from fjsp_solver.engine.arrays import (
+    INDEX,
+    NEVER,
+    NONE,
+    REAL,
+    SMALL,
+    TICK,
+    Indices,
+    Problem,
+    Records,
+    Ticks,
+    record,
+)
+
+MODE = record(  # one for each option
+    setup=TICK,  # the operation's own, or NONE
+    fixed=TICK,  # of its duration, before the first piece begins
+    first_need=SMALL,  # for the machine's place. Those for the work follow, then those for the setup
+    work_needs=SMALL,
+    setup_needs=SMALL,  # NONE if the work's resources do the setup too
+)
+NEED = record(
+    first_member=SMALL,
+    end_member=SMALL,
+    first_time=SMALL,  # in `members`, the duration with each member; NONE if they do not decide it
+    fallback=SMALL,  # the fallbacks of an option's needs are known to go together
+)
+STEP = record(
+    lot_share=REAL,  # of its pieces, in one transfer lot; 0 if they go on together
+    first_lot=SMALL,  # those that started work hands to it
+    end_lot=SMALL,
+    first_hold=SMALL,  # room for its setup's holds, the machine's at `hold`, and then the work's
+    hold=SMALL,
+    end_hold=SMALL,
+    takes_lots=np.bool_,
+)
+LOT = record(at=TICK, share=REAL)
+"""When a lot is there, and the share of the pieces that come before it."""
+
+
+class Modes(NamedTuple):
+    steps: Records
+    options: Records
+    needs: Records
+    members: Ticks
+    lots: Records
+    needed: bool
+    """Whether the open work has any rule that the graph in `engine` lacks."""
+
+
+NODE = record(
+    end=TICK,
+    clears=TICK,  # when what waits for it may start; with transfer lots, a bound
+    release=TICK,
+    duration=TICK,
+    setup=TICK,
+    start=TICK,
+    ready=TICK,
+    lag=TICK,
+    job_predecessor=INDEX,
+    job_successor=INDEX,
+    hold=INDEX,
+    set_up_after=SMALL,  # the hold that `setup` was looked up for
+    out=np.bool_,  # it is taken out, and only passes its job's times on
+    simple=np.bool_,  # it needs a machine alone, and neither takes nor gives lots
+    linked=np.bool_,  # it has arcs to other work besides its chain's
+    changed=np.bool_,  # its machine or a resource differs from the baseline's
+    rank=REAL,  # rises along every arc
+    end_clock=REAL,
+    closes=TICK,  # the first closing of a unit that its work holds
+    column=SMALL,  # of the tails, for the last of a chain of steps; else NONE
+    usual_before=SMALL,  # the operation before it in the baseline, or NONE
+    pinned_start=TICK,
+    due=TICK,
+    due_clock=REAL,
+    shortest=TICK,  # of its durations
+    begin=TICK,  # of its setup
+    set_up=TICK,
+    setup_closes=TICK,
+    latest=TICK,
+    option=INDEX,
+    first_hold=INDEX,
+    end_hold=INDEX,
+    mark=INDEX,
+    has_setters=np.bool_,  # its setup has needs of its own, even if these are none
+)
+HOLD = record(
+    until=TICK,
+    limit=TICK,  # when the hold before it should be over
+    unit=INDEX,
+    owner=INDEX,
+    previous=INDEX,
+    next=INDEX,
+    family=SMALL,
+    usual=SMALL,  # in the baseline: a place for a machine's hold, any of the operation's resources for the others
+    chosen_unit=INDEX,
+    chosen_previous=INDEX,
+    queued=np.bool_,
+)
+POLICY = record(  # how units are chosen
+    change_penalty=REAL,
+    overrun_weight=REAL,  # for each tick past the next hold's limit
+    noise=REAL,
+    seed=TICK,
+    sample=TICK,  # of a larger pool, only so many are looked at
+    tries=TICK,  # instants at which resources are looked for, for each operation
+    shunned=TICK,  # a unit that is not to be taken, or NONE
+    fallback=np.bool_,
+)
+FAR = 1e300
+
+
+class ModeGraph(NamedTuple):
+    """Each unit has a list of holds, from a head to a tail. Two more nodes own the heads and the tails."""
+
+    nodes: Records
+    order: Indices
+    holds: Records
+    last: Indices
+    """For each unit, the hold that the next operation to be timed would follow."""
+    spare: Indices
+    policy: Records
+    steps: Records
+    options: Records
+    needs: Records
+    members: Ticks
+    lots: Records
+
+
+def new_mode_graph(problem: Problem, modes: Modes) -> ModeGraph:
+    operations, units, steps = problem.operations, problem.machines, modes.steps
+    count, held = len(operations), hold_count(modes)
+    nodes, holds = np.zeros(count + 2, NODE), np.zeros(held + 2 * len(units), HOLD)
+    for field in ("job_predecessor", "job_successor", "release", "lag", "pinned_start"):
+        nodes[field][:count] = operations[field]
+    nodes["hold"][:count], nodes["usual_before"] = steps["hold"], NONE
+    nodes["linked"][:count] = operations["end_waiting"] > operations["first_awaited"]
+    nodes["rank"][count:], nodes["clears"][count:] = (-FAR, FAR), -NEVER
+    nodes["start"][count:] = nodes["end"][count:] = nodes["latest"][count:] = -NEVER, 2 * NEVER
+    owners = np.repeat(np.arange(count), steps["end_hold"] - steps["first_hold"])
+    holds["owner"] = np.concatenate([owners, np.repeat([count, count + 1], len(units))])
+    holds["family"] = np.concatenate([operations["family"][owners], units["family"], units["family"]])
+    holds["unit"][held:], holds["usual"] = np.tile(np.arange(len(units)), 2), NONE
+    heads, tails = holds[held : held + len(units)], holds[held + len(units) :]
+    heads["until"], tails["until"], tails["limit"] = units["ready"], 2 * NEVER, 2 * NEVER
+    order, spare = np.zeros((2, count), INDEX)
+    return ModeGraph(
+        nodes, order, holds, np.zeros(len(units), INDEX), spare, np.zeros(1, POLICY), *modes[:-1]
+    )
+
+
+def hold_count(modes: Modes) -> int:
+    return int(modes.steps["end_hold"][-1]) if len(modes.steps) else 0

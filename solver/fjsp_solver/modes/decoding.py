@@ -1,0 +1,142 @@
+"""From an operation chain to a timed plan, for any shop."""
+
+from functools import cached_property
+
+import numpy as np
+
+from fjsp_solver.compilation.jit import entry, inlined, kernel, signed
+from fjsp_solver.engine import decoding
+from fjsp_solver.engine.arrays import (
+    ANY_OPTION,
+    INDEX,
+    NEVER,
+    NONE,
+    Candidate,
+    Cost,
+    Indices,
+    Problem,
+    Records,
+    Ticks,
+)
+from fjsp_solver.engine.graph import Graph, new_graph, snapshot
+from fjsp_solver.modes.arrays import FAR, ModeGraph, Modes, hold_count, new_mode_graph
+from fjsp_solver.modes.gaps import ANYWHERE, find_gap, take_gap
+from fjsp_solver.modes.latest_starts import find_latest_starts
+from fjsp_solver.modes.resource_choice import CLOSED
+from fjsp_solver.modes.timing import empty_units, load_modes, mode_cost
+
+KEEP = 2.0**50
+"""As a change penalty, it keeps the baseline's resources at any cost in time."""
+GAP_EFFORT = 40_000
+"""Operations times the instants at which each may look for resources."""
+
+
+@inlined
+def look_for_gaps(graph: ModeGraph, change_penalty: float, tries: int) -> None:
+    policy = graph.policy[0]
+    policy.change_penalty, policy.overrun_weight, policy.noise = change_penalty, 1e6, 0.0
+    policy.sample, policy.tries, policy.shunned, policy.fallback = NEVER, tries, NONE, False
+
+
+@kernel
+def decode_modes(problem: Problem, graph: ModeGraph, choice: Indices, keep_order: bool) -> Cost:
+    """Places `graph.order` one by one, each with the resources that let it end first.
+
+    With `keep_order`, operations on their baseline machine keep their resources and overtake nothing.
+    """
+    empty_units(graph)
+    tries = min(64, 3 + GAP_EFFORT // len(graph.order))
+    for position in range(len(graph.order)):
+        operation = signed(graph.order[position])
+        spec = problem.operations[operation]
+        first, end = signed(choice[operation]), signed(choice[operation]) + 1
+        if first == ANY_OPTION:
+            first, end = signed(spec.first_option), signed(spec.end_option)
+        best, best_option, best_rank = FAR, first, 0.0
+        for attempt in range(2):
+            best = FAR
+            for option in range(first, end):
+                append = keep_order and problem.options[option].machine == spec.baseline_machine
+                look_for_gaps(graph, KEEP * append, tries)
+                # Filling needs one by one can leave the last without a unit that is ever open with the others.
+                graph.policy[0].fallback = attempt > 0
+                score, rank = find_gap(problem, graph, operation, option, append, best, ANYWHERE)
+                if score < best:
+                    best, best_option, best_rank = score, option, rank
+            if best < CLOSED / 2:
+                break
+        take_gap(problem, graph, operation, best_option, best_rank)
+    return mode_cost(problem, graph)
+
+
+@entry
+def decode_mode_chain(
+    problem: Problem, graph: ModeGraph, chain: Indices, choice: Indices, keep_order: bool
+) -> Cost:
+    decoding.respect_precedence(problem, graph, chain)
+    return decode_modes(problem, graph, choice, keep_order)
+
+
+class Decoder:
+    """One thread's graphs. It takes the faster one where the shop allows."""
+
+    def __init__(self, problem: Problem, modes: Modes, usual: tuple[Ticks, Ticks] | None = None) -> None:
+        """`usual` has the baseline's unit for each hold, and the operation before each operation."""
+        self.problem, self.modes, self.usual = problem, modes, usual
+
+    @cached_property
+    def graph(self) -> Graph:
+        return new_graph(self.problem)
+
+    @cached_property
+    def mode_graph(self) -> ModeGraph:
+        graph = new_mode_graph(self.problem, self.modes)
+        if self.usual is not None:
+            units, before = self.usual
+            graph.holds["usual"][: len(units)], graph.nodes["usual_before"][: len(before)] = units, before
+        return graph
+
+    @property
+    def nodes(self) -> Records:
+        """Of the graph in which `decoded`, `queued` and `inserted` leave their plan."""
+        graph = self.mode_graph if self.modes.needed else self.graph
+        return graph.nodes[: len(graph.order)]
+
+    def for_another_thread(self) -> "Decoder":
+        return Decoder(self.problem, self.modes, self.usual)
+
+    def decoded(self, chain: Indices, choice: Indices, keep_order: bool = False) -> Candidate:
+        """Each into the first gap that fits. An insertion can shorten a setup, so the cost may be too high."""
+        if self.modes.needed:
+            return self.snapshot(decode_mode_chain(self.problem, self.mode_graph, chain, choice, keep_order))
+        return snapshot(
+            self.graph, decoding.decode_chain(self.problem, self.graph, chain, choice, keep_order)
+        )
+
+    def inserted(self, chain: Indices, choice: Indices) -> Candidate:
+        return self.queued(self.decoded(chain, choice))
+
+    def queued(self, plan: Candidate) -> Candidate:
+        """The plan in its order, whatever it was said to cost."""
+        if self.modes.needed:
+            return self.snapshot(self.load(plan))
+        return decoding.queued(self.problem, self.graph, plan.order, plan.choice)
+
+    def load(self, plan: Candidate) -> Cost:
+        """Leaves the plan timed in `mode_graph`, in any shop."""
+        units = np.zeros(0, INDEX) if plan.units is None else plan.units
+        return load_modes(self.problem, self.mode_graph, plan.order, plan.choice, units)
+
+    def latest_starts(self, deadlines: Ticks) -> Ticks:
+        """Of the plan in `mode_graph`, whose setups are then as late as those allow."""
+        find_latest_starts(self.problem, self.mode_graph, np.ascontiguousarray(deadlines))
+        return self.mode_graph.nodes["latest"][: len(deadlines)].copy()
+
+    def snapshot(self, cost: Cost) -> Candidate:
+        """The plan in `mode_graph`."""
+        graph = self.mode_graph
+        nodes = graph.nodes[: len(graph.order)]
+        order = graph.order[np.argsort(nodes["rank"][graph.order], kind="stable")]
+        units = graph.holds["unit"][: hold_count(self.modes)].copy() if self.modes.needed else None
+        work = int((nodes["duration"] + nodes["setup"]).sum())
+        return Candidate(order, nodes["option"].copy(), cost, work, units)

@@ -1,0 +1,76 @@
+"""Work against the time in which several units are all open. They are those of `holds[first:end]`."""
+
+from fjsp_solver.compilation.jit import inlined, kernel, signed
+from fjsp_solver.engine.arrays import NEVER, Records
+from fjsp_solver.engine.open_time import opening_at
+
+
+@inlined
+def joint_opening(
+    units: Records, openings: Records, holds: Records, first: int, end: int, time: int
+) -> tuple[int, int]:
+    """The first from `time` on."""
+    while True:
+        opens, closes = time, 4 * NEVER
+        for index in range(first, end):
+            unit = units[holds[index].unit]
+            if time < unit.open_from:
+                opening = openings[opening_at(openings, unit, time)]
+                opens, closes = max(opens, opening.start), min(closes, opening.end)
+        if opens < closes:
+            return opens, closes
+        time = opens
+
+
+@kernel
+def joint_run(
+    units: Records,
+    openings: Records,
+    holds: Records,
+    first: int,
+    end: int,
+    earliest: int,
+    work: int,
+    interruptible: bool,
+) -> tuple[int, int]:
+    """The start and end of `work` open ticks that begin at `earliest` or as soon after as they can."""
+    if work == 0:
+        return earliest, earliest
+    start, closes = 4 * NEVER, earliest
+    while True:
+        opens, closes = joint_opening(units, openings, holds, first, end, closes)
+        start = min(start, opens) if interruptible else opens
+        if closes - opens >= work:
+            return start, opens + work
+        if interruptible:
+            work -= closes - opens
+
+
+@kernel
+def joint_latest_start(
+    units: Records,
+    openings: Records,
+    holds: Records,
+    first: int,
+    end: int,
+    time: int,
+    work: int,
+    interruptible: bool,
+) -> int:
+    """The last start from which `work` open ticks are done by `time`."""
+    while work > 0:
+        opens, closes = -4 * NEVER, time
+        for index in range(first, end):
+            unit = units[holds[index].unit]
+            if unit.last_opening > unit.first_opening:
+                at = opening_at(openings, unit, time)
+                if openings[at].start >= time and at > unit.first_opening:
+                    at -= 1
+                opens = max(opens, openings[at].start if at > unit.first_opening else -4 * NEVER)
+                closes = min(closes, openings[at].end if at < unit.last_opening else time)
+        if closes - opens >= work:
+            return signed(closes - work)
+        if interruptible and closes > opens:
+            work -= closes - opens
+        time = min(opens, closes)
+    return time

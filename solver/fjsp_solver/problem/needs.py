@@ -1,0 +1,230 @@
+"""What an operation needs on a machine, and whether that can ever be had together."""
+
+from collections.abc import Callable, Mapping, Sequence
+from fractions import Fraction
+from functools import cache
+from typing import NamedTuple
+
+from fjsp_solver.engine.arrays import NEVER, NONE
+from fjsp_solver.model import Machine, Operation
+from fjsp_solver.problem.machine_arrays import goes_down
+from fjsp_solver.problem.units import Units, listed
+
+MOST_TRIES = 20_000
+
+
+class Need(NamedTuple):
+    name: str
+    units: tuple[int, ...]
+    fallback: int = NONE
+
+
+class Pools(NamedTuple):
+    work: tuple[Need, ...]
+    """If the operation's time depends on who does it, that need is the first."""
+    setup: tuple[Need, ...] | None
+
+
+class Option(NamedTuple):
+    """One machine for an operation. Its duration is the shortest that any mode has there."""
+
+    duration: int
+    fixed: int
+    setup: int
+    pools: Pools
+    times: tuple[int, ...] | None
+    """With each unit of the first need."""
+
+
+@cache
+def _ratio(efficiency: float) -> Fraction:
+    return Fraction(efficiency).limit_denominator(10**6) or Fraction(1, 10**6)
+
+
+def scaled(ticks: int, machine: Machine) -> int:
+    if machine.efficiency == 1:
+        return ticks
+    ratio = _ratio(machine.efficiency)
+    return -(-int(ticks) * ratio.denominator // ratio.numerator)
+
+
+def own_setup(step: Operation, machine: str) -> int:
+    setup = step.setup.get(machine) if isinstance(step.setup, Mapping) else step.setup
+    return NONE if setup is None else setup
+
+
+def fixed_ticks(step: Operation, machine: Machine) -> int:
+    return scaled(step.fixed_durations.get(machine.id, 0), machine) if step.fixed_durations else 0
+
+
+def matched(needs: Sequence[Need], ids: Sequence[str], units: Units) -> dict[int, str]:
+    """As many of these resources as can be, each given to a need. The first need is served if it can be."""
+    given: dict[int, int] = {}
+
+    def serve(need: int, seen: set[int]) -> bool:
+        for at, name in enumerate(ids):
+            if at not in seen and name in units.groups and units.of.get(name, [NONE])[0] in needs[need].units:
+                seen.add(at)
+                if at not in given or serve(given[at], seen):
+                    given[at] = need
+                    return True
+        return False
+
+    for need in range(len(needs)):
+        serve(need, set())
+    return {need: ids[at] for at, need in given.items()}
+
+
+class NeedsOf:
+    """Most operations share their needs, so each kind is worked out once."""
+
+    def __init__(self, units: Units, now: int) -> None:
+        self.units, self._now = units, now
+        self._closes = [goes_down(owner) for owner in units.owners]
+        self._pools: dict[tuple[str, ...], tuple[int, ...]] = {}
+        self._usable: dict[object, Pools | str] = {}
+
+    def declared(self, step: Operation, machine: Machine) -> Pools:
+        """Whether or not the units can be had. Small pools come first, as they have no other choice."""
+        by, work, setup = self._names(step, machine)
+        first = [Need(" or ".join(by), self._pool(by))] if by else []
+        return Pools((*first, *self._needs(work)), None if setup is None else self._needs(setup))
+
+    def time_with(self, step: Operation, machine: Machine, resource: str) -> int:
+        """A resource's own time beats its groups', and of those the longest counts."""
+        times = (step.by or {})[machine.id]
+        own = times.get(resource)
+        of_groups = (ticks for name, ticks in times.items() if resource in self.units.groups[name])
+        return scaled(max(of_groups) if own is None else own, machine)
+
+    def option(
+        self, step: Operation, machine: Machine, only_lasting: bool, pinned: Sequence[str]
+    ) -> Option | str:
+        """Or why the operation can never run there."""
+        names = self._names(step, machine)
+        duration = scaled(step.durations[machine.id], machine)
+        times = {
+            name: self.time_with(step, machine, name) for by in names[0] for name in self.units.groups[by]
+        }
+        unbroken = None if step.interruptible else tuple(times.items()) or duration
+        key = machine.id, names, only_lasting, tuple(pinned), unbroken
+        if (pools := self._usable.get(key)) is None:
+            pools = self._usable[key] = self._find(step, machine, only_lasting, pinned, times, duration)
+        if isinstance(pools, str):
+            return pools
+        with_each = (
+            tuple(times[self.units.owners[unit].id] for unit in pools.work[0].units) if times else None
+        )
+        shortest = min(with_each) if with_each else duration
+        return Option(shortest, fixed_ticks(step, machine), own_setup(step, machine.id), pools, with_each)
+
+    def _names(
+        self, step: Operation, machine: Machine
+    ) -> tuple[tuple[str, ...], tuple[str, ...], tuple[str, ...] | None]:
+        by = tuple(step.by.get(machine.id, ())) if step.by else ()
+        setup = None
+        if step.setup_needs is not None or machine.setup_needs is not None:
+            by_family = step.family is not None and (machine.default_setup or machine.setups)
+            possible = by_family or own_setup(step, machine.id) > 0
+            setup = listed(step.setup_needs) + listed(machine.setup_needs) if possible else ()
+        return by, listed(step.needs) + listed(machine.needs), setup
+
+    def _pool(self, names: tuple[str, ...]) -> tuple[int, ...]:
+        if names not in self._pools:
+            members = {member for name in names for member in self.units.groups[name]}
+            self._pools[names] = tuple(sorted(unit for member in members for unit in self.units.of[member]))
+        return self._pools[names]
+
+    def _needs(self, names: tuple[str, ...]) -> tuple[Need, ...]:
+        needs = (Need(name, self._pool((name,))) for name in names)
+        return tuple(sorted(needs, key=lambda need: (len(need.units), need.name)))
+
+    def _find(
+        self,
+        step: Operation,
+        machine: Machine,
+        only_lasting: bool,
+        pinned: Sequence[str],
+        times: Mapping[str, int],
+        duration: int,
+    ) -> Pools | str:
+        work, setup = self.declared(step, machine)
+        left = list(pinned)
+        work, setup = self._narrowed(work, left), setup and self._narrowed(setup, left)
+        if left:
+            return f"{left[0]} is not one of its needs on {machine.id}"
+
+        def opening(first: int | None) -> int:
+            ticks = duration if first is None or not times else times[self.units.owners[first].id]
+            return 1 if step.interruptible else max(1, ticks)
+
+        # Setters who are away for good stay in the pool: work that needs no setup can do without them.
+        found = self._together(work, machine, NEVER - 1 if only_lasting else self._now, opening)
+        setters = setup and self._together(setup, machine, NEVER - 1 if only_lasting else -NEVER, lambda _: 1)
+        if isinstance(found, str) or isinstance(setters, str):
+            return found if isinstance(found, str) else f"for its setup, {setters}"
+        return Pools(found, setters)
+
+    def _narrowed(self, needs: tuple[Need, ...], pinned: list[str]) -> tuple[Need, ...]:
+        """Takes those of the pinned resources that fill a need out of the list."""
+        given = matched(needs, pinned, self.units)
+        for name in given.values():
+            pinned.remove(name)
+        return tuple(
+            Need(given[at], tuple(self.units.of[given[at]])) if at in given else need
+            for at, need in enumerate(needs)
+        )
+
+    def _together(
+        self, needs: tuple[Need, ...], machine: Machine, down_by: int, opening: Callable[[int | None], int]
+    ) -> tuple[Need, ...] | str:
+        """The needs without units that are down by then, each with a fallback."""
+        usable = [
+            need._replace(units=tuple(u for u in need.units if self._closes[u] > down_by)) for need in needs
+        ]
+        for need in usable:
+            if not need.units:
+                return f"{need.name} is down until further notice"
+        place = self.units.of[machine.id][0]
+        found = self._distinct_units(usable, place, opening)
+        if found is not None:
+            return tuple(need._replace(fallback=unit) for need, unit in zip(usable, found, strict=True))
+        if not usable:
+            return f"{machine.id} is never open for long enough"
+        names = ", ".join(need.name for need in usable)
+        if self._distinct_units(usable, None, lambda _: 0) is None:
+            return f"there are too few resources for {names}"
+        return f"{machine.id} and {names} are never open together for long enough"
+
+    def _distinct_units(
+        self, needs: list[Need], place: int | None, opening: Callable[[int | None], int]
+    ) -> list[int] | None:
+        """A unit for each need. Those that last longest are tried first, and of like ones only one."""
+        owners, chosen, tries = self.units.owners, list[int](), iter(range(MOST_TRIES))
+        pools = [frozenset(need.units) for need in dict.fromkeys(needs)]
+
+        def fits() -> bool:
+            if place is None:
+                return True
+            longest = self.units.longest_joint_opening([place, *chosen])
+            return longest >= opening(chosen[0] if chosen else None) or (
+                not chosen and longest > 0 < len(needs)
+            )
+
+        def extend() -> bool:
+            if len(chosen) == len(needs):
+                return True
+            kinds = set()
+            for unit in sorted(needs[len(chosen)].units, key=lambda unit: -self._closes[unit]):
+                length = 0 if chosen else opening(unit)
+                kind = id(owners[unit].calendar), length, tuple(unit in pool for pool in pools)
+                if kind in kinds or (unit in chosen and owners[unit].id not in self.units.unlimited):
+                    continue
+                kinds.add(kind)
+                chosen.append(unit)
+                if next(tries, None) is not None and fits() and extend():
+                    return True
+                chosen.pop()
+            return False
+
+        return chosen if fits() and extend() else None

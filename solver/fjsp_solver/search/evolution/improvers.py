@@ -1,0 +1,144 @@
+"""The two ways to improve a sparrow, and how much of each a shop and a budget call for."""
+
+import math
+from typing import NamedTuple
+
+from numpy.random import Generator
+
+from fjsp_solver.engine.arrays import Candidate
+from fjsp_solver.search.evolution.worker_pool import Worker
+from fjsp_solver.search.reinsertion.annealer import Aim, T
+from fjsp_solver.search.run import Run
+from fjsp_solver.search.tabu.parameters import (
+    CHILDREN_PER_GENERATION,
+    COUNTED_SECONDS,
+    GOLDEN,
+    TabuParameters,
+    inherited_parameters,
+    initial_parameters,
+    plan_effort,
+)
+from fjsp_solver.search.tabu.tabu_search import Limits
+
+SECOND = 1e9
+"""Of annealing effort."""
+LARGEST_POPULATION = 24
+TIE_SHARE = 0.12
+"""Of the children, those that shorten the makespan of a plan and leave its lateness alone."""
+
+
+class ByTabu:
+    """For the makespan of a shop that has machines alone."""
+
+    def __init__(self, run: Run) -> None:
+        self._run = run
+        self.population, self._stall = plan_effort(
+            run.prepared.problem, run.workers * run.seconds_left, run.iterations
+        )
+
+    initial = staticmethod(initial_parameters)
+    inherited = staticmethod(inherited_parameters)
+
+    def improve(
+        self, plan: Candidate, tabu: TabuParameters, best: Candidate, rng: Generator, worker: Worker
+    ) -> Candidate:
+        limits = Limits(self._stall, 4 * self._stall, self._run.prepared.bounds.cost, tabu)
+        return worker.searcher.improve(plan, rng, limits)
+
+
+class Temper(NamedTuple):
+    """Like the tabu parameters, these are passed on with the plan that they found."""
+
+    heat: float
+    thrift: float
+    """Both are factors on the usual values."""
+
+
+def only_makespan_is_left(run: Run, best: Candidate) -> bool:
+    return not run.prepared.problem.sums_lateness or best.cost[1] <= run.prepared.bounds.objective
+
+
+def annealing_budget(run: Run) -> float:
+    if run.iterations is None:
+        return run.workers * max(0.0, run.seconds_left) * SECOND
+    return run.iterations * CHILDREN_PER_GENERATION * counted_effort(run)
+
+
+def counted_effort(run: Run) -> float:
+    """For one child, when iterations are counted."""
+    return min(COUNTED_SECONDS * SECOND, 4e4 * len(run.prepared.numbers) ** 1.5)
+
+
+def steps_per_operation(run: Run) -> float:
+    """Roughly what the budget buys."""
+    count = len(run.prepared.numbers)
+    return annealing_budget(run) / count / _step_effort(run)
+
+
+def _step_effort(run: Run) -> float:
+    return (800 + 25 * min(len(run.prepared.numbers), 800)) * (1 + 2 * run.prepared.modes.needed)
+
+
+def usual_aim(
+    run: Run, best: Candidate, temper: Temper, effort: float, worker: Worker, ties: bool = False
+) -> Aim:
+    bounds = run.prepared.bounds
+    if not (ties or only_makespan_is_left(run, best)):
+        hot, thrift = T.get("hot", 10.0) * temper.heat, T.get("thrift", 4.0) * temper.thrift
+        return Aim(
+            hot=hot,
+            cold=min(hot, T.get("cold", 0.05)),
+            effort=effort,
+            hot_thrift=thrift,
+            cold_thrift=T.get("cthrift", 0.0) * thrift,
+            enough=bounds.cost,
+        )
+    machines = len(run.prepared.fixed.machines)
+    hot, thrift = T.get("mhot", 0.08) * temper.heat, T.get("mthrift", 3.0) * temper.thrift / machines
+    left = best.cost[2] - max(0, run.shop.now - run.shop.origin)
+    return Aim(
+        hot=hot,
+        cold=hot / T.get("mratio", 5.0),
+        effort=effort,
+        hot_thrift=thrift,
+        cold_thrift=thrift * T.get("mct", 0.7),
+        makespan=max(bounds.makespan, best.cost[2] - 1 - T.get("delta", 0.02) * left),
+        job_ends=worker.annealer.job_ends(best) if run.prepared.problem.sums_lateness else None,
+        enough=bounds.cost,
+    )
+
+
+class ByAnnealing:
+    """For lateness, and for every shop with resources, places or lots."""
+
+    def __init__(self, run: Run) -> None:
+        self._run, steps = run, steps_per_operation(run)
+        self.population = min(LARGEST_POPULATION, max(2, round(math.sqrt(steps / T.get("popdiv", 100)))))
+        self._effort = counted_effort(run)
+        if run.iterations is None:
+            useful = 30 * len(run.prepared.numbers) ** 2 * _step_effort(run)
+            self._effort = min(useful, annealing_budget(run) / (T.get("rounds", 10) * self.population))
+        self._tabu = ByTabu(run)
+
+    @staticmethod
+    def initial(number: int, rng: Generator) -> Temper:
+        return Temper(0.1 * 20 ** ((0.7 + number * GOLDEN) % 1), 0.2 * 15 ** rng.random())
+
+    @staticmethod
+    def inherited(parent: Temper, rng: Generator) -> Temper:
+        heat, thrift = (value * rng.lognormal(0, 0.4) for value in parent)
+        return Temper(min(max(heat, 0.01), 6.0), min(max(thrift, 0.02), 8.0))
+
+    def improve(
+        self, plan: Candidate, temper: Temper, best: Candidate, rng: Generator, worker: Worker
+    ) -> Candidate:
+        run, sums_lateness = self._run, self._run.prepared.problem.sums_lateness
+        ties = sums_lateness and (only_makespan_is_left(run, best) or rng.random() < TIE_SHARE)
+        if ties and not run.prepared.modes.needed:
+            start = plan if only_makespan_is_left(run, best) else best
+            return self._tabu.improve(
+                start, initial_parameters(int(rng.integers(100)), rng), best, rng, worker
+            )
+        if ties and not only_makespan_is_left(run, best):
+            plan = best
+        return worker.annealer.improve(plan, rng, usual_aim(run, best, temper, self._effort, worker, ties))

@@ -1,0 +1,58 @@
+"""Where the budget allows no population, all threads anneal one sparrow, window by window."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from fjsp_solver.search.evolution.improvers import (
+    Temper,
+    counted_effort,
+    only_makespan_is_left,
+    steps_per_operation,
+    usual_aim,
+)
+from fjsp_solver.search.evolution.windows import Annealed, Windows
+from fjsp_solver.search.evolution.worker_pool import Task, Worker, run_workers
+from fjsp_solver.search.reinsertion.annealer import Aim, T
+from fjsp_solver.search.run import Run
+from fjsp_solver.search.tabu.parameters import CHILDREN_PER_GENERATION
+
+
+def anneal_alone(run: Run, warm: bool) -> None:
+    """A `warm` plan is kept cool. It ends early if tabu search suits what is left to do."""
+    windows, rng, issued = Windows(run, run.plan), np.random.default_rng(run.seed), 0
+    # Heat that there is no time to lose again only does harm.
+    heat = min(
+        T.get("maxheat", 3.0), (steps_per_operation(run) / T.get("heatsteps", 100)) ** T.get("heatpow", 0.5)
+    ) * (T.get("warm", 0.1) if warm else 1.0)
+    effort = windows.effort if run.iterations is None else counted_effort(run)
+    if run.iterations is None:
+        effort = min(effort, max(1e6, run.seconds_left * 1e9 / 25))
+    began = run.fraction
+
+    def next_task() -> Task[Annealed] | None:
+        nonlocal issued
+        best = run.plan
+        if not run.prepared.modes.needed and only_makespan_is_left(run, best):
+            return None
+        if issued % CHILDREN_PER_GENERATION == 0 and not run.begin_generation():
+            return None
+        issued += 1
+        done = min(1.0, (run.fraction - began) / max(1e-9, 1 - began))
+
+        def aim(worker: Worker) -> Aim:
+            whole = usual_aim(run, best, Temper(max(heat, 0.01), 1.0), effort, worker)
+            now = whole.hot * (whole.cold / whole.hot) ** done
+            thrift = whole.hot_thrift + done * (whole.cold_thrift - whole.hot_thrift)
+            if T.get("tpow"):
+                thrift = whole.hot_thrift * (now / whole.hot) ** T["tpow"] * (1 - done**4)
+            thrift *= T.get("wthrift", 0.3) if warm else 1
+            return replace(whole, hot=now, cold=now, hot_thrift=thrift, cold_thrift=thrift)
+
+        return windows.task(aim, rng.spawn(1)[0])
+
+    def merge(annealed: Annealed) -> None:
+        windows.merge(annealed)
+        run.accept(windows.plan)
+
+    run_workers(run, next_task, merge, windows.threads)

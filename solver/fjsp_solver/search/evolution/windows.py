@@ -1,0 +1,107 @@
+"""Annealing one plan with several threads, each in a window of its own."""
+
+import functools
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from numpy.random import Generator
+
+from fjsp_solver.engine.arrays import Candidate
+from fjsp_solver.search.evolution.worker_pool import Task, Worker
+from fjsp_solver.search.reinsertion.annealer import Aim, T
+from fjsp_solver.search.run import Run
+
+AimOf = Callable[[Worker], Aim]
+SMALLEST_WINDOW = 60
+
+
+class Annealed(NamedTuple):
+    first: int
+    end: int
+    plan: Candidate
+    aim: Aim
+    tolerance: float
+    """By how much the plan may get worse, in the objective's own unit."""
+
+
+class Windows:
+    """Holds the plan. Windows that are out at the same time do not overlap, so their results always fit together."""
+
+    def __init__(self, run: Run, plan: Candidate) -> None:
+        self._decoder, modes, count = (
+            run.prepared.decoder.for_another_thread(),
+            run.prepared.modes,
+            len(plan.order),
+        )
+        self.plan = self._decoder.snapshot(self._decoder.load(plan))
+        self._owners = np.repeat(np.arange(count), modes.steps["end_hold"] - modes.steps["first_hold"])
+        operations, places = (
+            run.prepared.problem.operations,
+            run.prepared.problem.machines["owner"] < len(run.prepared.fixed.machines),
+        )
+        steps = count / (int(operations["job"].max()) + 1)
+        # It has to hold most of a job's steps, and the queues between them.
+        self._size = max(
+            SMALLEST_WINDOW,
+            T.get("win", 2.5) * min(steps, 8) * min(int(places.sum()), 100),
+            T.get("minwin", 150),
+        )
+        self.threads = max(1, min(run.workers, count // (2 * SMALLEST_WINDOW)))
+        self._most_out = self.threads if run.iterations is None else 2 * self.threads - 1
+        self._out: set[tuple[int, int]] = set()
+        self.effort = T.get("task", 1e7) + 2500 * count
+        """For a task, so that setting it up takes only a small share."""
+
+    def task(self, aim: AimOf, rng: Generator, whole: bool = False) -> Task[Annealed]:
+        count = len(self.plan.order)
+        if whole:
+            self._out.add((0, count))
+            return functools.partial(_anneal, self.plan, aim, 0, count, rng)
+        size = min(count, int(self._size * T.get("spread", 2.0) ** rng.uniform(-1, 1)))
+        edges = [0, *sorted(edge for window in self._out for edge in window), count]
+        free = np.array(edges).reshape(-1, 2)
+        lengths = (free[:, 1] - free[:, 0]).astype(float) ** 2
+        low, high = free[rng.choice(len(free), p=lengths / lengths.sum())].tolist()
+        # Room is left for the other threads.
+        size = max(
+            1, min(size, high - low - (self._most_out - 1 - len(self._out)) * count // (2 * self._most_out))
+        )
+        first = min(max(low, int(rng.integers(low - size // 2, high - size // 2))), high - size)
+        self._out.add((first, first + size))
+        return functools.partial(_anneal, self.plan, aim, first, first + size, rng)
+
+    def merge(self, annealed: Annealed) -> None:
+        """Estimates for the work beyond a window can be wrong, so a result that is much worse is dropped."""
+        first, end, found, aim, tolerance = annealed
+        self._out.remove((first, end))
+        plan, inside = self.plan, np.zeros(len(found.order), bool)
+        inside[found.order[first:end]] = True
+        order = np.concatenate([plan.order[:first], found.order[first:end], plan.order[end:]])
+        units = (
+            None
+            if plan.units is None or found.units is None
+            else np.where(inside[self._owners], found.units, plan.units)
+        )
+        joined = Candidate(order, np.where(inside, found.choice, plan.choice), plan.cost, 0, units)
+        cost, nodes = self._decoder.load(joined), self._decoder.mode_graph.nodes
+        joined = joined._replace(
+            cost=cost, work=int(nodes["duration"].sum() + nodes["setup"][: len(order)].sum())
+        )
+        rise = cost[1] - plan.cost[1] + min(0.0, aim.cold_thrift * (joined.work - plan.work))
+        if int(cost[0]) <= int(plan.cost[0]) and (rise <= tolerance or aim.change_penalty > 0):
+            self.plan = joined
+
+
+def _anneal(plan: Candidate, aim_of: AimOf, first: int, end: int, rng: Generator, worker: Worker) -> Annealed:
+    annealer, aim = worker.annealer, aim_of(worker)
+    whole = end - first == len(plan.order) and aim.change_penalty > 0
+    found = annealer.improve(plan, rng, aim) if whole else annealer.anneal_window(plan, rng, aim, first, end)
+    return Annealed(
+        first,
+        end,
+        found,
+        aim,
+        T.get("tol", 2.0) * math.sqrt(end - first) * aim.cold * annealer.heat_unit(aim),
+    )
