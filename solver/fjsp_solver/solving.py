@@ -148,7 +148,7 @@ def _exercise_engine() -> Prepared:
     restore_order(problem, decoder.graph, np.zeros(1, np.int64), WORST, 0, halt)
     least_work.descended(problem, decoder.graph, plan, halt, halt)
     decode_mode_chain(problem, decoder.mode_graph, plan.order, plan.choice, False)
-    Annealer(decoder, halt).improve(plan, np.random.default_rng(0), Aim(hot=1.0, cold=1.0, effort=0.0))
+    Annealer(decoder, halt, plan.cost[2]).improve(plan, np.random.default_rng(0), Aim(hot=1.0, cold=1.0, effort=0.0))
     report(prepared, limit_waits(prepared, plan, None, 0), "")
     return prepared
 

@@ -174,7 +174,7 @@ class Prepared:
             plan = cheapest([plan, other])
         halt, rng = np.zeros(1, bool), np.random.default_rng(0)
         if self.modes.needed:
-            return Annealer(self.decoder.for_another_thread(), halt).make_feasible(plan, rng)
+            return Annealer(self.decoder.for_another_thread(), halt, plan.cost[2]).make_feasible(plan, rng)
         moves = min(3000, 10 + FEASIBILITY_EFFORT // len(plan.order))
         return Searcher(self.problem, halt).improve(plan, rng, Limits(moves, moves, ANY_VALID))
 

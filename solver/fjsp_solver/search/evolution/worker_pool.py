@@ -23,7 +23,7 @@ class Worker:
 
     @cached_property
     def annealer(self) -> Annealer:
-        return Annealer(self.decoder, self._run.halt)
+        return Annealer(self.decoder, self._run.halt, self._run.prepared.start.cost[2])
 
     def take_moves(self) -> int:
         """Those made since the last call."""

@@ -36,7 +36,7 @@ from fjsp_solver.search.reinsertion.arrays import (
     STATE,
     Window,
 )
-from fjsp_solver.search.reinsertion.clock import Clock, working_clock
+from fjsp_solver.search.reinsertion.clock import working_clock
 from fjsp_solver.search.reinsertion.columns import Jobs, assign_columns
 
 T = json.loads(os.environ.get("TUNE", "{}"))
@@ -74,7 +74,8 @@ class Aim:
 
 
 class Annealer:
-    def __init__(self, decoder: Decoder, halt: Flag) -> None:
+    def __init__(self, decoder: Decoder, halt: Flag, makespan: float) -> None:
+        """The makespan is that of any fair plan."""
         self.decoder, self.halt, self.moves = decoder, halt, 0
         problem, graph = decoder.problem, decoder.mode_graph
         operations, count = problem.operations, len(problem.operations)
@@ -89,7 +90,7 @@ class Annealer:
             weights / self.mean_weight,
             np.minimum.reduceat(operations["due"], self._job_firsts),
         )
-        self._clock: Clock | None = None
+        self._clock = working_clock(problem, makespan, self.mean_duration)
         self._buffer = np.zeros(0, np.float32)
         self._window = _new_window(decoder)
 
@@ -121,13 +122,11 @@ class Annealer:
 
     def heat_unit(self, aim: Aim) -> float:
         """What a heat of 1 is in the objective."""
-        pace = self._clock.pace if self._clock else 1.0
-        return self.mean_duration * pace * (self.mean_weight if aim.makespan is None else 1.0)
+        return self.mean_duration * self._clock.pace * (self.mean_weight if aim.makespan is None else 1.0)
 
     def _anneal(self, plan: Candidate, rng: Generator, aim: Aim, first: int, end: int) -> Window:
         problem, graph = self.decoder.problem, self.decoder.mode_graph
         cost = self.decoder.load(plan)
-        self._clock = self._clock or working_clock(problem, cost[2], self.mean_duration)
         state, policy, unit = self._window.state[0], graph.policy[0], self.mean_duration * self._clock.pace
         state.first, state.end, state.steps, state.focused = first, end, 0, 0
         state.since = self._nodes["start"][graph.order[first:end]].min() - 4 * int(unit)
