@@ -1,41 +1,83 @@
-"""A shop's operations and machines, ready to be looked up."""
+"""A shop's operations, machines and resources, ready to be looked up."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from itertools import pairwise
+from fractions import Fraction
+from functools import lru_cache
 
+from fjsp_daemon.planner.needs import Needs
+from fjsp_daemon.planner.routing import Routing
+from fjsp_daemon.time.joint_time import joint_time
 from fjsp_daemon.time.open_time import OpenTime
-from fjsp_solver import Downtime, Machine, Operation, OperationKey, Progress, Shop
+from fjsp_solver import Downtime, Job, Machine, Operation, OperationKey, Progress, Shop
 
 NAMES_SHOWN = 5
 
 
 class ShopIndex:
     def __init__(self, shop: Shop) -> None:
-        self.operations: dict[OperationKey, Operation] = {
-            (job.id, step.id): step for job in shop.jobs for step in job.operations
-        }
+        self.jobs: dict[str, Job] = {}
+        self.operations: dict[OperationKey, Operation] = {}
         self.machines = {machine.id: machine for machine in shop.all_machines}
-        steps = [((job.id, a.id), (job.id, b.id)) for job in shop.jobs for a, b in pairwise(job.operations)]
-        self._previous = {later: earlier for earlier, later in steps}
-        self._last = {job.id: (job.id, job.operations[-1].id) for job in shop.jobs if job.operations}
+        self.resources = {resource.id: resource for resource in shop.resources}
+        self.needs = Needs(shop.resources)
+        self._routings: dict[str, Routing] = {}
+        for job in shop.jobs:
+            self.add(job)
+
+    def add(self, job: Job) -> None:
+        self.jobs[job.id] = job
+        self.operations.update(((job.id, step.id), step) for step in job.operations)
+
+    def routing(self, job: str) -> Routing:
+        if job not in self._routings:
+            self._routings[job] = Routing(self.jobs[job].operations)
+        return self._routings[job]
 
     def predecessors(self, key: OperationKey) -> Iterator[OperationKey]:
-        if key in self._previous:
-            yield self._previous[key]
-        yield from (self._last[job] for job in self.operations[key].after if job in self._last)
+        yield from ((key[0], name) for name in self.routing(key[0]).before[key[1]])
+        for job in self.operations[key].after:
+            if job in self.jobs:
+                yield from ((job, name) for name in self.routing(job).last_steps)
 
     def machine(self, name: str) -> Machine:
         """One that has left the shop is taken to have been always open."""
         return self.machines.get(name) or Machine(name)
 
-    def open_time(self, machine: str) -> OpenTime:
-        return OpenTime.of(self.machine(machine))
+    def open_time(self, machine: str, resources: Iterable[str] = ()) -> OpenTime:
+        """Resources that the shop lacks are ignored."""
+        held = (self.resources[name] for name in resources if name in self.resources)
+        return joint_time([OpenTime.of(self.machine(machine)), *map(OpenTime.of, held)])
 
-    def duration(self, key: OperationKey, machine: str) -> int:
-        """On a machine that the routing does not list, the shortest that it does."""
-        durations = self.operations[key].durations
-        return durations[machine] if machine in durations else min(durations.values(), default=0)
+    def duration(self, key: OperationKey, machine: str, resources: Sequence[str] = ()) -> int:
+        model = self.machine(machine)
+        return work_time(self.needs.given_times(self.operations[key], model, resources)[0], model)
+
+
+@lru_cache(maxsize=1024)
+def exact(number: float) -> Fraction:
+    """The fraction that a float such as 0.8 stands for."""
+    return Fraction(number).limit_denominator(10**6) or Fraction(number)
+
+
+def work_time(given: int, machine: Machine) -> int:
+    """At the machine's efficiency."""
+    efficiency = exact(machine.efficiency)
+    return -(-given * efficiency.denominator // efficiency.numerator)
+
+
+def given_time(work: int, machine: Machine) -> int:
+    """The longest time in a routing that takes the machine no longer than `work`."""
+    efficiency = exact(machine.efficiency)
+    return work * efficiency.numerator // efficiency.denominator
+
+
+def setup_before(step: Operation, machine: Machine, family: str | None) -> int:
+    """On a place that is set up for this family."""
+    own = step.setup.get(machine.id) if isinstance(step.setup, Mapping) else step.setup
+    if own is None or (family, step.family) in machine.setups:
+        return setup_time(machine, family, step.family)
+    return 0 if family is not None and family == step.family else own
 
 
 def setup_time(machine: Machine, before: str | None, after: str | None) -> int:

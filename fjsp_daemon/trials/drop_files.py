@@ -1,6 +1,9 @@
 """The shop files that a trial writes, and passing them to a ledger."""
 
-from collections.abc import Sequence
+import math
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from fractions import Fraction
 from typing import Any, NamedTuple
 
 import yaml
@@ -11,6 +14,7 @@ from fjsp_daemon.time.timescale import Timescale
 from fjsp_solver import Job, Operation
 
 Fields = dict[str, Any]
+PIECE_DECIMALS = 18
 
 
 class File(NamedTuple):
@@ -70,16 +74,51 @@ def job_fields(job: Job, timescale: Timescale) -> Fields:
 
 
 def _operation_fields(step: Operation, timescale: Timescale) -> Fields:
+    fields = {
+        "id": Id(step.id),
+        "machines": {Id(name): _time_on(name, step, timescale) for name in step.durations},
+        "family": None if step.family is None else Id(step.family),
+        "lag": length_value(step.lag, timescale) if step.lag else None,
+        "interruptible": None if step.interruptible else False,
+        "after": _ids(step.after),
+        "release": instant_value(step.release, timescale),
+        "needs": _ids(step.needs),
+        "quantity": None if step.quantity == 1 else step.quantity,
+        "transfer_quantity": step.transfer_quantity,
+    }
+    # For these two, an empty list is not the default.
+    lists = {"follows": step.follows, "setup_needs": step.setup_needs}
+    return given(fields) | {key: _ids(names) for key, names in lists.items() if names is not None}
+
+
+def _ids(names: Sequence[str] | Mapping[str, int]) -> list[Id]:
+    return [Id(name) for name in Counter(names).elements()]
+
+
+def _time_on(machine: str, step: Operation, timescale: Timescale) -> str | Fields:
+    """A fixed part can only be written as the `duration` beside a `unit_duration`."""
+    by, fixed = (step.by or {}).get(machine), (step.fixed_durations or {}).get(machine)
+    setup = step.setup.get(machine) if isinstance(step.setup, Mapping) else step.setup
+    if not by and fixed is None and setup is None:
+        return length_value(step.durations[machine], timescale)
+    # Of several times under `by`, the ledger takes the fixed part from this one.
+    whole = (max if step.transfer_quantity else min)(by.values()) if by else step.durations[machine]
+    pieces = 0 if fixed is None else whole - fixed
     return given(
         {
-            "id": Id(step.id),
-            "machines": {Id(name): length_value(ticks, timescale) for name, ticks in step.durations.items()},
-            "family": None if step.family is None else Id(step.family),
-            "lag": length_value(step.lag, timescale) if step.lag else None,
-            "interruptible": None if step.interruptible else False,
-            "after": [Id(name) for name in step.after],
+            "duration": None if by else length_value(whole - pieces, timescale),
+            "by": by and {Id(name): length_value(ticks - pieces, timescale) for name, ticks in by.items()},
+            "unit_duration": None if fixed is None else _piece_time(pieces, step.quantity, timescale),
+            "setup": None if setup is None else length_value(setup, timescale),
         }
     )
+
+
+def _piece_time(ticks: int, quantity: float, timescale: Timescale) -> str:
+    """Rounded down, since the ledger rounds the whole up."""
+    each = ticks / Fraction(str(quantity)) / (1 if timescale.dated else timescale.ticks_per_unit)
+    whole, decimals = divmod(math.floor(each * 10**PIECE_DECIMALS), 10**PIECE_DECIMALS)
+    return f"{whole}.{decimals:0{PIECE_DECIMALS}}".rstrip("0").rstrip(".") + "s" * timescale.dated
 
 
 def accept_files(ledger: Ledger, files: Sequence[File], arrival: float) -> Ledger:

@@ -10,6 +10,7 @@ from fjsp_daemon.formats.yaml.documents import Loaded, load_model
 from fjsp_daemon.ledger import Ledger
 from fjsp_daemon.ledger.loading import skip_warnings
 from fjsp_daemon.planner import PlanHeader, assess, repair_plan
+from fjsp_daemon.planner.shop_index import ShopIndex
 from fjsp_daemon.shop_state import ShopState
 from fjsp_daemon.trials.drop_files import File, accept_files, initial_file_name, job_fields, shop_file
 from fjsp_daemon.trials.scenarios.generation import draw_scenario
@@ -153,9 +154,9 @@ class _ShopLoader:
 
     def _start_file(self, state: ShopState, start: int) -> bytes:
         """It names the time zone, since a worker's own may be another."""
-        timescale, factor = state.timescale, self._entry.due_factor
+        timescale, factor, index = state.timescale, self._entry.due_factor, ShopIndex(state.shop)
         dated = [
-            replace(job, due=max(job.release or start, start) + round(factor * shortest_length(job)))
+            replace(job, due=max(job.release or start, start) + round(factor * shortest_length(job, index)))
             for job in state.shop.jobs
             if factor is not None and job.due is None
         ]
@@ -197,4 +198,5 @@ def _added_jobs(ledger: Ledger, file: File, start: int) -> tuple[Job, ...]:
 
 def _content(state: ShopState, jobs: list[Job]) -> object:
     machines = [(machine.id, tuple(machine.downtime)) for machine in state.shop.all_machines]
-    return jobs, machines, tuple(state.shop.pins), len(state.progress), state.timescale
+    resources = [(resource.id, tuple(resource.downtime)) for resource in state.shop.resources]
+    return jobs, machines, resources, tuple(state.shop.pins), len(state.progress), state.timescale

@@ -4,7 +4,17 @@ from collections.abc import Iterator
 
 from fjsp_daemon.plan import Change
 from fjsp_daemon.planner.previous_plan import PreviousPlan
-from fjsp_solver import Schedule
+from fjsp_solver import Schedule, ScheduledOperation
+
+
+def has_moved(old: ScheduledOperation, new: ScheduledOperation) -> bool:
+    """To another machine, operator, tool or setter. Another place, or a setup more or less, is no move."""
+    setters = old.setup_resources, new.setup_resources
+    return (
+        old.machine != new.machine
+        or sorted(old.resources) != sorted(new.resources)
+        or (all(setters) and sorted(setters[0]) != sorted(setters[1]))
+    )
 
 
 def changes_since(final: PreviousPlan, schedule: Schedule) -> Iterator[Change]:
@@ -15,7 +25,7 @@ def changes_since(final: PreviousPlan, schedule: Schedule) -> Iterator[Change]:
         before = old if final.placed or old is None or old.machine is None else None
         if old is None:
             yield Change(kind="added", job=row.job, operation=row.operation)
-        elif old.machine != row.machine:
+        elif has_moved(old, row):
             yield Change(kind="moved", job=row.job, operation=row.operation, before=before)
         elif (old.start, old.end) != (row.start, row.end):
             yield Change(kind="shifted", job=row.job, operation=row.operation, before=before)

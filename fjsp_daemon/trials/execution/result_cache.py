@@ -9,7 +9,8 @@ from pydantic import TypeAdapter, ValidationError
 
 from fjsp_daemon.atomic_files import write_atomically
 from fjsp_daemon.trials.results.outcomes import Outcome, Success
-from fjsp_daemon.trials.spec.trial import Run
+from fjsp_daemon.trials.spec.trial import Run, TrialShop
+from fjsp_solver import Operation
 
 
 @dataclass(frozen=True, slots=True)
@@ -51,11 +52,18 @@ class ResultCache:
         return len(set(self._folder.glob("*.json")) - set(map(self._path, runs)))
 
     def _path(self, run: Run) -> Path:
-        """A key is a hash of reprs. Two names keep their old spelling, so that stored runs still match."""
+        """A key is a hash of reprs, spelled as the first release did so that its stored runs still match."""
         if id(run.shop) not in self._shop_digests:
-            self._shop_digests[id(run.shop)] = _digest(ascii(run.shop).replace("TrialShop(", "Setting(", 1))
+            self._shop_digests[id(run.shop)] = _digest(_shop_text(run.shop))
         key = self._shop_digests[id(run.shop)], run.policy, run.seed, run.replication, run.version
         return self._folder / (_digest(ascii(key).replace(", stable=", ", calm=")) + ".json")
+
+
+def _shop_text(shop: TrialShop) -> str:
+    """Later fields are left out where they all have their defaults."""
+    later_fields = ascii(Operation("", {})).partition("after=()")[2]
+    text = ascii(shop).replace("TrialShop(", "Setting(", 1)
+    return text.replace(", absences=[], ", ", ").replace(later_fields, ")")
 
 
 def _digest(text: str) -> str:

@@ -2,8 +2,9 @@
 
 from dataclasses import dataclass
 
+from fjsp_daemon.planner.replanning.plan_changes import has_moved
 from fjsp_daemon.trials.simulator.simulation import Decision, Simulation
-from fjsp_solver import OperationKey
+from fjsp_solver import OperationKey, ScheduledOperation
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -29,23 +30,24 @@ class MeasureTracker:
     """Adds up how each plan differs from the one before, in the work that is still to start."""
 
     def __init__(self) -> None:
-        self._last_planned: dict[OperationKey, tuple[str, int]] = {}
+        self._last_planned: dict[OperationKey, ScheduledOperation] = {}
         self._first_starts: dict[OperationKey, int] = {}
         self._moved = self._shifted = self._shift = 0
         self._seconds: list[float] = []
 
     def add(self, decision: Decision) -> None:
-        """Work that was blocked in between is compared with its last machine and start."""
+        """Work that was blocked in between is compared with its last row."""
         self._seconds.append(decision.seconds)
         for row in decision.plan.operations:
             if row.machine is None or row.start is None:
                 continue
-            machine, start = self._last_planned.get(row.key, (row.machine, row.start))
+            last = self._last_planned.get(row.key, row)
+            assert last.start is not None
             if row.status not in ("running", "done"):
-                self._moved += machine != row.machine
-                self._shifted += machine == row.machine and start != row.start
-                self._shift += abs(row.start - start)
-            self._last_planned[row.key] = row.machine, row.start
+                self._moved += has_moved(last, row)
+                self._shifted += not has_moved(last, row) and last.start != row.start
+                self._shift += abs(row.start - last.start)
+            self._last_planned[row.key] = row
             self._first_starts.setdefault(row.key, row.start)
 
     def measures(self, simulation: Simulation) -> Measures:
@@ -57,7 +59,7 @@ class MeasureTracker:
         done = [work for key, work in simulated.work.items() if key[0] not in cancelled]
         left_out = cancelled | {job for job, _ in undone}
         ends = [
-            (job, simulated.work[job.id, job.operations[-1].id].end)
+            (job, max(simulated.work[job.id, step.id].end for step in job.operations))
             for job in simulated.jobs.values()
             if job.id not in left_out
         ]

@@ -2,8 +2,11 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from typing import TypeVar
 
-from fjsp_solver import Downtime, Job, Machine, OperationKey
+from fjsp_solver import Downtime, Job, Machine, OperationKey, Resource, Shop
+
+Subject = TypeVar("Subject", Machine, Resource)
 
 
 @dataclass(frozen=True, slots=True)
@@ -21,10 +24,10 @@ class Cancellation:
 
 @dataclass(frozen=True, slots=True)
 class Breakdown:
-    """The machine is down from `at` to `end`, but the planner is only told `expected_end`."""
+    """A machine is down, or a resource absent, from `at` to `end`. The planner is only told `expected_end`."""
 
     at: int
-    machine: str
+    subject: str
     end: int
     expected_end: int | None
 
@@ -34,7 +37,7 @@ class StillDown:
     """The estimate for the breakdown that began at `since` has run out, and here is the next."""
 
     at: int
-    machine: str
+    subject: str
     since: int
     expected_end: int
 
@@ -42,16 +45,16 @@ class StillDown:
 @dataclass(frozen=True, slots=True)
 class Repaired:
     at: int
-    machine: str
+    subject: str
     since: int
 
 
 @dataclass(frozen=True, slots=True)
 class Shutdown:
-    """The shop's own open-ended downtime begins. It causes a replan only if work is left on the machine."""
+    """The shop's own open-ended downtime begins. It causes a replan only if work is left for it."""
 
     at: int
-    machine: str
+    subject: str
 
 
 Event = Arrival | Cancellation | Breakdown | StillDown | Repaired | Shutdown
@@ -76,9 +79,14 @@ class Scenario:
     def cancelled(self) -> set[str]:
         return {event.job for event in self.events if isinstance(event, Cancellation)}
 
-    def true_machine(self, machine: Machine) -> Machine:
-        outages = [Downtime(down.at, down.end) for down in self.breakdowns if down.machine == machine.id]
-        return replace(machine, downtime=(*machine.downtime, *outages))
+    def with_breakdowns(self, subject: Subject) -> Subject:
+        outages = [Downtime(down.at, down.end) for down in self.breakdowns if down.subject == subject.id]
+        return replace(subject, downtime=(*subject.downtime, *outages))
+
+    def true_shop(self, shop: Shop) -> Shop:
+        """With the breakdowns and absences as downtime."""
+        machines = [self.with_breakdowns(machine) for machine in shop.all_machines]
+        return replace(shop, machines=machines, resources=[self.with_breakdowns(r) for r in shop.resources])
 
     def true_duration(self, key: OperationKey, given: int) -> int:
         return max(round(given * self.factors.get(key, 1)), min(given, 1))

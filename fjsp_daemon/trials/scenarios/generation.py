@@ -8,7 +8,7 @@ from fjsp_daemon.trials.scenarios.orders import OrderDraw
 from fjsp_daemon.trials.scenarios.random_streams import RandomStreams
 from fjsp_daemon.trials.spec.trial import TrialShop, entries_of
 from fjsp_daemon.trials.spec.validation import located_at
-from fjsp_solver import OperationKey, Shop
+from fjsp_solver import Machine, OperationKey, Resource, Shop
 
 
 def draw_scenario(trial_shop: TrialShop, shop: Shop, seed: int, replication: int) -> Scenario:
@@ -19,11 +19,11 @@ def draw_scenario(trial_shop: TrialShop, shop: Shop, seed: int, replication: int
     factors: dict[OperationKey, float] = {}
     announced: set[OperationKey] = set()
 
-    for kind in ("breakdowns", "arrivals", "rush_orders", "cancellations", "durations"):
+    for kind in ("breakdowns", "absences", "arrivals", "rush_orders", "cancellations", "durations"):
         for number, (path, entry) in enumerate(entries_of(trial_shop.sources, kind)):
             own = streams.of(kind, number)
             with located_at(path):
-                if kind == "breakdowns":
+                if kind in ("breakdowns", "absences"):
                     events += breakdowns.events(entry, own)
                 elif kind == "cancellations":
                     events += orders.cancellations(entry, own)
@@ -37,7 +37,8 @@ def draw_scenario(trial_shop: TrialShop, shop: Shop, seed: int, replication: int
 
 
 def _shutdowns(shop: Shop, start: int) -> Iterator[Shutdown]:
-    for machine in shop.all_machines:
-        for down in machine.downtime:
+    subjects: list[Machine | Resource] = [*shop.all_machines, *shop.resources]
+    for subject in subjects:
+        for down in subject.downtime:
             if down.end is None and down.start > start:
-                yield Shutdown(down.start, machine.id)
+                yield Shutdown(down.start, subject.id)

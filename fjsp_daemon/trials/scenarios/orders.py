@@ -5,6 +5,8 @@ from dataclasses import replace
 from itertools import count
 
 from fjsp_daemon.errors import BadValue, quoted
+from fjsp_daemon.planner.routing import Routing
+from fjsp_daemon.planner.shop_index import ShopIndex, work_time
 from fjsp_daemon.trials.scenarios.events import Arrival, Cancellation
 from fjsp_daemon.trials.scenarios.random_streams import RandomStreams, exponential, log_normal
 from fjsp_daemon.trials.spec.disturbances import Arrivals, Cancellations, Durations
@@ -16,16 +18,21 @@ RUSH_DUE_FACTOR = 1.5
 RUSH_WEIGHT = 5
 
 
-def shortest_length(job: Job) -> int:
-    lags = sum(step.lag for step in job.operations[:-1])
-    return lags + sum(min(step.durations.values()) for step in job.operations)
+def shortest_length(job: Job, index: ShopIndex) -> int:
+    """The longest path through its routing, on the fastest machines and without overlap."""
+    routing, ends, cleared = Routing(job.operations), [0], dict[str, int]()
+    for step in routing.steps:
+        work = min(work_time(ticks, index.machine(name)) for name, ticks in step.durations.items())
+        ends.append(max((cleared[name] for name in routing.before[step.id]), default=0) + work)
+        cleared[step.id] = ends[-1] + step.lag
+    return max(ends)
 
 
 class OrderDraw:
     """Arrivals come first: the jobs that they bring may be cancelled or overrun like any other."""
 
     def __init__(self, shop: Shop, timeline: Timeline, arriving: Mapping[str, Sequence[Job]]) -> None:
-        self._timeline, self._arriving = timeline, arriving
+        self._timeline, self._arriving, self._index = timeline, arriving, ShopIndex(shop)
         self._own = {job.id: job for job in shop.jobs}
         self._jobs = dict(self._own)
         self._arrived: dict[str, int] = {}
@@ -89,12 +96,17 @@ class OrderDraw:
         return next(name for name in names if name not in self._jobs)
 
     def _copy(self, original: Job, name: str, at: int) -> Job:
-        """It has the lead time of its original, and waits for no other job."""
-        steps = tuple(replace(step, after=()) for step in original.operations)
+        """It has the lead times of its original, also for material, and waits for no other job."""
+        ordered = self._timeline.start if original.release is None else original.release
+        steps = tuple(
+            replace(
+                step, after=(), release=None if step.release is None else at + max(step.release - ordered, 0)
+            )
+            for step in original.operations
+        )
         if original.due is None:
             return Job(name, steps, weight=original.weight)
-        ordered = self._timeline.start if original.release is None else original.release
-        lead_time = max(original.due - ordered, shortest_length(original))
+        lead_time = max(original.due - ordered, shortest_length(original, self._index))
         return Job(name, steps, due=at + lead_time, weight=original.weight)
 
     def _with_order_terms(self, job: Job, entry: Arrivals, at: int, rush: bool) -> Job:
@@ -102,11 +114,11 @@ class OrderDraw:
         release = at if job.release is None else max(at, job.release)
         due, weight = job.due, job.weight
         if rush and (entry.file is None or due is None):
-            due = release + round(RUSH_DUE_FACTOR * shortest_length(job))
+            due = release + round(RUSH_DUE_FACTOR * shortest_length(job, self._index))
         if rush and (entry.file is None or weight == 1):
             weight = RUSH_WEIGHT
         if entry.due_factor is not None:
-            due = release + round(entry.due_factor * shortest_length(job))
+            due = release + round(entry.due_factor * shortest_length(job, self._index))
         if entry.due_in is not None:
             due = at + self._timeline.length(entry.due_in)
         return replace(job, release=release, due=due, weight=weight if entry.weight is None else entry.weight)

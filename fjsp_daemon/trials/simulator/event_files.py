@@ -1,5 +1,6 @@
 """Events and progress as an MES would report them: drop files for the planner, sentences for people."""
 
+from collections.abc import Collection
 from typing import NamedTuple
 
 from fjsp_daemon.publish.report.time_text import length_text
@@ -31,6 +32,7 @@ class _State(NamedTuple):
     status: str
     machine: str
     start: int
+    resources: tuple[str, ...]
 
 
 class EventFiles:
@@ -50,36 +52,48 @@ class EventFiles:
             case Cancellation() if self._jobs.pop(event.job, None) is None:
                 self._cancelled.append(event.job)
             case Breakdown():
-                self._downtime[event.machine, event.at] = event.expected_end
+                self._downtime[event.subject, event.at] = event.expected_end
             case StillDown():
-                self._downtime[event.machine, event.since] = event.expected_end
+                self._downtime[event.subject, event.since] = event.expected_end
             case Repaired():
-                self._downtime[event.machine, event.since] = event.at
+                self._downtime[event.subject, event.since] = event.at
 
     def drop_file(self, now: int) -> bytes:
         """All that has happened since the last one."""
         text = self._timescale.text
-        downtime = [
-            given({"machine": Id(machine), "from": text(since), "to": instant_value(end, self._timescale)})
-            for (machine, since), end in self._downtime.items()
-        ]
         fields = {
             "now": text(now),
             "jobs": [job_fields(job, self._timescale) for job in self._jobs.values()],
             "cancel": [Id(job) for job in self._cancelled],
-            "downtime": [entry | {"reason": "breakdown"} for entry in downtime],
+            "downtime": [self._outage(*key, end) for key, end in self._downtime.items()],
             "progress": self._progress(now),
         }
         self._jobs, self._cancelled, self._downtime = {}, [], {}
         return shop_file(fields)
 
+    def describe(self, event: Event | DurationDeviation) -> str:
+        return _described(event, self._timescale, self._simulated.index.resources)
+
+    def _outage(self, subject: str, since: int, end: int | None) -> Fields:
+        absent = subject in self._simulated.index.resources
+        return given(
+            {
+                "resource" if absent else "machine": Id(subject),
+                "from": self._timescale.text(since),
+                "to": instant_value(end, self._timescale),
+                "reason": "absence" if absent else "breakdown",
+            }
+        )
+
     def _work_states(self, now: int) -> dict[OperationKey, _State]:
-        machines, work = self._simulated.machines, self._simulated.work
-        setups = {name: found for name, each in machines.items() if (found := each.setup_under_way(now))}
-        states = {key: _State("setup", name, start) for name, (key, start) in setups.items()}
+        states = {
+            row.key: _State("setup", row.machine or "", setup.start, setup.resources)
+            for row, setup in self._simulated.setups_under_way()
+            if setup.start < now
+        }
         return states | {
-            key: _State("done" if each.end <= now else "running", each.machine, each.start)
-            for key, each in work.items()
+            key: _State("done" if each.end <= now else "running", each.machine, each.start, each.resources)
+            for key, each in self._simulated.work.items()
         }
 
     def _progress(self, now: int) -> list[Fields]:
@@ -93,11 +107,14 @@ class EventFiles:
             "machine": Id(state.machine),
             "start": self._timescale.text(state.start),
         }
+        if state.resources:
+            entry["resources"] = [Id(name) for name in state.resources]
         if state.status == "done":
             entry["end"] = self._timescale.text(self._simulated.work[key].end)
         elif state.status == "running" and key in self._announced:
-            worked = self._simulated.machines[state.machine].time.between(state.start, now)
-            entry["remaining"] = length_value(self._simulated.work[key].ticks - worked, self._timescale)
+            work = self._simulated.work[key]
+            worked = self._simulated.timer.true_time(work.machine, work.resources).between(work.start, now)
+            entry["remaining"] = length_value(max(0, work.ticks - work.waited - worked), self._timescale)
         return entry
 
 
@@ -105,7 +122,7 @@ def _entry(key: OperationKey, status: str) -> Fields:
     return {"job": Id(key[0]), "operation": Id(key[1]), "status": status}
 
 
-def describe_event(event: Event | DurationDeviation, timescale: Timescale) -> str:
+def _described(event: Event | DurationDeviation, timescale: Timescale, resources: Collection[str]) -> str:
     def length(ticks: int) -> str:
         return length_text(timescale, ticks)
 
@@ -115,16 +132,20 @@ def describe_event(event: Event | DurationDeviation, timescale: Timescale) -> st
         case Cancellation(job=name):
             return f"Job {name} is cancelled."
         case Breakdown(expected_end=expected):
+            stops = "is absent" if event.subject in resources else "breaks down"
             if expected is None:
-                return f"{event.machine} breaks down, until further notice."
-            return f"{event.machine} breaks down, and is expected back in {length(expected - event.at)}."
+                return f"{event.subject} {stops}, until further notice."
+            return f"{event.subject} {stops}, and is expected back in {length(expected - event.at)}."
         case StillDown():
             more = length(event.expected_end - event.at)
-            return f"{event.machine} is still down, and is expected back in {more}."
+            state = "absent" if event.subject in resources else "down"
+            return f"{event.subject} is still {state}, and is expected back in {more}."
         case Repaired():
-            return f"{event.machine} is back after {length(event.at - event.since)}."
+            return f"{event.subject} is back after {length(event.at - event.since)}."
+        case Shutdown() if event.subject in resources:
+            return f"{event.subject} leaves with work still to do."
         case Shutdown():
-            return f"{event.machine} closes with work left on it."
+            return f"{event.subject} closes with work left on it."
         case DurationDeviation(work=work):
             takes = "took" if event.at == work.end else "will take"
             job_id, step = work.key

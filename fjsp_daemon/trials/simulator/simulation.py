@@ -4,15 +4,16 @@ import time
 from collections import deque
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import count
 
 from fjsp_daemon.plan import Plan
 from fjsp_daemon.trials.drop_files import File, initial_file_name, length_value, shop_file
 from fjsp_daemon.trials.scenarios.events import Arrival, Cancellation, Event, Shutdown
 from fjsp_daemon.trials.scenarios.generation import draw_scenario
-from fjsp_daemon.trials.simulator.event_files import EventFiles, describe_event
-from fjsp_daemon.trials.simulator.machine import NEVER
+from fjsp_daemon.trials.simulator.event_files import EventFiles
 from fjsp_daemon.trials.simulator.policy_planner import PolicyPlanner
 from fjsp_daemon.trials.simulator.shop import SimulatedShop
+from fjsp_daemon.trials.simulator.work import NEVER
 from fjsp_daemon.trials.spec.trial import Run
 
 
@@ -48,36 +49,40 @@ class Simulation:
         timescale, now = self.timeline.timescale, self.timeline.start
         first = self._decide(self._first_files, [], now)
         self.simulated.take_over(first.plan.operations, now)
+        self.simulated.follow(first.plan.operations, now)
         yield first
         event_files = EventFiles(self.simulated, self.scenario, timescale, now)
-        for number, (now, event_texts) in enumerate(self._replan_times(event_files), start=1):
-            file = File(f"{number:05}.yaml", event_files.drop_file(now))
-            self._planner.read([file], now)
-            yield self._decide([file], event_texts, now)
+        numbers = count(1)
+        for now, event_texts in self._replan_times(event_files):
+            while event_texts:
+                file = File(f"{next(numbers):05}.yaml", event_files.drop_file(now))
+                self._planner.read([file], now)
+                decision = self._decide([file], event_texts, now)
+                starved = self.simulated.follow(decision.plan.operations, now)
+                yield decision
+                event_texts = [f"Job {job} operation {step} runs out of pieces." for job, step in starved]
 
     def _decide(self, files: Sequence[File], event_texts: Sequence[str], now: int) -> Decision:
         began = time.perf_counter()
         plan = self._planner.plan(now)
-        seconds = time.perf_counter() - began
-        self.simulated.follow(plan.operations, now)
-        return Decision(files, event_texts, plan, seconds)
+        return Decision(files, event_texts, plan, time.perf_counter() - began)
 
     def _replan_times(self, event_files: EventFiles) -> Iterator[tuple[int, list[str]]]:
         """Moves time on, and stops whenever the policy wants a new plan."""
-        events, timescale = deque(self.scenario.events), self.timeline.timescale
+        events = deque(self.scenario.events)
         event_texts: list[str] = []
         due = NEVER
         while True:
             now = min(events[0].at if events else NEVER, due)
             if deviations := self.simulated.run_until(now):
                 now = deviations[0].at
-                event_texts += [describe_event(deviation, timescale) for deviation in deviations]
+                event_texts += [event_files.describe(deviation) for deviation in deviations]
             if now == NEVER:
                 return
             while events and events[0].at == now:
                 if self._apply(event := events.popleft()):
                     event_files.add(event)
-                    event_texts.append(describe_event(event, timescale))
+                    event_texts.append(event_files.describe(event))
             busy = any(self.simulated.is_open(job, now) for job in self.simulated.jobs)
             due = self._next_replan(now) if event_texts and busy else NEVER
             if due == now:
@@ -85,7 +90,7 @@ class Simulation:
                 event_texts, due = [], NEVER
 
     def _apply(self, event: Event) -> bool:
-        """Returns whether the planner is told. The machines have their breakdowns from the start."""
+        """Returns whether the planner is told. Breakdowns and absences are in place from the start."""
         match event:
             case Arrival():
                 self.simulated.add(event.job)
@@ -94,7 +99,7 @@ class Simulation:
                     return False
                 self.simulated.cancel(event.job, event.at)
             case Shutdown():
-                return self.simulated.shut(event.machine, event.at)
+                return self.simulated.shut(event.subject, event.at)
         return True
 
     def _next_replan(self, now: int) -> int:

@@ -32,15 +32,44 @@ class Breakdowns(Entry):
 
     @model_validator(mode="after")
     def _scripted_or_random(self) -> Self:
-        if self.at is None and self.duration is None:
-            self._needs("a random breakdown", "mtbf", "mttr")
-            self._refuses("a random breakdown, which lists 'machines',", "machine")
-        else:
-            self._needs("a scripted breakdown", "at", "machine", "duration")
-            self._refuses("a scripted breakdown", "mtbf", "mttr", "machines")
-        if self.announced:
-            self._refuses("an announced breakdown", "estimate")
+        _check_outage(self, "breakdown", "machine")
         return self
+
+
+class Absences(Entry):
+    """An operator or a tool is missing without warning."""
+
+    at: Moment | None = None
+    resource: Name | None = None
+    """Of a group, one member is drawn."""
+    duration: PositiveLength | None = None
+    """How long a scripted absence truly lasts."""
+    mtbf: PositiveLength | None = None
+    """Mean elapsed time from a resource's return to its next absence."""
+    mttr: PositiveLength | None = None
+    """Mean length of an absence."""
+    resources: list[Name] = Field(default_factory=list)
+    """The resources, and groups of them, that are each absent at random. Default: all."""
+    announced: Flag = False
+    """Whether the planner is told the true length when the absence begins."""
+    estimate: LengthOrOff | None = None
+    """What it is told otherwise. Default: the mttr; for a scripted one, off (until further notice)."""
+
+    @model_validator(mode="after")
+    def _scripted_or_random(self) -> Self:
+        _check_outage(self, "absence", "resource")
+        return self
+
+
+def _check_outage(entry: Breakdowns | Absences, kind: str, subject: str) -> None:
+    if entry.at is None and entry.duration is None:
+        entry._needs(f"a random {kind}", "mtbf", "mttr")
+        entry._refuses(f"a random {kind}, which lists '{subject}s',", subject)
+    else:
+        entry._needs(f"a scripted {kind}", "at", subject, "duration")
+        entry._refuses(f"a scripted {kind}", "mtbf", "mttr", f"{subject}s")
+    if entry.announced:
+        entry._refuses(f"an announced {kind}", "estimate")
 
 
 class Arrivals(Entry):
@@ -120,6 +149,7 @@ class Durations(Entry):
 
 class Disturbances(Entry):
     breakdowns: list[Breakdowns] = Field(default_factory=list)
+    absences: list[Absences] = Field(default_factory=list)
     arrivals: list[Arrivals] = Field(default_factory=list)
     rush_orders: list[Arrivals] = Field(default_factory=list)
     """Arrivals that by default have a due_factor of 1.5 and a weight of 5."""

@@ -20,7 +20,7 @@ def arrivals(scenario):
 
 def test_breakdowns_keep_their_mean_times(tmp_path):
     outages = draw(tmp_path, "breakdowns: {machines: M1, mtbf: 3, mttr: 1}").breakdowns
-    assert {outage.machine for outage in outages} == {"M1"}
+    assert {outage.subject for outage in outages} == {"M1"}
     assert fmean(one.end - one.at for one in outages) == pytest.approx(1000, rel=0.1)
     assert len(outages) == pytest.approx(4000 / (3 + 1), rel=0.1)
     assert {one.expected_end - one.at for one in outages} == {1000}
