@@ -24,7 +24,7 @@ class Cancellation:
 
 @dataclass(frozen=True, slots=True)
 class Breakdown:
-    """A machine is down, or a resource absent, from `at` to `end`. The planner is only told `expected_end`."""
+    """A machine is down, or a resource absent, from `at` to `end`. The planner is told `expected_end`."""
 
     at: int
     subject: str
@@ -80,8 +80,10 @@ class Scenario:
         return {event.job for event in self.events if isinstance(event, Cancellation)}
 
     def with_breakdowns(self, subject: Subject) -> Subject:
-        outages = [Downtime(down.at, down.end) for down in self.breakdowns if down.subject == subject.id]
-        return replace(subject, downtime=(*subject.downtime, *outages))
+        return replace(subject, downtime=(*subject.downtime, *self._outages(subject.id)))
+
+    def _outages(self, subject: str) -> list[Downtime]:
+        return [Downtime(down.at, down.end) for down in self.breakdowns if down.subject == subject]
 
     def true_shop(self, shop: Shop) -> Shop:
         """With the breakdowns and absences as downtime."""

@@ -113,22 +113,32 @@ class SimulatedShop:
 
     def _next_steps(self) -> Iterator[_Step]:
         for task in self._queues.next_tasks():
-            if task.is_setup:
-                if timed := self._queues.timed_setup(task):
-                    yield timed[0].start, partial(self._queues.begin_setup, task, *timed)
-                continue
             free = self._queues.free_at(task)
-            if task not in self._steps or self._steps[task][0] != free:
-                ready, givers = self._material(task.operation.row.key)
-                if ready >= NEVER:
-                    continue
-                assert task.operation.row.start is not None
-                work = self.timer.timed(
-                    task.operation.row, max(task.operation.row.start, free, ready), givers
-                )
-                self._steps[task] = free, work and (work.start, partial(self._start, task, work))
-            if step := self._steps[task][1]:
+            known = self._steps.get(task)
+            if known is not None and known[0] == free:
+                step = known[1]
+            else:
+                step = self._setup_step(task, free) if task.is_setup else self._work_step(task, free)
+            if step:
                 yield step
+
+    def _setup_step(self, task: Task, free: int) -> _Step | None:
+        timed = self._queues.timed_setup(task)
+        step = None if timed is None else (timed[0].start, partial(self._queues.begin_setup, task, *timed))
+        if timed and timed[1] == task.units:  # Setters who are called out of turn may be taken before then.
+            self._steps[task] = free, step
+        return step
+
+    def _work_step(self, task: Task, free: int) -> _Step | None:
+        row = task.operation.row
+        assert row.start is not None
+        ready, givers = self._material(row.key)
+        if ready >= NEVER:
+            return None
+        work = self.timer.timed(row, max(row.start, free, ready), givers)
+        step = None if work is None else (work.start, partial(self._start, task, work))
+        self._steps[task] = free, step
+        return step
 
     def _material(self, key: OperationKey) -> tuple[int, list[Work]]:
         """When all that it waits for to the end is there, and the work that hands it lots."""
@@ -167,7 +177,6 @@ class SimulatedShop:
             work = replace(work, setup_start=setup.start, setup_resources=setup.resources)
         self._queues.begin_work(task, work)
         self.work[work.key] = work
-        del self._steps[task]
         # Only once: work that is sent back for being too long could else start and stop for ever.
         announced = (
             work.key in self._to_announce and abs(work.ticks - work.waited - work.given) > self._tolerance

@@ -73,6 +73,4 @@ def _openings(time: OpenTime, start: int, end: int) -> list[Span]:
 
 
 def _worked(openings: Sequence[Span], instant: Fraction | int) -> Fraction:
-    return sum(
-        (min(Fraction(end), instant) - start for start, end in openings if start < instant), Fraction(0)
-    )
+    return Fraction(sum(min(Fraction(end), instant) - start for start, end in openings if start < instant))

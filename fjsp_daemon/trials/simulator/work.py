@@ -84,7 +84,7 @@ class WorkTimer:
         true_lots = [self._lots(giver, self._true, giver.ticks) for giver in givers]
         for giver, lots in zip(givers, true_lots, strict=True):
             hoped = self._lots(giver, self._expected, giver.given).start_for(expected, given, fixed)
-            earliest = max(earliest, hoped, lots.first if given else lots.last)
+            earliest = max(earliest, min(hoped, lots.last), lots.first if given else lots.last)
         start = _first_start(expected, true, earliest, given, step.interruptible) if given else earliest
         if start >= NEVER:
             return None
