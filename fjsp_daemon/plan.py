@@ -79,6 +79,15 @@ class Rework:
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
+class AddedStep:
+    """When an operation was put into its routing. Reports of what had started by then may come later."""
+
+    job: str
+    operation: str
+    at: int
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
 class CarryOver:
     """What the planner needs of a plan to make the next one. No output shows it."""
 
@@ -95,6 +104,7 @@ class CarryOver:
     paused: tuple[ProgressReport, ...] = ()
     """Likewise, with the machine that the time left was taken to be meant for."""
     rework: tuple[Rework, ...] = ()
+    added_steps: tuple[AddedStep, ...] = ()
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

@@ -8,8 +8,9 @@ from typing import NamedTuple
 
 from fjsp_daemon.plan import CarryOver, Plan
 from fjsp_daemon.shop_state import ShopState
-from fjsp_daemon.time.timescale import SECONDS_PER_UNIT
-from fjsp_solver import MAX_TICKS, OperationKey, Schedule, ScheduledOperation, Status
+from fjsp_daemon.time.open_time import OpenTime
+from fjsp_daemon.time.timescale import DAY, SECONDS_PER_UNIT
+from fjsp_solver import MAX_TICKS, Downtime, Machine, OperationKey, Schedule, ScheduledOperation, Status
 
 
 class Placed(NamedTuple):
@@ -25,6 +26,11 @@ class Placed(NamedTuple):
 
 def has_started(row: Placed | ScheduledOperation) -> bool:
     return row.status in ("running", "done")
+
+
+def long_done(row: Placed | None, state: ShopState, now: int) -> bool:
+    """Doubts about such work have been shown, and no longer bear on the plan."""
+    return row is not None and row.status == "done" and row.end + state.timescale.ticks(DAY) < now
 
 
 def passed_time(row: Placed) -> int:
@@ -54,6 +60,13 @@ class PreviousPlan:
     @property
     def carry_over(self) -> CarryOver:
         return self.plan.carry_over if self.plan else CarryOver()
+
+    def open_time(self, machine: Machine) -> OpenTime | None:
+        """With the downtime that the plan allowed for, if that is known."""
+        for old in self.plan.machines if self.plan else ():
+            if old.id == machine.id:
+                return OpenTime(machine.calendar, [Downtime(down.start, down.end) for down in old.downtime])
+        return None
 
 
 def previous_plan(earlier: Plan | Schedule | None, state: ShopState, now: int) -> PreviousPlan:

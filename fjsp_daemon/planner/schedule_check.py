@@ -65,6 +65,7 @@ class _Check:
         self._rows = {key: row for key, row in rows.items() if row.start <= row.end}
         self._reports = {key_of(report): report for report in state.progress if self._binds(report)}
         self._missed = self._missed_steps()
+        self._reports = {key: report for key, report in self._reports.items() if key not in self._missed}
         self._claims = [
             row._replace(status="done") if key in self._missed else row
             for key, row in self._rows.items()
@@ -130,7 +131,7 @@ class _Check:
         )
 
     def _missed_steps(self) -> set[OperationKey]:
-        """Unreported steps that the schedule puts before a later one of their job which has started."""
+        """Steps not reported as done that the schedule ends before a later one which has started."""
         reports = {key_of(report): report for report in self._state.progress}
         missed = set()
         for job in self._state.shop.jobs if reports else ():
@@ -139,7 +140,9 @@ class _Check:
                 row, report = self._rows.get(key), reports.get(key)
                 if row is None:
                     continue
-                if key in self._reports:
+                if report and report.status == "running" and _shown_as_over(report, row, begun):
+                    missed.add(key)
+                if key in self._reports or (report and report.status == "running" and has_started(row)):
                     begun = max(begun, row.start)
                 elif report and report.part and report.part.begun:
                     begun = max(begun, row.start if report.part.start is None else report.part.start)
@@ -213,6 +216,12 @@ class _Check:
             and row.setup_start is not None
             and first_tick <= row.setup_start < now <= row.start
         ]
+
+
+def _shown_as_over(report: ProgressReport, row: Placed, next_start: int) -> bool:
+    as_reported = report.machine in (None, row.machine) and report.start in (None, row.start)
+    over = row.status == "done" or (row.status != "running" and row.end <= next_start)
+    return as_reported and over and row.start < next_start
 
 
 def _as_fact(row: Placed) -> Progress:

@@ -8,6 +8,7 @@ from fjsp_daemon.planner.current_time import steady_now
 from fjsp_daemon.planner.previous_plan import PreviousPlan, previous_plan
 from fjsp_daemon.planner.replanning.freeze import being_set_up, in_the_window
 from fjsp_daemon.planner.shop_index import ShopIndex, with_progress
+from fjsp_daemon.planner.tracking.missed_reports import added_steps
 from fjsp_daemon.planner.tracking.outdated_warnings import without_outdated_warnings
 from fjsp_daemon.planner.tracking.past_shifts import with_past_shifts
 from fjsp_daemon.planner.tracking.progress import Tracked, track, withdrawn_rows
@@ -30,7 +31,7 @@ class Situation:
     warnings: tuple[str, ...]
     """About what has happened, the most urgent first."""
     missed: Collection[OperationKey]
-    """Done work whose machine and times are guesses."""
+    """Done work whose end, if not more, is a guess."""
     only_set_up: Collection[OperationKey]
     """The solver has these as frozen, but only because they are being set up."""
     carry_over: CarryOver
@@ -62,7 +63,8 @@ def assess(
     carry_over = _carry_over(state, index, last, tracked, now)
     shop = with_paused_setups(with_progress(state.shop, tracked.progress, now), index, state.progress)
     shop = with_setup_states(shop, index, carry_over.setup_states)
-    frozen = in_the_window(shop, index, last, state.freeze)
+    last_final = last if final is published else previous_plan(final, state, now)
+    frozen = in_the_window(shop, index, last, last_final, state.freeze)
     first = {(f.job, f.operation): f for f in being_set_up(shop, index, tracked.reported_setups, state.hold)}
     turns = [*first.values(), *(entry for key, entry in frozen.items() if key not in first)]
     clock_warnings = [_held_clock(state, asked, now)] if now != asked else []
@@ -71,7 +73,7 @@ def assess(
         state=without_outdated_warnings(state, tracked.progress, now),
         shop=replace(shop, origin=now if state.timescale.dated else 0, frozen=tuple(turns)),
         published=last,
-        final=last if final is published else previous_plan(final, state, now),
+        final=last_final,
         warnings=(*clock_warnings, *tracked.warnings),
         missed=tracked.missed,
         only_set_up=frozenset(first),
@@ -84,16 +86,19 @@ def _carry_over(
 ) -> CarryOver:
     assumed = state.tracking == "assumed"
     withdrawn = withdrawn_rows(index, last, now, assumed)
+    gone = {row.key for row in withdrawn}
+    applied = [*(r for r in last.carry_over.applied_reports if (r.job, r.operation) in gone), *state.progress]
     return CarryOver(
         stability=state.stability,
         freeze=state.freeze,
         pins=tuple(state.shop.pins),
-        applied_reports=tuple(report for report in state.progress if assumed and report.status != "done"),
+        applied_reports=tuple(report for report in applied if assumed and report.status != "done"),
         withdrawn=withdrawn,
         setup_states=setup_states_left(index, last, withdrawn, tracked.progress),
         guesses=tracked.guesses,
         paused=tuple(report for report in state.progress if report.part),
         rework=tracked.rework,
+        added_steps=added_steps(state.shop.jobs, last, now),
     )
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import fjsp_solver
 from fjsp_daemon.plan import Cause, Plan
+from fjsp_daemon.planner.replanning.contradictions import is_contradiction, worth_telling
 from fjsp_daemon.planner.replanning.objective_warnings import unused_weights
 from fjsp_daemon.planner.replanning.plan_changes import changes_since
 from fjsp_daemon.planner.replanning.shop_record import planned_jobs, planned_machines
@@ -66,13 +67,11 @@ def _as_shown(situation: Situation, row: ScheduledOperation) -> ScheduledOperati
 
 def _warnings(situation: Situation, result: Result) -> Iterator[str]:
     """Work that is missing or cannot go on, then doubts about what has happened, then remarks on files."""
-    guesses = [f"ob {job}, operation {operation} " for job, operation in situation.missed]
-    contradictions = dict.fromkeys(warning for warning in result.warnings if "taken as fact" in warning)
+    contradictions = dict.fromkeys(warning for warning in result.warnings if is_contradiction(warning))
     yield from situation.state.urgent_warnings
     yield from (warning for warning in result.warnings if warning not in contradictions)
     yield from situation.warnings
-    # A guess that contradicts a rule is nothing that anyone reported.
-    yield from (warning for warning in contradictions if not any(guess in warning for guess in guesses))
+    yield from worth_telling(contradictions, situation, result.schedule)
     yield from unused_weights(situation.shop)
     yield from situation.state.warnings
 

@@ -2,10 +2,10 @@
 
 from bisect import bisect_right
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from itertools import accumulate
 
-from fjsp_daemon.planner.previous_plan import Placed, has_started
+from fjsp_daemon.planner.previous_plan import Placed, PreviousPlan, has_started
 from fjsp_daemon.planner.shop_index import ShopIndex, name_some
 from fjsp_solver import MAX_TICKS, OperationKey, Progress
 
@@ -35,6 +35,13 @@ class _Bookings:
         return self._starts[begun] if begun < len(self._starts) else NOT_YET
 
 
+def _by_machine(facts: Iterable[Progress]) -> defaultdict[str, _Bookings]:
+    by_machine = defaultdict(list)
+    for fact in facts:
+        by_machine[fact.machine].append(fact)
+    return defaultdict(lambda: _Bookings(()), {name: _Bookings(on) for name, on in by_machine.items()})
+
+
 class AssumedProgress:
     """Takes the rows in order of start. A row happened as planned, or it has not started.
 
@@ -44,23 +51,26 @@ class AssumedProgress:
     def __init__(
         self,
         index: ShopIndex,
+        last: PreviousPlan,
         rows: Mapping[OperationKey, Placed],
         reported: Mapping[OperationKey, Progress],
+        known_running: Collection[OperationKey],
         reported_open: Iterable[OperationKey],
         done_by: Mapping[OperationKey, int],
         now: int,
     ) -> None:
-        """`done_by` has the starts of reported work, for the steps before it."""
-        self._index, self._done_by, self._now = index, done_by, now
+        """`done_by` has the starts of reported work, for the steps before it.
+
+        `known_running` was reported before the last plan. If its job was away meanwhile, it held nothing up.
+        """
+        self._index, self._last, self._done_by, self._now = index, last, done_by, now
         self.facts: list[Progress] = []
         self._held_up: list[OperationKey] = []
         self._cut_short: list[OperationKey] = []
         self._free_at: dict[str, int] = {}
-        by_machine = defaultdict(list)
-        for fact in reported.values():
-            by_machine[fact.machine].append(fact)
-        self._bookings = defaultdict(
-            lambda: _Bookings(()), {name: _Bookings(on) for name, on in by_machine.items()}
+        self._news = _by_machine(fact for key, fact in reported.items() if key not in known_running)
+        self._bookings = _by_machine(
+            fact for key, fact in reported.items() if key not in known_running or key in last.placed
         )
         self._late = dict.fromkeys(reported_open, NOT_YET)
         self._late |= {
@@ -98,7 +108,8 @@ class AssumedProgress:
 
     def _could_start(self, row: Placed) -> bool:
         # Work that takes no time can go just ahead of other work that starts at the same instant.
-        booked = self._bookings[row.machine].busy_until(min(row.start, row.end - 1))
+        bookings = self._news if has_started(row) else self._bookings
+        booked = bookings[row.machine].busy_until(min(row.start, row.end - 1))
         ready = max(booked, self._free_at.get(row.machine, -MAX_TICKS), self._material_ready(row))
         if has_started(row):
             # What was shown as started gives way only to work that is still not done.
@@ -129,7 +140,11 @@ class AssumedProgress:
         end = row.end if row.end <= self._now else NOT_YET
         open_time = self._index.open_time(row.machine)
         if end < NOT_YET and open_time.down(row.start, row.end):
-            work = self._index.duration(row.key, row.machine)
+            # The routing's time may have been edited since the work was done.
+            planned = self._last.open_time(self._index.machine(row.machine))
+            work = (
+                planned.between(row.start, row.end) if planned else self._index.duration(row.key, row.machine)
+            )
             finish = open_time.end_of(row.start, work, self._now)
             end = NOT_YET if finish is None else max(finish, end)
         taken_over = self._bookings[row.machine].next_start(row.start)

@@ -15,12 +15,16 @@ SHORT_OVERRUN_SECONDS, LONG_OVERRUN_SECONDS = 30 * 60, 8 * 3600
 def implausible_reports(
     state: ShopState, index: ShopIndex, facts: Iterable[Progress], now: int
 ) -> Iterator[str]:
-    ahead, overrun = [], []
+    ahead, overrun, long_setups, wrong_setups = [], [], [], []
     for fact in facts:
         if max(fact.start, fact.end or fact.start) > now + state.timescale.ticks(CLOCKS_DIFFER_SECONDS):
             ahead.append(key_of(fact))
         elif fact.status == "running" and _overruns(fact, state, index, now):
             overrun.append(key_of(fact))
+        elif fact.status == "setup" and fact.machine not in index.operations[key_of(fact)].durations:
+            wrong_setups.append(key_of(fact))
+        elif fact.status == "setup" and _overruns(fact, state, index, now):
+            long_setups.append(key_of(fact))
     if ahead:
         yield (
             f"Progress lies in the future for {name_some(ahead)}, and the plan waits for it. "
@@ -31,10 +35,23 @@ def implausible_reports(
             f"Still reported as running, long after it should have ended: {name_some(overrun)}. "
             "It is planned to end at once. Report it done, or say what is `remaining`."
         )
+    if long_setups:
+        yield (
+            f"Still reported as being set up, long after that should have ended: {name_some(long_setups)}. "
+            "Report it `running` if it has started."
+        )
+    if wrong_setups:
+        yield (
+            f"A setup is reported on a machine that the routing does not list: {name_some(wrong_setups)}. "
+            "It is passed over. Correct the report, or add the machine to the routing."
+        )
 
 
 def _overruns(fact: Progress, state: ShopState, index: ShopIndex, now: int) -> bool:
     since, work = fact.start, index.duration(key_of(fact), fact.machine)
+    if fact.status == "setup":
+        machine = index.machine(fact.machine)
+        work = max([machine.default_setup, *machine.setups.values()])
     short, long = map(state.timescale.ticks, (SHORT_OVERRUN_SECONDS, LONG_OVERRUN_SECONDS))
     usual = min(max(work // 2, short), long)
     if fact.remaining is not None:

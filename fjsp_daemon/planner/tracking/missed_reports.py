@@ -4,11 +4,22 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import replace
 
-from fjsp_daemon.plan import Rework
+from fjsp_daemon.plan import AddedStep, Rework
 from fjsp_daemon.planner.previous_plan import PreviousPlan, has_started
 from fjsp_daemon.planner.tracking.incomplete_reports import ReportCompleter
 from fjsp_daemon.shop_state import ProgressReport
 from fjsp_solver import Job, OperationKey, Progress
+
+
+def added_steps(jobs: Iterable[Job], last: PreviousPlan, now: int) -> tuple[AddedStep, ...]:
+    """Those of a withdrawn job are kept for as long as its started work is, in case it comes back."""
+    listed = {row.key for row in last.rows}
+    known = {job for job, _ in listed}
+    keys = [(job.id, step.id) for job in jobs if job.id in known for step in job.operations]
+    known |= {row.job for row in last.carry_over.withdrawn}
+    steps = {(step.job, step.operation): step for step in last.carry_over.added_steps if step.job in known}
+    steps |= {key: AddedStep(job=key[0], operation=key[1], at=now) for key in keys if key not in listed}
+    return tuple(steps.values())
 
 
 class MissedReports:
@@ -25,7 +36,8 @@ class MissedReports:
         self.done_by: dict[OperationKey, int] = {}
         """For each missed step, when the first later one started."""
         self.rework: list[Rework] = []
-        self._last = last
+        self._last, self._starts = last, starts
+        self._added_at = {(step.job, step.operation): step.at for step in last.carry_over.added_steps}
         self._known_rework = set(last.carry_over.rework)
         self._listed: defaultdict[str, set[str]] = defaultdict(set)
         for row in last.rows:
@@ -63,6 +75,7 @@ class MissedReports:
         pair = Rework(job=key[0], operation=key[1], after=later[1])
         row, other = self._last.placed.get(key), self._last.placed.get(later)
         added = key[0] in self._listed and key[1] not in self._listed[key[0]]
+        added |= key in self._added_at and self._starts[later] < self._added_at[key]
         # A schedule carries nothing over, but shows the same by the order of its rows.
         shown = other is not None and has_started(other) and (row is None or row.start > other.start)
         if came_after := added or pair in self._known_rework or (shown and self._last.plan is None):

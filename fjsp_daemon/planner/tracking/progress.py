@@ -5,11 +5,12 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from fjsp_daemon.plan import Rework
-from fjsp_daemon.planner.previous_plan import Placed, PreviousPlan, has_started, placed_rows
+from fjsp_daemon.planner.previous_plan import Placed, PreviousPlan, has_started, long_done, placed_rows
 from fjsp_daemon.planner.shop_index import ShopIndex, name_some
 from fjsp_daemon.planner.tracking.assumed_progress import AssumedProgress
 from fjsp_daemon.planner.tracking.implausible_reports import implausible_reports
 from fjsp_daemon.planner.tracking.incomplete_reports import ReportCompleter, key_of
+from fjsp_daemon.planner.tracking.missed_ends import missed_ends
 from fjsp_daemon.planner.tracking.missed_reports import MissedReports
 from fjsp_daemon.shop_state import ProgressReport, ShopState
 from fjsp_solver import OperationKey, Progress, ScheduledOperation
@@ -24,37 +25,44 @@ class Tracked(NamedTuple):
     """The most urgent first."""
     guesses: tuple[Progress, ...]
     missed: Collection[OperationKey]
-    """Done work that was never reported."""
+    """Done work that was never reported as done."""
     rework: tuple[Rework, ...]
     reported_setups: list[Progress]
 
 
 def track(state: ShopState, index: ShopIndex, last: PreviousPlan, now: int) -> Tracked:
     rows, reports = _known_rows(index, last, now), list(state.progress)
+    earlier = {key_of(guess): guess for guess in last.carry_over.guesses}
     if assumed := state.tracking == "assumed":
         applied = set(last.carry_over.applied_reports)
-        aged = (_aged(r, rows.get(key_of(r)), index, now) if r in applied else r for r in reports)
+        aged = (_aged(r, rows.get(key_of(r)), earlier, index, now) if r in applied else r for r in reports)
         reports = [report for report in aged if report is not None]
     begun = [report for report in reports if report.status != "open"]
     completer = ReportCompleter(state, index, rows, now)
-    earlier = {key_of(guess): guess for guess in last.carry_over.guesses}
     facts = {key_of(r): completer.complete(_as_guessed(r, earlier.get(key_of(r)))) for r in begun}
     guesses = tuple(facts[key_of(r)] for r in begun if r.status != "done" and None in (r.machine, r.start))
+    ended = {key_of(fact): fact for fact in missed_ends(state.shop.jobs, index, facts, last, now)}
+    facts |= ended
     missed = missed_reports(state, facts, last, now)
     setups = _latest_setups([fact for key, fact in facts.items() if key not in missed.done_by])
     facts = {key: fact for key, fact in facts.items() if fact.status != "setup" or fact in setups}
     warnings = list(implausible_reports(state, index, facts.values(), now))
     if assumed:
         still_open = (key_of(report) for report in reports if report.status == "open")
-        followed = AssumedProgress(index, rows, facts, still_open, missed.done_by, now)
+        known = {key_of(report) for report in begun if report.status == "running" and report in applied}
+        followed = AssumedProgress(index, last, rows, facts, known, still_open, missed.done_by, now)
         facts |= {key_of(fact): fact for fact in followed.facts}
         warnings += followed.warnings
     guessed = {key_of(fact): fact for fact in missed.guessed(completer, facts)}
     facts |= guessed
     if not assumed:
         warnings += _unreported(state, index, last, guessed)
-    warnings += _missed(list(guessed), index, facts) + completer.warnings(begun)
-    return Tracked([*facts.values()], warnings, guesses, missed.done_by, tuple(missed.rework), setups)
+    recent = [report for report in begun if not long_done(rows.get(key_of(report)), state, now)]
+    warnings += _missed(list(guessed), index, facts)
+    warnings += _missed_ends([key_of(report) for report in recent if key_of(report) in ended])
+    warnings += completer.warnings(recent)
+    inferred = missed.done_by.keys() | ended.keys()
+    return Tracked([*facts.values()], warnings, guesses, inferred, tuple(missed.rework), setups)
 
 
 def missed_reports(
@@ -85,6 +93,14 @@ def _missed(keys: list[OperationKey], index: ShopIndex, facts: Mapping[Operation
         f"Taken as done, because a later step has started: {name_some(keys)}. "
         "If it was skipped and is still to do, report it as `open`."
     ]
+
+
+def _missed_ends(keys: list[OperationKey]) -> list[str]:
+    warning = (
+        f"Reported as running, but taken as done because the job has gone on: {name_some(keys)}. "
+        "If it does still run, say what is `remaining`."
+    )
+    return [warning] if keys else []
 
 
 def withdrawn_rows(
@@ -127,7 +143,13 @@ def _begun(row: Placed, now: int) -> bool:
     return row.start < now or (row.setup_start is not None and row.setup_start < now)
 
 
-def _aged(report: ProgressReport, row: Placed | None, index: ShopIndex, now: int) -> ProgressReport | None:
+def _aged(
+    report: ProgressReport,
+    row: Placed | None,
+    guesses: Mapping[OperationKey, Progress],
+    index: ShopIndex,
+    now: int,
+) -> ProgressReport | None:
     """What is left of a report after the last plan, which allowed for it, has been followed.
 
     If it stood for ever, one correction would stall a shop that otherwise reports nothing.
@@ -145,6 +167,8 @@ def _aged(report: ProgressReport, row: Placed | None, index: ShopIndex, now: int
     ):
         started_over = row.start < now
         return None if started_over else report
+    if report.remaining is None and _as_guessed(report, guesses.get(row.key)).start == row.start:
+        return report  # If the row is done, that is a missed end, which stands only while its proof does.
     if row.status == "done" or _has_run_out(report, row, index, now):
         return replace(report, status="done", end=row.end, remaining=None)
     return report

@@ -88,6 +88,13 @@ def with_paused_setups(shop: Shop, index: ShopIndex, reports: Iterable[ProgressR
     return replace(with_steps(shop, renamed), machines=machines)
 
 
+def families_held(shop: Shop) -> dict[str, str | None]:
+    """What each machine is set up for once its started work is over."""
+    families = {(job.id, step.id): step.family for job in shop.jobs for step in job.operations}
+    held = {machine.id: machine.family for machine in shop.machines}
+    return held | {machine: families[key_of(fact)] for machine, fact in _last_work(shop).items()}
+
+
 def _last_work(shop: Shop) -> dict[str, Progress]:
     started = (fact for fact in shop.progress if fact.status != "setup")
     return {

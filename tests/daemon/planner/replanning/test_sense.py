@@ -86,3 +86,20 @@ def test_warnings_come_most_urgent_first():
     )
     words = ["is blocked", "long after", "weight", "colour"]
     assert [word in warning for word, warning in zip(words, site.plan.warnings, strict=True)] == [True] * 4
+
+
+@pytest.mark.parametrize(
+    ("back", "row"), [(10085, ("M2", 10, 50, "planned")), (75, ("M1", 10, 100, "frozen"))]
+)
+def test_frozen_work_does_not_start_just_before_a_long_stop(back, row):
+    site = ReplannedShop("freeze: 2h", orders(single("A", "{M1: 30, M2: 40}", release=10, due=500)))
+    assert site.drop(f"{{now: 5, downtime: [{{machine: M1, from: 15, to: {back}}}]}}")["A/1"] == row
+
+
+def test_a_machine_that_is_set_up_does_not_wait_for_material_beyond_hold():
+    site = ReplannedShop(
+        "now: 70\nmachines: [{id: M, family: steel, default_setup: 60}]",
+        orders(single("A", "{M: 30}", release=140, family="brass"), single("B", "{M: 30}", due=100)),
+        "progress: [{job: A, operation: 1, status: setup, machine: M, start: 0}]",
+    )
+    assert (site.rows["B/1"][1], site.rows["A/1"][1]) == (70, 140)

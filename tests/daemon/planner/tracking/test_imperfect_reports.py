@@ -199,3 +199,95 @@ def test_a_changed_zone_moves_no_reported_work():
     site.drop(plant("mon-fri", "Europe/London"), name="plant.yaml")
     site.drop(done)
     assert site.plan.operations == before
+
+
+@either_tracking
+def test_rework_outlasts_a_report_that_comes_after_it_was_added(tracking):
+    site = ReplannedShop(tracking, shaft(SAW, LATHE, MILL))
+    site.drop(report(20, 10, "done", start=0, end=20))
+    site.drop("now: 30", shaft(SAW, BENCH, LATHE, MILL))
+    rows = site.drop(report(40, 20, "running", start=20, remaining=60))
+    assert (rows["S/15"], site.plan.warnings) == (("BENCH", 100, 125, "planned"), ())
+    site.drop(report(130, 20, "done", end=100))
+    site.drop(report(130, 15, "done", start=100, end=125))
+    assert site.plan.warnings == ()
+
+
+def test_rework_outlasts_its_job_being_left_out():
+    site = ReplannedShop(shaft(SAW, LATHE, MILL), report(25, 20, "running", start=20))
+    site.drop(shaft(SAW, BENCH, LATHE, MILL))
+    site.drop("cancel: [S]")
+    site.drop("now: 30")
+    assert site.drop(shaft(SAW, BENCH, LATHE, MILL))["S/15"] == ("BENCH", 80, 105, "planned")
+
+
+@either_tracking
+def test_a_missed_end_does_not_send_the_part_back(tracking):
+    site = ReplannedShop(tracking, shaft(SAW, LATHE, MILL), report(10, 10, "running", start=0))
+    site.drop(report(90, 20, "done", start=25, end=85))
+    assert site.warned("taken as done", "job S operation 10") and not site.warned("taken as fact")
+    assert_passes_the_check(site)
+    rows = site.drop("downtime: [{machine: SAW, from: 88}]", shaft(SAW.replace("20", "500"), LATHE, MILL))
+    assert (rows["S/10"], rows["S/30"]) == (("SAW", 0, 20, "done"), ("MILL", 90, 130, "planned"))
+    rows = site.drop("downtime: [{machine: SAW, from: 88, to: 89}]", report(95, 10, "running", remaining=5))
+    assert rows["S/10"] == ("SAW", 0, 100, "running")
+
+
+def test_work_that_overlaps_its_next_step_runs_until_its_machine_goes_on():
+    site = ReplannedShop(shaft(SAW, LATHE), report(10, 10, "running", start=0))
+    site.drop("jobs: [{id: T, operations: [{machines: {SAW: 50}}]}]")
+    assert site.drop(report(40, 20, "running", start=15))["S/10"] == ("SAW", 0, 40, "running")
+    assert site.drop(report(45, 1, "running", job="T", start=30))["S/10"] == ("SAW", 0, 15, "done")
+
+
+def test_a_longer_time_does_not_lengthen_work_that_had_paused_and_ended():
+    site = ReplannedShop("downtime: [{machine: SAW, from: 10, to: 20}]", shaft(SAW))
+    assert site.drop("now: 100", shaft(SAW.replace("20", "50")))["S/10"] == ("SAW", 0, 30, "done")
+
+
+@pytest.mark.parametrize("past", ["now: 25", report(25, 10, "done", machine="SAW", start=0, end=20)])
+def test_an_edit_casts_no_doubt_on_work_that_was_done_before(past):
+    site = ReplannedShop(shaft(SAW, LATHE))
+    site.drop(past)
+    site.drop(shaft(SAW.replace("SAW", "BAND"), LATHE).replace("id: S,", "id: S, release: 50,"))
+    assert site.plan.warnings == ()
+
+
+def test_doubts_about_done_work_are_shown_for_a_day():
+    site = ReplannedShop(shaft(SAW, LATHE))
+    site.drop(report(25, 10, "done", machine="LATHE", start=0))
+    site.drop("now: 1400")
+    assert site.warned("routing does not list") and site.warned("no `end`")
+    site.drop("now: 1500")
+    assert site.plan.warnings == ()
+
+
+def test_a_late_report_that_contradicts_an_earlier_one_is_pointed_out():
+    site = ReplannedShop(shaft(SAW, LATHE), report(90, 20, "done", start=25, end=85))
+    site.drop(report(5000, 10, "done", start=0, end=40))
+    assert site.warned("before operation 10 allowed it")
+
+
+@pytest.mark.parametrize(("machine", "words"), [("SAW", "long after"), ("LATHE", "does not list")])
+def test_a_setup_that_is_hard_to_believe_is_pointed_out(machine, words):
+    site = ReplannedShop(shaft(SAW, LATHE), report(3000, 10, "setup", machine=machine, start=0))
+    assert site.warned(words, "job S operation 10")
+
+
+def test_running_work_that_comes_back_undoes_nothing_that_its_machine_did_meanwhile():
+    site = ReplannedShop("tracking: assumed", shaft(SAW), report(10, 10, "running", start=0))
+    site.drop("cancel: [S]\njobs: [{id: T, operations: [{machines: {SAW: 50}}, {machines: {SAW: 50}}]}]")
+    site.drop("now: 60")
+    for files in (["now: 200", shaft(SAW)], ["now: 210"]):
+        rows = site.drop(*files)
+        assert (rows["T/1"], rows["T/2"]) == (("SAW", 10, 60, "done"), ("SAW", 60, 110, "done"))
+    assert site.warned("Still reported as running", "job S")
+
+
+@pytest.mark.parametrize("status", ["running", "paused"])
+def test_work_that_had_ended_since_its_report_comes_back_done(status):
+    site = ReplannedShop("tracking: assumed", shaft(SAW), report(10, 10, status, start=0, remaining=30))
+    done = site.drop("now: 100")["S/10"]
+    site.drop("cancel: [S]")
+    site.drop("now: 150")
+    assert site.drop("now: 200", shaft(SAW))["S/10"] == done and done[2:] == (40, "done")

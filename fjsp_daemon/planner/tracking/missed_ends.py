@@ -1,0 +1,49 @@
+"""Work that is still reported as running, although the part has long gone on to a later step."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
+
+from fjsp_daemon.planner.previous_plan import PreviousPlan
+from fjsp_daemon.planner.shop_index import ShopIndex
+from fjsp_solver import Job, OperationKey, Progress
+
+
+def missed_ends(
+    jobs: Iterable[Job],
+    index: ShopIndex,
+    facts: Mapping[OperationKey, Progress],
+    last: PreviousPlan,
+    now: int,
+) -> Iterator[Progress]:
+    """Such work as done. Steps may overlap, so a later start alone is not enough.
+
+    Its time must have run out, and either a later step is done or its machine has begun other work.
+    """
+    running = {fact.job for fact in facts.values() if fact.status == "running"}
+    by_start = sorted(facts.values(), key=lambda fact: fact.start)
+    latest_start = {fact.machine: fact.start for fact in by_start if fact.start <= now}
+    for job in (job for job in jobs if job.id in running):
+        steps = [(step, facts[job.id, step.id]) for step in job.operations if (job.id, step.id) in facts]
+        for place, (step, fact) in enumerate(steps):
+            later = [f for _, f in steps[place + 1 :] if f.status != "setup" and fact.start < f.start <= now]
+            if fact.status != "running" or not later:
+                continue
+            gone_on = min(other.start for other in later)
+            said_at = now if fact.reported_at is None else fact.reported_at
+            if fact.remaining is not None and said_at >= gone_on:
+                continue
+            row = last.placed.get((job.id, step.id))
+            shown = row if row and row.status == "done" and row.start == fact.start else None
+            end = shown.end if shown else _expected_end(fact, index, said_at, now)
+            proven = latest_start[fact.machine] > fact.start or any(f.status == "done" for f in later)
+            if end is not None and (proven or (shown and said_at <= last.now)):
+                end = end if shown else max(fact.start, min(end, gone_on - step.lag))
+                yield replace(fact, status="done", end=end, remaining=None)
+
+
+def _expected_end(fact: Progress, index: ShopIndex, said_at: int, now: int) -> int | None:
+    """None if that is still to come."""
+    since, work = fact.start, index.duration((fact.job, fact.operation), fact.machine)
+    if fact.remaining is not None:
+        since, work = max(since, said_at), fact.remaining
+    return index.open_time(fact.machine).end_of(since, work, now)
