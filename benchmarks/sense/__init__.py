@@ -1,0 +1,1 @@
+"""Weeks in the life of random shops, with every published plan checked for sense."""

@@ -1,0 +1,98 @@
+"""Whether planned work could start sooner than it does."""
+
+from collections.abc import Iterator, Mapping
+from itertools import pairwise
+
+from benchmarks.sense.published import Published, Row
+from benchmarks.sense.shop_files import MINUTE, NEVER, Key, Span, instant
+
+
+class Waits:
+    """Frozen work keeps its place in the queue, so the gaps before it are not on offer."""
+
+    def __init__(self, plan: Published, families: Mapping[str, set[str]]) -> None:
+        """`families` has what each machine may be set up for. Any doubt counts in the plan's favour."""
+        self._plan, self._files, self._families = plan, plan.files, families
+        self._hours = {machine: plan.files.open_hours(machine) for machine in plan.files.machines}
+        self._ends = {key: row.end for key, row in plan.rows.items()}
+        self._planned = [row for row in plan.rows.values() if row.status == "planned"]
+        self._queues: dict[str, list[Row]] = {machine: [] for machine in self._hours}
+        self._free = dict.fromkeys(self._hours, plan.now)
+        for row in plan.rows.values():
+            if row.started:
+                self._free[row.machine] = max(self._free[row.machine], row.end)
+            elif row.machine:
+                self._queues[row.machine].append(row)
+
+    def beyond_hold(self) -> Iterator[str]:
+        hold = MINUTE * self._files.plant.get("hold", 15)
+        for row in self._planned:
+            for place, start in (
+                ("its turn", self._in_turn(row, self._ends)[0]),
+                ("a gap", self._in_gap(row)),
+            ):
+                if row.start - start > hold:
+                    yield f"{row} could start {(row.start - start) / MINUTE:g} minutes sooner in {place}"
+
+    def of_late_jobs(self) -> Iterator[str]:
+        """With no start held anywhere, no late job may end sooner."""
+        ends = dict(self._ends)
+        for row in self._planned:
+            ends[row.key] = self._in_turn(row, ends)[1]
+        for name, job in self._files.jobs.items():
+            last = self._plan.rows[self._files.keys(name)[-1]]
+            late = last.status == "planned" and "due" in job and last.end > instant(job["due"])
+            if late and (ends[last.key] < last.end or self._in_gap(last) < last.start):
+                yield f"job {name} is late, and {last} could end sooner"
+
+    def _in_turn(self, row: Row, ends: Mapping[Key, int]) -> Span:
+        queue = self._queues[row.machine]
+        place = queue.index(row)
+        return self._run_after(queue[place - 1] if place else None, row, ends)
+
+    def _in_gap(self, row: Row) -> int:
+        """Its earliest start ahead of its turn that delays nothing and adds no setup time."""
+        queue, hours = [None, *self._queues[row.machine]], self._hours[row.machine]
+        place = queue.index(row)
+        before, spared = queue[place - 1], min(self._setups(queue[place - 1], row))
+        if place + 1 < len(queue) and (following := queue[place + 1]):
+            direct = max(self._setups(before, following))
+            if hours.end_of(before.end if before else self._free[row.machine], direct) > following.start:
+                return NEVER
+            spared += min(self._setups(row, following)) - direct
+        for first, second in pairwise(queue[:place]):
+            if second is None or second.status != "planned":
+                continue
+            start, end = self._run_after(first, row, self._ends)
+            [leaving] = self._setups(row, second)
+            added = max(self._setups(first, row)) + leaving - min(self._setups(first, second))
+            if added <= spared and end < NEVER and hours.end_of(end, leaving) <= second.start:
+                return start
+        return NEVER
+
+    def _run_after(self, before: Row | None, row: Row, ends: Mapping[Key, int]) -> Span:
+        hours, free = self._hours[row.machine], ends[before.key] if before else self._free[row.machine]
+        earliest = max(self._ready(row, ends), hours.end_of(free, max(self._setups(before, row))))
+        if earliest >= NEVER:
+            return NEVER, NEVER
+        in_one_go = not self._files.step(row.key).get("interruptible", True)
+        return hours.run(earliest, hours.between(row.start, row.end), in_one_go=in_one_go)
+
+    def _ready(self, row: Row, ends: Mapping[Key, int]) -> int:
+        job, rows = self._files.jobs[row.key[0]], self._plan.rows
+        return max(
+            self._plan.now,
+            instant(job["release"]) if "release" in job else 0,
+            *(ends[key] + lag for key, lag in self._files.awaited(row.key)),
+            *(rows[key].end for key in self._files.keys(job["id"]) if rows[key].started),
+        )
+
+    def _setups(self, before: Row | None, row: Row) -> set[int]:
+        """The times that the setup may still take."""
+        families = {self._files.family(before.key)} if before else self._families[row.machine]
+        times = {self._files.setup(row.machine, family, self._files.family(row.key)) for family in families}
+        if before is None and row.setup_start is not None and row.setup_start < self._plan.now:
+            # The shifts may have changed since it began, so only the plan can tell how far it has got.
+            left = self._hours[row.machine].between(self._plan.now, row.start)
+            return {0, min(left, max(times))}
+        return times
