@@ -97,6 +97,7 @@ class SetupState:
     machine: str
     start: int
     family: str | None
+    place: int | None = None
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

@@ -1,16 +1,27 @@
 """An earlier plan, or only its rows, as seen from the shop of today."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import NamedTuple
 
 from fjsp_daemon.plan import CarryOver, Plan
 from fjsp_daemon.shop_state import ShopState
+from fjsp_daemon.time.joint_time import joint_time
 from fjsp_daemon.time.open_time import OpenTime
 from fjsp_daemon.time.timescale import DAY, SECONDS_PER_UNIT
-from fjsp_solver import MAX_TICKS, Downtime, Machine, OperationKey, Schedule, ScheduledOperation, Status
+from fjsp_solver import (
+    MAX_TICKS,
+    Downtime,
+    Machine,
+    OperationKey,
+    Progress,
+    Resource,
+    Schedule,
+    ScheduledOperation,
+    Status,
+)
 
 
 class Placed(NamedTuple):
@@ -22,6 +33,24 @@ class Placed(NamedTuple):
     end: int
     setup_start: int | None
     status: Status
+    resources: tuple[str, ...] = ()
+    setup_resources: tuple[str, ...] = ()
+    place: int | None = None
+
+    def as_fact(self, end: int | None, remaining: int | None = None) -> Progress:
+        """Running, unless it has an end."""
+        return Progress(
+            *self.key,
+            "running" if end is None else "done",
+            self.machine,
+            self.start,
+            end=end,
+            remaining=remaining,
+            setup_start=self.setup_start,
+            resources=self.resources,
+            setup_resources=self.setup_resources,
+            place=self.place,
+        )
 
 
 def has_started(row: Placed | ScheduledOperation) -> bool:
@@ -41,7 +70,17 @@ def passed_time(row: Placed) -> int:
 def placed_rows(rows: Schedule) -> dict[OperationKey, Placed]:
     """All but the blocked rows, by start; ties stay as listed."""
     placed = [
-        Placed(row.key, row.machine, row.start, row.end, row.setup_start, row.status)
+        Placed(
+            row.key,
+            row.machine,
+            row.start,
+            row.end,
+            row.setup_start,
+            row.status,
+            row.resources,
+            row.setup_resources,
+            row.place,
+        )
         for row in rows
         if row.machine is not None and row.start is not None and row.end is not None
     ]
@@ -61,12 +100,20 @@ class PreviousPlan:
     def carry_over(self) -> CarryOver:
         return self.plan.carry_over if self.plan else CarryOver()
 
-    def open_time(self, machine: Machine) -> OpenTime | None:
-        """With the downtime that the plan allowed for, if that is known."""
-        for old in self.plan.machines if self.plan else ():
-            if old.id == machine.id:
-                return OpenTime(machine.calendar, [Downtime(down.start, down.end) for down in old.downtime])
-        return None
+    def open_time(self, holders: Sequence[Machine | Resource]) -> OpenTime | None:
+        """Their joint time with the downtime that the plan allowed for, if that is known."""
+        if self.plan is None:
+            return None
+        outages = {old.id: old.downtime for old in self.plan.machines}
+        outages |= {old.id: old.downtime for old in self.plan.resources}
+        if any(each.id not in outages for each in holders):
+            return None
+        return joint_time(
+            [
+                OpenTime(each.calendar, [Downtime(d.start, d.end) for d in outages[each.id]])
+                for each in holders
+            ]
+        )
 
 
 def previous_plan(earlier: Plan | Schedule | None, state: ShopState, now: int) -> PreviousPlan:

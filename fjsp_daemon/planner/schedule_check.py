@@ -4,7 +4,7 @@ The files do not say when the schedule was made or which plan went before it, so
 taken from the schedule itself.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -12,11 +12,12 @@ import fjsp_solver
 from fjsp_daemon.planner.previous_plan import Placed, has_started, passed_time, placed_rows, previous_plan
 from fjsp_daemon.planner.shop_index import ShopIndex, with_progress
 from fjsp_daemon.planner.tracking.incomplete_reports import ReportCompleter, key_of
+from fjsp_daemon.planner.tracking.occupancy import with_places
 from fjsp_daemon.planner.tracking.setup_state import with_paused_setups
 from fjsp_daemon.planner.tracking.work_left import with_work_left
 from fjsp_daemon.shop_state import ProgressReport, ShopState
 from fjsp_daemon.time.timescale import YEAR
-from fjsp_solver import MAX_TICKS, OperationKey, Progress, Schedule, Violation
+from fjsp_solver import MAX_TICKS, Frozen, OperationKey, Progress, Schedule, Shop, Violation
 
 TIME_FOR_FIRST_SETUPS = YEAR
 
@@ -98,10 +99,16 @@ class _Check:
         shop = with_paused_setups(
             with_progress(self._state.shop, facts, now), self._index, self._state.progress
         )
+        shop = replace(shop, frozen=tuple(self._with_their_setters(shop)))
         notes = [
             f"The setup for job {s.job} operation {s.operation} is taken to be under way." for s in setups
         ]
         violations = fjsp_solver.verify(shop, self._schedule, time_text=text)
+        if violations and any(machine.capacity not in (1, None) for machine in shop.machines):
+            # Neither files nor schedule say which places started work took, so a second guess may fit.
+            other = replace(shop, progress=with_places(shop.progress, self._rows.values(), self._index))
+            if len(fewer := fjsp_solver.verify(other, self._schedule, time_text=text)) < len(violations):
+                shop, violations = other, fewer
         if not any(violation.kind == "pin" for violation in violations):
             return violations, notes
         # Only the solver can tell whether events have made a pin impossible.
@@ -122,11 +129,11 @@ class _Check:
         shop = replace(self._state.shop, now=self._claims[0].start, pins=())
         found = fjsp_solver.verify(shop, rows, time_text=self._state.timescale.text)
         return _Past(
-            [violation for violation in found if violation.kind == "overlap"],
+            [violation for violation in found if violation.kind in ("overlap", "capacity")],
             [
                 violation
                 for violation in found
-                if violation.kind not in ("overlap", "missing", "setup", "duplicate")
+                if violation.kind not in ("overlap", "capacity", "missing", "setup", "duplicate")
             ],
         )
 
@@ -135,17 +142,21 @@ class _Check:
         reports = {key_of(report): report for report in self._state.progress}
         missed = set()
         for job in self._state.shop.jobs if reports else ():
-            begun = -MAX_TICKS
-            for key in ((job.id, step.id) for step in reversed(job.operations)):
+            routing, later_starts = self._index.routing(job.id), dict[str, int]()
+            for step in reversed(routing.steps):
+                key = job.id, step.id
                 row, report = self._rows.get(key), reports.get(key)
+                begun = max((later_starts[name] for name in routing.after[step.id]), default=-MAX_TICKS)
+                later_starts[step.id] = begun
                 if row is None:
                     continue
                 if report and report.status == "running" and _shown_as_over(report, row, begun):
                     missed.add(key)
                 if key in self._reports or (report and report.status == "running" and has_started(row)):
-                    begun = max(begun, row.start)
+                    later_starts[step.id] = max(begun, row.start)
                 elif report and report.part and report.part.begun:
-                    begun = max(begun, row.start if report.part.start is None else report.part.start)
+                    since = row.start if report.part.start is None else report.part.start
+                    later_starts[step.id] = max(begun, since)
                 elif (
                     (report is None or report.status == "setup")
                     and begun > -MAX_TICKS
@@ -167,6 +178,25 @@ class _Check:
                 setups.append(Progress(*row.key, "setup", report.machine or row.machine, start))
         return setups
 
+    def _with_their_setters(self, shop: Shop) -> Iterator[Frozen]:
+        """A setup that needs resources counts only for frozen work."""
+        for fact in shop.progress:
+            row = self._rows.get(key_of(fact))
+            if fact.status != "setup" or row is None or row.machine != fact.machine:
+                continue
+            if row.setup_start is None:
+                goes_on = not any(o.machine == row.machine and o.start < row.start for o in self._waiting)
+            else:
+                goes_on = row.setup_start < shop.now
+            if goes_on and (row.resources or row.setup_resources):
+                yield Frozen(
+                    *row.key,
+                    row.machine,
+                    row.start,
+                    resources=row.resources,
+                    setup_resources=row.setup_resources,
+                )
+
     def _binds(self, report: ProgressReport) -> bool:
         """Whether the schedule has to show this report as it stands."""
         row = self._rows.get(key_of(report))
@@ -176,7 +206,7 @@ class _Check:
             return not (self._assumed and row.status == "done" and report.remaining is not None)
         # It may have started over. Where the report names its machine and that is still down, verify knows.
         names = [report.machine] if report.machine else self._index.operations[row.key].durations
-        outages = [down for name in names for down in self._index.machine(name).downtime]
+        outages = [down for name in names for down in self._index.open_time(name, report.resources).downtime]
         if report.machine is None and any(down.end is None for down in outages):
             return False
         since = -MAX_TICKS if report.start is None else report.start
@@ -226,5 +256,5 @@ def _shown_as_over(report: ProgressReport, row: Placed, next_start: int) -> bool
 
 def _as_fact(row: Placed) -> Progress:
     if row.status == "done":
-        return Progress(*row.key, "done", row.machine, row.start, end=row.end)
-    return Progress(*row.key, "running", row.machine, row.start, remaining=0, reported_at=row.end)
+        return row.as_fact(row.end)
+    return replace(row.as_fact(None, remaining=0), reported_at=row.end)

@@ -1,15 +1,15 @@
 """A shop's operations, machines and resources, ready to be looked up."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
 from dataclasses import replace
 from fractions import Fraction
 from functools import lru_cache
 
 from fjsp_daemon.planner.needs import Needs
-from fjsp_daemon.planner.routing import Routing
+from fjsp_daemon.planner.routing import Routing, hands_on_lots
 from fjsp_daemon.time.joint_time import joint_time
 from fjsp_daemon.time.open_time import OpenTime
-from fjsp_solver import Downtime, Job, Machine, Operation, OperationKey, Progress, Shop
+from fjsp_solver import Downtime, Job, Machine, Operation, OperationKey, Progress, Resource, Shop
 
 NAMES_SHOWN = 5
 
@@ -44,10 +44,23 @@ class ShopIndex:
         """One that has left the shop is taken to have been always open."""
         return self.machines.get(name) or Machine(name)
 
-    def open_time(self, machine: str, resources: Iterable[str] = ()) -> OpenTime:
+    def capacity(self, name: str) -> int | None:
+        """Of a machine or resource."""
+        return (self.resources.get(name) or self.machine(name)).capacity
+
+    def holders(self, machine: str, resources: Iterable[str]) -> list[Machine | Resource]:
         """Resources that the shop lacks are ignored."""
-        held = (self.resources[name] for name in resources if name in self.resources)
-        return joint_time([OpenTime.of(self.machine(machine)), *map(OpenTime.of, held)])
+        return [
+            self.machine(machine),
+            *(self.resources[name] for name in resources if name in self.resources),
+        ]
+
+    def open_time(self, machine: str, resources: Iterable[str] = ()) -> OpenTime:
+        return joint_time([OpenTime.of(each) for each in self.holders(machine, resources)])
+
+    def overlaps(self, earlier: OperationKey, later: OperationKey) -> bool:
+        """Whether the later step may start once the earlier one has made its first lot."""
+        return earlier[0] == later[0] and hands_on_lots(self.operations[earlier])
 
     def duration(self, key: OperationKey, machine: str, resources: Sequence[str] = ()) -> int:
         model = self.machine(machine)
@@ -80,6 +93,10 @@ def setup_before(step: Operation, machine: Machine, family: str | None) -> int:
     return 0 if family is not None and family == step.family else own
 
 
+def longest_setup(step: Operation, machine: Machine) -> int:
+    return max([machine.default_setup, *machine.setups.values(), setup_before(step, machine, None)])
+
+
 def setup_time(machine: Machine, before: str | None, after: str | None) -> int:
     """From one family to another."""
     if before is None or after is None:
@@ -88,13 +105,27 @@ def setup_time(machine: Machine, before: str | None, after: str | None) -> int:
 
 
 def with_progress(shop: Shop, progress: Iterable[Progress], now: int) -> Shop:
-    """A machine that has left the shop still shows the work it did, and is down from now on."""
-    facts = tuple(progress)
+    """A machine or resource that has left the shop still shows the work it did, and is down from now on."""
     present = {machine.id for machine in shop.all_machines}
+    known = {resource.id for resource in shop.resources}
+    facts = tuple(fact if fact.status == "done" else _with_known_resources(fact, known) for fact in progress)
+    taken = {*present, *known, *(f.machine for f in facts), *(g for r in shop.resources for g in r.groups)}
+    named = (name for fact in facts for name in (*fact.resources, *fact.setup_resources))
+    left = [Resource(name, downtime=(Downtime(now),)) for name in dict.fromkeys(named) if name not in taken]
     gone = dict.fromkeys(fact.machine for fact in facts if fact.machine not in present)
     ends = {name: [f.end for f in facts if f.machine == name and f.end is not None] for name in gone}
     retired = [Machine(name, downtime=(Downtime(max([now, *ends[name]])),)) for name in gone]
-    return replace(shop, machines=(*shop.all_machines, *retired), progress=facts, now=now)
+    machines, resources = (*shop.all_machines, *retired), (*shop.resources, *left)
+    return replace(shop, machines=machines, resources=resources, progress=facts, now=now)
+
+
+def _with_known_resources(fact: Progress, known: Set[str]) -> Progress:
+    if known >= {*fact.resources, *fact.setup_resources}:
+        return fact
+    resources, setters = (
+        tuple(filter(known.__contains__, ids)) for ids in (fact.resources, fact.setup_resources)
+    )
+    return replace(fact, resources=resources, setup_resources=setters)
 
 
 def with_steps(shop: Shop, steps: Mapping[OperationKey, Operation]) -> Shop:

@@ -6,7 +6,8 @@ from dataclasses import dataclass, replace
 from fjsp_daemon.plan import CarryOver, Plan
 from fjsp_daemon.planner.current_time import steady_now
 from fjsp_daemon.planner.previous_plan import PreviousPlan, previous_plan
-from fjsp_daemon.planner.replanning.freeze import being_set_up, in_the_window
+from fjsp_daemon.planner.replanning.freeze import frozen_work
+from fjsp_daemon.planner.replanning.setups_under_way import being_set_up
 from fjsp_daemon.planner.shop_index import ShopIndex, with_progress
 from fjsp_daemon.planner.tracking.missed_reports import added_steps
 from fjsp_daemon.planner.tracking.outdated_warnings import without_outdated_warnings
@@ -33,7 +34,7 @@ class Situation:
     missed: Collection[OperationKey]
     """Done work whose end, if not more, is a guess."""
     only_set_up: Collection[OperationKey]
-    """The solver has these as frozen, but only because they are being set up."""
+    """The solver has these as frozen, but only for the sake of a setup."""
     carry_over: CarryOver
 
 
@@ -64,19 +65,18 @@ def assess(
     shop = with_paused_setups(with_progress(state.shop, tracked.progress, now), index, state.progress)
     shop = with_setup_states(shop, index, carry_over.setup_states)
     last_final = last if final is published else previous_plan(final, state, now)
-    frozen = in_the_window(shop, index, last, last_final, state.freeze)
-    first = {(f.job, f.operation): f for f in being_set_up(shop, index, tracked.reported_setups, state.hold)}
-    turns = [*first.values(), *(entry for key, entry in frozen.items() if key not in first)]
+    setups = list(being_set_up(shop, index, last, tracked.reported_setups, state.hold))
+    frozen = frozen_work(shop, index, last, last_final, setups, freeze=state.freeze, hold=state.hold)
     clock_warnings = [_held_clock(state, asked, now)] if now != asked else []
     return Situation(
         given=given,
         state=without_outdated_warnings(state, tracked.progress, now),
-        shop=replace(shop, origin=now if state.timescale.dated else 0, frozen=tuple(turns)),
+        shop=replace(shop, origin=now if state.timescale.dated else 0, frozen=frozen.turns),
         published=last,
         final=last_final,
         warnings=(*clock_warnings, *tracked.warnings),
         missed=tracked.missed,
-        only_set_up=frozenset(first),
+        only_set_up=frozenset(frozen.for_setups),
         carry_over=carry_over,
     )
 

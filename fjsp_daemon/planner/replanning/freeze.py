@@ -1,55 +1,160 @@
-"""The work that keeps its machine and its turn."""
+"""The work that keeps its machine, its resources and its turn."""
 
-from collections.abc import Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from itertools import pairwise
+from typing import NamedTuple
 
+from fjsp_daemon.planner.needs import has_setup_needs
 from fjsp_daemon.planner.previous_plan import Placed, PreviousPlan, has_started
-from fjsp_daemon.planner.shop_index import ShopIndex, setup_time, started_keys
+from fjsp_daemon.planner.shop_index import ShopIndex, started_keys
 from fjsp_daemon.planner.tracking.incomplete_reports import key_of
-from fjsp_daemon.planner.tracking.setup_state import families_held
-from fjsp_daemon.time.open_time import OpenTime
-from fjsp_solver import Frozen, OperationKey, Progress, Shop
+from fjsp_solver import Frozen, OperationKey, Shop
 
 
-def in_the_window(
-    shop: Shop, index: ShopIndex, last: PreviousPlan, final: PreviousPlan, freeze: int
-) -> dict[OperationKey, Frozen]:
-    """The solver thaws whatever an event keeps from starting in the window."""
+class FrozenWork(NamedTuple):
+    turns: tuple[Frozen, ...]
+    for_setups: Collection[OperationKey]
+    """Those that are frozen only so that a setup can go on, or keep its setter's time."""
+
+
+def frozen_work(
+    shop: Shop,
+    index: ShopIndex,
+    last: PreviousPlan,
+    final: PreviousPlan,
+    being_set_up: Sequence[Frozen],
+    *,
+    freeze: int,
+    hold: int,
+) -> FrozenWork:
+    """The solver thaws whatever an event keeps from starting in the window.
+
+    It puts frozen work before all open work, so what the last plan has ahead of it must be frozen too.
+    """
+    if not (freeze or being_set_up):
+        return FrozenWork((), ())
     started, window_end = started_keys(shop), shop.now + freeze
-    return {
-        key: Frozen(*key, row.machine, row.start, before=window_end)
-        for key, row in (last.placed.items() if freeze > 0 else ())
-        if row.start < window_end
-        and key in index.operations
-        and row.machine in index.operations[key].durations
-        and key not in started
-        and not has_started(row)
-        and not _would_be_stranded(row, index, final, shop.now, freeze)
+    rows = {key: row for key, row in last.placed.items() if key not in started and _can_stay(row, index)}
+    first = {(entry.job, entry.operation): entry for entry in being_set_up}
+    inside = {key: row for key, row in rows.items() if freeze and row.start < window_end}
+    stranded = {key for key, row in inside.items() if _would_be_stranded(row, index, final, shop.now, freeze)}
+    window = {key: _as_planned(row, window_end) for key, row in inside.items() if key not in stranded}
+    if not index.resources:
+        return FrozenWork(tuple((first | window | first).values()), first.keys())
+    rows = {key: row for key, row in rows.items() if key not in stranded}
+    on_time = {
+        key
+        for key, entry in first.items()
+        if (row := rows.get(key)) and row.machine == entry.machine and _begins(row) <= shop.now + hold
     }
+    ahead = _work_ahead(rows, index)
+    for key in first.keys() - on_time:
+        ahead[key] = []
+    may_gain = _is_ahead_of_plan(shop, index, last)
+    turns = []
+    for key in _in_turn([*sorted(first, key=on_time.__contains__), *window], ahead):
+        if key in first and key not in on_time:
+            turns.append(first[key])
+        elif key in window and key not in first:
+            turns.append(window[key])
+        else:
+            entry = _as_planned(rows[key], rows[key].start + hold + 1)
+            turns.append(
+                _combined(entry, first.get(key), shop.now if may_gain and key not in window else None)
+            )
+    return FrozenWork(tuple(turns), {(each.job, each.operation) for each in turns} - window.keys())
+
+
+def _can_stay(row: Placed, index: ShopIndex) -> bool:
+    return (
+        row.key in index.operations
+        and row.machine in index.operations[row.key].durations
+        and not has_started(row)
+        and all(name in index.resources for name in row.resources)
+    )
+
+
+def _begins(row: Placed) -> int:
+    return row.start if row.setup_start is None else row.setup_start
+
+
+def _as_planned(row: Placed, before: int) -> Frozen:
+    return Frozen(
+        *row.key,
+        row.machine,
+        row.start,
+        before=before,
+        setup_start=row.setup_start,
+        resources=row.resources,
+        setup_resources=row.setup_resources,
+        place=row.place,
+    )
+
+
+def _combined(planned: Frozen, set_up: Frozen | None, soonest: int | None) -> Frozen:
+    if soonest is not None:
+        planned = replace(planned, start=soonest, setup_start=None)
+    if set_up is None:
+        return planned
+    return replace(set_up, start=planned.start, before=max(planned.before or 0, set_up.before or 0))
+
+
+def _is_ahead_of_plan(shop: Shop, index: ShopIndex, last: PreviousPlan) -> bool:
+    """Whether work has ended early or left the shop, so that what waited for it need not keep its time."""
+    ended = ((fact.end, last.placed.get(key_of(fact))) for fact in shop.progress if fact.end is not None)
+    return any(row and end < row.end for end, row in ended) or any(
+        row.end > shop.now and key not in index.operations for key, row in last.placed.items()
+    )
+
+
+def _work_ahead(
+    rows: Mapping[OperationKey, Placed], index: ShopIndex
+) -> dict[OperationKey, list[OperationKey]]:
+    """What comes just before each row in its job, on its place and with each of its resources."""
+    ahead = {key: [other for other in index.predecessors(key) if other in rows] for key in rows}
+    queues: defaultdict[tuple[str, int | None], list[tuple[int, int, OperationKey]]] = defaultdict(list)
+    for key, row in rows.items():
+        own_setters = has_setup_needs(index.operations[key], index.machine(row.machine))
+        queues[row.machine, row.place].append((row.start, row.end, key))
+        for name in row.resources:
+            queues[name, None].append((row.start if own_setters else _begins(row), row.end, key))
+        for name in row.setup_resources if own_setters else ():
+            queues[name, None].append((_begins(row), row.start, key))
+    for (name, _), queue in queues.items():
+        if index.capacity(name) is not None:
+            for (*_, earlier), (*_, later) in pairwise(sorted(queue, key=lambda hold: hold[:2])):
+                ahead[later].append(earlier)
+    return ahead
+
+
+def _in_turn(
+    keys: Iterable[OperationKey], ahead: Mapping[OperationKey, Sequence[OperationKey]]
+) -> list[OperationKey]:
+    """These and all that is ahead of them, each after what is ahead of it."""
+    order, seen = [], set()
+    stack: list[tuple[OperationKey | None, Iterator[OperationKey]]] = [(None, iter(keys))]
+    while stack:
+        key, others = stack[-1]
+        if (other := next((each for each in others if each not in seen), None)) is not None:
+            seen.add(other)
+            stack.append((other, iter(ahead[other])))
+        elif stack.pop() and key is not None:
+            order.append(key)
+    return order
 
 
 def _would_be_stranded(row: Placed, index: ShopIndex, final: PreviousPlan, now: int, freeze: int) -> bool:
     """Whether it would start only to stand half done through new downtime that is longer than the window."""
-    machine = index.machine(row.machine)
-    known = final.open_time(machine) if machine.downtime else None
+    downtime = index.open_time(row.machine, row.resources).downtime
+    known = final.open_time(index.holders(row.machine, row.resources)) if downtime else None
     if known is None:
         return False
     start = max(row.start, now)
     end = known.end_of(start, known.between(row.start, row.end)) or row.end
     return any(
         start < down.start < end and down.end is not None and down.end - down.start > freeze
-        for down in machine.downtime
+        for down in downtime
         if down not in known.downtime
     )
-
-
-def being_set_up(shop: Shop, index: ShopIndex, setups: Sequence[Progress], hold: int) -> Iterator[Frozen]:
-    """Work whose setup is reported goes next, unless its machine would then wait for longer than `hold`."""
-    if not setups:
-        return
-    held, machines = families_held(shop), {machine.id: machine for machine in shop.machines}
-    for setup in setups:
-        machine = machines[setup.machine]
-        whole = setup_time(machine, held[machine.id], index.operations[key_of(setup)].family)
-        left = max(0, whole - OpenTime.of(machine).between(setup.start, shop.now))
-        if end := OpenTime(machine.calendar, ()).end_of(shop.now, left + hold + 1):
-            yield Frozen(*key_of(setup), setup.machine, shop.now, before=end)

@@ -1,5 +1,6 @@
 """How a schedule differs from the last final plan."""
 
+from collections import Counter
 from collections.abc import Iterator
 
 from fjsp_daemon.plan import Change
@@ -9,6 +10,8 @@ from fjsp_solver import Schedule, ScheduledOperation
 
 def has_moved(old: ScheduledOperation, new: ScheduledOperation) -> bool:
     """To another machine, operator, tool or setter. Another place, or a setup more or less, is no move."""
+    if new.status == "done" and old.machine == new.machine:  # It shows only those that are known.
+        return bool(Counter(new.resources) - Counter(old.resources)) and bool(old.resources)
     setters = old.setup_resources, new.setup_resources
     return (
         old.machine != new.machine

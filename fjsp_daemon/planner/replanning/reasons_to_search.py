@@ -4,17 +4,19 @@ A search that goes on from its own result often finds a little more. That is no 
 if the last plan still fits, and the shop allows nothing that it did not allow then, the plan is kept.
 """
 
-from collections.abc import Collection
+from collections import Counter
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 
-from fjsp_daemon.plan import Plan, PlannedJob, PlannedMachine
+from fjsp_daemon.plan import Plan, PlannedJob, PlannedMachine, PlannedResource
 from fjsp_daemon.planner.previous_plan import has_started
 from fjsp_daemon.planner.replanning.shop_record import setup_digest, shown_window
+from fjsp_daemon.planner.routing import Routing
 from fjsp_daemon.planner.shop_index import started_keys
 from fjsp_daemon.planner.situation import Situation
 from fjsp_daemon.time.open_time import OpenTime
 from fjsp_daemon.time.spans import gaps
-from fjsp_solver import Job, Machine, Operation, OperationKey, Pin, Shop, Span
+from fjsp_solver import Job, Machine, Operation, OperationKey, Pin, Resource, Shop, Span
 
 
 def nothing_to_gain(situation: Situation, plan: Plan) -> bool:
@@ -27,7 +29,7 @@ def nothing_to_gain(situation: Situation, plan: Plan) -> bool:
         and _same_past(shop, plan, started)
         and _still_pinned(shop, plan, started)
         and _jobs_no_freer(shop, plan, started)
-        and _machines_no_freer(shop, plan, started)
+        and _machines_and_resources_no_freer(shop, plan, started)
     )
 
 
@@ -79,7 +81,8 @@ def _still_pinned(shop: Shop, plan: Plan, started: Collection[OperationKey]) -> 
     for old in plan.carry_over.pins:
         key = old.job, old.operation
         new = pins.get(key, Pin(*key))
-        if key not in started and not (old.machine in (None, new.machine) and old.start in (None, new.start)):
+        kept = old.machine in (None, new.machine) and old.start in (None, new.start)
+        if key not in started and (not kept or Counter(old.resources) - Counter(new.resources)):
             return False
     return True
 
@@ -92,7 +95,11 @@ def _jobs_no_freer(shop: Shop, plan: Plan, started: Collection[OperationKey]) ->
     for job in shop.jobs:
         waiting = [step for step in job.operations if (job.id, step.id) not in started]
         old = before.get(job.id)
-        if old is not None and job.id in unfinished and not _lags_no_shorter(job, old):
+        if (
+            old is not None
+            and job.id in unfinished
+            and not (_lags_no_shorter(job, old) and _same_lots(job, old))
+        ):
             return False
         if not waiting:
             continue
@@ -102,12 +109,13 @@ def _jobs_no_freer(shop: Shop, plan: Plan, started: Collection[OperationKey]) ->
         same_steps = [step.id for step in old_steps] == [step.id for step in waiting]
         if not (
             same_steps
+            and _routing_no_freer(job, old)
             and all(
                 _step_no_freer(new, was, unfinished) and _released_no_sooner(new, was, shop.now)
                 for new, was in zip(waiting, old_steps, strict=True)
             )
             and _released_no_sooner(job, old, shop.now)
-            and _matters_as_much(job, old, plan, ends.get((job.id, job.operations[-1].id)), horizon)
+            and _matters_as_much(job, old, plan, _end(job, ends), horizon)
         ):
             return False
     return True
@@ -115,11 +123,55 @@ def _jobs_no_freer(shop: Shop, plan: Plan, started: Collection[OperationKey]) ->
 
 def _step_no_freer(new: Operation, old: Operation, unfinished: Collection[str]) -> bool:
     return (
-        all(name in old.durations and ticks >= old.durations[name] for name, ticks in new.durations.items())
+        _no_shorter(new.durations, old.durations)
+        and all(_by_no_freer((new.by or {}).get(name), (old.by or {}).get(name)) for name in new.durations)
+        and _same_needs(new, old)
+        and new.setup == old.setup
         and new.family == old.family
         and new.interruptible <= old.interruptible
         and all(job in new.after or job not in unfinished for job in old.after)
     )
+
+
+def _no_shorter(new: Mapping[str, int], old: Mapping[str, int]) -> bool:
+    return all(name in old and ticks >= old[name] for name, ticks in new.items())
+
+
+def _by_no_freer(new: Mapping[str, int] | None, old: Mapping[str, int] | None) -> bool:
+    """Without an entry of its own, a resource would fall back on its group's."""
+    return new == old or bool(new and old and new.keys() == old.keys() and _no_shorter(new, old))
+
+
+def _same_needs(new: Operation | Machine, old: Operation | PlannedMachine) -> bool:
+    """More needs would leave the plan invalid in any case."""
+    return (
+        Counter(new.needs) == Counter(old.needs)
+        and (new.setup_needs is None) == (old.setup_needs is None)
+        and Counter(new.setup_needs or ()) == Counter(old.setup_needs or ())
+    )
+
+
+def _end(job: Job, ends: Mapping[OperationKey, int]) -> int | None:
+    keys = [(job.id, step.id) for step in job.operations]
+    return max(ends[key] for key in keys) if all(key in ends for key in keys) else None
+
+
+def _routing_no_freer(new: Job, old: PlannedJob) -> bool:
+    if all(step.follows is None for step in (*new.operations, *old.operations)):
+        return True
+    now, then = Routing(new.operations), Routing(old.operations)
+    return all(
+        {name for name in then.before.get(step, ()) if name in now.before} <= {*earlier}
+        for step, earlier in now.before.items()
+    )
+
+
+def _same_lots(new: Job, old: PlannedJob) -> bool:
+    def lots(step: Operation) -> object:
+        return step.quantity, step.transfer_quantity, step.fixed_durations
+
+    then = {step.id: lots(step) for step in old.operations}
+    return all(lots(step) == then[step.id] for step in new.operations if step.id in then)
 
 
 def _lags_no_shorter(new: Job, old: PlannedJob) -> bool:
@@ -144,24 +196,42 @@ def _matters_as_much(new: Job, old: PlannedJob, plan: Plan, end: int | None, hor
     return new_due <= old_due and (new.weight >= old.weight or old_due == horizon)
 
 
-def _machines_no_freer(shop: Shop, plan: Plan, started: Collection[OperationKey]) -> bool:
-    waiting = (step for job in shop.jobs for step in job.operations if (job.id, step.id) not in started)
+def _machines_and_resources_no_freer(shop: Shop, plan: Plan, started: Collection[OperationKey]) -> bool:
+    """Of those that waiting work could use."""
+    waiting = [step for job in shop.jobs for step in job.operations if (job.id, step.id) not in started]
     usable = {name for step in waiting for name in step.durations}
-    before = {machine.id: machine for machine in plan.machines}
+    machines = [machine for machine in shop.all_machines if machine.id in usable]
+    users: list[Operation | Machine] = [*waiting, *machines]
+    wanted = {name for each in users for name in (*each.needs, *(each.setup_needs or ()))}
+    wanted |= {name for step in waiting for by in (step.by or {}).values() for name in by}
+    old_machines, old_resources = (
+        {old.id: old for old in plan.machines},
+        {old.id: old for old in plan.resources},
+    )
     window = shop.now, _horizon(plan, shop.now)
     return all(
-        machine.id in before and _machine_no_freer(machine, before[machine.id], window)
-        for machine in shop.all_machines
-        if machine.id in usable
+        (old := old_machines.get(machine.id)) is not None
+        and setup_digest(machine) == old.setup_digest
+        and machine.efficiency <= old.efficiency
+        and _same_needs(machine, old)
+        and _no_more_available(machine, old, window)
+        for machine in machines
+    ) and all(
+        (was := old_resources.get(resource.id)) is not None
+        and wanted & {*resource.groups} == wanted & {*was.groups}
+        and _no_more_available(resource, was, window)
+        for resource in shop.resources
+        if wanted & {resource.id, *resource.groups}
     )
 
 
-def _machine_no_freer(new: Machine, old: PlannedMachine, window: Span) -> bool:
+def _no_more_available(new: Machine | Resource, old: PlannedMachine | PlannedResource, window: Span) -> bool:
+    if old.capacity is not None and (new.capacity is None or new.capacity > old.capacity):
+        return False
     start, end = window
     closed = [*OpenTime.of(new).off_shift(start, end), *OpenTime.of(new).down(start, end)]
     were_closed = [
         *old.closed,
         *((down.start, end if down.end is None else down.end) for down in old.downtime),
     ]
-    were_open = gaps(were_closed, start, end)
-    return setup_digest(new) == old.setup_digest and not gaps([*closed, *were_open], start, end)
+    return not gaps([*closed, *gaps(were_closed, start, end)], start, end)

@@ -92,7 +92,7 @@ def shown_window(schedule: Schedule, now: int) -> Span:
 
 
 def setup_digest(machine: Machine) -> str:
-    if not machine.setups and not machine.default_setup:
+    if not machine.setups and not machine.default_setup and machine.family is None:
         return ""
     rules = machine.family, machine.default_setup, sorted(machine.setups.items())
     return hashlib.blake2b(ascii(rules).encode(), digest_size=8).hexdigest()

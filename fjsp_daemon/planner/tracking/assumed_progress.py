@@ -1,45 +1,13 @@
 """Assumed tracking: how far the last plan can have been followed, given all that is known by now."""
 
-from bisect import bisect_right
-from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping
-from itertools import accumulate
 
+from fjsp_daemon.planner.needs import has_setup_needs
 from fjsp_daemon.planner.previous_plan import Placed, PreviousPlan, has_started
-from fjsp_daemon.planner.shop_index import ShopIndex, name_some
+from fjsp_daemon.planner.routing import hands_on_lots
+from fjsp_daemon.planner.shop_index import ShopIndex, longest_setup, name_some
+from fjsp_daemon.planner.tracking.bookings import NOT_YET, Bookings, end_of
 from fjsp_solver import MAX_TICKS, OperationKey, Progress
-
-NOT_YET = MAX_TICKS
-"""Stands for the end of work that is not done."""
-
-
-def _end(fact: Progress) -> int:
-    return NOT_YET if fact.end is None else fact.end
-
-
-class _Bookings:
-    """The reported work on one machine."""
-
-    def __init__(self, facts: Iterable[Progress]) -> None:
-        ordered = sorted(facts, key=lambda fact: fact.start)
-        self._starts = [fact.start for fact in ordered]
-        self._ends = list(accumulate(map(_end, ordered), max))
-
-    def busy_until(self, instant: int) -> int:
-        """The end of the work that had begun by this instant."""
-        begun = bisect_right(self._starts, instant)
-        return self._ends[begun - 1] if begun else -MAX_TICKS
-
-    def next_start(self, instant: int) -> int:
-        begun = bisect_right(self._starts, instant)
-        return self._starts[begun] if begun < len(self._starts) else NOT_YET
-
-
-def _by_machine(facts: Iterable[Progress]) -> defaultdict[str, _Bookings]:
-    by_machine = defaultdict(list)
-    for fact in facts:
-        by_machine[fact.machine].append(fact)
-    return defaultdict(lambda: _Bookings(()), {name: _Bookings(on) for name, on in by_machine.items()})
 
 
 class AssumedProgress:
@@ -67,14 +35,18 @@ class AssumedProgress:
         self.facts: list[Progress] = []
         self._held_up: list[OperationKey] = []
         self._cut_short: list[OperationKey] = []
-        self._free_at: dict[str, int] = {}
-        self._news = _by_machine(fact for key, fact in reported.items() if key not in known_running)
-        self._bookings = _by_machine(
-            fact for key, fact in reported.items() if key not in known_running or key in last.placed
+        self._reported = reported
+        self._starts = {key: fact.start for key, fact in reported.items() if fact.status != "setup"}
+        self._followed = Bookings(index)
+        self._news = Bookings(index, (fact for key, fact in reported.items() if key not in known_running))
+        self._bookings = Bookings(
+            index, (fact for key, fact in reported.items() if key not in known_running or key in last.placed)
         )
         self._late = dict.fromkeys(reported_open, NOT_YET)
         self._late |= {
-            key: _end(fact) for key, fact in reported.items() if key in rows and _end(fact) > rows[key].end
+            key: end_of(fact)
+            for key, fact in reported.items()
+            if key in rows and end_of(fact) > rows[key].end
         }
         for row in [row for row in rows.values() if row.key not in reported and row.key not in self._late]:
             self._follow(row)
@@ -84,7 +56,7 @@ class AssumedProgress:
         texts = (
             (
                 self._held_up,
-                "Taken as not started, because a breakdown or reported progress stood in the way",
+                "Taken as not started, because a breakdown, an absence or reported progress stood in the way",
             ),
             (
                 self._cut_short,
@@ -108,67 +80,119 @@ class AssumedProgress:
 
     def _could_start(self, row: Placed) -> bool:
         # Work that takes no time can go just ahead of other work that starts at the same instant.
-        bookings = self._news if has_started(row) else self._bookings
-        booked = bookings[row.machine].busy_until(min(row.start, row.end - 1))
-        ready = max(booked, self._free_at.get(row.machine, -MAX_TICKS), self._material_ready(row))
+        instant, material = min(row.start, row.end - 1), self._material_ready(row)
         if has_started(row):
             # What was shown as started gives way only to work that is still not done.
-            return ready < NOT_YET
-        open_time = self._index.open_time(row.machine)
-        return ready <= row.start and not open_time.down(row.start, min(row.start + 1, row.end))
+            return max(self._news.free_at([row.machine], instant, self._followed), material) < NOT_YET
+        free = self._bookings.free_at([row.machine, *row.resources], instant, self._followed)
+        stopped = self._index.open_time(row.machine, row.resources).down(
+            row.start, min(row.start + 1, row.end)
+        )
+        return max(free, material) <= row.start and not stopped and not self._setter_was_away(row)
+
+    def _setter_was_away(self, row: Placed) -> bool:
+        """By downtime that the last plan did not know of."""
+        if row.setup_start is None or not row.setup_resources:
+            return False
+        holders = self._index.holders(row.machine, row.setup_resources)
+        known, time = self._last.open_time(holders), self._index.open_time(row.machine, row.setup_resources)
+        if known is None or not (news := [down for down in time.downtime if down not in known.downtime]):
+            return False
+        ticks = min(known.between(row.setup_start, row.start), self._longest_setup(row))
+        end = known.end_of(row.setup_start, ticks) or row.start
+        if row.start >= self._now:  # It may pause and go on.
+            end = row.setup_start + 1
+        return any(down.start < end and (down.end is None or down.end > row.setup_start) for down in news)
+
+    def _longest_setup(self, row: Placed) -> int:
+        return longest_setup(self._index.operations[row.key], self._index.machine(row.machine))
 
     def _material_ready(self, row: Placed) -> int:
         """Only work that is later than planned counts: a changed routing does not rewrite the past."""
-        late = (key for key in self._index.predecessors(row.key) if key in self._late)
-        return max((self._late[key] + self._index.operations[key].lag for key in late), default=-MAX_TICKS)
+        late = (
+            key
+            for key in self._index.predecessors(row.key)
+            if key in self._late
+            and not (self._index.overlaps(key, row.key) and self._starts.get(key, NOT_YET) <= row.start)
+        )
+        return self._cleared(late)
+
+    def _cleared(self, late: Iterable[OperationKey]) -> int:
+        ends = (self._late[key] + self._index.operations[key].lag for key in late)
+        return min(max(ends, default=-MAX_TICKS), NOT_YET)
 
     def _follow_work(self, row: Placed) -> None:
         end = row.end if row.status == "done" else self._end_of(row)
         if (end == NOT_YET and row.end <= self._now) or row.end < end < NOT_YET:
             self._late[row.key] = end
-        self._free_at[row.machine] = max(end, self._free_at.get(row.machine, end))
-        if end < NOT_YET:
-            fact = Progress(*row.key, "done", row.machine, row.start, end=end, setup_start=row.setup_start)
-        else:
-            left = self._remaining(row)
-            fact = Progress(
-                *row.key, "running", row.machine, row.start, remaining=left, setup_start=row.setup_start
-            )
-        self.facts.append(fact)
+        self._starts[row.key] = row.start
+        self._followed.add(row.machine, row.resources, row.start, end)
+        self.facts.append(row.as_fact(end) if end < NOT_YET else row.as_fact(None, self._remaining(row)))
 
     def _end_of(self, row: Placed) -> int:
         end = row.end if row.end <= self._now else NOT_YET
-        open_time = self._index.open_time(row.machine)
+        open_time = self._index.open_time(row.machine, row.resources)
         if end < NOT_YET and open_time.down(row.start, row.end):
             # The routing's time may have been edited since the work was done.
-            planned = self._last.open_time(self._index.machine(row.machine))
-            work = (
-                planned.between(row.start, row.end) if planned else self._index.duration(row.key, row.machine)
-            )
+            planned = self._last.open_time(self._index.holders(row.machine, row.resources))
+            if planned:
+                work = planned.between(row.start, row.end)
+            else:
+                work = self._index.duration(row.key, row.machine, row.resources)
             finish = open_time.end_of(row.start, work, self._now)
             end = NOT_YET if finish is None else max(finish, end)
-        taken_over = self._bookings[row.machine].next_start(row.start)
-        taken_over = min(taken_over, self._done_by.get(row.key, NOT_YET))
-        if taken_over < end and taken_over <= self._now:
+        feeding = (key for key in self._index.predecessors(row.key) if self._index.overlaps(key, row.key))
+        if (last_lot := self._cleared(key for key in feeding if key in self._late)) > end:
+            end = last_lot if last_lot <= self._now else NOT_YET
+        if (taken_over := self._taken_over(row)) < end and taken_over <= self._now:
             self._cut_short.append(row.key)
             return taken_over
         return end
 
+    def _taken_over(self, row: Placed) -> int:
+        """When reported work shows that it must have ended."""
+        alone = self._index.capacity(row.machine) == 1
+        by_machine = self._bookings.next_start(row.machine, row.start) if alone else NOT_YET
+        if row.key not in self._done_by or not hands_on_lots(self._index.operations[row.key]):
+            return min(by_machine, self._done_by.get(row.key, NOT_YET))
+        job, step = row.key
+        later = (self._reported.get((job, name)) for name in self._index.routing(job).descendants(step))
+        return min([by_machine, *(max(end_of(fact), row.start) for fact in later if fact)])
+
     def _remaining(self, row: Placed) -> int | None:
-        """Where the routing no longer gives a time on this machine, the plan's time is kept."""
-        if (
-            row.machine in self._index.operations[row.key].durations
-            or row.machine not in self._index.machines
-        ):
+        """Where the routing does not tell its time on this machine, the plan's time is kept."""
+        index, step = self._index, self._index.operations[row.key]
+        times = index.needs.given_times(step, index.machine(row.machine), row.resources)
+        if (row.machine in step.durations and len(times) == 1) or row.machine not in index.machines:
             return None
-        return self._index.open_time(row.machine).between(self._now, row.end)
+        known = self._last.open_time(index.holders(row.machine, row.resources)) if len(times) > 1 else None
+        return (known or index.open_time(row.machine, row.resources)).between(self._now, row.end)
 
     def _follow_setup(self, row: Placed) -> None:
-        if row.setup_start is None or row.setup_start >= self._now or row.machine not in self._index.machines:
+        index = self._index
+        if row.setup_start is None or row.setup_start >= self._now or row.machine not in index.machines:
             return
-        free_at = max(
-            self._free_at.get(row.machine, -MAX_TICKS), self._bookings[row.machine].busy_until(self._now)
-        )
-        if free_at <= row.setup_start and row.machine in self._index.operations[row.key].durations:
-            self._free_at[row.machine] = NOT_YET
-            self.facts.append(Progress(*row.key, "setup", row.machine, row.setup_start))
+        step = index.operations[row.key]
+        resources = () if has_setup_needs(step, index.machine(row.machine)) else row.resources
+        if (
+            row.machine in step.durations
+            and all(self._was_free(name, row.setup_start) for name in (row.machine, *resources))
+            and not self._setter_was_away(row)
+        ):
+            self._followed.add(row.machine, resources, row.start, NOT_YET)
+            self.facts.append(
+                Progress(
+                    *row.key,
+                    "setup",
+                    row.machine,
+                    row.setup_start,
+                    resources=resources,
+                    setup_resources=row.setup_resources,
+                    place=row.place,
+                )
+            )
+
+    def _was_free(self, name: str, since: int) -> bool:
+        """Of several places or units, the others may well have been busy since."""
+        free = self._bookings.free_at([name], self._now, self._followed)
+        return free <= (since if self._index.capacity(name) == 1 else self._now)

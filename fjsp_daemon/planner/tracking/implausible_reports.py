@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 
-from fjsp_daemon.planner.shop_index import ShopIndex, name_some
+from fjsp_daemon.planner.shop_index import ShopIndex, longest_setup, name_some
 from fjsp_daemon.planner.tracking.incomplete_reports import key_of
 from fjsp_daemon.shop_state import ShopState
 from fjsp_solver import Progress
@@ -48,12 +48,12 @@ def implausible_reports(
 
 
 def _overruns(fact: Progress, state: ShopState, index: ShopIndex, now: int) -> bool:
-    since, work = fact.start, index.duration(key_of(fact), fact.machine)
+    since, work = fact.start, index.duration(key_of(fact), fact.machine, fact.resources)
     if fact.status == "setup":
-        machine = index.machine(fact.machine)
-        work = max([machine.default_setup, *machine.setups.values()])
+        work = longest_setup(index.operations[key_of(fact)], index.machine(fact.machine))
     short, long = map(state.timescale.ticks, (SHORT_OVERRUN_SECONDS, LONG_OVERRUN_SECONDS))
     usual = min(max(work // 2, short), long)
     if fact.remaining is not None:
         since, work = max(since, now if fact.reported_at is None else fact.reported_at), fact.remaining
-    return index.open_time(fact.machine).end_of(since, work + usual + 1, now) is not None
+    held = fact.setup_resources if fact.status == "setup" else fact.resources
+    return index.open_time(fact.machine, held).end_of(since, work + usual + 1, now) is not None

@@ -54,6 +54,7 @@ class ReportCompleter:
         if start is None:
             start = self._start(report, machine, row, said_at if end is None else end)
         planned = row.setup_start if row is not None and row.start == start else None
+        setters = row.setup_resources if row is not None and planned is not None else ()
         return Progress(
             *key_of(report),
             "running" if end is None else "done",
@@ -102,25 +103,29 @@ class ReportCompleter:
             return row.end
         if report.start is None:
             return said_at
-        work = self._index.duration(key_of(report), machine)
-        end = self._index.open_time(machine).end_of(report.start, work, said_at)
+        work = self._index.duration(key_of(report), machine, report.resources)
+        end = self._index.open_time(machine, report.resources).end_of(report.start, work, said_at)
         return max(report.start, said_at) if end is None else end
 
     def _start(self, report: ProgressReport, machine: str, row: Placed | None, latest: int) -> int:
         if row is not None and row.start <= latest and has_started(row):
             return row.start
         key = key_of(report)
-        work = self._index.duration(key, machine)
+        work, time = (
+            self._index.duration(key, machine, report.resources),
+            self._index.open_time(machine, report.resources),
+        )
         if row is not None and row.start < latest and self._followed:
             start = row.start
         elif report.status == "done":
-            start = self._index.open_time(machine).start_of(latest, work)
+            start = time.start_of(latest, work)
         elif report.remaining is not None:
-            start = self._index.open_time(machine).start_of(latest, max(work - report.remaining, 0))
+            start = time.start_of(latest, max(work - report.remaining, 0))
         else:
             start = latest
         # A guess should not contradict what is known: the work before it, in its job and on its machine.
-        ends = self._machine_ends[machine]
+        ends = self._machine_ends[machine] if self._index.capacity(machine) == 1 else []
         earlier = bisect_right(ends, latest - 1 if report.status == "done" else latest)
-        known = [self._ends[before] for before in self._index.predecessors(key) if before in self._ends]
+        awaited = (other for other in self._index.predecessors(key) if not self._index.overlaps(other, key))
+        known = [self._ends[other] for other in awaited if other in self._ends]
         return min(max(start, self._first_tick, *known, *ends[max(earlier - 1, 0) : earlier]), latest)

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 
 from fjsp_daemon.planner.previous_plan import PreviousPlan
+from fjsp_daemon.planner.routing import hands_on_lots
 from fjsp_daemon.planner.shop_index import ShopIndex
 from fjsp_solver import Job, OperationKey, Progress
 
@@ -24,18 +25,22 @@ def missed_ends(
     latest_start = {fact.machine: fact.start for fact in by_start if fact.start <= now}
     for job in (job for job in jobs if job.id in running):
         steps = [(step, facts[job.id, step.id]) for step in job.operations if (job.id, step.id) in facts]
-        for place, (step, fact) in enumerate(steps):
-            later = [f for _, f in steps[place + 1 :] if f.status != "setup" and fact.start < f.start <= now]
-            if fact.status != "running" or not later:
+        for step, fact in steps:
+            if fact.status != "running":
                 continue
-            gone_on = min(other.start for other in later)
+            after = (facts.get((job.id, name)) for name in index.routing(job.id).descendants(step.id))
+            later = [f for f in after if f and f.status != "setup" and fact.start < f.start <= now]
+            signs = [other.end if hands_on_lots(step) else other.start for other in later]
+            if (gone_on := min((sign for sign in signs if sign is not None), default=None)) is None:
+                continue
             said_at = now if fact.reported_at is None else fact.reported_at
             if fact.remaining is not None and said_at >= gone_on:
                 continue
             row = last.placed.get((job.id, step.id))
             shown = row if row and row.status == "done" and row.start == fact.start else None
             end = shown.end if shown else _expected_end(fact, index, said_at, now)
-            proven = latest_start[fact.machine] > fact.start or any(f.status == "done" for f in later)
+            proven = index.capacity(fact.machine) == 1 and latest_start[fact.machine] > fact.start
+            proven |= any(f.status == "done" for f in later)
             if end is not None and (proven or (shown and said_at <= last.now)):
                 end = end if shown else max(fact.start, min(end, gone_on - step.lag))
                 yield replace(fact, status="done", end=end, remaining=None)
@@ -43,7 +48,7 @@ def missed_ends(
 
 def _expected_end(fact: Progress, index: ShopIndex, said_at: int, now: int) -> int | None:
     """None if that is still to come."""
-    since, work = fact.start, index.duration((fact.job, fact.operation), fact.machine)
+    since, work = fact.start, index.duration((fact.job, fact.operation), fact.machine, fact.resources)
     if fact.remaining is not None:
         since, work = max(since, said_at), fact.remaining
-    return index.open_time(fact.machine).end_of(since, work, now)
+    return index.open_time(fact.machine, fact.resources).end_of(since, work, now)

@@ -6,9 +6,10 @@ from dataclasses import replace
 
 from fjsp_daemon.plan import AddedStep, Rework
 from fjsp_daemon.planner.previous_plan import PreviousPlan, has_started
+from fjsp_daemon.planner.shop_index import ShopIndex
 from fjsp_daemon.planner.tracking.incomplete_reports import ReportCompleter
 from fjsp_daemon.shop_state import ProgressReport
-from fjsp_solver import Job, OperationKey, Progress
+from fjsp_solver import MAX_TICKS, Job, OperationKey, Progress
 
 
 def added_steps(jobs: Iterable[Job], last: PreviousPlan, now: int) -> tuple[AddedStep, ...]:
@@ -27,7 +28,7 @@ class MissedReports:
 
     def __init__(
         self,
-        jobs: Iterable[Job],
+        index: ShopIndex,
         starts: Mapping[OperationKey, int],
         reported: Collection[OperationKey],
         last: PreviousPlan,
@@ -43,33 +44,35 @@ class MissedReports:
         for row in last.rows:
             self._listed[row.job].add(row.operation)
         begun = {job for job, _ in starts}
-        self._jobs = [job for job in jobs if job.id in begun]
-        for job in self._jobs:
-            later: list[OperationKey] = []
-            for step in reversed(job.operations):
-                if (key := (job.id, step.id)) in starts:
-                    later.append(key)
-                elif key not in reported and (proof := [o for o in later if not self._came_after(key, o)]):
+        self._routings = {job: index.routing(job) for job in index.jobs if job in begun}
+        for job, routing in self._routings.items():
+            later: dict[str, dict[OperationKey, None]] = {}
+            for step in reversed(routing.steps):
+                key = job, step.id
+                started = later[step.id] = {o: None for name in routing.after[step.id] for o in later[name]}
+                if key in starts:
+                    started[key] = None
+                elif key not in reported and (proof := [o for o in started if not self._came_after(key, o)]):
                     self.done_by[key] = min(starts[other] for other in proof)
 
     def guessed(
         self, completer: ReportCompleter, known: Mapping[OperationKey, Progress]
     ) -> Iterator[Progress]:
-        """The missed steps that are not `known`, each done in time for the next."""
-        for job in self._jobs:
-            next_start = None
-            for step in reversed(job.operations):
-                key = job.id, step.id
+        """The missed steps that are not `known`, each done in time for those that follow it."""
+        for job, routing in self._routings.items():
+            starts: dict[str, int] = {}
+            for step in reversed(routing.steps):
+                key = job, step.id
                 fact = known.get(key)
+                starts[step.id] = min((starts[name] for name in routing.after[step.id]), default=MAX_TICKS)
                 if key in self.done_by and (fact is None or fact.status == "setup"):
-                    latest = self.done_by[key] if next_start is None else min(self.done_by[key], next_start)
-                    by = completer.in_the_past(latest - step.lag)
+                    by = completer.in_the_past(min(self.done_by[key], starts[step.id]) - step.lag)
                     fact = completer.complete(
-                        ProgressReport(job=job.id, operation=step.id, status="done", reported_at=by)
+                        ProgressReport(job=job, operation=step.id, status="done", reported_at=by)
                     )
                     yield replace(fact, reported_at=None)
                 if fact is not None and key in self.done_by:
-                    next_start = fact.start
+                    starts[step.id] = fact.start
 
     def _came_after(self, key: OperationKey, later: OperationKey) -> bool:
         pair = Rework(job=key[0], operation=key[1], after=later[1])

@@ -1,4 +1,4 @@
-"""A changed calendar holds from now on. Before now, a machine was open when the last plan had it open."""
+"""A changed calendar holds from now on. Before now, all was open just when the last plan had it open."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -7,7 +7,7 @@ from fjsp_daemon.plan import Plan
 from fjsp_daemon.planner.replanning.shop_record import shown_window
 from fjsp_daemon.time.open_time import OpenTime
 from fjsp_daemon.time.spans import gaps
-from fjsp_solver import Calendar, Shop, Span
+from fjsp_solver import Calendar, Machine, Resource, Shop, Span
 
 
 @dataclass(frozen=True, slots=True)
@@ -39,15 +39,20 @@ def with_past_shifts(shop: Shop, last: Plan | None, now: int) -> Shop:
         return shop
     since, until = shown_window(last.operations, last.now)
     past = since, max(since, min(until, now))
-    recorded = {machine.id: machine.closed for machine in last.machines}
+    recorded = {old.id: old.closed for old in last.machines} | {old.id: old.closed for old in last.resources}
     calendars: dict[tuple[Calendar | None, tuple[Span, ...]], Calendar | None] = {}
-    machines = []
-    for machine in shop.machines:
-        if machine.id in recorded:
-            kind = machine.calendar, recorded[machine.id]
-            if kind not in calendars:  # Machines share calendars.
-                same = gaps(OpenTime.of(machine).off_shift(*past), *past) == gaps(kind[1], *past)
-                calendars[kind] = machine.calendar if same else _Spliced(machine.calendar, past, kind[1])
-            machine = replace(machine, calendar=calendars[kind])
-        machines.append(machine)
-    return replace(shop, machines=tuple(machines))
+
+    def calendar_of(owner: Machine | Resource) -> Calendar | None:
+        if owner.id not in recorded:
+            return owner.calendar
+        kind = owner.calendar, recorded[owner.id]
+        if kind not in calendars:  # They share calendars.
+            same = gaps(OpenTime.of(owner).off_shift(*past), *past) == gaps(kind[1], *past)
+            calendars[kind] = owner.calendar if same else _Spliced(owner.calendar, past, kind[1])
+        return calendars[kind]
+
+    return replace(
+        shop,
+        machines=tuple(replace(machine, calendar=calendar_of(machine)) for machine in shop.machines),
+        resources=tuple(replace(resource, calendar=calendar_of(resource)) for resource in shop.resources),
+    )

@@ -1,6 +1,6 @@
 """What has happened in the shop by now, from its reports and its last plan."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -12,6 +12,7 @@ from fjsp_daemon.planner.tracking.implausible_reports import implausible_reports
 from fjsp_daemon.planner.tracking.incomplete_reports import ReportCompleter, key_of
 from fjsp_daemon.planner.tracking.missed_ends import missed_ends
 from fjsp_daemon.planner.tracking.missed_reports import MissedReports
+from fjsp_daemon.planner.tracking.occupancy import absent_at_work, with_places, without_double_use
 from fjsp_daemon.shop_state import ProgressReport, ShopState
 from fjsp_solver import OperationKey, Progress, ScheduledOperation
 
@@ -20,14 +21,14 @@ WITHDRAWN_ROWS_KEPT = 5000
 
 
 class Tracked(NamedTuple):
-    progress: list[Progress]
+    progress: Sequence[Progress]
     warnings: list[str]
     """The most urgent first."""
     guesses: tuple[Progress, ...]
     missed: Collection[OperationKey]
     """Done work that was never reported as done."""
     rework: tuple[Rework, ...]
-    reported_setups: list[Progress]
+    reported_setups: Collection[OperationKey]
 
 
 def track(state: ShopState, index: ShopIndex, last: PreviousPlan, now: int) -> Tracked:
@@ -43,8 +44,8 @@ def track(state: ShopState, index: ShopIndex, last: PreviousPlan, now: int) -> T
     guesses = tuple(facts[key_of(r)] for r in begun if r.status != "done" and None in (r.machine, r.start))
     ended = {key_of(fact): fact for fact in missed_ends(state.shop.jobs, index, facts, last, now)}
     facts |= ended
-    missed = missed_reports(state, facts, last, now)
-    setups = _latest_setups([fact for key, fact in facts.items() if key not in missed.done_by])
+    missed = missed_reports(state, index, facts, last, now)
+    setups = _latest_setups([fact for key, fact in facts.items() if key not in missed.done_by], index)
     facts = {key: fact for key, fact in facts.items() if fact.status != "setup" or fact in setups}
     warnings = list(implausible_reports(state, index, facts.values(), now))
     if assumed:
@@ -62,11 +63,13 @@ def track(state: ShopState, index: ShopIndex, last: PreviousPlan, now: int) -> T
     warnings += _missed_ends([key_of(report) for report in recent if key_of(report) in ended])
     warnings += completer.warnings(recent)
     inferred = missed.done_by.keys() | ended.keys()
-    return Tracked([*facts.values()], warnings, guesses, inferred, tuple(missed.rework), setups)
+    progress = with_places(without_double_use([*facts.values()], begun, index), rows.values(), index)
+    warnings[:0] = absent_at_work(state, index, progress, now)
+    return Tracked(progress, warnings, guesses, inferred, tuple(missed.rework), {*map(key_of, setups)})
 
 
 def missed_reports(
-    state: ShopState, facts: Mapping[OperationKey, Progress], last: PreviousPlan, now: int
+    state: ShopState, index: ShopIndex, facts: Mapping[OperationKey, Progress], last: PreviousPlan, now: int
 ) -> MissedReports:
     starts = {key: fact.start for key, fact in facts.items() if fact.status != "setup"}
     for report in state.progress:
@@ -74,13 +77,14 @@ def missed_reports(
             known = (part.start, starts.get(key_of(report)), report.reported_at, now)
             starts[key_of(report)] = next(instant for instant in known if instant is not None)
     reported = {key_of(report) for report in state.progress if report.status != "setup"}
-    return MissedReports(state.shop.jobs, starts, reported, last)
+    return MissedReports(index, starts, reported, last)
 
 
-def _latest_setups(facts: list[Progress]) -> list[Progress]:
-    """A setup is over once anything else has begun on its machine."""
+def _latest_setups(facts: list[Progress], index: ShopIndex) -> list[Progress]:
+    """A setup is over once anything else has begun on its machine, unless that has room for both."""
     latest = {
-        fact.machine: fact for fact in sorted(facts, key=lambda fact: (fact.start, fact.status == "setup"))
+        fact.machine if index.capacity(fact.machine) == 1 else key_of(fact): fact
+        for fact in sorted(facts, key=lambda fact: (fact.start, fact.status == "setup"))
     }
     return [fact for fact in latest.values() if fact.status == "setup"]
 
@@ -111,8 +115,7 @@ def withdrawn_rows(
     for row in last.placed.values():
         if row.key not in index.operations and (has_started(row) or (assumed and row.start < now)):
             done = row.status == "done" or (assumed and row.end <= now)
-            times = row.start, row.end, row.setup_start
-            rows.append(ScheduledOperation(*row.key, row.machine, *times, "done" if done else "running"))
+            rows.append(ScheduledOperation(*row.key, *row._replace(status="done" if done else "running")[1:]))
     return tuple(rows[-WITHDRAWN_ROWS_KEPT:])
 
 
@@ -122,11 +125,15 @@ def _known_rows(index: ShopIndex, last: PreviousPlan, now: int) -> Mapping[Opera
     back = placed_rows([row for row in last.carry_over.withdrawn if row.key in index.operations]).values()
     # Work that was withdrawn half done starts over if its machine has gone on to something else.
     begun = {
-        row.machine: row.start if row.setup_start is None else row.setup_start
+        (row.machine, row.place): row.start if row.setup_start is None else row.setup_start
         for row in rows
-        if _begun(row, now)
+        if _begun(row, now) and index.capacity(row.machine) is not None
     }
-    rows += [row for row in back if row.status == "done" or begun.get(row.machine, row.start) <= row.start]
+    rows += [
+        row
+        for row in back
+        if row.status == "done" or begun.get((row.machine, row.place), row.start) <= row.start
+    ]
     return {row.key: row for row in sorted(rows, key=lambda row: row.start)}
 
 
@@ -178,7 +185,7 @@ def _has_run_out(report: ProgressReport, row: Placed, index: ShopIndex, now: int
     if report.remaining is None or row.end > now:
         return False
     since = row.start if report.reported_at is None else report.reported_at
-    return index.open_time(row.machine).end_of(since, report.remaining, row.end) is not None
+    return index.open_time(row.machine, row.resources).end_of(since, report.remaining, row.end) is not None
 
 
 def _unreported(

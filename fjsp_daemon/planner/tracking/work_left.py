@@ -1,13 +1,13 @@
 """How much is left of work that was paused, or whose finished pieces are reported."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from fjsp_daemon.planner.previous_plan import PreviousPlan
-from fjsp_daemon.planner.shop_index import ShopIndex, with_steps
+from fjsp_daemon.planner.shop_index import ShopIndex, with_steps, work_time
 from fjsp_daemon.planner.tracking.incomplete_reports import key_of, likeliest_machine
 from fjsp_daemon.shop_state import PartLeft, ProgressReport, ShopState
-from fjsp_solver import Operation
+from fjsp_solver import Machine, Operation
 
 
 def with_work_left(state: ShopState, last: PreviousPlan) -> ShopState:
@@ -19,12 +19,15 @@ def with_work_left(state: ShopState, last: PreviousPlan) -> ShopState:
     for report in state.progress:
         key = key_of(report)
         step = index.operations[key]
-        machine = report.machine or likeliest_machine(step, last.placed.get(key))
+        row, resources = last.placed.get(key), report.resources
+        machine = report.machine or likeliest_machine(step, row)
         if report.part is not None:
             part = _with_machine(report.part, earlier.get(key), machine)
-            step = steps[key] = replace(step, durations=_durations_left(step, part))
+            step = steps[key] = _step_left(step, part, index)
             report = replace(report, part=part)
-        reports.append(_with_remaining(report, step, machine))
+        if report.status == "running" and not report.resources and row and row.machine == machine:
+            resources = row.resources
+        reports.append(_with_remaining(report, step, index.machine(machine), resources, index))
     return replace(state, shop=with_steps(state.shop, steps), progress=tuple(reports))
 
 
@@ -35,27 +38,47 @@ def _with_machine(part: PartLeft, earlier: PartLeft | None, likeliest: str) -> P
     return replace(part, machine=part.machine or likeliest)
 
 
-def _durations_left(step: Operation, part: PartLeft) -> Mapping[str, int]:
-    if part.remaining is None:
-        return step.durations if part.pieces_left is None else dict(part.pieces_left)
-    whole = _time_on(step.durations, part.machine)
-    return {
-        name: -(-part.remaining * ticks // whole) if whole else part.remaining
-        for name, ticks in step.durations.items()
+def _step_left(step: Operation, part: PartLeft, index: ShopIndex) -> Operation:
+    """`remaining` is real time, on the machine and with the resources that the work had."""
+    if part.remaining is None and part.pieces_left is None:
+        return step
+    machine, pieces_left = index.machine(part.machine or ""), dict(part.pieces_left or ())
+    whole = work_time(index.needs.given_times(step, machine, part.resources)[0], machine)
+
+    def left(ticks: int, name: str) -> int:
+        if part.remaining is not None:
+            return _share(ticks, part.remaining, whole)
+        return _share(ticks, pieces_left[name], step.durations[name])
+
+    by = step.by and {
+        name: {who: left(t, name) for who, t in times.items()} for name, times in step.by.items()
     }
+    durations = {name: left(ticks, name) for name, ticks in step.durations.items()}
+    return replace(step, durations=durations, by=by, fixed_durations=None)
 
 
-def _with_remaining(report: ProgressReport, step: Operation, machine: str) -> ProgressReport:
+def _with_remaining(
+    report: ProgressReport, step: Operation, machine: Machine, resources: Sequence[str], index: ShopIndex
+) -> ProgressReport:
     if report.status != "running" or report.remaining is not None:
         return report
+    given = index.needs.given_times(step, machine, resources)[0]
     if report.pieces_left is not None:
-        return replace(report, remaining=_time_on(dict(report.pieces_left), machine))
+        whole = index.operations[key_of(report)]
+        with_them = index.needs.given_times(whole, machine, resources)[0]
+        pieces_left = _time_on(dict(report.pieces_left), machine.id)
+        left = _share(with_them, pieces_left, _time_on(whole.durations, machine.id))
+        return replace(report, remaining=work_time(left, machine))
     paused_since = report.part.start if report.part else None
     if paused_since is not None and report.start is not None and report.start <= paused_since:
         # It gives the start from before the pause, so the part left counts from the report.
-        return replace(report, remaining=_time_on(step.durations, machine))
+        return replace(report, remaining=work_time(given, machine))
     return report
 
 
-def _time_on(times: Mapping[str, int], machine: str | None) -> int:
-    return times.get(machine or "", min(times.values()))
+def _share(ticks: int, part: int, whole: int) -> int:
+    return -(-ticks * part // whole) if whole else part
+
+
+def _time_on(times: Mapping[str, int], machine: str) -> int:
+    return times.get(machine, min(times.values()))
