@@ -17,13 +17,14 @@ def main() -> int:
     parser = argparse.ArgumentParser(prog="python -m benchmarks.sense", description=__doc__)
     parser.add_argument("--plans", type=int, default=5000, help="final plans to check")
     parser.add_argument("--seed", type=int, default=0, help="of the first shop; the next has one more")
+    parser.add_argument("--all-rules", action="store_true", help="with operators, tools, places and branches")
     options = parser.parse_args()
     plans, events, violations = Counter[bool](), Counter[str](), Counter[str]()
     seeds = count(options.seed)
     while plans[True] < options.plans:
         with TemporaryDirectory() as folder:
             seed, checker = next(seeds), Checker()
-            simulation = Simulation(seed, Path(folder))
+            simulation = Simulation(seed, Path(folder), all_rules=options.all_rules)
             for plan in simulation.plans():
                 plans[plan.final] += 1
                 for kind, text in checker.check(plan):

@@ -10,13 +10,14 @@ from benchmarks.sense.published import Published, Row
 from benchmarks.sense.shop_files import MINUTE, NEVER, Key
 from benchmarks.sense.waits import Waits
 
-KINDS = WAITS, LATE_JOB_HELD, FROZEN, PAST, ROUTING, UNANNOUNCED = (
+KINDS = WAITS, LATE_JOB_HELD, FROZEN, PAST, ROUTING, UNANNOUNCED, NEEDLESS = (
     "Work waits beyond `hold`",
     "A late job is held",
     "Work is frozen outside its window",
     "The past has changed",
     "A step is done twice, or skipped",
     "Work has gone unannounced",
+    "Work moves though only time has passed",
 )
 
 
@@ -30,6 +31,7 @@ class Checker:
 
     def __init__(self) -> None:
         self._last: Published | None = None
+        self._final: Published | None = None
         self._to_announce: list[tuple[str, bool]] = []
         self._left_machines: dict[Key, tuple[str, int, str]] = {}
         """Machine, time and family of work that may have left a machine set up, and has no row to show it."""
@@ -45,7 +47,10 @@ class Checker:
             waits = Waits(plan, self._families(plan))
             found |= {WAITS: waits.beyond_hold(), LATE_JOB_HELD: waits.of_late_jobs()}
             found[UNANNOUNCED] = _unannounced(plan, self._to_announce)
-            self._to_announce = []
+            found[NEEDLESS] = _needless(self._final, plan)
+            self._to_announce, self._final = [], plan
+        elif self._final and not _only_time_has_passed(self._final, plan):
+            self._final = None
         return [Violation(kind, text) for kind, texts in found.items() for text in texts]
 
     def _note_departures(self, last: Published, plan: Published) -> None:
@@ -62,8 +67,8 @@ class Checker:
             rows = [last.rows[key] for key in last.files.keys(job) if key in last.rows]
             if rows and job not in plan.files.cancelled and not last.finished(job):
                 untouched = not any(_reported(last, plan, row.key) for row in rows)
-                may_have_ended = assumed and rows[-1].end <= plan.now
-                under_way = any(row.started for row in rows) and rows[-1].status != "done"
+                may_have_ended = assumed and max(row.end for row in rows) <= plan.now
+                under_way = any(row.started for row in rows) and any(row.status != "done" for row in rows)
                 self._to_announce.append((job, under_way and untouched and not may_have_ended))
 
     def _families(self, plan: Published) -> dict[str, set[str]]:
@@ -89,8 +94,32 @@ def _frozen(last: Published, plan: Published) -> Iterator[str]:
             old = last.rows.get(row.key)
             if row.start >= window_end:
                 yield f"{row} starts {(row.start - window_end) / MINUTE:g} minutes after the window"
-            elif old is None or old.machine != row.machine or old.start > row.start:
+            elif (
+                old is None
+                or (old.machine, old.resources) != (row.machine, row.resources)
+                or old.start > row.start
+            ):
                 yield f"{row} is not where the last plan had it"
+
+
+def _only_time_has_passed(last: Published, plan: Published) -> bool:
+    """With assumed tracking, and no report of running work that could overrun."""
+    followed = plan.files.plant["tracking"] == "assumed" and _on_time(last, plan)
+    return followed and last.files == plan.files and plan.files.plant.get("stability") != "off"
+
+
+def _needless(last: Published | None, plan: Published) -> Iterator[str]:
+    if last is None or not _only_time_has_passed(last, plan):
+        return
+    for key, row in plan.rows.items():
+        old = last.rows[key]
+        if (old.machine, old.resources, old.start, old.end) != (
+            row.machine,
+            row.resources,
+            row.start,
+            row.end,
+        ):
+            yield f"{old} has become {row}, or has other times or resources"
 
 
 def _reported(last: Published, plan: Published, key: Key) -> bool:
@@ -135,11 +164,14 @@ def _on_time(last: Published, plan: Published) -> bool:
 
 def _running_work(last: Published, plan: Published, old: Row, row: Row) -> Iterator[str]:
     """It stays where it is, and has advanced by the shifts that held at the time."""
-    before, after = last.files.open_hours(old.machine), plan.files.open_hours(old.machine)
+    before, after = (each.files.open_hours(old.machine, old.resources) for each in (last, plan))
     if any(end == NEVER for _, end in after.downtime):
         return
     if not row.started or (row.machine, row.start) != (old.machine, old.start):
         yield f"{old} has become {row}, or has another start"
+    elif row.resources != old.resources:
+        if not any(_reported(last, plan, key) for key in plan.rows):
+            yield f"{row} has other resources, though nothing was reported"
     elif before.downtime == after.downtime and old.end > last.now:
         left = before.between(plan.now, old.end)
         edit = plan.files.work(row.key, row.machine) - last.files.work(row.key, row.machine)
@@ -153,15 +185,15 @@ def _routing(last: Published, plan: Published) -> Iterator[str]:
     """A missed report sends no part back, and rework stays until a step that waited for it has started."""
     assumed = plan.files.plant["tracking"] == "assumed"
     for job in plan.files.jobs:
-        keys = plan.files.keys(job)
-        for place, key in enumerate(keys):
+        for key in plan.files.keys(job):
+            onward = [key, *plan.files.descendants(key)]
             excused = key in plan.files.reports or key in plan.files.added_steps
-            if not (excused or plan.rows[key].started) and any(plan.rows[k].started for k in keys[place:]):
+            if not (excused or plan.rows[key].started) and any(plan.rows[k].started for k in onward):
                 yield f"{plan.rows[key]} is to be done, though a later step has started"
             old = last.rows.get(key)
             rework = key in plan.files.added_steps and key not in plan.files.reports
             if rework and old and not old.started and plan.rows[key].started:
-                waited = [k for k in keys[place:] if k not in last.rows or not last.rows[k].started]
+                waited = [k for k in onward if k not in last.rows or not last.rows[k].started]
                 if not (assumed and old.start < plan.now) and not any(
                     k in plan.files.reports for k in waited
                 ):

@@ -16,6 +16,8 @@ class Row(NamedTuple):
     start: int
     end: int
     status: str
+    resources: tuple[str, ...] = ()
+    setup_resources: tuple[str, ...] = ()
 
     @property
     def started(self) -> bool:
@@ -46,6 +48,8 @@ class Published:
                 instant(row["start"]) if row["start"] else NEVER,
                 instant(row["end"]) if row["end"] else NEVER,
                 row["status"],
+                tuple(row["resources"]),
+                tuple(row["setup_resources"]),
             )
             for row in plan["operations"]
         ]

@@ -1,6 +1,6 @@
 """What the dropped files say, worked out without any of the product's code. Times are seconds since 1970."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date, datetime, time, timedelta
 from functools import cache
@@ -30,6 +30,8 @@ class OpenHours:
     """By weekday. None is around the clock."""
     closed: frozenset[str]
     downtime: tuple[Span, ...]
+    others: tuple["OpenHours", ...] = ()
+    """Of the resources that must be open too. Their downtime is part of `downtime`."""
 
     def end_of(self, start: int, work: int) -> int:
         return self.run(start, work)[1] if work else start
@@ -54,7 +56,7 @@ class OpenHours:
         return total
 
     def _openings(self, start: int) -> Iterator[Span]:
-        for since, until in self._stretches(start):
+        for since, until in self._joint_stretches(start):
             since = max(since, start)
             for down, up in self.downtime:
                 if down < until and up > since:
@@ -65,6 +67,22 @@ class OpenHours:
                 yield since, until
             elif since == NEVER:
                 return
+
+    def _joint_stretches(self, start: int) -> Iterator[Span]:
+        """Ends where no more are found within a month."""
+        if not self.others:
+            yield from self._stretches(start)
+            return
+        streams = [hours._stretches(start) for hours in (self, *self.others)]
+        current, last = [next(stream) for stream in streams], start
+        while (since := max(first for first, _ in current)) < last + 30 * DAY:
+            until, ending = min((end, at) for at, (_, end) in enumerate(current))
+            if since < until:
+                yield since, until
+                last = max(last, until)
+            if until == NEVER:
+                return
+            current[ending] = next(streams[ending])
 
     def _stretches(self, start: int) -> Iterator[Span]:
         """Shifts that touch are one stretch."""
@@ -116,7 +134,7 @@ class ShopFiles:
             self,
             plant=plant,
             jobs={name: job for name, job in jobs.items() if name not in cancelled},
-            downtime=self.downtime | {(d["machine"], d["from"]): d for d in content.get("downtime", ())},
+            downtime=self.downtime | {(_subject(d), d["from"]): d for d in content.get("downtime", ())},
             reports=self.reports | reports,
             cancelled=self.cancelled - listed.keys() | cancelled,
             added_steps=self.added_steps | added,
@@ -125,6 +143,14 @@ class ShopFiles:
     @property
     def machines(self) -> dict[str, Entry]:
         return {machine["id"]: machine for machine in self.plant["machines"]}
+
+    @property
+    def resources(self) -> dict[str, Entry]:
+        return {resource["id"]: resource for resource in self.plant.get("resources", ())}
+
+    def capacity(self, name: str) -> int:
+        capacity = (self.machines | self.resources)[name].get("capacity", 1)
+        return NEVER if capacity == "unlimited" else int(capacity)
 
     def keys(self, job: str) -> list[Key]:
         return _keys(self.jobs[job])
@@ -141,30 +167,50 @@ class ShopFiles:
     def work(self, key: Key, machine: str) -> int:
         step = self.step(key)
         fixed = step["machines"].get(machine, min(step["machines"].values()))
-        return int(MINUTE * (fixed + step.get("unit_duration", 0) * self.jobs[key[0]]["quantity"]))
+        given = MINUTE * (fixed + step.get("unit_duration", 0) * self.jobs[key[0]]["quantity"])
+        return int(-(-100 * given // int(self.machines[machine].get("efficiency", "100%")[:-1])))
+
+    def ancestors(self, key: Key) -> list[Key]:
+        """The steps of its job that it follows, directly or not."""
+        keys = self.keys(key[0])
+        listed_before = [name for _, name in keys[: keys.index(key)][-1:]]
+        direct = [(key[0], name) for name in self.step(key).get("follows", listed_before)]
+        return list(dict.fromkeys(each for step in direct for each in (*self.ancestors(step), step)))
+
+    def descendants(self, key: Key) -> list[Key]:
+        return [other for other in self.keys(key[0]) if key in self.ancestors(other)]
 
     def awaited(self, key: Key) -> list[tuple[Key, int]]:
         """The earlier steps of its job and the ends of the jobs that it is `after`, each with its lag."""
-        keys = self.keys(key[0])
-        others = [self.keys(job)[-1] for job in self.step(key).get("after", ()) if job in self.jobs]
-        return [(k, MINUTE * self.step(k).get("lag", 0)) for k in (*keys[: keys.index(key)], *others)]
+        jobs = [job for job in self.step(key).get("after", ()) if job in self.jobs]
+        others = [other for job in jobs for other in self.keys(job) if not self.descendants(other)]
+        return [(k, MINUTE * self.step(k).get("lag", 0)) for k in (*self.ancestors(key), *others)]
 
     def setup(self, machine: str, before: str, after: str) -> int:
         rules = self.machines[machine]
         usual = 0 if before == after else rules.get("default_setup", 0)
         return int(MINUTE * rules.get("setups", {}).get(before, {}).get(after, usual))
 
-    def outages(self, machine: str) -> tuple[Span, ...]:
-        entries = (entry for entry in self.downtime.values() if entry["machine"] == machine)
+    def outages(self, name: str) -> tuple[Span, ...]:
+        entries = (entry for entry in self.downtime.values() if _subject(entry) == name)
         return tuple(sorted((instant(e["from"]), instant(e["to"]) if "to" in e else NEVER) for e in entries))
 
-    def open_hours(self, machine: str) -> OpenHours:
-        name = self.machines[machine].get("calendar")
+    def open_hours(self, machine: str, resources: Sequence[str] = ()) -> OpenHours:
+        own, *others = map(self._own_hours, (machine, *resources))
+        downtime = sorted(span for hours in (own, *others) for span in hours.downtime)
+        return replace(own, downtime=tuple(downtime), others=tuple(others))
+
+    def _own_hours(self, subject: str) -> OpenHours:
+        name = (self.machines | self.resources)[subject].get("calendar")
         calendar = next((each for each in self.plant["calendars"] if each["id"] == name), {})
         shifts = tuple(tuple(calendar["hours"].get(day, ())) for day in WEEKDAYS) if calendar else None
         return OpenHours(
-            self.plant["timezone"], shifts, frozenset(calendar.get("closed", ())), self.outages(machine)
+            self.plant["timezone"], shifts, frozenset(calendar.get("closed", ())), self.outages(subject)
         )
+
+
+def _subject(downtime: Entry) -> str:
+    return str(downtime.get("machine") or downtime["resource"])
 
 
 def _keys(job: Entry) -> list[Key]:

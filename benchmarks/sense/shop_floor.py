@@ -21,6 +21,7 @@ class Run:
     work: int
     end: int = NEVER
     silent: bool = False
+    resources: tuple[str, ...] = ()
 
 
 class ShopFloor:
@@ -80,24 +81,33 @@ class ShopFloor:
     def _start_of(self, row: Row, plan: Published) -> int:
         awaited = plan.files.awaited(row.key)
         ready = max((self._runs[k].end + lag if k in self._runs else NEVER for k, lag in awaited), default=0)
-        free = max((run.end for run in self._runs.values() if run.machine == row.machine), default=0)
+        free = max(self._free_at(name, plan.files) for name in (row.machine, *row.resources))
         earliest = max(plan.now, ready, free, row.start + MINUTE * self._rng.choice((-10, 0, 0, 0, 5, 20)))
-        return NEVER if earliest >= NEVER else plan.files.open_hours(row.machine).run(earliest, 1)[0]
+        return (
+            NEVER
+            if earliest >= NEVER
+            else plan.files.open_hours(row.machine, row.resources).run(earliest, 1)[0]
+        )
+
+    def _free_at(self, name: str, files: ShopFiles) -> int:
+        ends = sorted(run.end for run in self._runs.values() if name in (run.machine, *run.resources))
+        return ends[-capacity] if len(ends) >= (capacity := files.capacity(name)) else 0
 
     def _begin(self, row: Row, start: int, now: int, plan: Published) -> None:
         rng, files = self._rng, plan.files
-        planned = files.open_hours(row.machine).between(row.start, row.end)
+        planned = files.open_hours(row.machine, row.resources).between(row.start, row.end)
         work = MINUTE * max(1, round(planned / MINUTE * rng.choice((0.5, 0.8, 0.9, 1, 1, 1, 1.1, 1.6))))
-        silent = row.key != files.keys(row.key[0])[-1] and rng.random() < 0.08
-        run = self._runs[row.key] = Run(row.machine, start, work, silent=silent)
+        silent = bool(files.descendants(row.key)) and rng.random() < 0.08
+        run = self._runs[row.key] = Run(row.machine, start, work, silent=silent, resources=row.resources)
         if silent:
             self._events["missing report"] += 1
         else:
-            self._send(row.key, start, "running", machine=row.machine, start=start)
+            who = {"resources": row.resources} if row.resources else {}
+            self._send(row.key, start, "running", machine=row.machine, start=start, **who)
         self._end_by(now, row.key, run, plan)
 
     def _end_by(self, now: int, key: Key, run: Run, plan: Published) -> None:
-        end = max(plan.now, plan.files.open_hours(run.machine).end_of(run.start, run.work))
+        end = max(plan.now, plan.files.open_hours(run.machine, run.resources).end_of(run.start, run.work))
         if end > now:
             return
         run.end, draw = end, self._rng.random()

@@ -11,6 +11,7 @@ from benchmarks.sense.daemon import Daemon
 from benchmarks.sense.published import Published, Row
 from benchmarks.sense.shop_files import DAY, HOUR, MINUTE, WEEKDAYS, Entry, ShopFiles, instant
 from benchmarks.sense.shop_floor import ShopFloor, timestamp
+from benchmarks.sense.shop_rules import job_with_rules, plant_with_rules
 
 WEEKS = 3
 FIRST_DAYS = ("2026-03-19T06:00:00+01:00", "2026-10-15T06:00:00+02:00")
@@ -28,7 +29,8 @@ MAX_OPEN_JOBS = 7
 
 
 class Simulation:
-    def __init__(self, seed: int, state_folder: Path) -> None:
+    def __init__(self, seed: int, state_folder: Path, *, all_rules: bool = False) -> None:
+        self._all_rules = all_rules
         self.events: Counter[str] = Counter()
         self._rng = rng = random.Random(seed)
         self._daemon, self._floor = Daemon(state_folder), ShopFloor(rng, self.events)
@@ -41,7 +43,8 @@ class Simulation:
     def plans(self) -> Iterator[Published]:
         """Every plan that is published, interim and final."""
         rng, end = self._rng, self._now + WEEKS * 7 * DAY
-        self._drop(self._first_plant(), "plant.yaml")
+        plant = self._first_plant()
+        self._drop(plant_with_rules(plant, rng) if self._all_rules else plant, "plant.yaml")
         self._drop({"jobs": [self._job() for _ in range(6)]})
         while self._now < end:
             self._drop_reports()
@@ -75,7 +78,8 @@ class Simulation:
             self._export: 20 if self._left_out else 6,
             self._export_that_leaves_jobs_out: 2,
             self._breakdown: 5,
-            self._machine_mended: 15,
+            self._end_of_downtime: 15,
+            self._absence: 8 * self._all_rules,
             self._pause: 5,
             self._pieces_done: 5,
             self._overrun: 4,
@@ -156,7 +160,7 @@ class Simulation:
             job["due"] = timestamp(self._now + rng.randint(8, 120) * HOUR)
         if rng.random() < 0.25:
             job["release"] = timestamp(self._now + rng.randint(1, 40) * HOUR)
-        return job
+        return job_with_rules(job, rng) if self._all_rules else job
 
     def _step(self, name: str, centre: tuple[str, ...]) -> Entry:
         rng = self._rng
@@ -221,15 +225,21 @@ class Simulation:
         return self._drop({"snapshot": True, "now": timestamp(self._now), "jobs": jobs})
 
     def _breakdown(self) -> bool:
+        return self._downtime("machine", [*self._files.machines])
+
+    def _absence(self) -> bool:
+        return self._downtime("resource", [*self._files.resources])
+
+    def _downtime(self, kind: str, names: list[str]) -> bool:
         """Some are told late, some are planned, and some have no end yet."""
         rng = self._rng
         start = self._now + rng.choice((-45, 0, 0, 300)) * MINUTE
-        entry = {"machine": rng.choice([*self._files.machines]), "from": timestamp(start)}
+        entry = {kind: rng.choice(names), "from": timestamp(start)}
         if hours := rng.choice((0, 1, 1, 4, 24, 168)):
             entry["to"] = timestamp(start + hours * HOUR)
         return self._drop({"downtime": [entry]})
 
-    def _machine_mended(self) -> bool:
+    def _end_of_downtime(self) -> bool:
         down = [e for e in self._files.downtime.values() if "to" not in e and instant(e["from"]) < self._now]
         return bool(down) and self._drop({"downtime": [down[0] | {"to": timestamp(self._now)}]})
 
@@ -267,6 +277,8 @@ class Simulation:
             return False
         job = copy.deepcopy(self._files.jobs[row.key[0]])
         step = self._step(f"R{next(self._numbers)}", self._rng.choice(WORK_CENTRES))
+        if "follows" in (running := job["operations"][self._files.keys(job["id"]).index(row.key)]):
+            step["follows"], running["follows"] = running["follows"], [step["id"]]
         job["operations"].insert(self._files.keys(job["id"]).index(row.key), step)
         return self._drop({"jobs": [job]})
 

@@ -15,7 +15,9 @@ class Waits:
         self._plan, self._files, self._families = plan, plan.files, families
         self._hours = {machine: plan.files.open_hours(machine) for machine in plan.files.machines}
         self._ends = {key: row.end for key, row in plan.rows.items()}
-        self._planned = [row for row in plan.rows.values() if row.status == "planned"]
+        self._planned = [
+            row for row in plan.rows.values() if row.status == "planned" and self._is_judged(row)
+        ]
         self._queues: dict[str, list[Row]] = {machine: [] for machine in self._hours}
         self._free = dict.fromkeys(self._hours, plan.now)
         for row in plan.rows.values():
@@ -23,6 +25,13 @@ class Waits:
                 self._free[row.machine] = max(self._free[row.machine], row.end)
             elif row.machine:
                 self._queues[row.machine].append(row)
+
+    def _is_judged(self, row: Row) -> bool:
+        """Rows do not show which place they have, or for how long a setter is held."""
+        plain_setup = row.setup_start is None or not (
+            row.setup_resources or "setup" in self._files.step(row.key)
+        )
+        return self._files.capacity(row.machine) == 1 and plain_setup
 
     def beyond_hold(self) -> Iterator[str]:
         hold = MINUTE * self._files.plant.get("hold", 15)
@@ -40,8 +49,8 @@ class Waits:
         for row in self._planned:
             ends[row.key] = self._in_turn(row, ends)[1]
         for name, job in self._files.jobs.items():
-            last = self._plan.rows[self._files.keys(name)[-1]]
-            late = last.status == "planned" and "due" in job and last.end > instant(job["due"])
+            last = max((self._plan.rows[key] for key in self._files.keys(name)), key=lambda row: row.end)
+            late = last in self._planned and "due" in job and last.end > instant(job["due"])
             if late and (ends[last.key] < last.end or self._in_gap(last) < last.start):
                 yield f"job {name} is late, and {last} could end sooner"
 
@@ -53,6 +62,10 @@ class Waits:
     def _in_gap(self, row: Row) -> int:
         """Its earliest start ahead of its turn that delays nothing and adds no setup time."""
         queue, hours = [None, *self._queues[row.machine]], self._hours[row.machine]
+        if row.resources or any(
+            o and (o.setup_resources or "setup" in self._files.step(o.key)) for o in queue
+        ):
+            return NEVER
         place = queue.index(row)
         before, spared = queue[place - 1], min(self._setups(queue[place - 1], row))
         if place + 1 < len(queue) and (following := queue[place + 1]):
@@ -71,7 +84,8 @@ class Waits:
         return NEVER
 
     def _run_after(self, before: Row | None, row: Row, ends: Mapping[Key, int]) -> Span:
-        hours, free = self._hours[row.machine], ends[before.key] if before else self._free[row.machine]
+        hours = self._files.open_hours(row.machine, row.resources)
+        free = ends[before.key] if before else self._free[row.machine]
         earliest = max(self._ready(row, ends), hours.end_of(free, max(self._setups(before, row))))
         if earliest >= NEVER:
             return NEVER, NEVER
@@ -84,8 +98,18 @@ class Waits:
             self._plan.now,
             instant(job["release"]) if "release" in job else 0,
             *(ends[key] + lag for key, lag in self._files.awaited(row.key)),
-            *(rows[key].end for key in self._files.keys(job["id"]) if rows[key].started),
+            *(rows[key].end for key in self._files.descendants(row.key) if rows[key].started),
+            *(self._held_until(other, row) for other in rows.values() if row.resources and other is not row),
         )
+
+    def _held_until(self, other: Row, row: Row) -> int:
+        """It keeps its turn with each of its resources."""
+        if (other.started or other.start <= row.start) and set(row.resources) & set(other.resources):
+            return other.end
+        sets_up_first = other.setup_start is not None and other.setup_start < row.start and not other.started
+        if sets_up_first and not set(row.resources).isdisjoint(other.setup_resources):
+            return other.start
+        return 0
 
     def _setups(self, before: Row | None, row: Row) -> set[int]:
         """The times that the setup may still take."""

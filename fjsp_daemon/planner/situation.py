@@ -33,8 +33,8 @@ class Situation:
     """About what has happened, the most urgent first."""
     missed: Collection[OperationKey]
     """Done work whose end, if not more, is a guess."""
-    only_set_up: Collection[OperationKey]
-    """The solver has these as frozen, but only for the sake of a setup."""
+    in_window: Collection[OperationKey]
+    """What `freeze` holds. The solver has other work as frozen only for the sake of a setup."""
     carry_over: CarryOver
 
 
@@ -76,7 +76,7 @@ def assess(
         final=last_final,
         warnings=(*clock_warnings, *tracked.warnings),
         missed=tracked.missed,
-        only_set_up=frozenset(frozen.for_setups),
+        in_window=frozenset(frozen.in_window),
         carry_over=carry_over,
     )
 

@@ -28,6 +28,13 @@ def test_three_weeks_of_plans_make_sense(seed, tmp_path):
     assert {"restart", "change during a search", "breakdown", "calendar edit"} <= simulation.events.keys()
 
 
+@pytest.mark.parametrize("seed", [REPORTED, ASSUMED])
+def test_plans_with_operators_tools_places_and_branches_make_sense(seed, tmp_path):
+    simulation = Simulation(seed, tmp_path, all_rules=True)
+    assert list(violations(islice(simulation.plans(), 120))) == []
+    assert "absence" in simulation.events
+
+
 def test_a_planner_that_ignores_hold_is_found_out(tmp_path, monkeypatch):
     solve = planning.fjsp_solver.solve
     monkeypatch.setattr(
@@ -66,6 +73,10 @@ def plan(jobs, now=0, causes=(), warnings=(), **starts):
 
 def with_rework(published):
     return replace(published, files=replace(published.files, added_steps=frozenset({("A", "1")})))
+
+
+def followed(published):
+    return replace(published, files=published.files.with_file(PLANT | {"tracking": "assumed"}))
 
 
 def with_later_shift(end):
@@ -129,6 +140,12 @@ CASES = {
         [REWORK],
         REWORK,
         with_rework(plan([TWO_STEPS], now=70, A1=(0, "done"), A2=(60, "running"))),
+    ),
+    "only time has passed": (
+        checks.NEEDLESS,
+        [followed(plan([A], A1=10))],
+        followed(plan([A], now=5, A1=10)),
+        followed(plan([A], now=5, A1=5)),
     ),
     "a job without rows": (checks.UNANNOUNCED, [], plan([A], A1=0), plan([A, B], A1=0)),
     "a job left out": (checks.UNANNOUNCED, [plan([A], A1=0)], plan([], causes=WITHDRAWN), plan([])),

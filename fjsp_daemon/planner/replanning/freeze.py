@@ -15,8 +15,8 @@ from fjsp_solver import Frozen, OperationKey, Shop
 
 class FrozenWork(NamedTuple):
     turns: tuple[Frozen, ...]
-    for_setups: Collection[OperationKey]
-    """Those that are frozen only so that a setup can go on, or keep its setter's time."""
+    in_window: Collection[OperationKey]
+    """The others are frozen only so that a setup can go on, or keep its setter's time."""
 
 
 def frozen_work(
@@ -42,7 +42,7 @@ def frozen_work(
     stranded = {key for key, row in inside.items() if _would_be_stranded(row, index, final, shop.now, freeze)}
     window = {key: _as_planned(row, window_end) for key, row in inside.items() if key not in stranded}
     if not index.resources:
-        return FrozenWork(tuple((first | window | first).values()), first.keys())
+        return FrozenWork(tuple((first | window | first).values()), window.keys() - first.keys())
     rows = {key: row for key, row in rows.items() if key not in stranded}
     on_time = {
         key
@@ -64,7 +64,7 @@ def frozen_work(
             turns.append(
                 _combined(entry, first.get(key), shop.now if may_gain and key not in window else None)
             )
-    return FrozenWork(tuple(turns), {(each.job, each.operation) for each in turns} - window.keys())
+    return FrozenWork(tuple(turns), window.keys() - (first.keys() - on_time))
 
 
 def _can_stay(row: Placed, index: ShopIndex) -> bool:

@@ -61,9 +61,10 @@ def build_plan(situation: Situation, header: PlanHeader, result: Result, *, fina
 
 
 def _as_shown(situation: Situation, row: ScheduledOperation) -> ScheduledOperation:
-    return (
-        replace(row, status="planned") if row.status == "frozen" and row.key in situation.only_set_up else row
-    )
+    if row.status != "frozen" or row.start is None:
+        return row
+    held = row.key in situation.in_window and row.start < situation.shop.now + situation.state.freeze
+    return row if held else replace(row, status="planned")
 
 
 def _warnings(situation: Situation, result: Result) -> Iterator[str]:

@@ -1,9 +1,11 @@
 """Progress reports, with what they leave out filled in."""
 
 from bisect import bisect_right
-from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 
+from fjsp_daemon.planner.needs import Need, filling, has_setup_needs
 from fjsp_daemon.planner.previous_plan import Placed, has_started
 from fjsp_daemon.planner.shop_index import ShopIndex, name_some
 from fjsp_daemon.shop_state import ProgressReport, ShopState
@@ -42,13 +44,8 @@ class ReportCompleter:
         if report.status == "setup":
             planned = row.setup_start if row is not None and self._followed else None
             guess = said_at if planned is None else min(planned, said_at)
-            return Progress(
-                *key_of(report),
-                "setup",
-                machine,
-                guess if report.start is None else report.start,
-                setup_resources=report.resources,
-            )
+            return self._setup(report, machine, row, guess if report.start is None else report.start)
+        report = replace(report, resources=self._resources(report, machine, row))
         end = self._end(report, machine, row, said_at) if report.status == "done" else None
         start = report.start
         if start is None:
@@ -65,8 +62,61 @@ class ReportCompleter:
             reported_at=report.reported_at,
             setup_start=planned if report.setup_start is None else min(report.setup_start, start),
             resources=report.resources,
-            setup_resources=report.setup_resources,
+            setup_resources=report.setup_resources or setters,
+            place=None if row is None else row.place,
         )
+
+    def _setup(self, report: ProgressReport, machine: str, row: Placed | None, start: int) -> Progress:
+        step, model = self._index.operations[key_of(report)], self._index.machine(machine)
+        own_setters = has_setup_needs(step, model)
+        planned = () if row is None else row.setup_resources if own_setters else row.resources
+        setters = self._filled(
+            self._index.needs.of_setup(step, model), report.resources, planned, lasting=True
+        )
+        return Progress(
+            *key_of(report),
+            "setup",
+            machine,
+            start,
+            resources=() if own_setters else setters,
+            setup_resources=setters,
+            place=None if row is None else row.place,
+        )
+
+    def _resources(self, report: ProgressReport, machine: str, row: Placed | None) -> tuple[str, ...]:
+        """Done work has its planned resources only if a plan had shown it under way, or was followed."""
+        step, model = self._index.operations[key_of(report)], self._index.machine(machine)
+        done = report.status == "done"
+        if (
+            row is not None
+            and row.status == "done"
+            and done
+            and not Counter(report.resources) - Counter(row.resources)
+        ):
+            return row.resources
+        likely = [] if has_setup_needs(step, model) else list(report.setup_resources)
+        if row is not None and (not done or has_started(row) or self._followed):
+            likely += (Counter(row.resources) - Counter(likely)).elements()
+        if not likely:
+            return report.resources
+        return self._filled(
+            self._index.needs.of_work(step, model), report.resources, likely, lasting=not done
+        )
+
+    def _filled(
+        self, needs: Sequence[Need], reported: tuple[str, ...], planned: Sequence[str], *, lasting: bool
+    ) -> tuple[str, ...]:
+        """With `lasting`, nobody is filled in who is away for good: no work is lost because of a guess."""
+        others = [
+            name
+            for name in (Counter(planned) - Counter(reported)).elements()
+            if name in self._index.resources
+            and not (
+                lasting
+                and any(d.end is None and d.start <= self._now for d in self._index.resources[name].downtime)
+            )
+        ]
+        return (*reported, *filling(needs, [*reported, *others])[len(filling(needs, reported)) :])
 
     def in_the_past(self, instant: int) -> int:
         return max(self._first_tick, min(instant, self._now))

@@ -91,7 +91,7 @@ def absent_at_work(state: ShopState, index: ShopIndex, facts: Iterable[Progress]
             ]
             if back and any(name in need and len(need) > 1 for need in needs):
                 yield (
-                    f"Job {fact.job} operation {fact.operation} stands on {fact.machine} until {name} is back at "
-                    f"{state.timescale.text(max(back))}. If someone else takes over, report it `running` with "
-                    "their `resources`, or `paused` to have it planned again."
+                    f"Job {fact.job} operation {fact.operation} stands on {fact.machine} until {name} is "
+                    f"back at {state.timescale.text(max(back))}. If someone else takes over, report it "
+                    "`running` with their `resources`, or `paused` to have it planned again."
                 )

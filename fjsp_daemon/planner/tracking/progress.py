@@ -112,10 +112,11 @@ def withdrawn_rows(
 ) -> tuple[ScheduledOperation, ...]:
     """The started work of operations that are no longer in the shop, the most recently withdrawn last."""
     rows = [row for row in last.carry_over.withdrawn if row.key not in index.operations]
+    shown = {row.key: row for row in last.rows if row.key not in index.operations}
     for row in last.placed.values():
-        if row.key not in index.operations and (has_started(row) or (assumed and row.start < now)):
+        if row.key in shown and (has_started(row) or (assumed and row.start < now)):
             done = row.status == "done" or (assumed and row.end <= now)
-            rows.append(ScheduledOperation(*row.key, *row._replace(status="done" if done else "running")[1:]))
+            rows.append(replace(shown[row.key], status="done" if done else "running"))
     return tuple(rows[-WITHDRAWN_ROWS_KEPT:])
 
 
