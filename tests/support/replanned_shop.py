@@ -31,6 +31,15 @@ TWO_JOBS_PLAN = {
 """The only best plan, with no slack anywhere."""
 
 
+def single(name, time, **keys):
+    fields = "".join(f"{key}: {value}, " for key, value in keys.items())
+    return f"{{id: {name}, {fields}operations: [{{machines: {time}}}]}}"
+
+
+def orders(*jobs):
+    return f"jobs: [{', '.join(jobs)}]"
+
+
 class ReplannedShop:
     def __init__(self, *texts, wall=1_800_000_000.0, settings=QUICK):
         self.ledger, self.wall, self.settings = Ledger(), wall, settings

@@ -2,17 +2,7 @@
 
 import pytest
 
-from tests.support.replanned_shop import ReplannedShop
-
-
-def single(name, time, **keys):
-    fields = "".join(f"{key}: {value}, " for key, value in keys.items())
-    return f"{{id: {name}, {fields}operations: [{{machines: {time}}}]}}"
-
-
-def orders(*jobs):
-    return f"jobs: [{', '.join(jobs)}]"
-
+from tests.support.replanned_shop import ReplannedShop, orders, single
 
 FAR = single("FAR", "{M: 60}", release=20000, due=30000)
 TWINS = orders(*(single(name, "{M1: 30, M2: 200}", release=10, due=1000) for name in "ABC"))
