@@ -28,11 +28,12 @@ from fjsp_daemon.ledger.entries.machines import named_machines
 from fjsp_daemon.ledger.entries.plant import build_plant
 from fjsp_daemon.ledger.entries.progress import in_their_own_zone, progress_reports, record_progress
 from fjsp_daemon.ledger.entries.references import References
+from fjsp_daemon.ledger.entries.resources import check_not_former_machines
 from fjsp_daemon.ledger.file_warnings import warn_about_files
 from fjsp_daemon.ledger.files import AcceptedFile
 from fjsp_daemon.ledger.guards.withdrawals import Step, Withdrawals, WorkDone
 from fjsp_daemon.ledger.merging import Sourced, merge
-from fjsp_daemon.ledger.retained import Outage, Retained
+from fjsp_daemon.ledger.retained import Name, Outage, Retained
 from fjsp_daemon.ledger.shop_limits import check_count, check_span
 from fjsp_daemon.ledger.time_conversion import TimeConverter
 from fjsp_daemon.shop_state import ProgressReport, ShopState
@@ -96,6 +97,7 @@ class StateBuilder:
         downtime, retained = self._downtime(known_ids, retained, progress)
         outages = [*retained.past_downtime, *(given.outage for given in downtime)]
         state = self._state(known_ids, retained, progress, outages)
+        self._check_former_machines(known_ids, retained)
         if faults := self.diagnostics.faults():
             raise InputError(faults)
         check_span(self.newest.name, known_ids.routings.values(), state.shop, state.timescale)
@@ -107,6 +109,13 @@ class StateBuilder:
             self.merged.pins,
             downtime,
         )
+
+    def _check_former_machines(self, known_ids: KnownIds, retained: Retained) -> None:
+        """A machine that has left stays in the plan with the work that it did, even unreported work."""
+        former = {name for name in self.merged.resources if Name("machine", name) in retained.departed}
+        if self.arrivals and former.difference(self.before.known_ids.members.resources):
+            used = {fact.machine for fact in self._tracked() if known_ids.operation(fact.job, fact.operation)}
+            check_not_former_machines(self.merged, former & used, self.diagnostics)
 
     def _time_of_arrival(self) -> int | None:
         """By the shop's clock."""

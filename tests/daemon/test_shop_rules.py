@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pytest
 
+from fjsp_daemon.errors import InputError
 from tests.support.daemon import Folders, fjsp
 from tests.support.replanned_shop import ReplannedShop
 
@@ -130,6 +131,14 @@ def test_work_that_needs_more_than_the_shop_has_is_blocked_with_the_reason():
     shop = ReplannedShop(CREW, orders)
     assert spans(shop) == {"A/1": (None, None), "B/1": (0, 5)}
     assert shop.warned("A, operation 1 is blocked", "crew")
+
+
+def test_a_machine_becomes_a_resource_only_once_the_plan_shows_none_of_its_work():
+    shop = ReplannedShop(jobs(job("A", "machines: {DIE: 10}", "machines: {M: 10}")))
+    steps, plant = ("machines: {M: 10}, needs: DIE", "machines: {M: 10}"), "now: 15\nresources: [{id: DIE}]"
+    with pytest.raises(InputError, match=r"line 2: .*'DIE' was a machine"):
+        shop.drop(plant, jobs(job("A", *steps)), name="shop.yaml")
+    assert shop.drop(plant, jobs(job("B", *steps)), name="shop.yaml")["B/1"] == ("M", 15, 25, "planned")
 
 
 def test_a_shop_with_all_rules_is_planned_checked_restarted_and_exported(tmp_path):

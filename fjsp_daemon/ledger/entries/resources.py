@@ -33,6 +33,14 @@ def check_ids_differ(merged: MergedEntries, machines: Collection[str], diagnosti
             diagnostics.add(*next(arrived, places[0]), cause, mend)
 
 
+def check_not_former_machines(merged: MergedEntries, used: Collection[str], diagnostics: Diagnostics) -> None:
+    for name, (file, position, _) in merged.resources.items():
+        if name in used:
+            cause = f"{quoted(name)} was a machine, and the plan still shows work that it did"
+            mend = "Give the resource another id, or wait until those jobs have left the shop."
+            diagnostics.add(file, ("resources", position, "id"), cause, mend)
+
+
 def _uses_as_machine(merged: MergedEntries, name: str) -> Iterator[tuple[AcceptedFile, KeyPath]]:
     if name in merged.machines:
         yield merged.machines[name].file, ("machines", merged.machines[name].position, "id")
