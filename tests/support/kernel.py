@@ -5,7 +5,7 @@ import random
 import numpy as np
 
 from fjsp_solver import Job, Operation, Shop
-from fjsp_solver.engine.arrays import INDEX
+from fjsp_solver.engine.arrays import INDEX, WORST, Candidate
 from fjsp_solver.problem.preparation import prepare
 
 
@@ -37,6 +37,14 @@ def random_chromosome(problem, rng):
     operations = problem.operations
     choice = rng.integers(operations["first_option"], operations["end_option"])
     return rng.permutation(len(operations)).astype(INDEX), choice.astype(INDEX)
+
+
+def random_plan(prepared, seed=0):
+    """Without modes its gaps are left unfilled, so that there is much to improve."""
+    chromosome = random_chromosome(prepared.problem, np.random.default_rng(seed))
+    if prepared.modes.needed:
+        return prepared.decoder.inserted(*chromosome)
+    return prepared.decoder.queued(Candidate(*chromosome, WORST))
 
 
 def machines_of(problem, choice):

@@ -21,6 +21,8 @@ class Team:
         self.has_shifts = not calendars or any(
             all(_in_shift(shifts, tick) for shifts in calendars) for tick in range(PATIENCE)
         )
+MOST_PLACES = 100
+"""No shop that is checked tick by tick can use more."""
 
 
 def _in_shift(shifts, tick):
@@ -308,7 +310,7 @@ class Lookup:
             here = [key for key in here if self.started[key][0] == name]
         else:
             here = [key for key in here for held in self.started_with[key] if held == name]
-        last = [None] * ((machine or self.resources[name]).capacity or 0)
+        last = [None] * min((machine or self.resources[name]).capacity or 0, MOST_PLACES)
         for key in sorted(here, key=lambda key: self.started[key][1:]) if last else ():
             ends = [self.started[other][2] if other else -math.inf for other in last]
             free = [place for place, end in enumerate(ends) if end <= self.started[key][1]]

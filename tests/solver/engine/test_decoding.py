@@ -60,8 +60,8 @@ def test_any_chromosome_decodes_as_the_slow_decoder_has_it(rules):
         slow = SlowDecoder(shop, dict(zip(keys, machines, strict=True)))
         for number in chain:
             slow.place(keys[number])
-        cost = decode_chain(prepared.problem, prepared.graph, chain, choice, False)
-        times = prepared.graph.nodes[["start", "end"]][: len(keys)].tolist()
+        cost = decode_chain(prepared.problem, prepared.decoder.graph, chain, choice, False)
+        times = prepared.decoder.graph.nodes[["start", "end"]][: len(keys)].tolist()
         assert times == [(slow.starts[key], slow.ends[key]) for key in keys], shop
         figures = slow.lookup.figures(slow.ends)
         assert cost == pytest.approx((0, figures[shop.goal], figures["makespan"])), shop
@@ -71,7 +71,7 @@ def test_any_chromosome_decodes_as_the_slow_decoder_has_it(rules):
 def test_a_decoded_chromosome_is_valid_exactly_when_its_cost_says_so(rules):
     verdicts = set()
     for shop, prepared, chain, choice in chromosomes(rules, 40):
-        plan = inserted(prepared.problem, prepared.graph, chain, choice)
+        plan = inserted(prepared.problem, prepared.decoder.graph, chain, choice)
         result = report(prepared, plan.cost, "")
         valid = not verify(shop, result.schedule, released=result.released)
         assert valid == (plan.cost[0] == 0), shop
@@ -82,11 +82,11 @@ def test_a_decoded_chromosome_is_valid_exactly_when_its_cost_says_so(rules):
 @pytest.mark.parametrize(("duration", "start"), [(4, 0), (5, 6)])
 def test_an_operation_takes_an_earlier_gap_only_if_it_fits(duration, start):
     prepared = prepare(Shop([job("a", on(A=4), on(B=2)), job("b", on(B=duration))]))
-    decode_chain(prepared.problem, prepared.graph, genes(0, 1, 2), genes(0, 1, 2), False)
-    assert prepared.graph.nodes["start"][2] == start
+    decode_chain(prepared.problem, prepared.decoder.graph, genes(0, 1, 2), genes(0, 1, 2), False)
+    assert prepared.decoder.graph.nodes["start"][2] == start
 
 
 def test_without_a_chosen_machine_an_operation_takes_the_one_where_it_ends_first():
     prepared = prepare(Shop([job("a", on(A=4)), job("b", on(A=1, B=6, C=3))]))
-    plan = inserted(prepared.problem, prepared.graph, genes(0, 1), genes(0, ANY_OPTION))
+    plan = inserted(prepared.problem, prepared.decoder.graph, genes(0, 1), genes(0, ANY_OPTION))
     assert machines_of(prepared.problem, plan.choice) == [0, 2]

@@ -4,11 +4,12 @@ import random
 
 import pytest
 
-from fjsp_solver import Downtime, Machine, Shifts
+from fjsp_solver import Downtime, Machine, Shifts, Shop
 from fjsp_solver.engine.arrays import NONE
 from fjsp_solver.engine.open_time import earliest_run, latest_start, open_ticks_before
 from fjsp_solver.engine.timing import family_setup
 from fjsp_solver.problem.machine_arrays import is_open_at, machine_arrays
+from fjsp_solver.problem.units import Units
 from tests.support.ticks import is_open, setup_time
 
 WINDOW = -10, 50
@@ -26,7 +27,7 @@ MACHINES = [
 @pytest.fixture(params=range(len(MACHINES)), ids=[machine.id for machine in MACHINES])
 def machine_and_ticks(request):
     """The kernels' first two arguments, and the open ticks. Calendars count only within the window."""
-    arrays, machine = machine_arrays(MACHINES, {None: NONE}, 0, WINDOW), MACHINES[request.param]
+    arrays, machine = machine_arrays(Units(Shop([], MACHINES)), {None: NONE}, 0, WINDOW), MACHINES[request.param]
     ticks = [tick for tick in range(-40, 80) if tick not in range(*WINDOW) or is_open(machine, tick)]
     return (arrays.openings, arrays.machines[request.param]), ticks
 
@@ -78,7 +79,7 @@ def test_the_hashed_setup_table_answers_as_the_machines_own_tables_do():
     tables = [{pair: rng.randint(0, 99) for pair in rng.sample(pairs, size)} for size in (0, 70, 144)]
     machines = [Machine(str(len(table)), default_setup=100, setups=table) for table in tables]
     families = {name: number for number, name in enumerate(names)} | {None: NONE}
-    arrays = machine_arrays(machines, families, 0, WINDOW)
+    arrays = machine_arrays(Units(Shop([], machines)), families, 0, WINDOW)
     for number, machine in enumerate(machines):
         for old, new in [*pairs, (None, "a"), ("a", None)]:
             assert family_setup(arrays, number, families[old], families[new]) == setup_time(machine, old, new)

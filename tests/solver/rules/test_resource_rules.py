@@ -101,10 +101,11 @@ def test_a_setter_may_set_up_long_before_the_work(algorithm):
     ]
 
 
-def test_a_setter_need_not_keep_the_order_of_the_work(algorithm):
-    steps = on(A=1, setup=2, setup_needs=["P"]), on(B=1, setup=4, setup_needs=["P"])
+def test_between_jobs_a_setter_need_not_keep_the_order_of_the_work(algorithm):
+    steps = on(A=1, setup=2, setup_needs=["P"]), on(B=1, setup=4, setup_needs=["P"], release=7)
     machines = [Machine("A", downtime=[Downtime(0, 4)]), Machine("B")]
-    assert solved(Shop([job("a", *steps)], machines, resources=PEOPLE), algorithm).makespan == 8
+    rows = by_name(solved(shop_of(*steps, machines=machines), algorithm).schedule)
+    assert [(rows[name].setup_start, rows[name].start) for name in ("a1", "b1")] == [(4, 6), (0, 7)]
 
 
 def test_without_a_setup_no_setter_is_waited_for(algorithm):

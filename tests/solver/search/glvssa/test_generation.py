@@ -12,7 +12,7 @@ from fjsp_solver.engine.decoding import decode_chain
 from fjsp_solver.problem.preparation import prepare
 from fjsp_solver.search.glvssa import algorithm, generation, sparrows
 from fjsp_solver.search.glvssa.encoding import chain_to_keys, new_scratch
-from fjsp_solver.search.glvssa.generation import new_population, rank_population, try_position
+from fjsp_solver.search.glvssa.generation import new_graphs, new_population, rank_population, try_position
 from fjsp_solver.search.glvssa.initialisation import GLOBAL, LOCAL, RANDOM, VARIATION, new_sparrow
 from tests.support.kernel import busy_shop, follows_routings, genes
 from tests.support.shops import STATIC_RULES, random_shop
@@ -26,7 +26,7 @@ MOVES = "forage", "flee", "levy_flight", "starve", "spiral", "follow", "scout", 
 
 class Arguments(NamedTuple):
     problem: object
-    graph: object
+    graphs: object
     scratch: object
     population: object
 
@@ -42,9 +42,9 @@ def arguments_for(shop):
     problem, population = prepared.problem, new_population(SIZE, len(prepared.numbers))
     for chain, choice, cost in zip(population.chains, population.choices, population.costs, strict=True):
         new_sparrow(problem, new_scratch(problem), rng, RANDOM, chain, choice)
-        cost[:] = decode_chain(problem, prepared.graph, chain, choice, False)
+        cost[:] = decode_chain(problem, prepared.decoder.graph, chain, choice, False)
     rank_population(population)
-    return Arguments(problem, prepared.graph, new_scratch(problem), population)
+    return Arguments(problem, new_graphs(prepared.decoder), new_scratch(problem), population)
 
 
 def watch(monkeypatch, module, *names):
@@ -152,14 +152,14 @@ def test_breeding_spares_the_best_and_obeys_its_chances(monkeypatch, crossover, 
     ids=["plain", "rules"],
 )
 def test_the_best_is_never_lost_and_every_cost_stays_true(shop, glvssa):
-    problem, graph, scratch, population = arguments_for(shop)
+    problem, graphs, scratch, population = arguments_for(shop)
     offspring, rng = new_population(SIZE, len(problem.operations)), np.random.default_rng(0)
     bests, first_mean = [min(map(tuple, population.costs))], population.costs[:, 1].mean()
     for number in range(10):
         settings = glvssa._settings(problem, number / 10, 10)
-        generation.run_generation(problem, graph, scratch, population, offspring, settings, rng, GO_ON)
+        generation.run_generation(problem, graphs, scratch, population, offspring, settings, rng, GO_ON)
         population, offspring = offspring, population
-        costs = [decode_chain(problem, graph, *each, False) for each in zip(*population[:2], strict=True)]
+        costs = [decode_chain(problem, graphs.machines, *each, False) for each in zip(*population[:2], strict=True)]
         assert list(map(tuple, population.costs[population.by_rank])) == sorted(costs)
         assert list(map(tuple, population.costs)) == costs
         assert all(follows_routings(problem, chain) for chain in population.chains)

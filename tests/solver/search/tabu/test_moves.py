@@ -50,7 +50,7 @@ def offered(monkeypatch):
 class Walk:
     def __init__(self, shop, seed):
         prepared, lookup = prepare(shop), Lookup(shop)
-        self.problem, self.graph, self.count = prepared.problem, prepared.graph, len(prepared.numbers)
+        self.problem, self.graph, self.count = prepared.problem, prepared.decoder.graph, len(prepared.numbers)
         self.rng, self.lists, numbers = (
             np.random.default_rng(seed),
             new_lists(self.problem),
