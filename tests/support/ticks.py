@@ -21,6 +21,8 @@ class Team:
         self.has_shifts = not calendars or any(
             all(_in_shift(shifts, tick) for shifts in calendars) for tick in range(PATIENCE)
         )
+
+
 MOST_PLACES = 100
 """No shop that is checked tick by tick can use more."""
 

@@ -55,7 +55,7 @@ def ends_of_jobs(problem: Problem, ends: Ticks) -> Ticks:
     jobs = problem.operations["job"]
     last = np.full(jobs.max(initial=0) + 1, -NEVER)
     np.maximum.at(last, jobs, ends)
-    return last[jobs]
+    return np.asarray(last[jobs])
 
 
 def no_later_than(problem: Problem, ends: Ticks) -> Ticks:

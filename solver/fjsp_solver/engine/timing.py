@@ -1,7 +1,7 @@
 """Setup times, and start and end after a neighbour on a machine. Every plan is timed by these."""
 
-from fjsp_solver.compilation.jit import inlined, signed
-from fjsp_solver.engine.arrays import NONE, MachineArrays, Problem, Records
+from fjsp_solver.compilation.jit import entry, inlined, signed
+from fjsp_solver.engine.arrays import NONE, MachineArrays, Problem, Records, Ticks
 from fjsp_solver.engine.open_time import earliest_run, latest_start
 
 
@@ -27,6 +27,13 @@ def setup_slot(setups: Records, key: int) -> int:
     while setups[slot].key != key and setups[slot].key != NONE:
         slot = (slot + 1) & mask
     return slot
+
+
+@entry
+def fill_setups(table: Records, listed: Ticks) -> None:
+    for index in range(len(listed)):
+        setup = table[setup_slot(table, listed[index, 0])]
+        setup.key, setup.ticks = listed[index, 0], listed[index, 1]
 
 
 @inlined

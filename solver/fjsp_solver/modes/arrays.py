@@ -1,7 +1,7 @@
 """Modes, and a plan of them, as compiled code sees them. Naming compilation.jit lets an edit void the cache.
 
-A *unit* is one place of a machine or one unit of a resource. An option is a machine with a list of needs, each
-of which any unit of a pool can fill. So modes are never listed: their number would be the pools' product.
+A *unit* is one place of a machine or one unit of a resource. An option is a machine with a list of needs,
+each of which any unit of a pool can fill. So modes are never listed: they would number the pools' product.
 """
 
 from typing import NamedTuple
@@ -102,7 +102,7 @@ HOLD = record(
     previous=INDEX,
     next=INDEX,
     family=SMALL,
-    usual=SMALL,  # in the baseline: a place for a machine's hold, any of the operation's resources for the others
+    usual=SMALL,  # in the baseline: the place or unit, or NONE
     chosen_unit=INDEX,
     chosen_previous=INDEX,
     queued=np.bool_,
@@ -116,6 +116,7 @@ POLICY = record(  # how units are chosen
     tries=TICK,  # instants at which resources are looked for, for each operation
     shunned=TICK,  # a unit that is not to be taken, or NONE
     fallback=np.bool_,
+    as_before=np.bool_,  # a hold takes its usual unit, unless another of that resource is free sooner
 )
 FAR = 1e300
 

@@ -36,6 +36,7 @@ def look_for_gaps(graph: ModeGraph, change_penalty: float, tries: int) -> None:
     policy = graph.policy[0]
     policy.change_penalty, policy.overrun_weight, policy.noise = change_penalty, 1e6, 0.0
     policy.sample, policy.tries, policy.shunned, policy.fallback = NEVER, tries, NONE, False
+    policy.as_before = False
 
 
 @kernel
@@ -58,14 +59,15 @@ def decode_modes(problem: Problem, graph: ModeGraph, choice: Indices, keep_order
             for option in range(first, end):
                 append = keep_order and problem.options[option].machine == spec.baseline_machine
                 look_for_gaps(graph, KEEP * append, tries)
-                # Filling needs one by one can leave the last without a unit that is ever open with the others.
-                graph.policy[0].fallback = attempt > 0
+                # Filling needs one by one can leave the last without a unit that is open with the others.
+                graph.policy[0].fallback, graph.policy[0].as_before = attempt > 0, append
                 score, rank = find_gap(problem, graph, operation, option, append, best, ANYWHERE)
                 if score < best:
                     best, best_option, best_rank = score, option, rank
             if best < CLOSED / 2:
                 break
         take_gap(problem, graph, operation, best_option, best_rank)
+    graph.policy[0].as_before = False
     return mode_cost(problem, graph)
 
 
@@ -106,7 +108,7 @@ class Decoder:
         return Decoder(self.problem, self.modes, self.usual)
 
     def decoded(self, chain: Indices, choice: Indices, keep_order: bool = False) -> Candidate:
-        """Each into the first gap that fits. An insertion can shorten a setup, so the cost may be too high."""
+        """Each into the first gap that fits. That can shorten a later setup, so the cost may be too high."""
         if self.modes.needed:
             return self.snapshot(decode_mode_chain(self.problem, self.mode_graph, chain, choice, keep_order))
         return snapshot(

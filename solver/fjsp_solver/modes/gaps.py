@@ -106,11 +106,11 @@ def try_gap(
             )
             score += CLOSED * (overrun(node) > 0)
             score += MISSED_PIN * (node.start > problem.operations[operation].pinned_start)
-            if score < best and node.start < demands[0] and delays_nothing(problem, graph, operation):
-                if added_time(problem, graph, operation, before) <= demands[1]:
-                    remember(graph, operation)
-                    by_end = max(float(node.end - problem.origin), just_above(low))
-                    return score, by_end if by_end < high else rank
+            wanted = score < best and node.start < demands[0] and delays_nothing(problem, graph, operation)
+            if wanted and added_time(problem, graph, operation, before) <= demands[1]:
+                remember(graph, operation)
+                by_end = max(float(node.end - problem.origin), just_above(low))
+                return score, by_end if by_end < high else rank
         if next_instant <= instant:
             if not at_end or instant == NEVER:
                 break

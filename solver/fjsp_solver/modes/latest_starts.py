@@ -50,7 +50,7 @@ def latest_end(problem: Problem, graph: ModeGraph, operation: int, deadline: int
 
 @entry
 def find_latest_starts(problem: Problem, graph: ModeGraph, deadlines: Ticks) -> None:
-    """With the ends themselves as deadlines, this only puts the setups late. Pins and closings always count."""
+    """With the ends as deadlines, this only puts the setups late. Pins and closings always count."""
     for rank in range(len(graph.order) - 1, -1, -1):
         operation = signed(graph.order[rank])
         node, interruptible = graph.nodes[operation], problem.operations[operation].interruptible

@@ -93,6 +93,10 @@ def choose_resources(
                 begin - previous.until, 50 * work + 50
             )
             extra += policy.change_penalty * is_change(problem, graph, operation, index, unit)
+            usual = holds[index].usual
+            if policy.as_before and usual != NONE:
+                same = problem.machines[usual].owner == problem.machines[unit].owner
+                extra = 0.5 * (unit != usual) if same else extra + policy.change_penalty / 4
             finish = begin + work
             for exact in range(1 + problem.has_calendars):
                 if exact:

@@ -82,9 +82,11 @@ def is_change(problem: Problem, graph: ModeGraph, operation: int, hold: int, uni
         else (signed(step.first_hold), signed(step.hold))
     )
     for index in range(first, end):
-        if graph.holds[index].usual == problem.machines[unit].owner:
-            return False
-        any_usual |= graph.holds[index].usual != NONE
+        usual = graph.holds[index].usual
+        if usual != NONE:
+            if problem.machines[usual].owner == problem.machines[unit].owner:
+                return False
+            any_usual = True
     return any_usual
 
 
@@ -122,7 +124,7 @@ def job_ready(problem: Problem, graph: ModeGraph, operation: int) -> int:
 
 @kernel
 def time_behind_last(problem: Problem, graph: ModeGraph, operation: int, ready: int) -> None:
-    """Times an operation in its mode, behind `graph.last` on each unit. Its setup comes as early as it can."""
+    """Times an operation behind `graph.last` on each of its units. Its setup comes as early as it can."""
     node, holds, last = graph.nodes[operation], graph.holds, graph.last
     units, openings, hold = problem.machines, problem.openings, signed(node.hold)
     node.set_up_after = last[holds[hold].unit]
@@ -252,7 +254,7 @@ def mode_cost(problem: Problem, graph: ModeGraph) -> Cost:
 
 @entry
 def load_modes(problem: Problem, graph: ModeGraph, chain: Indices, choice: Indices, units: Indices) -> Cost:
-    """Times the plan that queues operations in the chain's order. Without `units`, each has its machine alone."""
+    """Queues and times operations in the chain's order. Without `units`, each has its machine alone."""
     respect_precedence(problem, graph, chain)
     for index in range(len(units)):
         graph.holds[index].unit = units[index]

@@ -8,20 +8,35 @@ from fjsp_solver.modes.arrays import ModeGraph
 from fjsp_solver.modes.joint_open_time import joint_latest_start, joint_opening
 
 MOST_LOTS = 200
-"""Across pauses any lot may be the one that decides. More than these are taken in groups, on the safe side."""
-ROUNDING = 1e-6
+"""Across pauses any lot may decide. More than these are taken in groups, on the safe side."""
+ROUNDING = 1e-14
+"""Relative. It keeps a whole number from being rounded down when floats fall just short of it."""
 
 
 @inlined
 def lot_count(share: float) -> int:
-    return signed(math.ceil(1 / share - ROUNDING))
+    return signed(math.ceil((1 - ROUNDING) / share))
 
 
-@inlined
-def work_before(duration: int, fixed: int, share: float) -> int:
-    """The open time that an operation takes before it begins on the pieces after this share of them."""
+@kernel
+def start_not_to_run_out(
+    units: Records,
+    openings: Records,
+    holds: Records,
+    first: int,
+    end: int,
+    duration: int,
+    fixed: int,
+    at: int,
+    share: float,
+) -> int:
+    """For work that gets the pieces after this share of them `at` an instant. Nor may it end before then."""
     fixed = min(fixed, duration)
-    return signed(fixed + (duration - fixed) * share + ROUNDING) if share > 0 else 0
+    work = fixed + signed((duration - fixed) * (share + ROUNDING)) if share > 0 else 0
+    early = signed(work >= duration)
+    return (
+        joint_latest_start(units, openings, holds, first, end, at - early, min(work, duration), True) + early
+    )
 
 
 @inlined
@@ -36,7 +51,9 @@ def pieces_done_at(
     share: float,
 ) -> int:
     """When this share of the pieces is done, counted back from the end of the run."""
-    rest = signed(piece_time * max(0.0, 1 - share) + ROUNDING)
+    rest = signed(piece_time * max(0.0, 1 - share + ROUNDING))
+    if rest == 0:
+        return run[1]
     # One tick more, or a lot that is done at closing time would seem to be done in the morning.
     return max(run[0], joint_latest_start(units, openings, holds, first, end, run[1], rest + 1, True) + 1)
 
@@ -59,10 +76,9 @@ def start_for_lots(problem: Problem, graph: ModeGraph, operation: int) -> int:
 @inlined
 def start_for_lot(problem: Problem, graph: ModeGraph, operation: int, at: int, share: float) -> int:
     node = graph.nodes[operation]
-    work = work_before(node.duration, graph.options[node.option].fixed, share)
-    return joint_latest_start(
-        problem.machines, problem.openings, graph.holds, node.hold, node.end_hold, at, work, True
-    )
+    units, openings, fixed = problem.machines, problem.openings, graph.options[node.option].fixed
+    first, end = signed(node.hold), signed(node.end_hold)
+    return start_not_to_run_out(units, openings, graph.holds, first, end, node.duration, fixed, at, share)
 
 
 @inlined

@@ -1,14 +1,13 @@
 """What an operation needs on a machine, and whether that can ever be had together."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from fractions import Fraction
 from functools import cache
 from typing import NamedTuple
 
 from fjsp_solver.engine.arrays import NEVER, NONE
 from fjsp_solver.model import Machine, Operation
-from fjsp_solver.problem.machine_arrays import goes_down
-from fjsp_solver.problem.units import Units, listed
+from fjsp_solver.problem.units import Units, goes_down, listed
 
 MOST_TRIES = 20_000
 
@@ -75,6 +74,11 @@ def matched(needs: Sequence[Need], ids: Sequence[str], units: Units) -> dict[int
     return {need: ids[at] for at, need in given.items()}
 
 
+def can_fill(needs: Sequence[Need], ids: Iterable[str], units: Units) -> bool:
+    """Whether any of them can fill any need. A pinned resource that can is never meant for the setup."""
+    return any(units.of[id][0] in need.units for id in units.known(ids) for need in needs)
+
+
 class NeedsOf:
     """Most operations share their needs, so each kind is worked out once."""
 
@@ -96,6 +100,12 @@ class NeedsOf:
         own = times.get(resource)
         of_groups = (ticks for name, ticks in times.items() if resource in self.units.groups[name])
         return scaled(max(of_groups) if own is None else own, machine)
+
+    def fastest_first(self, step: Operation, machine: Machine, ids: Sequence[str]) -> Sequence[str]:
+        """Where several of these could decide the time, `matched` then takes the one that a search would."""
+        names = (step.by or {}).get(machine.id, ())
+        able = {id for name in names for id in self.units.groups[name]}
+        return sorted(ids, key=lambda id: self.time_with(step, machine, id) if id in able else NEVER)
 
     def option(
         self, step: Operation, machine: Machine, only_lasting: bool, pinned: Sequence[str]
@@ -150,7 +160,9 @@ class NeedsOf:
     ) -> Pools | str:
         work, setup = self.declared(step, machine)
         left = list(pinned)
-        work, setup = self._narrowed(work, left), setup and self._narrowed(setup, left)
+        declared, work = work, self._narrowed(work, left)
+        if setup and not can_fill(declared, left, self.units):
+            setup = self._narrowed(setup, left)
         if left:
             return f"{left[0]} is not one of its needs on {machine.id}"
 

@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 from fjsp_solver.engine.arrays import NEVER
 from fjsp_solver.model import Job, Machine, Operation, OperationKey, Pin
-from fjsp_solver.problem.fixed_work import FixedWork, Lot, Waits, name
-from fjsp_solver.problem.machine_arrays import goes_down
+from fjsp_solver.problem.fixed.work import FixedWork, Lot, Waits, name
 from fjsp_solver.problem.needs import Option
 from fjsp_solver.problem.routing import in_routing_order, predecessors
+from fjsp_solver.problem.units import goes_down
 from fjsp_solver.problem.validation import jobs_in_assembly_order
 
 
@@ -85,7 +85,7 @@ class _Collector:
             key = job.id, step.id
             if job.id not in fixed.touched_jobs:
                 ready = release if step.release is None else max(release, step.release)
-                earlier, lots, through_fixed = before[step.id], [], []
+                earlier, lots, through_fixed = before[step.id], list[Lot](), list[str]()
             elif key in fixed.ends:
                 continue
             else:
@@ -120,8 +120,9 @@ class _Collector:
             else:
                 reason = reasons[0] if reasons else f"{pin.machine} cannot run it"
                 kept = "its start cannot be kept" if pin.start is not None else "it cannot be kept"
+                reason = kept if pinned else reason
                 work.pin_warnings.append(
-                    f"{name(key)}: the pin was let go, as {kept if pinned else reason}. Change the pin or remove it."
+                    f"{name(key)}: the pin was let go, as {reason}. Change the pin or remove it."
                 )
                 work.released.add(key)
                 pin = None
@@ -139,7 +140,7 @@ class _Collector:
     def _usable(
         self, step: Operation, machines: Iterable[str], only_lasting: bool, pinned: Sequence[str]
     ) -> tuple[dict[str, int], dict[str, Option] | None, list[str]]:
-        """The durations on those that have room for it, the options if it has modes, and why not the others."""
+        """The durations on those that have room for it, any options with modes, and why not the others."""
         bare = self._bare and not (step.needs or step.by or step.fixed_durations or pinned)
         bare = bare and step.setup is None and step.setup_needs is None
         if bare and not self._restricted:

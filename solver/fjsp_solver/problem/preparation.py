@@ -27,21 +27,21 @@ from fjsp_solver.engine.load_balance import Balance, balance_loads
 from fjsp_solver.model import MAX_TICKS, OperationKey, Shop, ShopError
 from fjsp_solver.modes.arrays import Modes, hold_count
 from fjsp_solver.modes.decoding import Decoder
-from fjsp_solver.problem.fixed_work import FixedWork
-from fjsp_solver.problem.frozen_work import Freezer
-from fjsp_solver.problem.machine_arrays import goes_down, machine_arrays, number_families
-from fjsp_solver.problem.mode_arrays import (
+from fjsp_solver.problem.arrays.machines import machine_arrays, number_families
+from fjsp_solver.problem.arrays.modes import (
     build_modes,
     common_step,
     machines_only,
     resource_pools,
     without_queues,
 )
+from fjsp_solver.problem.arrays.operations import build_problem
+from fjsp_solver.problem.fixed.frozen import Freezer
+from fjsp_solver.problem.fixed.started import take_progress
+from fjsp_solver.problem.fixed.work import FixedWork
 from fjsp_solver.problem.needs import NeedsOf
 from fjsp_solver.problem.open_work import Concessions, OpenWork, open_work
-from fjsp_solver.problem.operation_arrays import build_problem
-from fjsp_solver.problem.started_work import take_progress
-from fjsp_solver.problem.units import Units
+from fjsp_solver.problem.units import Units, goes_down
 from fjsp_solver.problem.validation import validate
 from fjsp_solver.problem.warm_start import Baseline, match_baseline, rerouted, right_shifted
 from fjsp_solver.schedule import Schedule
@@ -149,7 +149,7 @@ class Prepared:
 
     def repaired(self, schedule: Schedule) -> Candidate:
         """An earlier schedule other than the baseline, repaired likewise."""
-        other = match_baseline(self.problem, self.modes, schedule, self.numbers, self.fixed.units)
+        other = match_baseline(self.problem, self.modes, schedule, self.fixed, self.work)
         return self.start if other is None else self._right_shifted(other)
 
     def _right_shifted(self, earlier: Baseline) -> Candidate:
@@ -241,7 +241,7 @@ def _prepare_once(fixed: FixedWork, concessions: Concessions, previous: Schedule
     work = open_work(fixed, concessions)
     problem = build_problem(fixed, work)
     modes = build_modes(problem, work, fixed.units)
-    baseline = match_baseline(problem, modes, previous, work.numbers, fixed.units) if previous else None
+    baseline = match_baseline(problem, modes, previous, fixed, work) if previous else None
     if baseline is not None:
         problem.operations["baseline_machine"] = baseline.machines
     return Prepared(fixed, work, problem, modes, baseline)

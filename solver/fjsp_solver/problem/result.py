@@ -7,9 +7,9 @@ import numpy as np
 from fjsp_solver.engine.arrays import NEVER, NONE, Cost, Ticks
 from fjsp_solver.model import Objective
 from fjsp_solver.modes.timing import has_setup_resources, head_of, setup_time
-from fjsp_solver.problem.operation_arrays import counted_from, fixed_job_ends
+from fjsp_solver.problem.arrays.operations import counted_from, fixed_job_ends
+from fjsp_solver.problem.fixed.contradictions import contradictions
 from fjsp_solver.problem.preparation import Prepared
-from fjsp_solver.problem.progress_warnings import contradictions
 from fjsp_solver.schedule import Result, ScheduledOperation
 
 

@@ -5,6 +5,9 @@ from graphlib import TopologicalSorter
 
 from fjsp_solver.model import Job, Operation
 
+LEAST_SHARE = 1e-12
+"""Floats could not tell smaller lots apart."""
+
 
 def predecessors(job: Job) -> dict[str, Sequence[str]]:
     previous: tuple[str, ...] = ()
@@ -29,4 +32,4 @@ def lot_share(step: Operation) -> float:
     """Of its pieces, in one transfer lot; 0 if they go on together."""
     if step.transfer_quantity is None or step.transfer_quantity >= step.quantity:
         return 0.0
-    return float(step.transfer_quantity / step.quantity)
+    return max(LEAST_SHARE, float(step.transfer_quantity / step.quantity))

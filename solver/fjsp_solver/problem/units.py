@@ -5,14 +5,22 @@ from collections.abc import Iterable
 from itertools import islice
 
 from fjsp_solver.calendars import Calendar, Span
-from fjsp_solver.model import Machine, Needs, Shop
+from fjsp_solver.engine.arrays import NEVER
+from fjsp_solver.model import Frozen, Machine, Needs, Progress, Shop
 
 PROBED_OPENINGS = 800
 """Calendars count as going together if they still overlap in the second half of so many openings."""
+HIGHEST_PLACE = 10_000
+"""A report or frozen work that names a higher one gets a free place instead."""
 
 
 def listed(needs: Needs | None) -> tuple[str, ...]:
     return tuple(Counter(needs).elements()) if needs else ()
+
+
+def goes_down(owner: Machine) -> int:
+    """When it stops until further notice."""
+    return min((downtime.start for downtime in owner.downtime if downtime.end is None), default=NEVER)
 
 
 class Units:
@@ -56,6 +64,10 @@ class Units:
     def unit_of(self, machine: str, place: int | None) -> int | None:
         units = self.of[machine]
         return units[place] if place is not None and 0 <= place < len(units) else None
+
+    def known(self, ids: Iterable[str]) -> list[str]:
+        """Those that are resources of the shop."""
+        return [id for id in ids if id in self.groups and id in self.of]
 
     def ids(self, units: Iterable[int]) -> tuple[str, ...]:
         """In the order of the shop's resources."""
@@ -105,8 +117,9 @@ class Units:
         for name, count in names.items():
             demand.update(dict.fromkeys(self.groups[name], count))
         demand.update(name for report in shop.progress for name in (report.machine, *report.resources))
-        for entry in (*shop.progress, *shop.frozen):
-            demand[entry.machine] = max(demand[entry.machine], min((entry.place or 0) + 1, 10_000))
+        entries: list[Progress | Frozen] = [*shop.progress, *shop.frozen]
+        for entry in entries:
+            demand[entry.machine] = max(demand[entry.machine], min((entry.place or 0) + 1, HIGHEST_PLACE))
         return demand
 
 

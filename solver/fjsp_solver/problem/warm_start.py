@@ -1,8 +1,6 @@
 """Matching an earlier schedule to the open work by job and operation id, and repairing it."""
 
-from collections import defaultdict
-from collections.abc import Callable, Iterator, Mapping
-from itertools import pairwise
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -19,11 +17,13 @@ from fjsp_solver.engine.arrays import (
     Ticks,
 )
 from fjsp_solver.engine.graph import not_before
-from fjsp_solver.model import MAX_TICKS, OperationKey
+from fjsp_solver.model import MAX_TICKS
 from fjsp_solver.modes.arrays import Modes, hold_count
 from fjsp_solver.modes.decoding import Decoder
-from fjsp_solver.problem.units import Units
-from fjsp_solver.schedule import Schedule, ScheduledOperation
+from fjsp_solver.problem.earlier_turns import in_turn, recover_turns
+from fjsp_solver.problem.fixed.work import FixedWork
+from fjsp_solver.problem.open_work import OpenWork
+from fjsp_solver.schedule import Schedule
 
 
 class Baseline(NamedTuple):
@@ -42,10 +42,10 @@ class Baseline(NamedTuple):
 
 
 def match_baseline(
-    problem: Problem, modes: Modes, previous: Schedule, numbers: Mapping[OperationKey, int], units: Units
+    problem: Problem, modes: Modes, previous: Schedule, fixed: FixedWork, work: OpenWork
 ) -> Baseline | None:
     """None if nothing of the warm start is left."""
-    machines = {machine.id: number for number, machine in enumerate(units.machines)}
+    machines, numbers = fixed.numbers, work.numbers
     rows = {
         numbers[row.key]: row
         for row in previous
@@ -74,27 +74,10 @@ def match_baseline(
     usual = np.full(hold_count(modes), NONE)
     usual[modes.steps["hold"]] = before
     if modes.needed:
-        _note_units(
-            usual, modes, units, {number: row for number, row in rows.items() if before[number] != NONE}
-        )
-    if (modes.options["setup_needs"] > 0).any():
-        chain = _with_setters_in_turn(problem, chain, rows, units)
+        staying = {number: rows[number] for number in chain[before[chain] != NONE].tolist()}
+        earlier = recover_turns(modes, fixed, work, staying, usual)
+        chain = in_turn(problem, chain, earlier)
     return Baseline(chain, choice, starts, before, (usual, _neighbours(chain, usual[modes.steps["hold"]])))
-
-
-def _note_units(usual: Ticks, modes: Modes, units: Units, rows: Mapping[int, ScheduledOperation]) -> None:
-    ranges = modes.steps[["first_hold", "hold", "end_hold"]].tolist()
-    for number, row in rows.items():
-        first, hold, end = ranges[number]
-        assert row.machine is not None
-        if len(units.of[row.machine]) > 1:
-            place = units.unit_of(row.machine, row.place)
-            usual[hold] = NONE if place is None else place
-        for holds, ids in ((range(hold + 1, end), row.resources), (range(first, hold), row.setup_resources)):
-            for index, id in zip(
-                holds, (id for id in ids if id in units.groups and id in units.of), strict=False
-            ):
-                usual[index] = units.of[id][0]
 
 
 def _neighbours(chain: Indices, places: Ticks) -> Ticks:
@@ -103,41 +86,6 @@ def _neighbours(chain: Indices, places: Ticks) -> Ticks:
     follows = (places[queues[1:]] == places[queues[:-1]]) & (places[queues[1:]] != NONE)
     before[queues[1:][follows]] = queues[:-1][follows]
     return before
-
-
-def _with_setters_in_turn(
-    problem: Problem, chain: Indices, rows: Mapping[int, ScheduledOperation], units: Units
-) -> Indices:
-    """A setter may set up first what starts later. One order has to agree with that and with all the rest."""
-    queues: defaultdict[object, list[tuple[int, int, int]]] = defaultdict(list)
-    awaited: dict[int, list[int]] = {}
-    for position, number in enumerate(chain.tolist()):
-        row, spec = rows[number], problem.operations[number]
-        start = row.start or 0
-        queues[row.machine, row.place].append((start, position, number))
-        for id in {*row.resources, *row.setup_resources}:
-            if len(units.of.get(id, ())) == 1 and id not in units.unlimited:
-                early = id in row.setup_resources and row.setup_start is not None
-                queues[id].append((row.setup_start or 0 if early else start, position, number))
-        linked = [spec.job_predecessor, *problem.links[spec.first_awaited : spec.first_waiting]]
-        awaited[number] = [int(other) for other in linked if other in rows]
-    for key, queue in queues.items():
-        if not (isinstance(key, tuple) and key[0] in units.unlimited):
-            for (*_, earlier), (*_, later) in pairwise(sorted(queue)):
-                awaited[later].append(earlier)
-    order: list[int] = []
-    seen: set[int] = set()
-    for number in chain.tolist():
-        stack = [] if number in seen else [number]
-        while stack:
-            seen.add(stack[-1])
-            # Work that is seen but not yet in the order would close a cycle, and is passed.
-            pending = next((other for other in awaited[stack[-1]] if other not in seen), None)
-            if pending is None:
-                order.append(stack.pop())
-            else:
-                stack.append(pending)
-    return np.array(order, INDEX)
 
 
 def right_shifted(decoder: Decoder, baseline: Baseline, new_work_order: Callable[[], Indices]) -> Candidate:

@@ -8,7 +8,7 @@ from fjsp_solver import Downtime, Machine, Shifts, Shop
 from fjsp_solver.engine.arrays import NONE
 from fjsp_solver.engine.open_time import earliest_run, latest_start, open_ticks_before
 from fjsp_solver.engine.timing import family_setup
-from fjsp_solver.problem.machine_arrays import is_open_at, machine_arrays
+from fjsp_solver.problem.arrays.machines import is_open_at, machine_arrays
 from fjsp_solver.problem.units import Units
 from tests.support.ticks import is_open, setup_time
 
@@ -27,7 +27,10 @@ MACHINES = [
 @pytest.fixture(params=range(len(MACHINES)), ids=[machine.id for machine in MACHINES])
 def machine_and_ticks(request):
     """The kernels' first two arguments, and the open ticks. Calendars count only within the window."""
-    arrays, machine = machine_arrays(Units(Shop([], MACHINES)), {None: NONE}, 0, WINDOW), MACHINES[request.param]
+    arrays, machine = (
+        machine_arrays(Units(Shop([], MACHINES)), {None: NONE}, 0, WINDOW),
+        MACHINES[request.param],
+    )
     ticks = [tick for tick in range(-40, 80) if tick not in range(*WINDOW) or is_open(machine, tick)]
     return (arrays.openings, arrays.machines[request.param]), ticks
 

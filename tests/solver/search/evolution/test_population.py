@@ -5,10 +5,7 @@ import pytest
 
 from fjsp_solver import GlvssaTabu, repair, solve, verify
 from fjsp_solver.engine.arrays import Candidate
-from fjsp_solver.engine.decoding import queued
 from fjsp_solver.problem.preparation import prepare
-from fjsp_solver.search.glvssa.encoding import new_scratch
-from fjsp_solver.search.tabu.parameters import DEFAULT_PARAMETERS
 from fjsp_solver.search.evolution.population import (
     APPROACH,
     POX,
@@ -19,9 +16,9 @@ from fjsp_solver.search.evolution.population import (
     admitted,
     recombine,
 )
-from fjsp_solver.search.tabu.tabu_search import Limits, Searcher
+from fjsp_solver.search.glvssa.encoding import new_scratch
+from fjsp_solver.search.tabu.parameters import DEFAULT_PARAMETERS
 from tests.support.kernel import busy_shop, follows_routings, genes, random_plan
-from tests.support.shops import random_shop
 
 
 @pytest.fixture(scope="module")

@@ -159,7 +159,9 @@ def test_the_best_is_never_lost_and_every_cost_stays_true(shop, glvssa):
         settings = glvssa._settings(problem, number / 10, 10)
         generation.run_generation(problem, graphs, scratch, population, offspring, settings, rng, GO_ON)
         population, offspring = offspring, population
-        costs = [decode_chain(problem, graphs.machines, *each, False) for each in zip(*population[:2], strict=True)]
+        costs = [
+            decode_chain(problem, graphs.machines, *each, False) for each in zip(*population[:2], strict=True)
+        ]
         assert list(map(tuple, population.costs[population.by_rank])) == sorted(costs)
         assert list(map(tuple, population.costs)) == costs
         assert all(follows_routings(problem, chain) for chain in population.chains)

@@ -3,24 +3,10 @@
 import numpy as np
 import pytest
 
-from fjsp_solver import GlvssaTabu, repair, solve, verify
-from fjsp_solver.engine.arrays import Candidate
-from fjsp_solver.engine.decoding import queued
 from fjsp_solver.problem.preparation import prepare
-from fjsp_solver.search.glvssa.encoding import new_scratch
 from fjsp_solver.search.tabu.parameters import DEFAULT_PARAMETERS
-from fjsp_solver.search.evolution.population import (
-    APPROACH,
-    POX,
-    SPIRAL,
-    STAY,
-    Member,
-    Recipe,
-    admitted,
-    recombine,
-)
 from fjsp_solver.search.tabu.tabu_search import Limits, Searcher
-from tests.support.kernel import busy_shop, follows_routings, genes, random_plan
+from tests.support.kernel import busy_shop, follows_routings, random_plan
 from tests.support.shops import random_shop
 
 UNREACHABLE = 0.0, -1.0, -1.0
@@ -69,5 +55,3 @@ def test_a_search_does_not_depend_on_what_its_thread_searched_before(prepared):
         improve(used, plan, parameters=DEFAULT_PARAMETERS._replace(tenure=30.0), moves=40)
         again, fresh = (improve(each, plan) for each in (used, searcher_for(prepared.problem)))
         assert again.order.tolist() == fresh.order.tolist()
-
-

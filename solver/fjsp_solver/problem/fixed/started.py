@@ -1,14 +1,13 @@
 """Times the work that is done or running, and notes the setups under way."""
 
 from collections import Counter
-from collections.abc import Sequence
 from typing import NamedTuple
 
 from fjsp_solver.engine.arrays import NEVER
 from fjsp_solver.model import Machine, Progress
-from fjsp_solver.problem.fixed_work import FixedWork, name
-from fjsp_solver.problem.machine_arrays import goes_down
+from fjsp_solver.problem.fixed.work import FixedWork, name
 from fjsp_solver.problem.needs import Need, fixed_ticks, matched, scaled
+from fjsp_solver.problem.units import goes_down
 from fjsp_solver.schedule import ScheduledOperation
 
 
@@ -40,7 +39,7 @@ def take_progress(fixed: FixedWork) -> None:
             report.setup_start,
             report.status,
             units.ids(held[key in places :]),
-            units.ids(units.of[id][0] for id in _known(fixed, report.setup_resources)),
+            units.ids(units.of[id][0] for id in units.known(report.setup_resources)),
             units.place_of(places[key]) if key in places else None,
         )
         fixed.fix(row, held, max(0, work - fixed_ticks(fixed.steps[key], _machine(fixed, report))))
@@ -55,10 +54,6 @@ def take_progress(fixed: FixedWork) -> None:
                 fixed.setups_under_way[min(free, key=lambda place: place in fixed.setups_under_way)] = report
 
 
-def _known(fixed: FixedWork, ids: Sequence[str]) -> list[str]:
-    return [id for id in ids if id in fixed.units.groups and id in fixed.units.of]
-
-
 def _machine(fixed: FixedWork, report: Progress) -> Machine:
     number = fixed.numbers.get(report.machine)
     return Machine(report.machine) if number is None else fixed.machines[number]
@@ -67,10 +62,10 @@ def _machine(fixed: FixedWork, report: Progress) -> Machine:
 def _timed(fixed: FixedWork, report: Progress, in_use: Counter[str]) -> _Started | None:
     """None for running work that has to start over."""
     key, machine, units = (report.job, report.operation), _machine(fixed, report), fixed.units
-    step, resources = fixed.steps[key], _known(fixed, report.resources)
+    step, resources = fixed.steps[key], units.known(report.resources)
     work = scaled(step.durations.get(machine.id, min(step.durations.values())), machine)
     needs = fixed.needs.declared(step, machine).work if units.groups else ()
-    given = matched(needs, resources, units)
+    given = matched(needs, fixed.needs.fastest_first(step, machine, resources), units)
     if report.status == "running" and machine.id in fixed.numbers:
         for at, need in enumerate(needs):
             if at not in given and (guess := _guess(fixed, report, need, resources, in_use)):

@@ -1,16 +1,15 @@
 """Times the frozen work, in the order of its turns, and thaws what cannot keep its place."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
 from fjsp_solver.calendars import Span
 from fjsp_solver.model import Frozen, Machine, Operation, OperationKey, Pin, Progress
 from fjsp_solver.modes.timing import setup_time
-from fjsp_solver.modes.transfer_lots import work_before
-from fjsp_solver.problem.fixed_work import FixedWork, Waits
-from fjsp_solver.problem.machine_arrays import goes_down
-from fjsp_solver.problem.needs import Need, fixed_ticks, matched, own_setup, scaled
+from fjsp_solver.problem.fixed.work import FixedWork, Waits
+from fjsp_solver.problem.needs import Need, can_fill, fixed_ticks, matched, own_setup, scaled
+from fjsp_solver.problem.units import goes_down
 from fjsp_solver.schedule import ScheduledOperation
 
 
@@ -43,8 +42,9 @@ class Freezer:
             return False
         machine = fixed.machines[fixed.numbers[frozen.machine]]
         needs, setup_needs = fixed.needs.declared(step, machine)
-        held = self._kept(needs, frozen.resources)
-        if held is None or not set(pin.resources) <= {*frozen.resources, *frozen.setup_resources}:
+        held = self._kept(needs, fixed.needs.fastest_first(step, machine, frozen.resources))
+        pinned_setters = [*(Counter(pin.resources) - Counter(frozen.resources)).elements()]
+        if held is None or can_fill(needs, pinned_setters, self.units):
             return False
         work = scaled(step.durations[machine.id], machine)
         if step.by and step.by.get(machine.id):
@@ -57,13 +57,10 @@ class Freezer:
         begun = begun if begun and (begun.job, begun.operation) == key else None
         ticks = self._setup_ticks(place, step)
         setup = self._setup(frozen, ticks, held, setup_needs, begun)
-        if setup is None:
+        if setup is None or Counter(pinned_setters) - Counter(self.units.ids(setup.units)):
             return False
         before_pieces = fixed_ticks(step, machine)
-        lots = (
-            fixed.latest_start(held, at, int(work_before(work, before_pieces, share)))
-            for at, share in waits.lots
-        )
+        lots = (fixed.start_for(lot, held, work, before_pieces) for lot in waits.lots)
         wanted = frozen.start if pin.start is None else pin.start
         earliest = max([waits.ready, setup.end, wanted, *map(fixed.free, held), *lots])
         start, end = fixed.run(held, earliest, work, step.interruptible)
@@ -174,7 +171,7 @@ class Freezer:
     def _setters(
         self, place: int, needs: Sequence[Need], frozen: Frozen, begun: Progress | None
     ) -> list[int] | None:
-        """Those that were reported or planned. A setup that was not needed before takes whoever is free first."""
+        """The reported or planned ones. A setup that was not needed before takes whoever is free first."""
         for ids in (begun.setup_resources if begun else (), frozen.setup_resources):
             if (kept := self._kept(needs, ids)) is not None:
                 return kept

@@ -4,8 +4,8 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 from fjsp_solver.model import Job, Operation
-from fjsp_solver.problem.fixed_work import FixedWork, name
-from fjsp_solver.problem.machine_arrays import is_open_at
+from fjsp_solver.problem.arrays.machines import is_open_at
+from fjsp_solver.problem.fixed.work import FixedWork, name
 from fjsp_solver.problem.routing import lot_share, predecessors
 from fjsp_solver.schedule import ScheduledOperation
 
@@ -41,7 +41,8 @@ def _overlaps(fixed: FixedWork) -> Iterator[str]:
                     for each in earlier[id][-(capacity or 1) :]
                 )
                 if at_once:
-                    yield f"{name(row.key)} overlaps job {other.job}, operation {other.operation} on {id}; {TAKEN_AS_FACT}"
+                    whom = f"job {other.job}, operation {other.operation}"
+                    yield f"{name(row.key)} overlaps {whom} on {id}; {TAKEN_AS_FACT}"
             earlier[id].append(row)
 
 

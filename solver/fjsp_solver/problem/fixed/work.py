@@ -9,7 +9,7 @@ from fjsp_solver.engine.arrays import NEVER, MachineArrays, Records
 from fjsp_solver.model import Job, Operation, OperationKey, Progress, Shop
 from fjsp_solver.modes.arrays import HOLD
 from fjsp_solver.modes.joint_open_time import joint_latest_start, joint_run
-from fjsp_solver.modes.transfer_lots import MOST_LOTS, lot_count, pieces_done_at
+from fjsp_solver.modes.transfer_lots import MOST_LOTS, lot_count, pieces_done_at, start_not_to_run_out
 from fjsp_solver.problem.needs import NeedsOf
 from fjsp_solver.problem.routing import in_routing_order, lot_share, predecessors
 from fjsp_solver.schedule import ScheduledOperation
@@ -94,6 +94,9 @@ class FixedWork:
 
     def latest_start(self, units: Sequence[int], end: int, work: int) -> int:
         return int(joint_latest_start(*self._calendars(units), end, work, True))
+
+    def start_for(self, lot: Lot, units: Sequence[int], work: int, before_pieces: int) -> int:
+        return int(start_not_to_run_out(*self._calendars(units), work, before_pieces, *lot))
 
     def waits(self, job: Job, step: Operation) -> Waits:
         before, started_later = self._routing(job)

@@ -6,7 +6,6 @@ from collections.abc import Iterable, Mapping, Sequence
 import numpy as np
 
 from fjsp_solver.calendars import Calendar, Span
-from fjsp_solver.compilation.jit import entry
 from fjsp_solver.engine.arrays import (
     MACHINE,
     NEVER,
@@ -16,11 +15,10 @@ from fjsp_solver.engine.arrays import (
     TICK,
     MachineArrays,
     Records,
-    Ticks,
 )
-from fjsp_solver.engine.timing import setup_key, setup_slot
+from fjsp_solver.engine.timing import fill_setups, setup_key
 from fjsp_solver.model import Machine, Shop, ShopError
-from fjsp_solver.problem.units import Units
+from fjsp_solver.problem.units import Units, goes_down
 
 MAX_OPENINGS = 2_000_000
 
@@ -32,11 +30,6 @@ def number_families(shop: Shop) -> dict[str | None, int]:
         family: number for number, family in enumerate(dict.fromkeys(named)) if family is not None
     }
     return numbered | {None: NONE}
-
-
-def goes_down(machine: Machine) -> int:
-    """When it stops until further notice."""
-    return min((downtime.start for downtime in machine.downtime if downtime.end is None), default=NEVER)
 
 
 def is_open_at(machine: Machine, time: int) -> bool:
@@ -135,10 +128,3 @@ def _setup_table(machines: Sequence[Machine], families: Mapping[str | None, int]
     table["key"] = NONE
     fill_setups(table, np.array(listed, TICK).reshape(-1, 2))
     return table
-
-
-@entry
-def fill_setups(table: Records, listed: Ticks) -> None:
-    for index in range(len(listed)):
-        setup = table[setup_slot(table, listed[index, 0])]
-        setup.key, setup.ticks = listed[index, 0], listed[index, 1]

@@ -7,7 +7,7 @@ import numpy as np
 from fjsp_solver.engine.arrays import INDEX, NEVER, NONE, OPERATION, OPTION, Indices, Problem, Records
 from fjsp_solver.engine.open_time import open_ticks_before
 from fjsp_solver.model import Job, Objective, Shop
-from fjsp_solver.problem.fixed_work import FixedWork
+from fjsp_solver.problem.fixed.work import FixedWork
 from fjsp_solver.problem.open_work import OpenOperation, OpenWork
 
 
@@ -110,7 +110,7 @@ def _operation_arrays(fixed: FixedWork, entries: Sequence[OpenOperation]) -> tup
 
 
 def _link(entries: Sequence[OpenOperation], operations: Records) -> Indices:
-    """For each operation with arcs besides its chain's, those that it waits for and then those that wait for it."""
+    """For each operation with arcs besides its chain's, what it waits for and then what waits for it."""
     neighbours: dict[int, tuple[list[int], list[int]]] = {}
     for number, (each, chained) in enumerate(
         zip(entries, operations["job_predecessor"].tolist(), strict=True)

@@ -1,0 +1,1 @@
+"""Work that the search cannot change: done, running and frozen."""
