@@ -57,12 +57,14 @@ def fixed_ticks(step: Operation, machine: Machine) -> int:
 
 
 def matched(needs: Sequence[Need], ids: Sequence[str], units: Units) -> dict[int, str]:
-    """As many of these resources as can be, each given to a need. The first need is served if it can be."""
+    """As many of these resources as can be, each given to a need. The first need gets the first it can."""
     given: dict[int, int] = {}
+    firsts = {at: units.of[id][0] for at, id in enumerate(ids) if units.known([id])}
 
     def serve(need: int, seen: set[int]) -> bool:
-        for at, name in enumerate(ids):
-            if at not in seen and name in units.groups and units.of.get(name, [NONE])[0] in needs[need].units:
+        able = [at for at, unit in firsts.items() if unit in needs[need].units]
+        for at in sorted(able, key=lambda at: at in given):
+            if at not in seen:
                 seen.add(at)
                 if at not in given or serve(given[at], seen):
                     given[at] = need
@@ -70,7 +72,8 @@ def matched(needs: Sequence[Need], ids: Sequence[str], units: Units) -> dict[int
         return False
 
     for need in range(len(needs)):
-        serve(need, set())
+        if not serve(need, {at for at, served in given.items() if served == 0}):
+            serve(need, set())
     return {need: ids[at] for at, need in given.items()}
 
 

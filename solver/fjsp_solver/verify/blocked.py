@@ -53,7 +53,8 @@ class Lasting:
         candidates = [self._resources.by_id[name] for name in names]
         lasting = [(each, own) for each in candidates if (own := self._calendar_of(each)) is not None]
         first = self._calendar_of(machine)
-        pending, seen = [] if first is None else [(first, -1)], set()
+        pending = [] if first is None else [(first, -1)]
+        seen: set[object] = set()
         while pending and len(seen) < MOST_COMBINATIONS:
             calendars, before = pending.pop()
             units = {each.id: each.capacity or len(wanted) for each, own in lasting if own <= calendars}

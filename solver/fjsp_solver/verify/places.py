@@ -49,8 +49,8 @@ def check_places(
         audit.setups.pop(row.key, None)
         if vacancy := matching.taken.get(turn):
             check_setup(audit, machine, row, matching.leavers[vacancy[1]], is_next=vacancy[1] < 0)
-        elif fault := resource_fault(audit, row, machine):
-            audit.flag("resource", row.key, fault)
+        elif lacking := resource_fault(audit, row, machine):
+            audit.flag("resource", row.key, lacking)
         else:
             fault = f"but no place of {machine.id} is free and can be set up for it by then"
             stated = "" if row.setup_start is None else f" after a setup from {audit.time(row.setup_start)}"

@@ -72,7 +72,7 @@ def test_a_decoded_chromosome_is_valid_exactly_when_its_cost_says_so(rules):
     verdicts = set()
     for shop, prepared, chain, choice in chromosomes(rules, 40):
         plan = inserted(prepared.problem, prepared.decoder.graph, chain, choice)
-        result = report(prepared, plan.cost, "")
+        result = report(prepared, prepared.decoder.load(plan), "")
         valid = not verify(shop, result.schedule, released=result.released)
         assert valid == (plan.cost[0] == 0), shop
         verdicts.add(valid)
