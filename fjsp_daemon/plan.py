@@ -73,6 +73,15 @@ class PlannedResource:
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
+class SetupTime:
+    """The open time that a setup takes. A row gives only its start, and it may be over before the work's."""
+
+    job: str
+    operation: str
+    ticks: int
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
 class Change:
     """How an operation differs from the last final plan."""
 
@@ -154,6 +163,8 @@ class Plan:
     resources: tuple[PlannedResource, ...] = ()
     operations: tuple[ScheduledOperation, ...]
     """By start, blocked work last."""
+    setup_times: tuple[SetupTime, ...] = ()
+    """Of setups that began before `now` or have needs of their own. The others last until the work starts."""
     changes: tuple[Change, ...]
     warnings: tuple[str, ...]
     """The most urgent first."""

@@ -1,4 +1,7 @@
-"""Runs the commands of docs/tutorial.md, and compares what they print with what the page shows."""
+"""Runs the commands of docs/tutorial.md, and compares what they print with what the page shows.
+
+Each of its steps has only one best plan, and the page sorts the rows, so any search that finds it passes.
+"""
 
 import re
 import shlex

@@ -1,7 +1,8 @@
 """Stretches of time, each from its start up to its end."""
 
-from bisect import bisect_right
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Iterator
+from functools import cached_property
 from itertools import accumulate
 
 from fjsp_solver import Span
@@ -52,3 +53,26 @@ class SpanSet:
     def _before(self, tick: int) -> int:
         begun = bisect_right(self._starts, tick)
         return self._totals[begun] - max(0, self._ends[begun - 1] - tick) if begun else 0
+
+    def outside(self, start: int, end: int, most: int) -> list[Span]:
+        """What the set leaves free of [start, end): the last `most` stretches of it, or one more."""
+        first, last = bisect_right(self._ends, start), bisect_left(self._starts, end)
+        if last - first > most:
+            first = last - most
+            start = self._ends[first - 1]
+        edges = zip([start, *self._ends[first:last]], [*self._starts[first:last], end], strict=True)
+        return [(opens, closes) for opens, closes in edges if opens < closes]
+
+    def forward(self, start: int, ticks: int) -> int:
+        """The first instant with this many ticks outside the set since `start`."""
+        target = start - self._before(start) + ticks
+        return max(start, target + self._totals[bisect_left(self._free_before, target)])
+
+    def back(self, end: int, ticks: int) -> int:
+        """The last instant with this many ticks outside the set until `end`."""
+        target = end - self._before(end) - ticks
+        return min(end, target + self._totals[bisect_right(self._free_before, target)])
+
+    @cached_property
+    def _free_before(self) -> list[int]:
+        return [start - total for start, total in zip(self._starts, self._totals, strict=False)]

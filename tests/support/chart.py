@@ -16,13 +16,13 @@ _LABELS = """(labels, axis) => labels.map((label) => {
 
 
 def bar_boxes(page):
-    """By job and operation."""
+    """By job and operation, and on a resource's lane by that too."""
     return {tuple(key): box for key, box in page.evaluate(_BARS)}
 
 
 def visible_jobs(page):
     """Those with a bar that is not faded."""
-    return {job for (job, _), box in bar_boxes(page).items() if box["opacity"] == 1}
+    return {job for (job, *_), box in bar_boxes(page).items() if box["opacity"] == 1}
 
 
 def axis_labels(page, axis):

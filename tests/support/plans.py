@@ -4,7 +4,7 @@ from dataclasses import replace
 from datetime import datetime
 from itertools import pairwise
 
-from fjsp_daemon.plan import Cause, Change, Outage, Plan, PlannedJob, PlannedMachine
+from fjsp_daemon.plan import Cause, Change, Outage, Plan, PlannedJob, PlannedMachine, PlannedResource
 from fjsp_daemon.time.timescale import Timescale
 from fjsp_solver import Improvement, Operation, ScheduledOperation
 
@@ -19,14 +19,18 @@ def tick(time):
     return int(datetime.fromisoformat(time).timestamp()) if isinstance(time, str) else round(time * MINUTE)
 
 
-def row(job, operation, machine=None, start=None, end=None, *, setup=None, status="planned"):
+def row(job, operation, machine=None, start=None, end=None, *, setup=None, status="planned", **more):
     status = "blocked" if machine is None else status
-    return ScheduledOperation(job, operation, machine, tick(start), tick(end), tick(setup), status)
+    return ScheduledOperation(job, operation, machine, tick(start), tick(end), tick(setup), status, **more)
 
 
-def machine(name, *, closed=(), down=()):
+def machine(name, /, *, closed=(), down=(), kind=PlannedMachine, **more):
     outages = tuple(Outage(start=tick(start), end=tick(end), reason=reason) for start, end, reason in down)
-    return PlannedMachine(id=name, closed=tuple((tick(a), tick(b)) for a, b in closed), downtime=outages)
+    return kind(id=name, closed=tuple((tick(a), tick(b)) for a, b in closed), downtime=outages, **more)
+
+
+def resource(name, /, **facts):
+    return machine(name, kind=PlannedResource, **facts)
 
 
 def plan_of(*rows, jobs=None, steps=None, machines=(), **fields):

@@ -8,6 +8,7 @@ from fjsp_daemon.plan import Cause, Plan
 from fjsp_daemon.planner.replanning.contradictions import is_contradiction, worth_telling
 from fjsp_daemon.planner.replanning.objective_warnings import unused_weights
 from fjsp_daemon.planner.replanning.plan_changes import changes_since
+from fjsp_daemon.planner.replanning.setup_times import setup_times
 from fjsp_daemon.planner.replanning.shop_record import planned_jobs, planned_machines, planned_resources
 from fjsp_daemon.planner.situation import Situation
 from fjsp_solver import Result, ScheduledOperation
@@ -44,6 +45,7 @@ def build_plan(situation: Situation, header: PlanHeader, result: Result, *, fina
         machines=planned_machines(state, shop, result.schedule),
         resources=planned_resources(state, shop, result.schedule),
         operations=tuple(_as_shown(situation, row) for row in result.schedule),
+        setup_times=tuple(setup_times(shop, result.schedule)),
         changes=tuple(changes_since(situation.final, result.schedule)),
         warnings=tuple(dict.fromkeys(_warnings(situation, result))),
         objective=shop.goal,

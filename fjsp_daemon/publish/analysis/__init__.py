@@ -1,1 +1,1 @@
-"""What a plan says about its shop: why jobs are late, the critical path, and how busy machines are."""
+"""What a plan says about its shop: why jobs are late, the critical path, and the loads."""

@@ -27,11 +27,15 @@ class JobEnd(NamedTuple):
 def job_ends(plan: Plan) -> dict[str, JobEnd]:
     """A job with blocked work has no end, and is left out."""
     blocked = {row.job for row in plan.operations if row.status == "blocked"}
-    last = {(job.id, job.operations[-1].id): job for job in plan.jobs if job.operations}
+    unfinished = {row.job for row in plan.operations if row.status != "done"}
+    ends: dict[str, int] = {}
+    for row in plan.operations:
+        if row.end is not None and row.end >= ends.get(row.job, row.end):
+            ends[row.job] = row.end
     return {
-        row.job: JobEnd(last[row.key], row.end, row.status == "done")
-        for row in plan.operations
-        if row.key in last and row.end is not None and row.job not in blocked
+        job.id: JobEnd(job, ends[job.id], job.id not in unfinished)
+        for job in plan.jobs
+        if job.id in ends and job.id not in blocked
     }
 
 

@@ -51,7 +51,8 @@ def plan_alerts(plan: Plan) -> list[Alert]:
     """The planner has put the warnings in order, and each says what to do."""
     alerts = []
     if lines := _blocked_lines(plan):
-        advice = "Give the downtime an end, add working hours, or allow the operation another machine."
+        other = "machine or resource" if plan.resources else "machine"
+        advice = f"Give the downtime an end, add working hours, or allow the operation another {other}."
         alerts.append(_alert("bad", f"{counted(len(lines), 'job')} blocked", lines, advice))
     if warnings := _warnings(plan):
         alerts.append(_alert("warn", counted(len(warnings), "warning"), warnings))
@@ -70,12 +71,19 @@ def _blocked_lines(plan: Plan) -> list[str]:
     jobs = {job for job, _ in blocked}
     down = {machine.id for machine in plan.machines if any(gap.end is None for gap in machine.downtime)}
 
+    # Only the solver knows which needs cannot be met together.
+    told = (warning.partition(" is blocked: ") for warning in plan.warnings)
+    reasons = {what: why.rpartition(". ")[0] for what, found, why in told if found}
+
     def line(job: PlannedJob) -> str:
-        step = next(step for step in job.operations if (job.id, step.id) in blocked)
+        steps = {f"Job {job.id}, operation {s.id}": s for s in job.operations if (job.id, s.id) in blocked}
+        causes = [key for key, step in steps.items() if key in reasons or not jobs.isdisjoint(step.after)]
+        key = (causes or list(steps))[0]
+        step, why = steps[key], reasons.get(key) if plan.resources else None
         about = [job.name] if job.name else []
         about += [] if job.due is None else [f"due {deadline_text(plan.timescale, job.due)}"]
         title = f"{job.id} ({', '.join(about)})" if about else job.id
-        return f"Job {title} stops at operation {step.id}: {_why_blocked(step, jobs, down)}."
+        return f"Job {title} stops at operation {step.id}: {why or _why_blocked(step, jobs, down)}."
 
     found = (job for job in plan.jobs if job.id in jobs)
     return [line(job) for job in sorted(found, key=lambda job: (job.due is None, job.due or 0))]

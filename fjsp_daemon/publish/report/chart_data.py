@@ -1,13 +1,18 @@
-"""A plan as the page reads it (scripts/base/plan_model.js). Rows are lists, to keep the file small."""
+"""A plan as the page reads it (scripts/base/plan_model.js). Rows are lists, to keep the file small.
 
-from collections.abc import Mapping
+Trials store this form, so the page has a default for whatever an earlier release did not write.
+"""
 
-from fjsp_daemon.plan import Plan
+from collections.abc import Iterable
+
+from fjsp_daemon.plan import Plan, PlannedJob
 from fjsp_daemon.publish.analysis.lateness import LateJob
 from fjsp_daemon.publish.analysis.outcome import Outcome
 from fjsp_daemon.publish.analysis.summary import Analysis, analyse
+from fjsp_daemon.publish.analysis.timeline import PlacedOperation
 from fjsp_daemon.publish.claims import claim
 from fjsp_daemon.publish.report.zone_offsets import zone_offsets
+from fjsp_solver import Operation, ScheduledOperation
 
 # A plan made this soon after its `now` runs on the real clock, so the page may move its now line on.
 _REAL_CLOCK_SECONDS = 15 * 60
@@ -15,7 +20,6 @@ _REAL_CLOCK_SECONDS = 15 * 60
 
 def chart_data(plan: Plan, analysis: Analysis | None = None) -> dict[str, object]:
     analysis = analysis or analyse(plan)
-    jobs = {job.id: number for number, job in enumerate(plan.jobs)}
     all_new = [change.kind for change in plan.changes] == ["added"] * len(plan.operations) != []
     return {
         "shop": plan.shop,
@@ -23,17 +27,16 @@ def chart_data(plan: Plan, analysis: Analysis | None = None) -> dict[str, object
         "now": plan.now,
         "realClock": plan.timescale.dated and abs(plan.planned_at - plan.now) < _REAL_CLOCK_SECONDS,
         "clock": _clock(plan, analysis),
-        "machines": _machines(analysis),
+        "machines": _owners(analysis, analysis.index.machines),
+        "resources": _owners(analysis, analysis.index.resources),
         "bottleneck": analysis.bottleneck,
-        "jobs": [
-            [job.id, job.name, job.quantity, job.release, job.due, job.weight, analysis.index.lateness(job)]
-            for job in plan.jobs
-        ],
-        "operations": _operations(plan, jobs),
+        "jobs": [_job(job, analysis) for job in plan.jobs],
+        "operations": _operations(plan, analysis),
         "allNew": all_new,
         "changes": [] if all_new else _changes(plan),
         "late": [_late_job(entry) for entry in analysis.late],
-        "criticalPath": [operation.row for operation in analysis.critical_path],
+        "criticalPath": [link.operation.row for link in analysis.critical_path],
+        "criticalWaits": [link[1:] for link in analysis.critical_path],
         "search": _search(plan, analysis.outcome),
     }
 
@@ -54,41 +57,77 @@ def _clock(plan: Plan, analysis: Analysis) -> dict[str, object]:
     }
 
 
-def _machines(analysis: Analysis) -> list[dict[str, object]]:
+def _owners(analysis: Analysis, names: Iterable[str]) -> list[dict[str, object]]:
+    """Machines or resources."""
+    index = analysis.index
     return [
         {
             "id": name,
-            "closed": machine.closed,
-            "downtime": [[outage.start, outage.end, outage.reason] for outage in machine.downtime],
+            "name": (owner := index.owners[name]).name,
+            "capacity": owner.capacity,
+            "closed": owner.closed,
+            "downtime": [[outage.start, outage.end, outage.reason] for outage in owner.downtime],
             "busy": analysis.loads[name].busy,
             "utilisation": round(analysis.loads[name].utilisation, 4),
+            "mostAtOnce": None if owner.capacity == 1 else index.timelines[name].most_at_once(index.now),
         }
-        for name, machine in analysis.index.machines.items()
+        for name in names
     ]
 
 
-def _operations(plan: Plan, jobs: Mapping[str, int]) -> list[list[object]]:
+def _job(job: PlannedJob, analysis: Analysis) -> list[object]:
+    row = [job.id, job.name, job.quantity, job.release, job.due, job.weight, analysis.index.lateness(job)]
+    return [*row, list(job.extra.items())] if job.extra else [*row]
+
+
+def _operations(plan: Plan, analysis: Analysis) -> list[list[object]]:
     steps = {
-        (job.id, step.id): (position, step.family)
-        for job in plan.jobs
+        (job.id, step.id): (number, position, job, step)
+        for number, job in enumerate(plan.jobs)
         for position, step in enumerate(job.operations)
     }
-    return [
-        [jobs[r.job], r.operation, r.machine, r.setup_start, r.start, r.end, r.status, *steps[r.key]]
-        for r in plan.operations
-    ]
+    placed = {operation.row: operation for operation in analysis.index.placed}
+    rows = []
+    for turn, r in enumerate(plan.operations):
+        number, position, job, step = steps[r.key]
+        row: list[object] = [number, r.operation, r.machine, r.setup_start, r.start, r.end, r.status]
+        row += position, step.family
+        if more := _step_facts(job, step) | _row_facts(placed.get(turn), r.place):
+            row.append(more)
+        rows.append(row)
+    return rows
+
+
+def _step_facts(job: PlannedJob, step: Operation) -> dict[str, object]:
+    """Only those that it has, which for most operations is none."""
+    facts = {"follows": step.follows, "release": step.release, "transferQuantity": step.transfer_quantity}
+    given: dict[str, object] = {key: value for key, value in facts.items() if value is not None}
+    if details := job.details.get(step.id):
+        extra = list(job.extra_of(step.id).items()) if details.extra else None
+        more = {"name": details.name, "quantity": details.quantity, "extra": extra}
+        given |= {key: value for key, value in more.items() if value is not None}
+    return given
+
+
+def _row_facts(operation: PlacedOperation | None, place: int | None) -> dict[str, object]:
+    facts: dict[str, object] = {} if place is None else {"place": place}
+    if operation is None:
+        return facts
+    if operation.resources:
+        facts["resources"] = operation.resources
+    if operation.own_setters and operation.taken_from < operation.start:
+        facts["setters"] = operation.setup_resources
+    if operation.setup_end < operation.start:
+        facts["setupEnd"] = operation.setup_end
+    return facts
 
 
 def _changes(plan: Plan) -> list[list[object]]:
-    return [
-        [
-            change.kind,
-            change.job,
-            change.operation,
-            (old := change.before) and [old.machine, old.start, old.end],
-        ]
-        for change in plan.changes
-    ]
+    def before(old: ScheduledOperation) -> list[object]:
+        resources = [old.resources, old.setup_resources] if old.resources or old.setup_resources else []
+        return [old.machine, old.start, old.end, *resources]
+
+    return [[c.kind, c.job, c.operation, c.before and before(c.before)] for c in plan.changes]
 
 
 def _late_job(entry: LateJob) -> dict[str, object]:
@@ -101,6 +140,7 @@ def _late_job(entry: LateJob) -> dict[str, object]:
         "finished": entry.finished,
         "hasFixedWork": entry.has_fixed_work,
         "parts": entry.parts,
+        "branch": entry.branch,
     }
 
 

@@ -96,5 +96,9 @@ def _gap(plan: Plan, outcome: Outcome) -> Figure:
 
 
 def _utilisation(analysis: Analysis) -> Figure:
-    note = "no work ahead" if analysis.bottleneck is None else f"bottleneck {analysis.bottleneck}"
-    return Figure("Utilisation", f"{total_load(analysis.loads.values()).utilisation:.0%}", note)
+    if analysis.bottleneck is not None:
+        note = f"bottleneck {analysis.bottleneck}"
+    else:
+        note = "no bottleneck" if any(load.busy for load in analysis.loads.values()) else "no work ahead"
+    load = total_load(analysis.loads[name] for name in analysis.index.machines)
+    return Figure("Utilisation", f"{load.utilisation:.0%}", note)

@@ -14,13 +14,21 @@ def account(plan, job):
 
 
 def path(*rows, **step):
-    return [(operation.job, operation.step.id) for operation in analyse(plan_of(*rows, **step)).critical_path]
+    return [(each.job, each.step.id) for each, *_ in analyse(plan_of(*rows, **step)).critical_path]
 
 
 @given(SPANS, st.integers(0, 60), st.integers(0, 60))
 def test_span_sets_agree_with_counting_ticks(spans, start, end):
     covered = {each for span in spans for each in range(*span)}
-    assert SpanSet(spans).within(start, end) == len(covered & set(range(start, end)))
+    stops = SpanSet(spans)
+    assert stops.within(start, end) == len(covered & set(range(start, end)))
+    free = stops.outside(start, end, 9)
+    assert [each for span in free for each in range(*span)] == sorted(set(range(start, end)) - covered)
+    last = stops.outside(start, end, 1)
+    assert last == free[len(free) - len(last) :]
+    assert min(1, len(free)) <= len(last) <= 2
+    assert stops.forward(start, 5) == [each for each in range(start, 99) if each not in covered][4] + 1
+    assert stops.back(end, 5) == [each for each in range(-9, end) if each not in covered][-5]
 
 
 def test_every_minute_of_a_late_job_has_its_cause():

@@ -32,3 +32,18 @@ def test_blocked_jobs_come_by_due_date_with_their_cause_and_are_not_repeated_as_
     ]
     assert "another machine" in blocked.advice
     assert warnings.lines == ["Z first.", "A last."]
+
+
+def test_work_that_is_blocked_by_a_resource_names_it_in_whatever_order_the_steps_are_listed():
+    plan = ReplannedShop("""
+        resources: [{id: DIE}]
+        downtime: [{resource: DIE, from: 0}]
+        jobs:
+          - id: A
+            operations:
+              - {id: pack, follows: [press], machines: {M: 5}}
+              - {id: press, follows: [], machines: {M: 5}, needs: [DIE]}
+    """).plan
+    blocked = plan_alerts(plan)[0]
+    assert blocked.lines == ["Job A stops at operation press: DIE is down until further notice."]
+    assert "or resource" in blocked.advice

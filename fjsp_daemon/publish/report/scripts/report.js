@@ -62,6 +62,7 @@ class Report {
     const { view } = this;
     if (!Object.hasOwn(TABS, view.tab)) view.tab = "chart";
     if (this.#find.value !== view.query) this.#find.value = view.query;
+    this.#find.placeholder = `Find a job, machine or ${this.plan.resources.length ? "person" : "family"}`;
     document.body.dataset.tab = view.tab;
     document.getElementById("tabs").replaceChildren(...Object.keys(TABS).map((tab) => this.#tabLink(tab)));
     for (const curve of document.querySelectorAll("#convergence")) Plotly.purge(curve);

@@ -1,7 +1,7 @@
 // What the reader has chosen. It lives in the address, so it can be linked to and outlasts a reload.
 const VIEW_DEFAULTS = {
   tab: "chart", by: "machine", zoom: "", from: NaN, to: NaN, page: 0,
-  query: "", job: "", machine: "", previous: false, critical: false,
+  query: "", job: "", machine: "", lists: "", lanes: "", previous: false, critical: false,
 };
 
 function viewFromAddress() {
@@ -12,6 +12,7 @@ function viewFromAddress() {
     given.has(key) ? read[typeof fallback](given.get(key)) : fallback,
   ]);
   const view = Object.fromEntries(entries);
+  view.machine ||= given.get("resource") ?? "";
   return { ...view, page: Math.floor(view.page) || 0, tab: view.machine && !given.has("tab") ? "dispatch" : view.tab };
 }
 

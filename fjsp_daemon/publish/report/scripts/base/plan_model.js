@@ -2,21 +2,30 @@
 const STATUS_SIGNS = { done: "✓", running: "▶", frozen: "❄", pinned: "◆" };
 
 class PlanModel {
+  #jointStops = new Map();
+
   constructor(data) {
     const { shop, revision, now, realClock, allNew, search } = data;
     Object.assign(this, { shop, revision, now, realClock, allNew, search, clock: new Clock(data.clock, now) });
-    this.machines = data.machines.map(readMachine);
+    const kinds = new Map();
+    this.machines = data.machines.map((machine) => readOwner(machine, false, kinds));
+    this.resources = (data.resources ?? []).map((resource) => readOwner(resource, true, kinds));
     this.jobs = data.jobs.map(readJob);
-    this.machineById = new Map(this.machines.map((machine) => [machine.id, machine]));
+    this.ownerById = new Map([...this.machines, ...this.resources].map((owner) => [owner.id, owner]));
     this.jobById = new Map(this.jobs.map((job) => [job.id, job]));
     this.operations = data.operations.map((row) => this.#linkOperation(row));
     this.placed = this.operations.filter((operation) => operation.machine);
+    for (const job of this.jobs) linkRouting(job);
+    for (const operation of this.placed) bookResources(operation, now);
+    for (const resource of this.resources) resource.operations.sort((one, other) => one.takenFrom - other.takenFrom);
+    for (const owner of this.ownerById.values()) layOutLanes(owner);
     this.blocked = this.jobs.filter((job) => job.operations.some(({ machine }) => !machine));
     this.changes = data.changes.map((row) => this.#linkChange(row));
     this.late = data.late.map((entry) => ({ ...entry, job: this.jobById.get(entry.job) }));
     this.criticalPath = data.criticalPath.map((row) => this.operations[row]);
+    this.criticalWaits = data.criticalWaits;
     for (const operation of this.criticalPath) operation.critical = true;
-    this.bottleneck = this.machineById.get(data.bottleneck) ?? null;
+    this.bottleneck = this.ownerById.get(data.bottleneck) ?? null;
     this.first = this.placed.reduce((first, operation) => Math.min(first, operation.takenFrom), now);
     this.last = this.placed.reduce((last, operation) => Math.max(last, operation.end), now);
   }
@@ -27,42 +36,87 @@ class PlanModel {
     return this.realClock && real > this.now && real < this.last ? real : this.now;
   }
 
-  #linkOperation([jobNumber, id, machineId, setupStart, start, end, status, step, family]) {
+  #linkOperation([jobNumber, id, machineId, setupStart, start, end, status, step, family, more = {}]) {
     const job = this.jobs[jobNumber];
-    const machine = this.machineById.get(machineId) ?? null;
-    const takenFrom = setupStart ?? start;
-    const operation = { job, id, machine, setupStart, takenFrom, start, end, status, step, family };
+    const machine = this.ownerById.get(machineId) ?? null;
+    const { name = null, quantity = job.quantity, extra = job.extra, release = null, transferQuantity = null, setupEnd = start, follows, place } = more;
+    // Without setters of its own, the setup is done by the work's resources.
+    const [resources, setters] = [more.resources ?? [], more.setters].map((ids) => ids?.map((id) => this.ownerById.get(id)));
+    const operation = {
+      job, id, name, quantity, extra, step, follows, next: [], release, transferQuantity, family, status,
+      machine, place, resources, setters, setupStart, takenFrom: setupStart ?? start, setupEnd, start, end,
+      workStops: machine && this.#stopsOf([machine, ...resources]),
+      setupStops: machine && this.#stopsOf([machine, ...(setters ?? resources)]),
+    };
     job.operations[step] = operation;
     machine?.operations.push(operation);
     return operation;
   }
 
+  // When any of them is closed or down.
+  #stopsOf(owners) {
+    if (owners.length === 1) return owners[0].stops;
+    const key = [...new Set(owners.map(({ kind }) => kind))].sort().join();
+    if (!this.#jointStops.has(key)) this.#jointStops.set(key, joinedSpans(owners.flatMap(({ stops }) => stops)));
+    return this.#jointStops.get(key);
+  }
+
   #linkChange([kind, jobId, operationId, old]) {
     const operation = this.jobById.get(jobId)?.operations.find(({ id }) => id === operationId) ?? null;
-    const before = old && old[0] !== null ? { machineId: old[0], start: old[1], end: old[2] } : null;
+    const before = old && old[0] !== null ? { machineId: old[0], start: old[1], end: old[2], resources: old[3] ?? [], setters: old[4] ?? [] } : null;
     const change = { kind, jobId, operationId, operation, before };
     if (operation) operation.change = change;
     return change;
   }
 }
 
-function readJob([id, name, quantity, release, due, weight, lateBy]) {
-  return { id, name, quantity, release, due, weight, lateBy, colour: jobColour(id), operations: [] };
+function readJob([id, name, quantity, release, due, weight, lateBy, extra = []]) {
+  return { id, name, quantity, release, due, weight, lateBy, extra, colour: jobColour(id), operations: [] };
 }
 
-function readMachine(machine) {
-  const downtime = machine.downtime.map(([start, end, reason]) => ({ start, end: end ?? Infinity, reason }));
-  const stops = [];
-  const spans = [...machine.closed, ...downtime.map(({ start, end }) => [start, end])];
-  for (const [start, end] of spans.sort((one, other) => one[0] - other[0])) {
-    if (stops.length && start <= stops.at(-1)[1]) stops.at(-1)[1] = Math.max(stops.at(-1)[1], end);
-    else stops.push([start, end]);
+function linkRouting(job) {
+  const { operations } = job;
+  const byId = operations.some(({ follows }) => follows) && new Map(operations.map((operation) => [operation.id, operation]));
+  for (const operation of operations) {
+    const before = operation.follows?.map((id) => byId.get(id)) ?? [operations[operation.step - 1]];
+    for (const other of before) other?.next.push(operation);
+    if (operation.machine && !(job.last?.end > operation.end)) job.last = operation;
   }
-  return { ...machine, downtime, stops, operations: [] };
 }
 
-// The stops of a machine that lie inside a stretch of its work.
-function pausesWithin({ stops }, start, end) {
+// A machine or a resource. Those with the same stops are of one kind.
+function readOwner(owner, isResource, kinds) {
+  const downtime = owner.downtime.map(([start, end, reason]) => ({ start, end: end ?? Infinity, reason }));
+  const stops = joinedSpans([...owner.closed, ...downtime.map(({ start, end }) => [start, end])]);
+  const key = stops.join();
+  if (!kinds.has(key)) kinds.set(key, kinds.size);
+  return { name: null, capacity: 1, ...owner, isResource, downtime, stops, kind: kinds.get(key), operations: [] };
+}
+
+// A resource's bar is its operation, with the times for which that resource is held.
+function bookResources(operation, now) {
+  const { resources, setters, takenFrom, setupEnd, start, setupStops } = operation;
+  const book = (held, facts) => {
+    for (const [turn, resource] of held.entries()) {
+      resource.operations.push(Object.assign(Object.create(operation), facts, { operation, resource, isFurtherUnit: held.indexOf(resource) < turn }));
+    }
+  };
+  book(resources, setters ? { takenFrom: start, setupEnd: start } : {});
+  const status = setupEnd <= now ? "done" : takenFrom < now ? "running" : operation.status;
+  book(setters ?? [], { isSetup: true, status, start: takenFrom, setupEnd: takenFrom, end: setupEnd, workStops: setupStops });
+}
+
+function joinedSpans(spans) {
+  const joined = [];
+  for (const [start, end] of spans.sort((one, other) => one[0] - other[0])) {
+    if (joined.length && start <= joined.at(-1)[1]) joined.at(-1)[1] = Math.max(joined.at(-1)[1], end);
+    else joined.push([start, end]);
+  }
+  return joined;
+}
+
+// The stops that lie inside a stretch of work.
+function pausesWithin(stops, start, end) {
   let [low, high] = [0, stops.length];
   while (low < high) {
     const middle = (low + high) >> 1;
@@ -74,15 +128,20 @@ function pausesWithin({ stops }, start, end) {
 }
 
 // The stretches between those stops.
-function piecesWithin(machine, start, end) {
-  const edges = [start, ...pausesWithin(machine, start, end).flat(), end];
+function piecesWithin(stops, start, end) {
+  const edges = [start, ...pausesWithin(stops, start, end).flat(), end];
   return edges.flatMap((edge, index) => (index % 2 ? [] : [[edge, edges[index + 1]]]));
 }
 
 const totalLength = (spans) => spans.reduce((sum, [start, end]) => sum + end - start, 0);
-const workTicks = ({ machine, start, end }) => totalLength(piecesWithin(machine, start, end));
-const setupTicks = ({ machine, takenFrom, start }) => totalLength(piecesWithin(machine, takenFrom, start));
-const jobTitle = ({ id, name }) => (name ? `${id} · ${name}` : id);
+const workPieces = ({ workStops, start, end }) => piecesWithin(workStops, start, end);
+const setupPieces = ({ setupStops, takenFrom, setupEnd }) => piecesWithin(setupStops, takenFrom, setupEnd);
+// The open time for which its machine waits, set up.
+const setupWait = ({ machine, setupEnd, start }) => totalLength(piecesWithin(machine.stops, setupEnd - 1, start)) - 1;
+const titleOf = ({ id, name }) => (name ? `${id} · ${name}` : id);
+const stepTitle = ({ id, name }) => (name ? `${id} ${name}` : id);
+const extraText = (extra) => extra.map(([key, value]) => `${key}: ${value}`).join(" · ");
+const outageWord = ({ isResource }) => (isResource ? "Away" : "Down");
 
 // Every word of the query must be in one of the texts.
 function textMatcher(query) {
@@ -92,5 +151,9 @@ function textMatcher(query) {
 
 function operationMatcher(query) {
   const matches = textMatcher(query);
-  return ({ job, id, machine, family }) => matches(job.id, job.name, id, machine?.id, family);
+  if (!query.trim()) return () => true;
+  return ({ job, id, name, machine, family, extra, resources, setters = [] }) => {
+    const owners = [machine, ...resources, ...setters].flatMap((owner) => [owner?.id, owner?.name]);
+    return matches(job.id, job.name, id, name, family, ...owners, ...extra.map(([, value]) => value));
+  };
 }

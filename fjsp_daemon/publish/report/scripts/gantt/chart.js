@@ -1,17 +1,19 @@
 // A Gantt chart of a PlanModel. It keeps no view of its own: it reports drags and clicks, and is shown anew.
 //
-// A view may hold: by ("machine" or "job"), range ([from, to] in ticks), page, height and width (pixels),
-// query, job (the id to follow), previous (show old positions) and critical (show the critical path).
+// A view may hold: by ("machine", "resource" or "job"), range ([from, to] in ticks), page, height and width (pixels),
+// query, job (the id to follow), lanes (the id of the one machine or resource to show, with all its lanes),
+// previous (show old positions) and critical (show the critical path).
 class Gantt {
   #tooltip = new Tooltip();
   #pointers = [];
   #listening = false;
 
-  constructor(element, { onRange, onJob } = {}) {
+  constructor(element, { onRange, onJob, onLanes } = {}) {
     this.element = element;
     const amend = (change) => this.show(this.scene.plan, { ...this.scene.view, ...change });
     this.onRange = onRange ?? ((range) => amend({ range }));
     this.onJob = onJob ?? ((job) => amend({ job: job === this.scene.view.job ? null : job }));
+    this.onLanes = onLanes;
   }
 
   show(plan, view = {}) {
@@ -40,6 +42,7 @@ class Gantt {
       const { details, subject } = pointedAt(click);
       const job = { operation: subject.job?.id, due: subject.id, previous: subject.jobId }[details];
       if (job !== undefined) this.onJob(job);
+      if (details === "held") this.onLanes?.(subject.owner.id);
     });
     this.element.on("plotly_relayout", (change) => {
       if (Object.keys(change).some((key) => key.startsWith("xaxis.range"))) this.onRange([...this.element.layout.xaxis.range]);

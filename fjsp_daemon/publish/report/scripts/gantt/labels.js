@@ -2,9 +2,9 @@
 const LABEL_SIZE = 12;
 const SMALL_LABEL_SIZE = 10;
 
-function widestPiece(scene, { machine, start, end }) {
+function widestPiece(scene, operation) {
   const [from, to] = scene.range;
-  const pieces = piecesWithin(machine, start, end).map(([a, b]) => [Math.max(a, from), Math.min(b, to)]);
+  const pieces = workPieces(operation).map(([a, b]) => [Math.max(a, from), Math.min(b, to)]);
   return pieces.reduce((widest, piece) => (piece[1] - piece[0] > widest[1] - widest[0] ? piece : widest));
 }
 
@@ -14,8 +14,14 @@ function wordings(scene, operation) {
   const signs = (STATUS_SIGNS[status] ?? "") + (job.lateBy > 0 && status !== "done" ? "!" : "");
   const name = scene.byJob ? machine.id : job.id;
   const signed = signs ? `${signs} ${name}` : name;
-  const second = scene.byJob ? [] : [job.name && [signed, job.name], [signed, `op ${id}`]];
-  return { full: [...second, [`${signed} · ${id}`], [signed], [name]].filter(Boolean), name, signs };
+  const step = operation.name ?? `op ${id}`;
+  if (operation.resource) {
+    const task = operation.isSetup ? `Set up ${machine.id}` : machine.id;
+    return { full: [[signed, task], [`${signed} · ${task}`], [signed], [name]], name, signs };
+  }
+  const named = [job.name && [signed, job.name], [signed, step], operation.name && [`${signed} · ${step}`]];
+  const fullest = scene.byJob ? [operation.name && [`${signed} · ${step}`]] : named;
+  return { full: [...fullest, [`${signed} · ${id}`], [signed], [name]].filter(Boolean), name, signs };
 }
 
 function fitLabel(scene, operation, width) {
@@ -36,7 +42,7 @@ function fitLabel(scene, operation, width) {
 }
 
 function labelTraces(scene) {
-  const labels = scene.bars.filter(scene.inFocus).flatMap((operation) => {
+  const labels = scene.bars.filter((bar) => scene.inFocus(bar) && !scene.isCounted(bar)).flatMap((operation) => {
     const [start, end] = widestPiece(scene, operation);
     const width = (end - start) / scene.perPixel;
     const label = width >= (scene.dense ? 24 : 9) && fitLabel(scene, operation, width);
@@ -60,12 +66,18 @@ function labelTraces(scene) {
 function downtimeLabels(scene, downtime) {
   const [from, to] = scene.range;
   // In the lower half of the row, clear of the thread of any work that it interrupts.
-  const labels = (scene.rowPixels >= 3 * LABEL_SIZE ? downtime : []).flatMap(({ row, start, end, subject }) => {
+  const labels = (scene.rowPixels >= 2 * LABEL_SIZE ? downtime : []).flatMap(({ row, start, end, subject }) => {
     const [left, right] = [Math.max(start, from), Math.min(end, to)];
-    const wordings = [subject.reason && `Down: ${subject.reason}`, "Down"].filter(Boolean);
+    const wordings = [subject.reason && `${outageWord(subject.owner)}: ${subject.reason}`, outageWord(subject.owner)].filter(Boolean);
     const text = wordings.find((text) => 1.15 * textWidth(text, LABEL_SIZE) < (right - left) / scene.perPixel);
     return text ? [{ at: (left + right) / 2, row: row + 0.25, text: `<b>${plotText(text)}</b>` }] : [];
   });
   const textfont = { size: LABEL_SIZE, color: "#9b1c1c" };
   return { ...markTrace("downtime labels", labels), mode: "text", text: labels.map(({ text }) => text), textfont };
+}
+
+function summaryLabels(scene, summaries) {
+  const labels = summaries.map(({ row, owner, most }) => ({ at: scene.range[1], row, text: `up to ${capacityText(owner, most)} ` }));
+  const textfont = { size: Math.min(LABEL_SIZE, scene.rowPixels - 1), color: COLOURS.ink };
+  return { ...markTrace("summary labels", labels), mode: "text", text: labels.map(({ text }) => text), textposition: "middle left", textfont };
 }

@@ -13,9 +13,12 @@ function wholeRange(plan) {
   return [plan.first - length / 100, last + length / 100];
 }
 
-// By job, a search leaves out the jobs that it does not find. Machines always keep their rows.
-function chartRows(plan, { by, query }) {
-  if (by !== "job") return plan.machines;
+// By job, a search leaves out the jobs that it does not find. Machines and resources always keep their rows.
+function chartRows(plan, { by, query, lanes }) {
+  if (by !== "job") {
+    const owners = by === "resource" && plan.resources.length ? plan.resources : [...plan.machines, ...plan.resources];
+    return plan.ownerById.get(lanes)?.lanes ?? owners.flatMap((owner) => owner.summary ?? owner.lanes);
+  }
   const matches = operationMatcher(query ?? "");
   return query ? plan.jobs.filter((job) => job.operations.some(matches)) : plan.jobs;
 }
@@ -42,7 +45,8 @@ class Scene {
 
   #measure() {
     const room = clamp(this.width / 5, 90, 240);
-    this.rowLabels = this.rows.map((row) => shortened(this.byJob ? jobTitle(row) : row.id, 13, room));
+    const fits = (text) => textWidth(text, 13) <= room;
+    this.rowLabels = this.rows.map((row) => shortened(this.byJob ? titleOf(row) : laneTitle(row, fits), 13, room));
     const left = Math.max(24, ...this.rowLabels.map((label) => textWidth(label, 13))) + 20;
     this.margin = { l: left, r: 12, t: this.plan.clock.dated ? 42 : 26, b: 22, pad: 0, autoexpand: false };
     const [rows, frame] = [Math.max(1, this.rows.length), this.margin.t + this.margin.b];
@@ -55,7 +59,9 @@ class Scene {
 
   #chooseBars() {
     const [from, to] = this.range;
-    const all = this.rows.flatMap((row) => row.operations.filter((operation) => operation.machine));
+    this.summaries = this.rows.filter((row) => row === row.owner?.summary);
+    const placed = (row) => row.operations.filter((operation) => operation.machine);
+    const all = this.rows.flatMap((row) => (this.summaries.includes(row) ? [] : placed(row)));
     const within = (start, end) => all.filter((operation) => operation.end >= start && operation.takenFrom <= end);
     this.reach = [from - (to - from), to + (to - from)];
     let bars = all.length <= FEW_BARS ? all : within(...this.reach);
@@ -63,6 +69,7 @@ class Scene {
     this.merged = bars.length > MOST_BARS;
     this.blocks = this.merged ? this.#merge(bars) : [];
     this.bars = this.merged ? this.#singledOut(bars) : bars;
+    this.bars = [...this.bars, ...this.#singledOut(this.summaries.flatMap(placed)).slice(0, FEW_BARS)];
     // Among this many bars, outlines and the finest marks are only noise.
     this.dense = this.bars.length > 2 * FEW_BARS;
   }
@@ -87,7 +94,13 @@ class Scene {
   }
 
   rowOf(operation) {
-    return this.rowNumbers.get(this.byJob ? operation.job : operation.machine);
+    if (this.byJob) return this.rowNumbers.get(operation.job);
+    return this.rowNumbers.get(operation.lane) ?? this.rowNumbers.get(operation.lane?.owner.summary);
+  }
+
+  // On a row that counts its bars, those that are singled out overlap, and cannot be labelled.
+  isCounted({ lane }) {
+    return !this.byJob && !this.rowNumbers.has(lane);
   }
 
   // The part of a stretch that is near enough to be drawn, or null.

@@ -6,8 +6,8 @@ function painted(name, boxes, fillcolor, layer = "above") {
 }
 
 function closedShape(scene) {
-  const boxes = (scene.byJob ? [] : scene.rows).flatMap((machine, row) =>
-    machine.closed
+  const boxes = (scene.byJob ? [] : scene.rows).flatMap(({ owner }, row) =>
+    owner.closed
       .map((span) => scene.clip(...span))
       .filter((span) => span && span[1] - span[0] >= scene.perPixel)
       .map((span) => box(...span, row - 0.5, row + 0.5)),
@@ -19,28 +19,37 @@ function lateShape(scene) {
   const late = scene.bars.filter((bar) => bar.job.lateBy > 0 && bar.status !== "done" && scene.inFocus(bar));
   const boxes = late.flatMap((bar) => {
     const top = scene.rowOf(bar) + BAR_HEIGHT / 2;
-    return piecesWithin(bar.machine, bar.start, bar.end).map((span) => box(...span, top, top + Math.min(0.11, 4 / scene.rowPixels)));
+    return workPieces(bar).map((span) => box(...span, top, top + Math.min(0.11, 4 / scene.rowPixels)));
   });
   return painted("late", boxes, COLOURS.bad);
 }
 
-// Joins operations end to start: the route of the job followed, or the critical path.
+// Joins operations end to start: the routing of the job followed, or the critical path.
 function chainShape(scene) {
-  const chain = scene.followed?.operations ?? (scene.view.critical && !scene.merged ? scene.plan.criticalPath : []);
-  const shown = chain.filter((operation) => operation.machine && scene.rowOf(operation) !== undefined);
-  const links = shown.slice(1).map((next, index) => `M${shown[index].end},${scene.rowOf(shown[index])}L${next.start},${scene.rowOf(next)}`);
+  const path = scene.view.critical && !scene.merged ? scene.plan.criticalPath : [];
+  const pairs = scene.followed?.operations.flatMap((one) => one.next.map((next) => [one, next])) ?? path.slice(1).map((next, index) => [path[index], next]);
+  const links = pairs
+    .filter((pair) => pair.every((operation) => operation.machine && scene.rowOf(operation) !== undefined))
+    .map(([one, next]) => `M${clamp(next.start, one.start, one.end)},${scene.rowOf(one)}L${next.start},${scene.rowOf(next)}`);
   return { name: "chain", type: "path", path: links.join(""), line: { color: COLOURS.ink, width: 1.5, dash: "dot" } };
 }
 
-function rowLines(scene) {
-  const path = scene.rows.map((_, row) => `M0,${row + 0.5}L1,${row + 0.5}`).join("");
+// None between the lanes of one machine or resource.
+function rowLines({ rows }) {
+  const path = rows.map(({ owner }, row) => (owner && owner === rows[row + 1]?.owner ? "" : `M0,${row + 0.5}L1,${row + 0.5}`)).join("");
   return { name: "rows", type: "path", path, xref: "paper", layer: "below", line: { color: COLOURS.grid, width: 1 } };
+}
+
+function resourcesLine({ rows, margin, plotPixels }) {
+  const first = rows.findIndex(({ owner }) => owner?.isResource);
+  const path = first > 0 ? `M${-margin.l / plotPixels},${first - 0.5}L1,${first - 0.5}` : "";
+  return { name: "resources", type: "path", path, xref: "paper", line: { color: "#566273", width: 2 } };
 }
 
 function ganttShapes(scene) {
   const now = scene.plan.present();
   const nowLine = { name: "now", type: "line", x0: now, x1: now, yref: "paper", y0: 0, y1: 1, opacity: 0.75, line: { color: COLOURS.accent, width: 2 } };
-  const paths = [closedShape, rowLines, lateShape, chainShape].map((shape) => shape(scene));
+  const paths = [closedShape, rowLines, resourcesLine, lateShape, chainShape].map((shape) => shape(scene));
   return [...paths.filter(({ path }) => path), nowLine];
 }
 

@@ -19,39 +19,52 @@ class Tooltip {
   }
 }
 
+const MOST_EXTRA = 8;
+
 const DETAILS = {
-  operation(operation, clock) {
-    const { job, machine, start, end, change } = operation;
-    const paused = end - start - workTicks(operation);
+  operation(bar, clock) {
+    const operation = bar.operation ?? bar;
+    const { job, machine, place, resources, setters, start, end, change } = operation;
+    const paused = end - start - totalLength(workPieces(operation));
+    const titles = (owners) => owners.map(titleOf).join(", ");
     const facts = [
-      ["Operation", `${operation.id} (step ${operation.step + 1} of ${job.operations.length})`],
-      ["Machine", machine.id],
+      ["Operation", `${stepTitle(operation)} (step ${operation.step + 1} of ${job.operations.length})`],
+      ["Machine", titleOf(machine) + (place === undefined ? "" : `, place ${place + 1}`)],
+      resources.length > 0 && ["With", titles(resources)],
       ["Status", operation.status + (operation.critical ? ", on the critical path" : "")],
-      operation.setupStart !== null && ["Setup", `${clock.length(setupTicks(operation))} from ${clock.instant(operation.setupStart)}`],
+      operation.setupStart !== null && ["Setup", `${clock.length(totalLength(setupPieces(operation)))} from ${clock.instant(operation.setupStart)}`],
+      setters?.length > 0 && ["Set up by", titles(setters)],
+      operation.release !== null && ["Material from", clock.instant(operation.release)],
       ["Start", clock.instant(start)],
       ["End", clock.instant(end)],
       ["Work", clock.length(end - start - paused) + (paused ? `, paused for ${clock.length(paused)}` : "")],
-      job.quantity !== null && ["Quantity", numberText(job.quantity)],
+      operation.quantity !== null && ["Quantity", numberText(operation.quantity)],
+      operation.transferQuantity !== null && ["Transfer lot", numberText(operation.transferQuantity)],
       operation.family !== null && ["Family", operation.family],
       ...DETAILS.due(job, clock).facts,
-      change?.before && ["Was", `${change.before.machineId}, ${clock.instant(change.before.start)}`],
+      change?.before && ["Was", [change.before.machineId, ...change.before.resources, clock.instant(change.before.start)].join(", ")],
+      ...operation.extra.slice(0, MOST_EXTRA),
     ];
-    return { title: jobTitle(job), facts };
+    return { title: titleOf(job), facts };
   },
 
   due(job, clock) {
     const facts = [job.due !== null && ["Due", clock.deadline(job.due)], job.lateBy > 0 && ["Late by", clock.length(job.lateBy)]];
-    return { title: jobTitle(job), facts };
+    return { title: titleOf(job), facts };
   },
 
-  downtime({ machine, start, end, reason }, clock) {
+  downtime({ owner, start, end, reason }, clock) {
     const until = end === Infinity ? "further notice" : clock.instant(end);
-    return { title: `${machine.id} is down`, facts: [reason && ["Reason", reason], ["From", clock.instant(start)], ["Until", until]] };
+    return { title: `${titleOf(owner)} is ${outageWord(owner).toLowerCase()}`, facts: [reason && ["Reason", reason], ["From", clock.instant(start)], ["Until", until]] };
   },
 
   previous({ kind, jobId, operationId, before }, clock) {
     const facts = [["Operation", operationId], ["Machine", before.machineId], ["Time", clock.span(before.start, before.end)], ["Since", kind]];
     return { title: `${jobId}: old position`, facts };
+  },
+
+  held({ owner, held, start, end }, clock) {
+    return { title: titleOf(owner), facts: [["Time", clock.span(start, end)], ["Held", capacityText(owner, held)]] };
   },
 
   block({ count, start, end }, clock) {

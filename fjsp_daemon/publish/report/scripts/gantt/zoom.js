@@ -9,10 +9,11 @@ function rangeFromNow(plan, length) {
   return [from, from + length];
 }
 
-function visibleRange(plan, { zoom, from, to, by }, size) {
+function visibleRange(plan, view, size) {
+  const { zoom, from, to } = view;
   const kept = from < to && Math.abs(from) + Math.abs(to) < 2 ** 53 ? [from, to] : null;
   if (zoom === "all") return wholeRange(plan);
-  if (!Object.hasOwn(ZOOM_HOURS, zoom)) return kept ?? readableRange(plan, by, size);
+  if (!Object.hasOwn(ZOOM_HOURS, zoom)) return kept ?? readableRange(plan, view, size);
   // A wall screen stays as it is until half of its window has become the past, and then moves on.
   const now = plan.present();
   if (kept && now >= from && now <= (from + to) / 2) return kept;
@@ -20,11 +21,11 @@ function visibleRange(plan, { zoom, from, to, by }, size) {
 }
 
 // Until the reader chooses: everything, or as much from now on as leaves a typical bar its label.
-function readableRange(plan, by, { width, height }) {
+function readableRange(plan, { by, lanes }, { width, height }) {
   const whole = wholeRange(plan);
   if (plan.placed.length <= ALWAYS_WHOLE || plan.last <= plan.now) return whole;
   const lengths = Float64Array.from(plan.placed, ({ start, end }) => end - start).sort();
-  const [rows, named] = by === "job" ? [plan.jobs, plan.machines] : [plan.machines, plan.jobs];
+  const [rows, named] = [chartRows(plan, { by, lanes }), by === "job" ? plan.machines : plan.jobs];
   const label = Math.min(70, textWidth(named.at(-1).id, SMALL_LABEL_SIZE) + 6);
   const standsUpright = (height / (rows.length + 1)) * BAR_HEIGHT >= label;
   const longest = (lengths[lengths.length >> 1] * width * 0.9) / (standsUpright ? UPRIGHT_LABEL_PIXELS : label * 1.25);
@@ -43,7 +44,7 @@ function adjustedRange(plan, [from, to], { scale = 1, pan = 0 }) {
 function rangeAround(plan, job) {
   const placed = job.operations.filter(({ machine }) => machine);
   if (!placed.length) return wholeRange(plan);
-  const [from, to] = [placed[0].takenFrom, placed.at(-1).end];
+  const [from, to] = [placed.reduce((first, { takenFrom }) => Math.min(first, takenFrom), Infinity), job.last.end];
   const margin = (to - from) / 12 || plan.clock.ticksPerUnit;
   return [from - margin, to + margin];
 }

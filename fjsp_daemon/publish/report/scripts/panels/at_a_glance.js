@@ -19,22 +19,22 @@ function nextCard(app) {
     const outage = machine.downtime.find(({ start, end }) => start <= now && now < end);
     const name = [machineLink(app, machine.id), outage && [" ", el("span.badge.bad", "down")]];
     if (!next) return [name, el("span.muted", "nothing planned"), ""];
-    return [name, [jobLink(app, next.job.id), el("span.muted", ` op ${next.id}`)], plan.clock.near(next.takenFrom, now)];
+    return [name, [jobLink(app, next.job.id), el("span.muted", ` ${next.name ?? `op ${next.id}`}`)], plan.clock.near(next.takenFrom, now)];
   });
   const all = plan.machines.length > GLANCE.machines ? `All ${numberText(plan.machines.length)} machines` : "Dispatch lists";
-  const title = cardTitle("Next on each machine", link(app, { tab: "dispatch", machine: "" }, all));
+  const title = cardTitle("Next on each machine", link(app, { tab: "dispatch", machine: "", lists: "" }, all));
   return card(title, rows.length ? glanceRows(rows) : emptyNote("There are no machines."));
 }
 
 function routeCard(app, job) {
   const { clock, now } = app.plan;
   const rows = job.operations.slice(0, GLANCE.route).map((operation) => [
-    `${STATUS_SIGNS[operation.status] ?? ""} ${operation.id}`,
+    `${STATUS_SIGNS[operation.status] ?? ""} ${stepTitle(operation)}`,
     operation.machine ? machineLink(app, operation.machine.id) : statusBadge(operation),
     operation.machine ? el("div.wraps", `${clock.near(operation.start, now, null)} – ${clock.near(operation.end, now, operation.start)}`) : "",
   ]);
   const verdict = job.lateBy > 0 && link(app, { tab: "late", query: job.id }, el("span.unbroken", `${clock.length(job.lateBy)} late: why?`));
-  const about = [job.name, job.due !== null && `due ${clock.deadline(job.due)}`].filter(Boolean).join(" · ");
+  const about = [job.name, job.due !== null && `due ${clock.deadline(job.due)}`, extraText(job.extra)].filter(Boolean).join(" · ");
   const title = cardTitle([swatch(job.id), `Following ${job.id}`], link(app, { job: "" }, "Show all"));
   const unlisted = job.operations.length - rows.length;
   return card(title, { id: "route" }, el("p.muted", about, verdict && [" · ", verdict]), glanceRows(rows), unlisted > 0 && el("p.muted", `and ${unlisted} more`));

@@ -2,7 +2,7 @@
 const CHANGES_PER_PAGE = 200;
 const CHANGE_KINDS = ["moved", "added", "removed", "shifted"];
 
-// Changes of machine first, and within a kind what is due to happen soonest.
+// Moves first, and within a kind what is due to happen soonest.
 function byImportance(changes) {
   const rank = ({ kind }) => CHANGE_KINDS.indexOf(kind);
   const when = ({ operation, before }) => operation?.start ?? before?.start ?? Number.MAX_SAFE_INTEGER;
@@ -14,11 +14,22 @@ function changeTally(changes) {
   return counts.filter(([count]) => count).map(([count, text]) => `${numberText(count)}\u00a0${text}`).join(" · ");
 }
 
+// Who or what takes over from whom, or nothing if they are the same.
+function swap(oldIds, owners) {
+  const ids = owners.map(({ id }) => id);
+  const [gone, come] = [oldIds.filter((id) => !ids.includes(id)), ids.filter((id) => !oldIds.includes(id))];
+  return gone.length || come.length ? `${gone.join(", ") || "none"} → ${come.join(", ") || "none"}` : null;
+}
+
 function changeText({ kind, operation, before }, clock) {
   if (kind === "added" || kind === "removed") return kind;
   if (!operation?.machine) return "now blocked";
   if (!before) return "no longer blocked";
   if (before.machineId !== operation.machine.id) return `${before.machineId} → ${operation.machine.id}`;
+  const resources = kind === "moved" && swap(before.resources, operation.resources);
+  if (resources) return resources;
+  const setters = kind === "moved" && operation.setters?.length && before.setters.length && swap(before.setters, operation.setters);
+  if (setters) return `setup: ${setters}`;
   const [verb, shift] = operation.start === before.start ? ["ends ", operation.end - before.end] : ["", operation.start - before.start];
   return shift ? `${verb}${clock.length(Math.abs(shift))} ${shift > 0 ? "later" : "earlier"}` : "setup changed";
 }
@@ -30,19 +41,20 @@ function unchangedNote({ allNew }) {
 function changesPanel(app) {
   const { changes, clock } = app.plan;
   if (!changes.length) return [unchangedNote(app.plan)];
-  const matches = textMatcher(app.view.query);
+  const [matches, matchesOperation] = [textMatcher(app.view.query), operationMatcher(app.view.query)];
   const found = changes.filter(({ jobId, operationId, operation, before }) =>
-    matches(jobId, operationId, operation?.job.name, operation?.machine?.id, operation?.family, before?.machineId));
+    (operation && matchesOperation(operation)) || matches(jobId, operationId, operation?.job.name, before?.machineId, ...(before?.resources ?? [])));
   const [shown, control] = paged(app, byImportance(found), CHANGES_PER_PAGE);
-  const place = (machine, { start, end }) => el("span.wraps", el("span.unbroken", machine), " ", el("span.unbroken", clock.span(start, end)));
+  const place = (machine, resources, { start, end }) =>
+    el("span.wraps", el("span.unbroken", machine), resources.length > 0 && ` with ${resources.join(", ")}`, " ", el("span.unbroken", clock.span(start, end)));
   const rows = shown.map((change) => {
     const { operation, before } = change;
     return [
       jobLink(app, change.jobId),
-      change.operationId,
+      operation?.name ? el("span.wraps", stepTitle(operation)) : change.operationId,
       el("strong", changeText(change, clock)),
-      before ? place(before.machineId, before) : "",
-      operation?.machine ? place(machineLink(app, operation.machine.id), operation) : "",
+      before ? place(before.machineId, before.resources, before) : "",
+      operation?.machine ? place(machineLink(app, operation.machine.id), operation.resources.map(({ id }) => id), operation) : "",
     ];
   });
   const title = cardTitle("Since the last final plan", link(app, { tab: "chart", previous: true }, "Show old positions in the chart"));

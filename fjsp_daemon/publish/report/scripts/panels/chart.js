@@ -4,15 +4,18 @@ const LEGEND_PIXELS = 52;
 const PAPER_CHART = { width: 970, height: 525, leastRowPixels: 10 };
 
 // The legend explains only the marks that this plan can have.
-function legendKeys({ placed, machines, jobs, late }, view) {
+function legendKeys({ placed, ownerById, jobs, late }, view) {
+  const owners = [...ownerById.values()];
   const statuses = new Set(placed.map(({ status }) => status));
   return {
     ...Object.fromEntries(Object.keys(STATUS_SIGNS).map((status) => [status, statuses.has(status)])),
     late: late.some(({ finished }) => !finished),
     setup: placed.some(({ setupStart }) => setupStart !== null),
-    pause: machines.some(({ stops }) => stops.length),
-    closed: machines.some(({ closed }) => closed.length),
-    downtime: machines.some(({ downtime }) => downtime.length),
+    ready: placed.some(({ setupEnd, start }) => setupEnd < start),
+    held: view.by !== "job" && !view.lanes && owners.some(({ summary }) => summary),
+    pause: owners.some(({ stops }) => stops.length),
+    closed: owners.some(({ closed }) => closed.length),
+    downtime: owners.some(({ downtime }) => downtime.length),
     due: jobs.some(({ due }) => due !== null),
     previous: view.previous,
   };
@@ -24,9 +27,10 @@ class ChartPanel {
     this.gantt = new Gantt(document.getElementById("gantt"), {
       onRange: (range) => app.set(freeZoom(adjustedRange(app.plan, range, {}))),
       onJob: (job) => app.set({ job: job === app.view.job ? "" : job }),
+      onLanes: (lanes) => app.go({ lanes }),
     });
     const adjust = (how) => freeZoom(adjustedRange(app.plan, this.gantt.scene.range, how));
-    this.#onClick("by", (by) => ({ by, page: 0 }));
+    this.#onClick("by", (by) => ({ by, lanes: "", page: 0 }));
     this.#onClick("zoom", (zoom) => ({ zoom, from: NaN, to: NaN }));
     this.#onClick("pan", (pan) => adjust({ pan: Number(pan) }));
     this.#onClick("scale", (scale) => adjust({ scale: Number(scale) }));
@@ -47,6 +51,7 @@ class ChartPanel {
     for (const kind of ["by", "zoom"]) {
       for (const button of this.#controls(kind)) button.setAttribute("aria-pressed", button.dataset[kind] === view[kind]);
     }
+    this.element.querySelector('[data-by="resource"]').hidden = !plan.resources.length;
     for (const box of this.#controls("layer")) box.checked = view[box.dataset.layer];
     document.getElementById("glance").replaceChildren(...glanceCards(app));
     for (const [key, shown] of Object.entries(legendKeys(plan, view))) this.element.querySelector(`.key.${key}`).parentElement.hidden = !shown;
@@ -56,7 +61,7 @@ class ChartPanel {
     const range = visibleRange(plan, view, size);
     if (Object.hasOwn(ZOOM_HOURS, view.zoom)) [view.from, view.to] = range;
     gantt.show(plan, { ...view, range, ...size });
-    document.getElementById("chart-note").textContent = this.#note();
+    document.getElementById("chart-note").replaceChildren(this.#note());
     document.getElementById("chart-pager").replaceChildren(pager(app, gantt.scene.page, ROWS_PER_PAGE, gantt.scene.rowCount) ?? "");
   }
 
@@ -68,6 +73,7 @@ class ChartPanel {
   #note() {
     const { plan, view } = this.app;
     if (view.query) return `${counted(plan.operations.filter(operationMatcher(view.query)).length, "operation")} found`;
+    if (plan.ownerById.has(view.lanes) && view.by !== "job") return link(this.app, { lanes: "" }, "Back to all rows");
     if (this.gantt.scene.merged) return "Zoom in to see single operations";
     return view.previous && !plan.changes.some(({ before }) => before) ? "Nothing has moved" : "";
   }

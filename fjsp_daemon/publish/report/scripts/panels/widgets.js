@@ -16,11 +16,14 @@ function jobLink(app, id) {
   const job = app.plan.jobById.get(id);
   if (!job) return el("span.job", swatch(id), id);
   const page = Math.floor(Math.max(0, app.view.by === "job" ? app.plan.jobs.indexOf(job) : 0) / ROWS_PER_PAGE);
-  const change = { tab: "chart", job: id, query: "", page, ...freeZoom(rangeAround(app.plan, job)) };
+  const change = { tab: "chart", job: id, query: "", lanes: "", page, ...freeZoom(rangeAround(app.plan, job)) };
   return el("span.job", link(app, change, swatch(id), id));
 }
 
-const machineLink = (app, id) => link(app, { tab: "dispatch", machine: id }, id);
+// To the dispatch list of a machine or resource.
+const machineLink = (app, id) => link(app, { tab: "dispatch", machine: id }, { title: app.plan.ownerById.get(id)?.name ?? null, class: "owner" }, id);
+const ownerLink = (app, { id, name }) => el("span", machineLink(app, id), name && el("span.muted", ` ${name}`));
+const ownerLinks = (app, owners) => el("span", owners.map((owner, turn) => [turn > 0 && ", ", ownerLink(app, owner)]));
 
 function statusBadge({ status }) {
   return status === "planned" ? "" : el(`span.badge.${status}`, `${STATUS_SIGNS[status] ?? "✕"} ${status}`);

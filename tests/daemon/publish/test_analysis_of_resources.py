@@ -1,0 +1,207 @@
+"""Why late, the critical path and loads, with resources, places, branches and transfer lots."""
+
+from dataclasses import replace
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from fjsp_daemon.plan import SetupTime
+from fjsp_daemon.publish.analysis import lateness
+from fjsp_daemon.publish.analysis.summary import analyse
+from fjsp_daemon.publish.report.key_figures import key_figures
+from tests.daemon.publish.test_analysis import SPANS, account
+from tests.support.plans import machine, plan_of, resource, row, tick
+from tests.support.replanned_shop import ReplannedShop
+
+LATE = {"A": {"due": 0}}
+ANN, BOB, DIE = ("ANN",), ("BOB",), ("DIE",)
+
+
+def waits(plan):
+    return [(each.job, each.step.id, *filter(None, rest)) for each, *rest in analyse(plan).critical_path]
+
+
+def test_a_wait_names_the_operator_and_the_job_shift_or_absence():
+    plan = plan_of(
+        row("B", "1", "M", 0, 10),
+        row("C", "1", "N", 0, 25, resources=ANN),
+        row("A", "1", "M", 60, 90, resources=ANN),
+        jobs=LATE,
+        resources=(resource("ANN", closed=[(25, 40), (70, 75)], down=[(35, 60, "dentist")]),),
+    )
+    assert account(plan, "A") == {
+        ("queue", "M", "B"): 10,
+        ("resource", "ANN", "C"): 15,
+        ("shift", "ANN"): 20,
+        ("absence", "ANN", "dentist"): 20,
+        ("work",): 25,
+    }
+    assert waits(plan) == [("C", "1"), ("A", "1", "resource", "ANN", ("absence", "ANN"))]
+    assert analyse(plan).loads["M"] == (tick(35), tick(90))
+    assert analyse(plan).loads["ANN"] == (tick(50), tick(50))
+    assert analyse(plan).bottleneck == "ANN"
+
+
+def test_the_late_shift_is_not_blamed_while_the_early_shift_is_there_and_busy():
+    plan = plan_of(
+        row("B", "1", "N", 0, 30, resources=ANN),
+        row("A", "1", "M", 40, 50, resources=BOB),
+        jobs=LATE,
+        machines=[machine("M", needs=("turners",))],
+        resources=(
+            resource("ANN", groups=("turners",), closed=[(30, 99)]),
+            resource("BOB", groups=("turners",), closed=[(0, 40)]),
+        ),
+    )
+    assert account(plan, "A") == {("resource", "ANN", "B"): 30, ("shift", "BOB"): 10, ("work",): 10}
+    assert waits(plan) == [("A", "1", ("shift", "BOB"))]
+
+
+def test_a_setter_is_held_only_for_the_setup_and_the_operator_only_for_the_work():
+    plan = plan_of(
+        row("B", "1", "N", 10, 45, setup=0, resources=ANN, setup_resources=BOB),
+        row("A", "1", "M", 45, 50, setup=10, resources=ANN, setup_resources=BOB),
+        jobs=LATE,
+        machines=[machine(name, setup_needs=BOB) for name in "MN"],
+        setup_times=(SetupTime(job="A", operation="1", ticks=tick(15)),),
+    )
+    assert account(plan, "A") == {
+        ("resource", "BOB", "B"): 10,
+        ("setup",): 15,
+        ("resource", "ANN", "B"): 20,
+        ("work",): 5,
+    }
+    busy = {name: load.busy for name, load in analyse(plan).loads.items()}
+    assert busy == {"M": tick(20), "N": tick(45), "ANN": tick(40), "BOB": tick(25)}
+    assert waits(plan)[-1] == ("A", "1", "resource", "ANN")
+
+
+def test_places_and_units_are_waited_for_only_while_too_few_are_free():
+    plan = plan_of(
+        row("B", "1", "BENCH", 0, 50),
+        row("C", "1", "BENCH", 0, 10),
+        row("D", "1", "PLATER", 0, 30, resources=DIE),
+        row("E", "1", "PLATER", 0, 60),
+        row("A", "1", "BENCH", 30, 70, resources=DIE * 2),
+        row("A", "2", "PLATER", 70, 100),
+        jobs=LATE,
+        machines=[machine("BENCH", capacity=2), machine("PLATER", capacity=None)],
+        resources=(resource("DIE", capacity=2),),
+    )
+    assert account(plan, "A") == {("queue", "BENCH"): 10, ("resource", "DIE"): 20, ("work",): 70}
+    assert waits(plan) == [("D", "1"), ("A", "1", "resource", "DIE"), ("A", "2", "step")]
+    analysis = analyse(plan)
+    shares = {name: load.utilisation for name, load in analysis.loads.items()}
+    assert shares == {"BENCH": 0.5, "DIE": 0.55, "PLATER": 0}
+    assert key_figures(plan, analysis)[-1][1:3] == ("50%", "bottleneck DIE")
+
+
+def test_the_branch_that_ends_last_is_explained_though_it_is_not_listed_last():
+    plan = plan_of(
+        row("A", "body", "M", 0, 30),
+        row("A", "weld", "M", 45, 60),
+        row("A", "lid", "N", 35, 45),
+        row("A", "label", "N", 0, 5, status="done"),
+        jobs={"A": {"due": tick(50)}},
+        steps={
+            ("A", "weld"): {"follows": ("lid", "body")},
+            ("A", "lid"): {"follows": (), "release": tick(35)},
+            ("A", "label"): {"follows": ()},
+        },
+    )
+    (late,) = analyse(plan).late
+    assert (late.branch, late.late_by, late.finished) == (("lid", "weld"), tick(10), False)
+    assert account(plan, "A") == {("material", "lid"): 35, ("work",): 25}
+    assert waits(plan) == [("A", "lid", "material"), ("A", "weld", "step")]
+
+
+@pytest.mark.parametrize(
+    ("follower", "others"),
+    [
+        ((75, 105), {("lots", "M"): 63, ("work",): 40}),
+        ((40, 240), {("queue", "N", "B"): 28, ("work",): 210}),
+    ],
+    ids=["a fast follower waits for pieces", "a slow one waits for its machine"],
+)
+def test_overlap_counts_the_giver_only_until_its_pieces_are_handed_on(follower, others):
+    plan = plan_of(
+        row("A", "1", "M", 0, 100),
+        row("A", "2", "N", *follower),
+        row("B", "1", "N", 0, 40),
+        jobs=LATE,
+        steps={("A", "1"): {"quantity": 10, "transfer_quantity": 1, "lag": tick(2)}},
+    )
+    assert account(plan, "A") == {("lag",): 2, **others}
+    fast = ("lots", "M") in others
+    assert waits(plan) == ([("A", "1"), ("A", "2", "lots")] if fast else [("B", "1"), ("A", "2", "machine")])
+
+
+def test_in_a_very_large_plan_only_the_last_waits_for_resources_are_named(monkeypatch):
+    ahead = [row(f"J{n}", "1", "M", 2 * n + 1, 2 * n + 2) for n in range(10)]
+    rows = row("B", "1", "N", 0, 21, resources=ANN), row("A", "1", "M", 21, 22, resources=ANN)
+    plan = plan_of(*ahead, *rows, jobs=LATE)
+    assert account(plan, "A")["resource", "ANN", "B"] == 11
+    monkeypatch.setattr(lateness, "OPERATIONS_IN_FULL", 0)
+    parts = account(plan, "A")
+    assert (parts["resource", "ANN"], parts["unnamed", "M"]) == (2, 9)
+
+
+def test_an_assumed_setup_whose_work_was_pushed_out_keeps_its_length():
+    shop = ReplannedShop("""
+        clock: files
+        tracking: assumed
+        machines: [{id: M, family: brass, default_setup: 10}, {id: N}]
+        jobs: [{id: A, due: 0, operations: [{machines: {N: 10}}, {machines: {M: 5}, family: steel}]}]
+    """)
+    shop.drop("""
+        now: 5
+        progress: [{job: A, operation: 1, status: running, machine: N, start: 0, remaining: 95}]
+    """)
+    assert (shop.setup_start("A/2"), shop.rows["A/2"][1]) == (0, 100)
+    analysis = analyse(shop.plan)
+    assert analysis.index.routes["A"][1].setup_end == tick(10)
+    assert analysis.loads["M"].busy == tick(10)
+
+
+@st.composite
+def unruly_plans(draw):
+    """Reported progress may overlap, run out of order, or lie in closed time."""
+    times, people = st.integers(0, 60), st.lists(st.sampled_from("XYZ"), max_size=2).map(tuple)
+    rows, steps = [], {}
+    for job in "ABC":
+        for step in "123":
+            setup, start, end = sorted(draw(times) for _ in range(3))
+            held = {"resources": draw(people), "setup_resources": draw(people)}
+            rows.append(row(job, step, draw(st.sampled_from("MN")), start, end, setup=setup, **held))
+            follows = draw(st.lists(st.sampled_from("123"), unique=True))
+            steps[job, step] = {
+                "follows": tuple(other for other in follows if other > step),
+                "transfer_quantity": draw(st.sampled_from([None, 0.01, 0.4])),
+                "release": tick(draw(times)),
+                "lag": tick(draw(st.integers(0, 3))),
+                "needs": ("all",),
+            }
+
+    def facts():
+        down = [(*span, None) for span in draw(SPANS)]
+        return {"closed": draw(SPANS), "down": down, "capacity": draw(st.sampled_from([1, 2, None]))}
+
+    return plan_of(
+        *rows,
+        now=tick(draw(times)),
+        jobs={job: {"due": -1} for job in "ABC"},
+        steps=steps,
+        machines=[machine("M", **facts()), replace(machine("N", **facts()), setup_needs=("all",))],
+        resources=tuple(resource(name, groups=("all",), **facts()) for name in "XY"),
+        setup_times=tuple(SetupTime(job=job, operation="2", ticks=tick(3)) for job in "ABC"),
+    )
+
+
+@given(unruly_plans())
+def test_the_parts_always_add_up(plan):
+    late = analyse(plan).late
+    assert len(late) == 3
+    for entry in late:
+        assert sum(part.ticks for part in entry.parts) == entry.end - entry.since
+        assert all(part.ticks > 0 for part in entry.parts)
