@@ -11,12 +11,13 @@ jobs:
     family: stainless
     due: 2026-03-02 20:00
     weight: 10
+    extra: {customer: Aquatec Pumps}
     operations:
-      - {id: "0010", machines: [SAW], duration: 10}
-      - {id: "0020", machines: [turning], duration: 30, unit_duration: 25}
-      - {id: "0030", machines: [milling], duration: 20, unit_duration: 10}
-      - {id: "0040", machines: [GRINDER], duration: 20, unit_duration: 15}
-      - {id: "0050", machines: [INSPECTION], duration: 20}
+      - {id: "0010", name: Saw, machines: [SAW], duration: 10}
+      - {id: "0020", name: Turn, machines: [turning], duration: 30, unit_duration: 25}
+      - {id: "0030", name: Mill, machines: [milling], duration: 20, unit_duration: 10}
+      - {id: "0040", name: Grind, machines: [GRINDER], duration: 20, unit_duration: 15}
+      - {id: "0050", name: Inspect, machines: [INSPECTION], duration: 20}
 
 cancel: ["004139"]
 

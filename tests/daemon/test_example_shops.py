@@ -13,7 +13,8 @@ REFERENCE = (ROOT / "docs" / "file-format.md").read_text(encoding="utf-8")
 
 def test_the_machine_shop_and_its_change_are_read_without_a_warning():
     before, after = load_files(MACHINE_SHOP), load_files(MACHINE_SHOP + CHANGE)
-    assert (len(before.shop.jobs), len(before.shop.machines), before.clock) == (40, 12, "files")
+    assert (len(before.shop.jobs), len(before.shop.machines), before.clock) == (40, 13, "files")
+    assert len(before.shop.resources) < sum(bool(machine.needs) for machine in before.shop.machines)
     assert after.now > before.now
     assert before.warnings == after.warnings == ()
 
