@@ -1,10 +1,14 @@
-"""Replanning with operators, tools, places, branches and lots. Each case can be solved by hand."""
+"""Replanning with operators, tools, places, branches and lots."""
 
+import json
+import os
+import random
 from dataclasses import replace
 
 import pytest
 
 from fjsp_daemon.planner import check_schedule
+from tests.support.mixed_shops import mixed_shop
 from tests.support.replanned_shop import ReplannedShop, orders, single
 
 PEOPLE = "resources: [{id: ANN, groups: [turners]}, {id: BOB, groups: [turners]}]"
@@ -255,3 +259,16 @@ def test_the_shop_is_searched_again_only_if_a_rule_has_become_looser(old, new, s
     assert old in BUSY
     site.drop(BUSY.replace(old, new), name="shop.yaml")
     assert was_searched(site) == searched
+
+
+@pytest.mark.parametrize("seed", range(int(os.environ.get("FJSP_REPLAN_CASES", "8"))))
+def test_nothing_moves_while_only_time_passes(seed):
+    shop = json.loads(mixed_shop(seed)) | {"clock": "files", "freeze": [0, 0, 30, 120][seed // 2 % 4]}
+    shop.pop("progress", None)
+    site, rng, minutes = ReplannedShop(json.dumps(shop)), random.Random(seed), 30
+    for _ in range(6):
+        minutes += rng.choice([0, 3, 10, 25, 50])
+        site.drop(
+            f"now: 2026-03-28 {6 + minutes // 60:02}:{minutes % 60:02}" if seed % 2 else f"now: {minutes}"
+        )
+        assert (site.repaired.changes, site.changes, was_searched(site), checked(site)) == ((), {}, False, [])
