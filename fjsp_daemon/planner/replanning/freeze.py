@@ -10,7 +10,7 @@ from fjsp_daemon.planner.needs import has_setup_needs
 from fjsp_daemon.planner.previous_plan import Placed, PreviousPlan, has_started
 from fjsp_daemon.planner.shop_index import ShopIndex, started_keys
 from fjsp_daemon.planner.tracking.incomplete_reports import key_of
-from fjsp_solver import Frozen, OperationKey, Shop
+from fjsp_solver import MAX_TICKS, Frozen, OperationKey, Shop
 
 
 class FrozenWork(NamedTuple):
@@ -43,7 +43,11 @@ def frozen_work(
     window = {key: _as_planned(row, window_end) for key, row in inside.items() if key not in stranded}
     if not index.resources:
         return FrozenWork(tuple((first | window | first).values()), window.keys() - first.keys())
-    rows = {key: row for key, row in rows.items() if key not in stranded}
+    may_gain = _is_ahead_of_plan(shop, index, last)
+    # A setter may be far ahead of the work. Doing that setup again costs less than holding all up to then.
+    worth_a_search = may_gain or not index.operations.keys() <= {row.key for row in last.rows}
+    near = max([window_end, *(entry.before or 0 for entry in being_set_up)]) if worth_a_search else MAX_TICKS
+    rows = {key: row for key, row in rows.items() if key not in stranded and row.start < near}
     on_time = {
         key
         for key, entry in first.items()
@@ -52,7 +56,6 @@ def frozen_work(
     ahead = _work_ahead(rows, index)
     for key in first.keys() - on_time:
         ahead[key] = []
-    may_gain = _is_ahead_of_plan(shop, index, last)
     turns = []
     for key in _in_turn([*sorted(first, key=on_time.__contains__), *window], ahead):
         if key in first and key not in on_time:

@@ -150,6 +150,20 @@ def test_a_setup_goes_on_although_its_material_has_not_been_started():
     assert (site.drop("now: 20"), site.setup_start("A/2"), was_searched(site)) == (before, 0, False)
 
 
+def test_a_setup_far_ahead_of_its_work_holds_up_no_rush_order():
+    site = ReplannedShop(
+        "now: 20\ntracking: assumed",
+        PEOPLE,
+        "machines: [{id: M, setup_needs: [turners]}, {id: N}]",
+        "jobs: [{id: A, release: 500, operations: [{machines: {N: 5}}, {machines: {M: 10}, setup: 10}]}]",
+    )
+    early = [replace(row, setup_start=20_000) if row.setup_start else row for row in site.plan.operations]
+    site.plan = replace(site.plan, operations=tuple(early))
+    site.drop("now: 40")
+    assert (site.setup_start("A/2"), site.changes) == (20, {})
+    assert site.drop(orders(single("R", "{N: 30}", due=70)))["R/1"] == ("N", 40, 70, "planned")
+
+
 def test_places_keep_their_families_and_the_schedule_passes_a_check():
     site = ReplannedShop(
         "machines: [{id: M, capacity: 2, default_setup: 30, setups: {y: {x: 99}}}]",
