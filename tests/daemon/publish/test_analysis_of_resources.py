@@ -7,12 +7,15 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from fjsp_daemon.plan import SetupTime
+from fjsp_daemon.planner import PlanHeader, assess, dispatch_plan
 from fjsp_daemon.publish.analysis import lateness
 from fjsp_daemon.publish.analysis.summary import analyse
 from fjsp_daemon.publish.report.key_figures import key_figures
+from fjsp_daemon.shop_state import ShopState
 from tests.daemon.publish.test_analysis import SPANS, account
 from tests.support.plans import machine, plan_of, resource, row, tick
 from tests.support.replanned_shop import ReplannedShop
+from tests.support.shops import ALL_RULES, NEW_RULES, random_shop
 
 LATE = {"A": {"due": 0}}
 ANN, BOB, DIE = ("ANN",), ("BOB",), ("DIE",)
@@ -162,6 +165,21 @@ def test_an_assumed_setup_whose_work_was_pushed_out_keeps_its_length():
     analysis = analyse(shop.plan)
     assert analysis.index.routes["A"][1].setup_end == tick(10)
     assert analysis.loads["M"].busy == tick(10)
+
+
+def test_what_is_shown_of_solved_plans_fits_every_capacity():
+    cut_short = 0
+    for seed in range(100):
+        shop = random_shop(seed, rules=(ALL_RULES | NEW_RULES) - {"frozen", "progress"})
+        state = ShopState(shop=replace(shop, machines=shop.all_machines))
+        plan = dispatch_plan(assess(state, shop.now), PlanHeader(shop="main"), "edd")
+        analysis = analyse(plan)
+        cut_short += sum(each.setup_end < each.start for each in analysis.index.placed)
+        for name, timeline in analysis.index.timelines.items():
+            if capacity := timeline.owner.capacity:
+                assert timeline.most_at_once(plan.now) <= capacity, (seed, name)
+                assert analysis.loads[name].busy <= analysis.loads[name].open, (seed, name)
+    assert cut_short > 0
 
 
 @st.composite

@@ -118,3 +118,15 @@ def test_a_shop_without_resources_shows_nothing_of_them(page, tmp_path):
         page.locator("#tabs").get_by_role("link", name=tab).click()
         shown = page.locator("main").inner_text()
         assert not re.search(r"[Rr]esource|With|Task|Place|at once|Set up|lanes", shown)
+
+
+def test_by_job_parallel_branches_do_not_hide_each_other(page, tmp_path):
+    rows = row("A", "body", "M", 0, 30), row("A", "lid", "N", 10, 20), row("A", "weld", "O", 30, 40)
+    steps = {("A", "lid"): {"follows": ()}, ("A", "weld"): {"follows": ("body", "lid")}}
+    open_report(page, tmp_path, plan_of(*rows, steps=steps, jobs={"A": {"due": tick(35)}}), "#by=job")
+    boxes = bar_boxes(page)
+    assert boxes["A", "body"]["bottom"] == boxes["A", "weld"]["bottom"] < boxes["A", "lid"]["top"]
+    page.get_by_role("link", name="Dispatch lists").first.click()
+    expect(page.locator("td[data-label='Then to']")).to_have_text(["O", "O", "–"])
+    page.get_by_role("link", name="Why late").click()
+    expect(page.locator(".late-job")).to_contain_text("The branch that decides its end: body → weld")

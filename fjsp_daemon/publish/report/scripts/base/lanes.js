@@ -1,4 +1,4 @@
-// The chart's rows for a machine or resource: a lane for each place or unit, or one row that counts them.
+// The chart's rows for a machine or resource are a lane for each place or unit, or one row that counts them.
 const MOST_LANES = 6;
 
 function layOutLanes(owner) {
@@ -20,6 +20,24 @@ function layOutLanes(owner) {
   owner.lanes = lanes.filter(Boolean);
   owner.summary = owner.lanes.length > MOST_LANES ? { owner, number: null, operations: owner.operations } : null;
 }
+
+// A job has a further lane where its branches or transfer lots overlap. Setups may lie under other work.
+// Gives the first row of the next job.
+function layOutJob(job, firstRow) {
+  job.firstRow = firstRow;
+  job.lanes = [{ job, operations: [], freeFrom: -Infinity }];
+  for (const operation of [...job.operations].sort((one, other) => one.start - other.start)) {
+    const isFree = ({ freeFrom }) => !operation.machine || freeFrom <= operation.start;
+    if (!job.lanes.some(isFree) && job.lanes.length < MOST_LANES) job.lanes.push({ job, operations: [], freeFrom: -Infinity });
+    const lane = job.lanes.find(isFree) ?? job.lanes.at(-1);
+    lane.operations.push(operation);
+    lane.freeFrom = Math.max(lane.freeFrom, operation.end ?? -Infinity);
+    operation.jobLane = lane;
+  }
+  return firstRow + job.lanes.length;
+}
+
+const jobLaneTitle = (lane) => (lane === lane.job.lanes[0] ? titleOf(lane.job) : "");
 
 // The name stands on the first lane, if `fits` finds room for it.
 function laneTitle({ owner, number }, fits) {

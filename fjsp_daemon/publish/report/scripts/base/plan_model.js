@@ -16,6 +16,7 @@ class PlanModel {
     this.operations = data.operations.map((row) => this.#linkOperation(row));
     this.placed = this.operations.filter((operation) => operation.machine);
     for (const job of this.jobs) linkRouting(job);
+    this.jobs.reduce((row, job) => layOutJob(job, row), 0);
     for (const operation of this.placed) bookResources(operation, now);
     for (const resource of this.resources) resource.operations.sort((one, other) => one.takenFrom - other.takenFrom);
     for (const owner of this.ownerById.values()) layOutLanes(owner);

@@ -20,7 +20,7 @@ function chartRows(plan, { by, query, lanes }) {
     return plan.ownerById.get(lanes)?.lanes ?? owners.flatMap((owner) => owner.summary ?? owner.lanes);
   }
   const matches = operationMatcher(query ?? "");
-  return query ? plan.jobs.filter((job) => job.operations.some(matches)) : plan.jobs;
+  return (query ? plan.jobs.filter((job) => job.operations.some(matches)) : plan.jobs).flatMap(({ lanes }) => lanes);
 }
 
 class Scene {
@@ -46,7 +46,7 @@ class Scene {
   #measure() {
     const room = clamp(this.width / 5, 90, 240);
     const fits = (text) => textWidth(text, 13) <= room;
-    this.rowLabels = this.rows.map((row) => shortened(this.byJob ? titleOf(row) : laneTitle(row, fits), 13, room));
+    this.rowLabels = this.rows.map((row) => shortened(this.byJob ? jobLaneTitle(row) : laneTitle(row, fits), 13, room));
     const left = Math.max(24, ...this.rowLabels.map((label) => textWidth(label, 13))) + 20;
     this.margin = { l: left, r: 12, t: this.plan.clock.dated ? 42 : 26, b: 22, pad: 0, autoexpand: false };
     const [rows, frame] = [Math.max(1, this.rows.length), this.margin.t + this.margin.b];
@@ -94,7 +94,7 @@ class Scene {
   }
 
   rowOf(operation) {
-    if (this.byJob) return this.rowNumbers.get(operation.job);
+    if (this.byJob) return this.rowNumbers.get(operation.jobLane);
     return this.rowNumbers.get(operation.lane) ?? this.rowNumbers.get(operation.lane?.owner.summary);
   }
 

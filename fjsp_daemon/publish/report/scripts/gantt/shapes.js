@@ -34,9 +34,10 @@ function chainShape(scene) {
   return { name: "chain", type: "path", path: links.join(""), line: { color: COLOURS.ink, width: 1.5, dash: "dot" } };
 }
 
-// None between the lanes of one machine or resource.
+// None between the lanes of one machine, resource or job.
 function rowLines({ rows }) {
-  const path = rows.map(({ owner }, row) => (owner && owner === rows[row + 1]?.owner ? "" : `M0,${row + 0.5}L1,${row + 0.5}`)).join("");
+  const whose = rows.map(({ owner, job }) => owner ?? job);
+  const path = whose.map((one, row) => (one === whose[row + 1] ? "" : `M0,${row + 0.5}L1,${row + 0.5}`)).join("");
   return { name: "rows", type: "path", path, xref: "paper", layer: "below", line: { color: COLOURS.grid, width: 1 } };
 }
 

@@ -133,7 +133,7 @@ function stopTraces(scene, downtime) {
 function previousTrace(scene) {
   const { plan, view, followed } = scene;
   const firstRow = (id) => scene.rows.findIndex(({ owner }) => owner.id === id);
-  const rowsOf = ({ jobId, before }) => (scene.byJob ? [scene.rows.indexOf(plan.jobById.get(jobId))] : [before.machineId, ...before.resources].map(firstRow));
+  const rowsOf = ({ jobId, before }) => (scene.byJob ? [scene.rows.indexOf(plan.jobById.get(jobId)?.lanes[0])] : [before.machineId, ...before.resources].map(firstRow));
   const items = (view.previous && !scene.merged ? plan.changes : [])
     .filter(({ before, jobId }) => before && scene.clip(before.start, before.end) && (!followed || followed.id === jobId))
     .flatMap((change) => rowsOf(change).map((row) => ({ ...change.before, row, subject: change })))
@@ -147,7 +147,7 @@ function previousTrace(scene) {
 // By machine, a job's due mark sits on the row where it ends: for late jobs, and the one followed.
 function dueTrace(scene) {
   const marked = (job) => job === scene.followed || (job.lateBy > 0 && scene.inFocus(job.last));
-  const near = (scene.byJob ? scene.rows : scene.plan.jobs.filter(marked))
+  const near = (scene.byJob ? [...new Set(scene.rows.map(({ job }) => job))] : scene.plan.jobs.filter(marked))
     .filter((job) => job.due !== null && job.operations.length && job.due >= scene.range[0] && job.due <= scene.range[1])
     .map((job) => ({ at: job.due, row: scene.rowOf(job.last ?? job.operations[0]) - 0.5 + 5 / scene.rowPixels, subject: job }))
     .filter(({ row }) => !Number.isNaN(row));

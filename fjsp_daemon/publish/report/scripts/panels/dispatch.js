@@ -84,7 +84,7 @@ function dispatchColumns(app) {
     (given(jobs, "name") || placed.some(({ extra }) => extra.length)) && ["Name", about],
     ["Op", (operation) => (operation.name ? el("span.wraps", stepTitle(operation)) : operation.id)],
     placed.some(({ quantity }) => (quantity ?? 1) !== 1) && ["Qty", ({ quantity }) => numberText(quantity ?? 1)],
-    ["Place", ({ lane }) => lane.number + 1, ({ resource, place }) => !resource && place !== undefined],
+    ["Place", ({ place }) => (place === undefined ? "" : place + 1), ({ place }) => place !== undefined],
     given(placed, "setupStart") && ["Setup from", (bar) => (ownSetup(bar) ? setup(bar) : ""), hasResources && ownSetup],
     ["Start", ({ start }) => el("strong", clock.near(start, now, null))],
     ["End", ({ start, end }) => clock.near(end, now, start)],

@@ -15,7 +15,7 @@ function link(app, change, ...content) {
 function jobLink(app, id) {
   const job = app.plan.jobById.get(id);
   if (!job) return el("span.job", swatch(id), id);
-  const page = Math.floor(Math.max(0, app.view.by === "job" ? app.plan.jobs.indexOf(job) : 0) / ROWS_PER_PAGE);
+  const page = app.view.by === "job" ? Math.floor(job.firstRow / ROWS_PER_PAGE) : 0;
   const change = { tab: "chart", job: id, query: "", lanes: "", page, ...freeZoom(rangeAround(app.plan, job)) };
   return el("span.job", link(app, change, swatch(id), id));
 }
