@@ -167,7 +167,9 @@ def test_an_assumed_setup_whose_work_was_pushed_out_keeps_its_length():
     assert analysis.loads["M"].busy == tick(10)
 
 
-def test_what_is_shown_of_solved_plans_fits_every_capacity():
+def test_what_is_shown_of_solved_plans_fits_every_capacity(monkeypatch):
+    # These shops' shifts last a few ticks, so a day's margin would hold tens of thousands.
+    monkeypatch.setattr("fjsp_daemon.planner.replanning.shop_record.DAY", 10)
     cut_short = 0
     for seed in range(100):
         shop = random_shop(seed, rules=(ALL_RULES | NEW_RULES) - {"frozen", "progress"})
