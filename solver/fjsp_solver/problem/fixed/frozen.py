@@ -1,10 +1,11 @@
 """Times the frozen work, in the order of its turns, and thaws what cannot keep its place."""
 
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
 from fjsp_solver.calendars import Span
+from fjsp_solver.engine.arrays import NEVER
 from fjsp_solver.model import Frozen, Machine, Operation, OperationKey, Pin, Progress
 from fjsp_solver.modes.timing import setup_time
 from fjsp_solver.problem.fixed.work import FixedWork, Waits
@@ -23,9 +24,8 @@ class _Setup(NamedTuple):
 class Freezer:
     def __init__(self, fixed: FixedWork) -> None:
         self.fixed, self.units = fixed, fixed.units
-        self._busy_until = [fixed.free(unit) for unit in range(len(self.units.owners))]
-        """With work. A setter's setups need not come in the order of the turns, and are listed apart."""
-        self._setups: defaultdict[int, list[Span]] = defaultdict(list)
+        self._held = [[(-NEVER, fixed.free(unit))] for unit in range(len(self.units.owners))]
+        """When each unit is in use. A setter's setups need not come in the order of the turns."""
 
     def freeze(self, thawing: frozenset[str]) -> None:
         """Frozen work on the machines in `thawing` makes way for a pin."""
@@ -42,21 +42,22 @@ class Freezer:
             return False
         machine = fixed.machines[fixed.numbers[frozen.machine]]
         needs, setup_needs = fixed.needs.declared(step, machine)
-        held = self._kept(needs, fixed.needs.fastest_first(step, machine, frozen.resources))
+        place = self._place(frozen, step)
+        ticks = self._setup_ticks(place, step)
+        needed_by = frozen.start
+        if setup_needs is None and ticks:
+            needed_by = frozen.start - ticks if frozen.setup_start is None else frozen.setup_start
+        held = self._kept(needs, fixed.needs.fastest_first(step, machine, frozen.resources), needed_by)
         pinned_setters = [*(Counter(pin.resources) - Counter(frozen.resources)).elements()]
         if held is None or can_fill(needs, pinned_setters, self.units):
             return False
         work = scaled(step.durations[machine.id], machine)
         if step.by and step.by.get(machine.id):
             work = fixed.needs.time_with(step, machine, self.units.owners[held[0]].id)
-        place = self._place(frozen, step)
         held = [place, *held]
         if not self._can_run(held, 1 if step.interruptible else max(1, work)):
             return False
-        begun = fixed.setups_under_way.get(place)
-        begun = begun if begun and (begun.job, begun.operation) == key else None
-        ticks = self._setup_ticks(place, step)
-        setup = self._setup(frozen, ticks, held, setup_needs, begun)
+        setup = self._setup(frozen, ticks, held, setup_needs, fixed.setup_begun(key, place))
         if setup is None or Counter(pinned_setters) - Counter(self.units.ids(setup.units)):
             return False
         before_pieces = fixed_ticks(step, machine)
@@ -71,8 +72,7 @@ class Freezer:
             return False
         if setup.start is not None and setup_needs:
             for unit in setup.units:
-                self._setups[unit].append((setup.start, setup.end))
-                fixed.occupy(unit, setup.end)
+                self._hold(unit, setup.start, setup.end)
         elif setup.start is not None and setup.start >= fixed.shop.now:
             setup = setup._replace(start=fixed.latest_start([place, *setup.units], start, ticks))
         row = ScheduledOperation(
@@ -88,8 +88,13 @@ class Freezer:
         )
         fixed.fix(row, held, max(0, work - before_pieces))
         for unit in held:
-            self._busy_until[unit] = fixed.free(unit)
+            self._hold(unit, start if setup.start is None or setup_needs is not None else setup.start, end)
         return True
+
+    def _hold(self, unit: int, start: int, end: int) -> None:
+        if self.units.owners[unit].id not in self.units.unlimited:
+            self._held[unit].append((start, end))
+            self.fixed.occupy(unit, end)
 
     def _waits(self, frozen: Frozen, step: Operation) -> Waits | None:
         """None if it waits for work that is not fixed."""
@@ -101,8 +106,8 @@ class Freezer:
             return None
         return waits._replace(ready=max([waits.ready, *map(fixed.cleared, others)]))
 
-    def _kept(self, needs: Sequence[Need], ids: Sequence[str]) -> list[int] | None:
-        """A unit of these resources for each need, if they are just what it takes."""
+    def _kept(self, needs: Sequence[Need], ids: Sequence[str], needed_by: int) -> list[int] | None:
+        """A unit of these resources for each need, if they are just what it takes. Idle ones are spared."""
         given, held = matched(needs, ids, self.units), list[int]()
         if not len(given) == len(needs) == len(ids):
             return None
@@ -111,15 +116,15 @@ class Freezer:
             spare = [unit for unit in self.units.of[given[at]] if unlimited or unit not in held]
             if not spare:
                 return None
-            held.append(min(spare, key=self.fixed.free))
+            free = self.fixed.free
+            held.append(min(spare, key=lambda unit: (max(free(unit), needed_by), -free(unit))))
         return held
 
     def _place(self, frozen: Frozen, step: Operation) -> int:
         given = self.units.unit_of(frozen.machine, frozen.place)
         options = self.units.of[frozen.machine] if given is None else [given]
         for place in options:
-            begun = self.fixed.setups_under_way.get(place)
-            if begun and (begun.job, begun.operation) == (frozen.job, frozen.operation):
+            if self.fixed.setup_begun((frozen.job, frozen.operation), place):
                 return place
         return min(
             options,
@@ -155,25 +160,40 @@ class Freezer:
         if setters is None or not self._can_run([place, *setters], 1):
             return None
         units, now = [place, *setters], fixed.shop.now
-        earliest = max(self._busy_until[unit] if needs else fixed.free(unit) for unit in units)
+        earliest = fixed.free(place) if needs else max(map(fixed.free, units))
         if begun and earliest <= now:
             earliest = begun.start
         elif needs and frozen.setup_start is not None:
             earliest = max(earliest, frozen.setup_start)
         start, end = fixed.run(units, earliest, ticks)
-        for first, last in sorted(span for unit in setters for span in self._setups[unit]):
-            if start < last and first < end:
-                start, end = fixed.run(units, max(last, now), ticks)
+        while needs and end > now:
+            setters, busy_until = self._least_busy(setters, (max(start, now), end))
+            if busy_until is None:
+                break
+            start, end = fixed.run(units, busy_until, ticks)
         if self._outlasts(setters, end):
             return None
         return _Setup(begun.start if begun and start < now else start, max(end, now), setters)
+
+    def _least_busy(self, setters: list[int], span: Span) -> tuple[list[int], int | None]:
+        """Units of the same resources and, unless these are free for the span, when to try again."""
+
+        def busy_until(unit: int) -> int:
+            return max((end for start, end in self._held[unit] if span[0] < end and start < span[1]), default=-NEVER)
+
+        chosen: list[int] = []
+        for id in self.units.ids(setters):
+            spare = (unit for unit in self.units.of[id] if unit not in chosen or id in self.units.unlimited)
+            chosen.append(min(spare, key=lambda unit: (busy_until(unit), -self.fixed.free(unit))))
+        until = max(map(busy_until, chosen))
+        return chosen, None if until == -NEVER else until
 
     def _setters(
         self, place: int, needs: Sequence[Need], frozen: Frozen, begun: Progress | None
     ) -> list[int] | None:
         """The reported or planned ones. A setup that was not needed before takes whoever is free first."""
         for ids in (begun.setup_resources if begun else (), frozen.setup_resources):
-            if (kept := self._kept(needs, ids)) is not None:
+            if (kept := self._kept(needs, ids, frozen.start)) is not None:
                 return kept
         chosen: list[int] = []
         for need in needs:

@@ -48,6 +48,8 @@ def take_progress(fixed: FixedWork) -> None:
     for report in reports:
         unstarted = report.status == "setup" and (report.job, report.operation) not in fixed.rows
         if unstarted and report.machine in fixed.numbers and report.start <= fixed.shop.now:
+            if report.machine in units.unlimited:
+                fixed.setups_without_queue[report.job, report.operation] = report
             given = units.unit_of(report.machine, report.place)
             options = units.of[report.machine] if given is None else [given]
             if free := [place for place in options if last_end.get(place, -NEVER) <= report.start]:

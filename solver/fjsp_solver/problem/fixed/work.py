@@ -58,6 +58,8 @@ class FixedWork:
         self.touched_jobs: set[str] = set()
         self.setups_under_way: dict[int, Progress] = {}
         """By place."""
+        self.setups_without_queue: dict[OperationKey, Progress] = {}
+        """All those on machines with unlimited places. Of open work, only one on each machine counts."""
         self.thawed: set[OperationKey] = set()
         self.warnings: list[str] = []
         self._lots: dict[OperationKey, list[Lot]] = {}
@@ -71,12 +73,16 @@ class FixedWork:
         self.touched_jobs.add(row.job)
         for unit in units:
             self.occupy(unit, row.end)
-        if row.machine in self.numbers:
+        if row.machine in self.numbers and row.machine not in self.units.unlimited:
             self.setups_under_way.pop(units[0], None)
-            if row.machine not in self.units.unlimited:
-                self.arrays.machines[units[0]].family = self.families[step.family]
+            self.arrays.machines[units[0]].family = self.families[step.family]
         if share := lot_share(step):
             self._lots[row.key] = self._lots_of(units, (row.start, row.end), piece_time, share, step.lag)
+
+    def setup_begun(self, key: OperationKey, place: int) -> Progress | None:
+        report = self.setups_without_queue.get(key) or self.setups_under_way.get(place)
+        here = report and (report.job, report.operation, report.machine) == (*key, self.units.owners[place].id)
+        return report if here else None
 
     def occupy(self, unit: int, until: int) -> None:
         state = self.arrays.machines[unit]
