@@ -119,6 +119,12 @@ def try_gap(
     return FAR, 0.0
 
 
+@inlined
+def has_an_edge(set_up: int, setup: int, other: tuple[int, int]) -> bool:
+    """Whether a place is set up sooner than another, or in less time."""
+    return set_up < other[0] or setup < other[1]
+
+
 @kernel
 def find_gap(
     problem: Problem,
@@ -134,6 +140,7 @@ def find_gap(
     node, holds, need = graph.nodes[operation], graph.holds, graph.needs[graph.options[option].first_need]
     ready, shortest, rank = job_ready(problem, graph, operation), problem.options[option].duration, 0.0
     usual, found = holds[node.hold].usual if append else NONE, FAR
+    soonest = least_setup = (2 * NEVER, 2 * NEVER)
     for member in range(need.first_member, need.end_member):
         unit = graph.members[member]
         if usual != NONE and usual != unit:
@@ -146,7 +153,17 @@ def find_gap(
         while max(ready, holds[before].until) - problem.origin + shortest < best:
             after = signed(holds[before].next)
             roomy = max(ready, holds[before].until) + shortest <= graph.nodes[holds[after].owner].start
-            if roomy and (demands[2] == NONE or demands[2] == before):
+            worth_a_try = roomy and (demands[2] == NONE or demands[2] == before)
+            if worth_a_try and after == tail_of(graph, unit) and need.end_member > need.first_member + 1:
+                # Looking for resources on each of hundreds of like places would take too long.
+                setup = setup_behind(problem, graph, operation, before)
+                set_up = signed(holds[before].until + setup)
+                worth_a_try = has_an_edge(set_up, setup, soonest) and has_an_edge(set_up, setup, least_setup)
+                if set_up < soonest[0]:
+                    soonest = set_up, setup
+                if setup < least_setup[1] or (setup == least_setup[1] and set_up < least_setup[0]):
+                    least_setup = set_up, setup
+            if worth_a_try:
                 score, at = try_gap(problem, graph, operation, before, append, best, demands)
                 if score < best:
                     best, found, rank = score, score, at

@@ -6,17 +6,26 @@ from fjsp_solver.engine.open_time import opening_at
 
 
 @inlined
+def next_overlap(
+    units: Records, openings: Records, holds: Records, first: int, end: int, time: int
+) -> tuple[int, int]:
+    """Of each unit's first opening from `time` on. If they have none, it closes before it opens."""
+    opens, closes = time, 4 * NEVER
+    for index in range(first, end):
+        unit = units[holds[index].unit]
+        if time < unit.open_from:
+            opening = openings[opening_at(openings, unit, time)]
+            opens, closes = max(opens, opening.start), min(closes, opening.end)
+    return opens, closes
+
+
+@inlined
 def joint_opening(
     units: Records, openings: Records, holds: Records, first: int, end: int, time: int
 ) -> tuple[int, int]:
     """The first from `time` on."""
     while True:
-        opens, closes = time, 4 * NEVER
-        for index in range(first, end):
-            unit = units[holds[index].unit]
-            if time < unit.open_from:
-                opening = openings[opening_at(openings, unit, time)]
-                opens, closes = max(opens, opening.start), min(closes, opening.end)
+        opens, closes = next_overlap(units, openings, holds, first, end, time)
         if opens < closes:
             return opens, closes
         time = opens
@@ -44,6 +53,30 @@ def joint_run(
             return start, opens + work
         if interruptible:
             work -= closes - opens
+
+
+@kernel
+def joint_end_by(
+    units: Records,
+    openings: Records,
+    holds: Records,
+    first: int,
+    end: int,
+    window: tuple[int, int],
+    patience: int,
+    work: int,
+    interruptible: bool,
+) -> int:
+    """The end as in `joint_run`, but NEVER past the window, or after `patience` useless openings in a row."""
+    time, misses = window[0], 0
+    while time + work <= window[1] and misses < patience:
+        opens, closes = next_overlap(units, openings, holds, first, end, time)
+        if work == 0 or closes - opens >= work:
+            return opens + work if work else time
+        if interruptible and opens < closes:
+            work, misses = work - (closes - opens), 0
+        time, misses = max(opens, closes), misses + 1
+    return NEVER
 
 
 @kernel

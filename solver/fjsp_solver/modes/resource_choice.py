@@ -8,11 +8,13 @@ the effort is the sum of the pools' sizes. Keeping its rank between its neighbou
 from fjsp_solver.compilation.jit import inlined, kernel, signed
 from fjsp_solver.engine.arrays import NEVER, NONE, Problem, Record
 from fjsp_solver.modes.arrays import FAR, ModeGraph
-from fjsp_solver.modes.joint_open_time import joint_run
+from fjsp_solver.modes.joint_open_time import joint_end_by
 from fjsp_solver.modes.timing import is_change, need_of, setup_behind
 
 CLOSED = 2.0**56
 """What outlasting a unit adds to a score."""
+PATIENCE = 32
+"""Openings after which a unit is given up. Shifts that never meet would else be followed to the horizon."""
 IDLE_WEIGHT = 1e-3
 """Of two units that do equally well, the one that has idled less is taken. The other suits more work."""
 
@@ -60,7 +62,7 @@ def choose_resources(
     """
     node, holds, policy = graph.nodes[operation], graph.holds, graph.policy[0]
     hold, interruptible = signed(node.hold), problem.operations[operation].interruptible
-    before = graph.last[holds[hold].unit]
+    units, openings, before = problem.machines, problem.openings, graph.last[holds[hold].unit]
     setup, free = setup_behind(problem, graph, operation, before), holds[before].until
     start, next_instant = max(ready, free + setup), 2 * NEVER
     work_holds = signed(node.end_hold) - hold - 1
@@ -95,24 +97,21 @@ def choose_resources(
             extra += policy.change_penalty * is_change(problem, graph, operation, index, unit)
             usual = holds[index].usual
             if policy.as_before and usual != NONE:
-                same = problem.machines[usual].owner == problem.machines[unit].owner
+                same = units[usual].owner == units[unit].owner
                 extra = 0.5 * (unit != usual) if same else extra + policy.change_penalty / 4
             finish = begin + work
             for exact in range(1 + problem.has_calendars):
                 if exact:
-                    holds[index].unit = unit
-                    _, finish = joint_run(
-                        problem.machines,
-                        problem.openings,
-                        holds,
-                        first,
-                        end,
-                        begin,
-                        work,
-                        interruptible or not working,
+                    patience = NEVER if policy.fallback or unit == usual else PATIENCE
+                    holds[index].unit, may_pause = unit, interruptible or not working
+                    window = begin, start + signed(min(best - extra, NEVER)) + 1
+                    finish = joint_end_by(
+                        units, openings, holds, first, end, window, patience, work, may_pause
                     )
+                    if finish == NEVER:
+                        break
                 score = extra + max(0, finish - start) + policy.overrun_weight * max(0, finish - after.limit)
-                score += CLOSED * (finish > problem.machines[unit].closes)
+                score += CLOSED * (finish > units[unit].closes)
                 if score >= best:
                     break
                 if exact == problem.has_calendars:

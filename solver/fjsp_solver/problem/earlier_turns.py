@@ -78,7 +78,7 @@ class _Turns:
         work_needs, setup_needs = option.pools
         setup_start = row.start if row.setup_start is None else row.setup_start
         ids = self._in_order(work_needs, self._deciding_first(row, option))
-        span = (setup_start if setup_needs is None else row.start), max(row.start, row.end or row.start)
+        span = setup_start if setup_needs is None else row.start, row.start if row.end is None else row.end
         self._note(range(hold + 1, end), ids, _Use(*span, position, number, NONE))
         if setup_needs is not None and row.setup_resources:
             ids, done = self._in_order(setup_needs, tuple(row.setup_resources)), setup_start + 1

@@ -179,7 +179,9 @@ class Freezer:
         """Units of the same resources and, unless these are free for the span, when to try again."""
 
         def busy_until(unit: int) -> int:
-            return max((end for start, end in self._held[unit] if span[0] < end and start < span[1]), default=-NEVER)
+            return max(
+                (end for start, end in self._held[unit] if span[0] < end and start < span[1]), default=-NEVER
+            )
 
         chosen: list[int] = []
         for id in self.units.ids(setters):

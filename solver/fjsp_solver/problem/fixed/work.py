@@ -81,7 +81,10 @@ class FixedWork:
 
     def setup_begun(self, key: OperationKey, place: int) -> Progress | None:
         report = self.setups_without_queue.get(key) or self.setups_under_way.get(place)
-        here = report and (report.job, report.operation, report.machine) == (*key, self.units.owners[place].id)
+        here = report and (report.job, report.operation, report.machine) == (
+            *key,
+            self.units.owners[place].id,
+        )
         return report if here else None
 
     def occupy(self, unit: int, until: int) -> None:
