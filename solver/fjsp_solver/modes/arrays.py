@@ -56,6 +56,8 @@ class Modes(NamedTuple):
     lots: Records
     needed: bool
     """Whether the open work has any rule that the graph in `engine` lacks."""
+    breadth: int
+    """How many units an option has to choose from, on average. Looking for resources takes as much longer."""
 
 
 NODE = record(
@@ -116,9 +118,14 @@ POLICY = record(  # how units are chosen
     tries=TICK,  # instants at which resources are looked for, for each operation
     shunned=TICK,  # a unit that is not to be taken, or NONE
     fallback=np.bool_,
+    gap_effort=TICK,  # the instants that each operation can afford to try
     as_before=np.bool_,  # a hold takes its usual unit, unless another of that resource is free sooner
 )
 FAR = 1e300
+GAP_EFFORT = 40_000
+"""Operations times the instants at which each may look for resources."""
+WIDE = 32
+"""The breadth for which that is meant."""
 
 
 class ModeGraph(NamedTuple):
@@ -155,9 +162,9 @@ def new_mode_graph(problem: Problem, modes: Modes) -> ModeGraph:
     heads, tails = holds[held : held + len(units)], holds[held + len(units) :]
     heads["until"], tails["until"], tails["limit"] = units["ready"], 2 * NEVER, 2 * NEVER
     order, spare = np.zeros((2, count), INDEX)
-    return ModeGraph(
-        nodes, order, holds, np.zeros(len(units), INDEX), spare, np.zeros(1, POLICY), *modes[:-1]
-    )
+    policy = np.zeros(1, POLICY)
+    policy["gap_effort"] = GAP_EFFORT // (max(1, count) * max(1, modes.breadth // WIDE))
+    return ModeGraph(nodes, order, holds, np.zeros(len(units), INDEX), spare, policy, *modes[:-2])
 
 
 def hold_count(modes: Modes) -> int:

@@ -27,8 +27,6 @@ from fjsp_solver.modes.timing import empty_units, load_modes, mode_cost
 
 KEEP = 2.0**50
 """As a change penalty, it keeps the baseline's resources at any cost in time."""
-GAP_EFFORT = 40_000
-"""Operations times the instants at which each may look for resources."""
 
 
 @inlined
@@ -46,7 +44,7 @@ def decode_modes(problem: Problem, graph: ModeGraph, choice: Indices, keep_order
     With `keep_order`, operations on their baseline machine keep their resources and overtake nothing.
     """
     empty_units(graph)
-    tries = min(64, 3 + GAP_EFFORT // len(graph.order))
+    tries = min(64, 3 + graph.policy[0].gap_effort)
     for position in range(len(graph.order)):
         operation = signed(graph.order[position])
         spec = problem.operations[operation]

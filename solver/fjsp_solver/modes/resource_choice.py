@@ -81,7 +81,7 @@ def choose_resources(
             member = offset + step - (size if offset + step >= size else 0)
             unit = graph.members[need.first_member + member]
             barred = unit != need.fallback if policy.fallback else unit == policy.shunned
-            if barred or is_taken(problem, graph, unit, first + (not working), end - working):
+            if barred:
                 continue
             previous = holds[seek(graph, unit, instant, low, high)]
             after = holds[previous.next]
@@ -113,6 +113,8 @@ def choose_resources(
                 score = extra + max(0, finish - start) + policy.overrun_weight * max(0, finish - after.limit)
                 score += CLOSED * (finish > units[unit].closes)
                 if score >= best:
+                    break
+                if not exact and is_taken(problem, graph, unit, first + (not working), end - working):
                     break
                 if exact == problem.has_calendars:
                     best, best_unit, best_start, best_work = score, unit, begin, work

@@ -1,5 +1,6 @@
 """What an operation needs on a machine, and whether that can ever be had together."""
 
+from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from fractions import Fraction
 from functools import cache
@@ -206,7 +207,8 @@ class NeedsOf:
             return tuple(need._replace(fallback=unit) for need, unit in zip(usable, found, strict=True))
         if not usable:
             return f"{machine.id} is never open for long enough"
-        names = ", ".join(need.name for need in usable)
+        counts = Counter(need.name for need in usable)
+        names = ", ".join(name if count == 1 else f"{count} of {name}" for name, count in counts.items())
         if self._distinct_units(usable, None, lambda _: 0) is None:
             return f"there are too few resources for {names}"
         return f"{machine.id} and {names} are never open together for long enough"
@@ -218,6 +220,8 @@ class NeedsOf:
         owners, chosen, tries = self.units.owners, list[int](), iter(range(MOST_TRIES))
         pools = [frozenset(need.units) for need in dict.fromkeys(needs)]
 
+        timed = bool(needs) and len({opening(unit) for unit in needs[0].units}) > 1
+
         def fits() -> bool:
             if place is None:
                 return True
@@ -226,20 +230,25 @@ class NeedsOf:
                 not chosen and longest > 0 < len(needs)
             )
 
-        def extend() -> bool:
-            if len(chosen) == len(needs):
+        @cache
+        def kind_of(unit: int) -> tuple[int, tuple[bool, ...]]:
+            return id(owners[unit].calendar), tuple(unit in pool for pool in pools)
+
+        def extend(previous: int) -> bool:
+            if (at := len(chosen)) == len(needs):
                 return True
-            kinds = set()
-            for unit in sorted(needs[len(chosen)].units, key=lambda unit: -self._closes[unit]):
-                length = 0 if chosen else opening(unit)
-                kind = id(owners[unit].calendar), length, tuple(unit in pool for pool in pools)
+            kinds, units = set(), sorted(needs[at].units, key=lambda unit: -self._closes[unit])
+            # Like needs take their units in order, or every permutation of a dead end would be tried.
+            first = previous if at and needs[at] == needs[at - 1] and not (timed and at == 1) else 0
+            for position, unit in enumerate(units[first:], first):
+                kind = kind_of(unit), 0 if chosen else opening(unit)
                 if kind in kinds or (unit in chosen and owners[unit].id not in self.units.unlimited):
                     continue
                 kinds.add(kind)
                 chosen.append(unit)
-                if next(tries, None) is not None and fits() and extend():
+                if next(tries, None) is not None and fits() and extend(position):
                     return True
                 chosen.pop()
             return False
 
-        return chosen if fits() and extend() else None
+        return chosen if fits() and extend(0) else None

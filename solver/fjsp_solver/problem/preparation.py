@@ -52,6 +52,8 @@ FEASIBILITY_EFFORT = 1_000_000
 """Moves times operations that a tabu search may spend on keeping pins before any is let go."""
 ORDER_EFFORT = 10_000
 """Operations times the dispatch orders for which resources are given out."""
+ORDER_BREADTH = 24
+"""The units to choose from for which that is meant."""
 
 
 def cheapest(plans: Iterable[Candidate]) -> Candidate:
@@ -111,7 +113,7 @@ class Prepared:
         if not self.modes.needed:
             return self.made_feasible(plans[0])
         # Where resources are short, what suits the machines may not be best, so a few orders are tried.
-        tried = plans[: max(1, ORDER_EFFORT // len(relaxed))]
+        tried = plans[: max(1, ORDER_EFFORT // (len(relaxed) * max(1, self.modes.breadth // ORDER_BREADTH)))]
         choices = [(tried[0].order, tried[0].choice), *((plan.order, any_machine(problem)) for plan in tried)]
         return self.made_feasible(cheapest(self.decoder.inserted(*each) for each in choices))
 

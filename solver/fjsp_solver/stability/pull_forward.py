@@ -3,7 +3,7 @@
 from fjsp_solver.compilation.jit import entry, inlined, signed
 from fjsp_solver.engine.arrays import NONE, Problem, Ticks
 from fjsp_solver.modes.arrays import ModeGraph
-from fjsp_solver.modes.decoding import GAP_EFFORT, KEEP, look_for_gaps
+from fjsp_solver.modes.decoding import KEEP, look_for_gaps
 from fjsp_solver.modes.gaps import MISSED_PIN, added_time, find_gap, has_room_for_setup, renew_setup, take_gap
 from fjsp_solver.modes.latest_starts import delay_setup
 from fjsp_solver.modes.timing import job_ready
@@ -27,7 +27,7 @@ def pull_forward(problem: Problem, graph: ModeGraph, limits: Ticks, keeps_resour
 
     A node's `release` is its held start, and is reset if it moves. `graph.order` is left out of date.
     """
-    changed, tries = False, min(400, 10 + 5 * GAP_EFFORT // max(1, len(graph.order)))
+    changed, tries = False, min(400, 10 + 5 * graph.policy[0].gap_effort)
     for position in range(len(graph.order)):
         operation = signed(graph.order[position])
         node = graph.nodes[operation]

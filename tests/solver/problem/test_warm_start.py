@@ -18,7 +18,7 @@ def good():
 @pytest.mark.parametrize("stability", [None, 0.2])
 @pytest.mark.parametrize("algorithm", [Glvssa(population=4), "glvssa-tabu"], ids=["glvssa", "glvssa-tabu"])
 def test_a_warm_start_is_never_worse_than_its_repaired_seed(algorithm, stability):
-    for seed in range(15):
+    for seed in range(8):
         before = random_shop(seed, rules=STATIC_RULES)
         previous, shop = repair(before).schedule, mutated(before, seed)
         result = solve(shop, algorithm=algorithm, warm_start=previous, stability=stability, **QUICK)

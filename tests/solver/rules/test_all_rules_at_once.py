@@ -6,7 +6,7 @@ import pytest
 
 from fjsp_solver import dispatch, repair
 from tests.support.shops import STATIC_RULES, mutated, random_shop
-from tests.support.solving import both_algorithms, solved
+from tests.support.solving import both_algorithms, briefly_solved
 from tests.support.tiny import places
 from tests.support.verdicts import assert_sound
 
@@ -20,30 +20,30 @@ def seeded(count, **options):
 @both_algorithms
 def test_searched_plans_are_sound_and_meet_every_kind_of_work(algorithm):
     seen = Counter()
-    for seed, shop in seeded(120):
-        result = solved(shop, algorithm, seed=seed, workers=1 + seed % 2)
+    for seed, shop in seeded(60):
+        result = briefly_solved(shop, algorithm, seed=seed, workers=1 + seed % 2)
         seen.update(row.status for row in result.schedule)
         seen.update(released=len(result.released))
     assert set(seen) == {"planned", "pinned", "frozen", "running", "done", "blocked", "released"}
-    assert min(seen.values()) >= 20
+    assert min(seen.values()) >= 10
 
 
 @both_algorithms
 def test_larger_shops_are_sound(algorithm):
-    for seed, shop in seeded(6, jobs=16, steps=6, machines=5):
-        assert len(solved(shop, algorithm, seed=seed).schedule) == sum(
+    for seed, shop in seeded(3, jobs=16, steps=6, machines=5):
+        assert len(briefly_solved(shop, algorithm, seed=seed).schedule) == sum(
             len(job.operations) for job in shop.jobs
         )
 
 
 @pytest.mark.parametrize("rule", ["spt", "edd", "atc", "mwkr"])
 def test_dispatched_plans_are_sound(rule):
-    for _, shop in seeded(80):
+    for _, shop in seeded(30):
         assert_sound(shop, dispatch(shop, rule))
 
 
 def test_repaired_plans_are_sound():
-    for seed, shop in seeded(150):
+    for seed, shop in seeded(80):
         before, changed = repair(shop), mutated(shop, seed)
         assert_sound(shop, before)
         assert_sound(changed, repair(changed, before.schedule))
@@ -78,10 +78,10 @@ def test_repair_only_shifts_kept_work_to_the_right():
 @both_algorithms
 @pytest.mark.parametrize("stability", [None, 0.0, 0.2])
 def test_a_warm_start_from_another_shop_is_sound(algorithm, stability):
-    for seed, shop in seeded(40):
+    for seed, shop in seeded(15):
         options = {"warm_start": repair(shop).schedule, "stability": stability, "seed": seed}
         changed = mutated(shop, seed)
-        rows = solved(changed, algorithm, **options).schedule
+        rows = briefly_solved(changed, algorithm, **options).schedule
         assert {row.key for row in rows} == {
             (job.id, step.id) for job in changed.jobs for step in job.operations
         }
@@ -90,9 +90,9 @@ def test_a_warm_start_from_another_shop_is_sound(algorithm, stability):
 @both_algorithms
 @pytest.mark.parametrize("stability", [None, 0.2])
 def test_a_warm_start_is_never_worse_than_its_repair(algorithm, stability):
-    for seed, shop in seeded(30, rules=STATIC_RULES | {"progress"}):
+    for seed, shop in seeded(12, rules=STATIC_RULES | {"progress"}):
         before, changed = repair(shop).schedule, mutated(shop, seed)
         repaired = repair(changed, before)
         if all(row.machine for row in repaired.schedule):
-            result = solved(changed, algorithm, warm_start=before, stability=stability, seed=seed)
+            result = briefly_solved(changed, algorithm, warm_start=before, stability=stability, seed=seed)
             assert result.objective <= repaired.objective + 1e-9

@@ -2,8 +2,8 @@
 
 import pytest
 
-from fjsp_solver import Downtime, Frozen, Machine, Pin, Progress, Shop
-from tests.support.solving import both_algorithms, solved
+from fjsp_solver import Downtime, Frozen, Machine, Pin, Progress, Shop, solve, verify
+from tests.support.solving import SEARCHES, both_algorithms, solved
 from tests.support.tiny import by_name, job, on, places
 
 pytestmark = both_algorithms
@@ -121,13 +121,27 @@ def test_a_frozen_branch_needs_no_other_to_be_frozen(algorithm):
         ({"transfer_quantity": 30}, {"B": 50}, 60),
         ({"fixed_durations": {"A": 50}}, {"B": 100}, 55),
         ({}, {"B": 50, "fixed_durations": {"B": 20}}, 53),
-        ({"quantity": 10**6, "transfer_quantity": 1}, {"B": 50}, 51),
         ({}, {"A": 100}, 100),
     ],
 )
 def test_a_follower_starts_as_soon_as_it_cannot_run_out_of_pieces(algorithm, first, second, start):
     shop = Shop([job("a", on(A=100, **LOTS | first), on(**second))])
     assert by_name(solved(shop, algorithm).schedule)["a2"].start == start
+
+
+@pytest.mark.parametrize(("quantity", "lot"), [(10**6, 1), (10**9, 1), (1e12, 0.001)])
+@pytest.mark.parametrize(("ticks", "start"), [(50, 51), (200, 1)])
+def test_the_smallest_lots_still_take_time(algorithm, quantity, lot, ticks, start):
+    """They are too many to check tick by tick."""
+    shop = Shop([job("a", on(A=100, quantity=quantity, transfer_quantity=lot), on(B=ticks))])
+    result = solve(shop, workers=1, **SEARCHES[algorithm])
+    assert (by_name(result.schedule)["a2"].start, verify(shop, result.schedule)) == (start, [])
+
+
+def test_a_follower_whose_pieces_take_no_time_still_ends_after_its_giver(algorithm):
+    steps = on(A=100, **LOTS), on(B=20, fixed_durations={"B": 20})
+    shop = Shop([job("a", *steps)], [Machine("A"), Machine("B", downtime=[Downtime(90, 110)])])
+    assert by_name(solved(shop, algorithm).schedule)["a2"].end == 111
 
 
 def test_a_pause_of_the_step_before_does_not_starve_the_follower(algorithm):

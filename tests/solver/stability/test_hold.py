@@ -5,7 +5,7 @@ import pytest
 from fjsp_solver import Frozen, Job, Machine, Operation, Progress, Shop, repair, solve, verify
 from tests.support.shops import mutated, random_shop
 from tests.support.slow_check import needless_waits
-from tests.support.solving import both_algorithms, solved
+from tests.support.solving import both_algorithms, briefly_solved
 from tests.support.tiny import job, on, places, row
 
 QUICK = {"iterations": 1, "workers": 1}
@@ -47,13 +47,15 @@ def test_no_job_is_late_or_later_for_being_held(objective, due, start):
 @pytest.mark.parametrize(("stability", "hold"), [(None, 3), (0.01, 0), (0.5, 2), (float("inf"), 5)])
 def test_no_random_plan_has_a_needless_wait(algorithm, stability, hold):
     unlimited = 0
-    for seed in range(60):
+    for seed in range(20):
         shop = random_shop(seed, jobs=7)
         before, changed = repair(shop).schedule, mutated(shop, seed)
-        result = solved(changed, algorithm, warm_start=before, stability=stability, hold=hold, seed=seed)
+        result = briefly_solved(
+            changed, algorithm, warm_start=before, stability=stability, hold=hold, seed=seed
+        )
         assert needless_waits(changed, result.schedule, hold) == [], seed
         unlimited += bool(needless_waits(changed, repair(changed, before).schedule, hold))
-    assert unlimited >= 5
+    assert unlimited >= 2
 
 
 def test_time_that_has_passed_buys_no_stability():

@@ -69,9 +69,14 @@ def build_modes(problem: Problem, work: OpenWork, units: Units) -> Modes:
         or (options["setup"] != NONE).any()
         or several[problem.options["machine"]].any()
     )
-    return Modes(
-        steps, options, np.array(table.rows, NEED), np.array(table.members, TICK), lots, bool(needed)
-    )
+    needs, members = np.array(table.rows, NEED), np.array(table.members, TICK)
+    return Modes(steps, options, needs, members, lots, bool(needed), _breadth(options, needs))
+
+
+def _breadth(options: Records, needs: Records) -> int:
+    up_to = np.cumsum(needs["end_member"] - needs["first_member"])
+    last = options["first_need"] + options["work_needs"] + np.maximum(options["setup_needs"], 0)
+    return int((up_to[last] - up_to[options["first_need"]]).sum()) // max(1, len(options))
 
 
 def _steps(problem: Problem, work: OpenWork, options: Records) -> tuple[Records, Records]:

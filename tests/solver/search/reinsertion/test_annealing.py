@@ -1,0 +1,118 @@
+"""Annealing in random windows of random shops, against the whole plan timed afresh."""
+
+import numpy as np
+import pytest
+
+from fjsp_solver import precompile, verify
+from fjsp_solver.problem.preparation import prepare
+from fjsp_solver.problem.result import report
+from fjsp_solver.search.reinsertion import annealer as annealer_module
+from fjsp_solver.search.reinsertion.annealer import Aim, Annealer
+from fjsp_solver.search.reinsertion.arrays import FIRST_JOB
+from fjsp_solver.search.reinsertion.window import measure, retime
+from tests.support.kernel import follows_routings, random_plan
+from tests.support.shops import ALL_RULES, NEW_RULES, STATIC_RULES, random_shop
+
+CLOSED_TIME = {"calendars", "downtime", "resource_calendars", "resource_downtime"}
+RULES = {"machines": STATIC_RULES, "modes": STATIC_RULES | NEW_RULES, "events": ALL_RULES | NEW_RULES}
+each_kind = pytest.mark.parametrize("rules", RULES.values(), ids=RULES)
+
+
+def annealers(rules, shops, **options):
+    for seed in range(shops):
+        print("seed", seed)
+        prepared = prepare(random_shop(seed, jobs=14, steps=5, machines=4, rules=rules, **options))
+        if len(prepared.numbers) > 3:
+            decoder, halt = prepared.decoder.for_another_thread(), np.zeros(1, bool)
+            yield prepared, Annealer(decoder, halt, prepared.start.cost[2]), np.random.default_rng(seed)
+
+
+def windows(prepared, annealer, rng):
+    """The plan before and after each of some windows, with that window's range. Heat makes any move pass."""
+    plan = prepared.start
+    for heat in (0.1, 3.0, 1000.0, 3.0):
+        first, end = sorted(rng.choice(len(plan.order) + 1, 2, replace=False).tolist())
+        aim = Aim(hot=heat, cold=heat, effort=10 ** rng.uniform(3, 6))
+        annealed = annealer.anneal_window(plan, rng, aim, first, end)
+        yield plan, annealed, first, end
+        plan = prepared.decoder.snapshot(prepared.decoder.load(annealed))
+
+
+def result_of(prepared, plan):
+    return report(prepared, prepared.decoder.load(plan), "")
+
+
+def assert_valid_as_its_cost_says(prepared, plan):
+    assert follows_routings(prepared.problem, plan.order)
+    breaches, result = prepared.decoder.load(plan)[0], result_of(prepared, plan)
+    assert breaches > 0 or verify(prepared.fixed.shop, result.schedule, released=result.released) == []
+    return breaches == 0
+
+
+@each_kind
+def test_a_window_leaves_a_valid_plan_and_the_other_work_its_modes_and_order(rules):
+    valid = changed = 0
+    for prepared, annealer, rng in annealers(rules, 25):
+        steps = prepared.modes.steps
+        owners = np.repeat(np.arange(len(steps)), steps["end_hold"] - steps["first_hold"])
+        for before, after, first, end in windows(prepared, annealer, rng):
+            valid += assert_valid_as_its_cost_says(prepared, after)
+            changed += (before.order != after.order).any()
+            outside = np.r_[:first, end : len(before.order)]
+            kept = before.order[outside]
+            assert (after.order[outside] == kept).all() and (after.choice[kept] == before.choice[kept]).all()
+            assert before.units is None or (after.units == before.units)[np.isin(owners, kept)].all()
+    assert valid > 50 and changed > 30
+
+
+def lateness_from(prepared, plan, first):
+    """Of the jobs that have work from this position on. A window cannot change the others."""
+    prepared.decoder.load(plan)
+    operations = prepared.problem.operations
+    late = operations["weight"] * np.maximum(0, prepared.nodes["end"] - operations["due"])
+    return sum(late[operations["job"] == job].max() for job in set(operations["job"][plan.order[first:]]))
+
+
+@pytest.fixture
+def opened(monkeypatch):
+    """The arguments of each compiled annealing, which are left as it ends."""
+    precompile()
+    calls, anneal = [], annealer_module.anneal
+    monkeypatch.setattr(annealer_module, "anneal", lambda *given: (calls.append(given), anneal(*given)))
+    return calls
+
+
+@pytest.mark.parametrize("rules", ["machines", "modes"])
+def test_a_window_measures_each_jobs_lateness_as_the_whole_plan_has_it(opened, rules):
+    """Closed time and lots make the tails estimates. So few jobs have a column each."""
+    compared = 0
+    for prepared, annealer, rng in annealers(
+        RULES[rules] - CLOSED_TIME - {"transfer"}, 25, objective="tardiness"
+    ):
+        for _, after, first, end in windows(prepared, annealer, rng):
+            problem, graph, window, *_ = opened[-1]
+            retime(problem, graph, window)
+            measure(problem, graph, window, False)
+            measured = annealer.mean_weight * float(window.weights[FIRST_JOB:] @ window.late[FIRST_JOB:])
+            assert measured == pytest.approx(lateness_from(prepared, after, first), rel=1e-5), (first, end)
+            compared += measured > 0
+    assert compared > 50
+
+
+@each_kind
+def test_annealing_a_whole_plan_never_worsens_it(rules):
+    improved = 0
+    for prepared, annealer, rng in annealers(rules, 20):
+        plan = random_plan(prepared)
+        found = annealer.improve(plan, rng, Aim(hot=1.0, cold=0.05, effort=2e6))
+        assert_valid_as_its_cost_says(prepared, found)
+        assert found.cost == prepared.decoder.load(found) <= plan.cost
+        improved += found.cost < plan.cost
+    assert improved > 12
+
+
+def test_a_halted_annealer_makes_no_move():
+    prepared, annealer, rng = next(annealers(RULES["modes"], 5))
+    annealer.halt[0], plan = True, random_plan(prepared)
+    assert annealer.improve(plan, rng, Aim(hot=1.0, cold=1.0, effort=1e12)).cost == plan.cost
+    assert annealer.moves == 0
