@@ -16,7 +16,7 @@ BRIEF = {
 both_algorithms = pytest.mark.parametrize("algorithm", SEARCHES)
 
 
-def solved(shop, algorithm, **options):
+def solved(shop, algorithm, /, **options):
     result = solve(shop, **{"workers": 1, **SEARCHES[algorithm], **options})
     assert_sound(shop, result)
     return result

@@ -58,7 +58,10 @@ class Freezer:
         if not self._can_run(held, 1 if step.interruptible else max(1, work)):
             return False
         setup = self._setup(frozen, ticks, held, setup_needs, fixed.setup_begun(key, place))
-        if setup is None or Counter(pinned_setters) - Counter(self.units.ids(setup.units)):
+        if setup is None:
+            return False
+        setters = Counter(self.units.ids(setup.units))
+        if Counter(pinned_setters) - setters or (setters and Counter(frozen.setup_resources) - setters):
             return False
         before_pieces = fixed_ticks(step, machine)
         lots = (fixed.start_for(lot, held, work, before_pieces) for lot in waits.lots)
@@ -157,7 +160,7 @@ class Freezer:
         if ticks == 0:
             return _Setup(None, fixed.free(place), [])
         setters = held[1:] if needs is None else self._setters(place, needs, frozen, begun)
-        if setters is None or not self._can_run([place, *setters], 1):
+        if setters is None:
             return None
         units, now = [place, *setters], fixed.shop.now
         earliest = fixed.free(place) if needs else max(map(fixed.free, units))
@@ -171,7 +174,8 @@ class Freezer:
             if busy_until is None:
                 break
             start, end = fixed.run(units, busy_until, ticks)
-        if self._outlasts(setters, end):
+        # A setup that is over needs nobody any more.
+        if self._outlasts(setters, end) or (end > now and not self._can_run(units, 1)):
             return None
         return _Setup(begun.start if begun and start < now else start, max(end, now), setters)
 
@@ -193,8 +197,8 @@ class Freezer:
     def _setters(
         self, place: int, needs: Sequence[Need], frozen: Frozen, begun: Progress | None
     ) -> list[int] | None:
-        """The reported or planned ones. A setup that was not needed before takes whoever is free first."""
-        for ids in (begun.setup_resources if begun else (), frozen.setup_resources):
+        """The planned or reported ones. A setup that was not needed before takes whoever is free first."""
+        for ids in (frozen.setup_resources, begun.setup_resources if begun else ()):
             if (kept := self._kept(needs, ids, frozen.start)) is not None:
                 return kept
         chosen: list[int] = []

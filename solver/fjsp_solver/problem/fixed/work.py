@@ -120,10 +120,12 @@ class FixedWork:
                 found.through_fixed.extend([other] * (not direct))
             elif (other, direct) not in seen:
                 seen.add((other, direct))
-                lots = self._lots.get(key)
+                lots = self._lots.get(key, []) if direct else []
                 ready = max(ready, lots[0][0] if lots else self.ends[key] + self.steps[key].lag)
-                found.lots.extend(lots if lots and direct else ())
-                stack += [(earlier, False) for earlier in before[other]]
+                found.lots.extend(lots)
+                # Frozen work has waited for its own predecessors. Started work may not have.
+                if self.rows[key].status in ("running", "done"):
+                    stack += [(earlier, False) for earlier in before[other]]
         return found._replace(ready=ready, lots=[lot for lot in found.lots if lot[0] > ready])
 
     def cleared(self, job: Job) -> int:

@@ -73,6 +73,12 @@ def lateness_from(prepared, plan, first):
     return sum(late[operations["job"] == job].max() for job in set(operations["job"][plan.order[first:]]))
 
 
+def setups_with_resources(prepared, plan, end):
+    prepared.decoder.load(plan)
+    beyond = prepared.nodes[plan.order[end:]]
+    return beyond["setup"][~beyond["simple"]].tolist()
+
+
 @pytest.fixture
 def opened(monkeypatch):
     """The arguments of each compiled annealing, which are left as it ends."""
@@ -84,12 +90,14 @@ def opened(monkeypatch):
 
 @pytest.mark.parametrize("rules", ["machines", "modes"])
 def test_a_window_measures_each_jobs_lateness_as_the_whole_plan_has_it(opened, rules):
-    """Closed time and lots make the tails estimates. So few jobs have a column each."""
+    """Closed time, lots, and a changed setup with resources just beyond the window make it an estimate."""
     compared = 0
     for prepared, annealer, rng in annealers(
         RULES[rules] - CLOSED_TIME - {"transfer"}, 25, objective="tardiness"
     ):
-        for _, after, first, end in windows(prepared, annealer, rng):
+        for before, after, first, end in windows(prepared, annealer, rng):
+            if setups_with_resources(prepared, before, end) != setups_with_resources(prepared, after, end):
+                continue
             problem, graph, window, *_ = opened[-1]
             retime(problem, graph, window)
             measure(problem, graph, window, False)
