@@ -1,9 +1,8 @@
 """GLVSSA with local search: the population chooses where to search, and each child is then improved."""
 
-import functools
-from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, ClassVar, cast
+from functools import partial
+from typing import Any, ClassVar, NamedTuple, cast
 
 import numpy as np
 from numpy.random import Generator
@@ -21,15 +20,14 @@ from fjsp_solver.search.evolution.improvers import (
 from fjsp_solver.search.evolution.lone_sparrow import anneal_alone
 from fjsp_solver.search.evolution.population import (
     APPROACH,
-    POX,
-    SPIRAL,
-    STAY,
     Member,
     Recipe,
     admitted,
+    distance,
     new_member,
     recombine,
 )
+from fjsp_solver.search.evolution.recipes import UNCHANGED, Recipes
 from fjsp_solver.search.evolution.windows import SMALLEST_WINDOW
 from fjsp_solver.search.evolution.worker_pool import Task, Worker, run_workers
 from fjsp_solver.search.glvssa.encoding import new_scratch
@@ -45,12 +43,9 @@ CLOSE = 0.3
 CONVERGED_AT = 0.9
 """By this share of the budget, only equal plans do."""
 INITIAL_MEMBERS = 4
-"""At least this many sets of tabu parameters are tried before any is inherited."""
+"""At least this many sets of parameters are tried before any is inherited."""
 INITIAL_MACHINES = (None, None, None, GLOBAL, None, LOCAL, None, RANDOM)
 """In turn, how a fresh sparrow chooses its machines. None: as the balanced assignment has them."""
-SPARROW_MOVES = (APPROACH, APPROACH, APPROACH, SPIRAL)
-GENETIC_MOVES = (POX,)
-MUTATION = 0.3
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -91,7 +86,13 @@ class GlvssaTabu:
         problem, rng, scratch = sample.problem, np.random.default_rng(0), new_scratch(sample.problem)
         chain, choice = sample.start.order.copy(), sample.start.choice.copy()
         new_sparrow(problem, scratch, rng, GLOBAL, chain, choice)
-        recombine(problem, scratch, rng, Recipe(STAY, 0.5, False, False), (chain, choice, chain, choice))
+        recombine(problem, scratch, rng, UNCHANGED, (chain, choice, chain, choice))
+
+
+class _Child(NamedTuple):
+    member: Member
+    recipe: Recipe | None
+    parents: tuple[Member, ...]
 
 
 class _Evolution:
@@ -99,51 +100,46 @@ class _Evolution:
         self.settings, self.run, self.problem = settings, run, run.prepared.problem
         self.improver = improver
         self.rng = np.random.default_rng(run.seed)
+        self.recipes = Recipes(settings.sparrow_moves, settings.genetic_operators)
         self.members: list[Member] = []
         self.issued, self.balanced = 0, run.prepared.balance.choice
 
-    def merge(self, child: Member) -> None:
-        self.run.accept(child.plan)
+    def merge(self, child: _Child) -> None:
+        member, recipe, parents = child
+        self.run.accept(member.plan)
         close = CLOSE * max(0.0, 1 - self.run.fraction / CONVERGED_AT)
-        self.members = admitted(self.members, child, self.improver.population, close)
+        self.members = admitted(self.members, member, self.improver.population, close)
+        if recipe is not None:
+            beaten = [member.plan.cost < parent.plan.cost for parent in parents]
+            is_new = all(distance(member, parent) > close for parent in parents)
+            self.recipes.learn(recipe, 1.0 if all(beaten) else 0.5 * (is_new and any(beaten)))
 
-    def next_task(self) -> Task[Member] | None:
+    def next_task(self) -> Task[_Child] | None:
         if self.issued % CHILDREN_PER_GENERATION == 0 and not self.run.begin_generation():
             return None
-        number, rng = self.issued, self.rng.spawn(1)[0]
+        number, rng, best = self.issued, self.rng.spawn(1)[0], self.run.plan
         self.issued += 1
         several = self.improver.population > 1 or self.settings.restarts
         initial = number < max(self.improver.population, INITIAL_MEMBERS) or self.settings.restarts
-        best = self.run.plan
+        recipe, parents = None, tuple[Member, ...]()
+        parameters: Any
         if initial or len(self.members) < 1 + several:
             fresh = number > 0 and several
-            parameters = self.improver.initial(number if fresh else number // 2, rng)
-            start = (
-                functools.partial(self._new_sparrow, number, rng)
-                if fresh
-                else functools.partial(self._varied, best, number)
-            )
+            parameters = self.improver.initial(number if several else number // 2, rng)
+            start = partial(self._new_sparrow, number, rng) if fresh else partial(self._varied, best, number)
         else:
             # The better of two leads: a tournament whose loser is the mate.
             ranks = sorted(rng.choice(len(self.members), 2, replace=len(self.members) < 2))
-            leader, mate = self.members[ranks[0]], self.members[ranks[1]]
+            leader, mate = parents = self.members[ranks[0]], self.members[ranks[1]]
             parameters = self.improver.inherited(leader.parameters, rng)
-            start = functools.partial(self._bred, leader.plan, mate.plan, rng)
-        return functools.partial(self._improved, start, parameters, best, rng)
+            recipe = None if mate is leader else self.recipes.draw(rng)
+            start = partial(self._bred, leader.plan, mate.plan, recipe, rng)
 
-    def _improved(
-        self,
-        start: Callable[[Decoder], Candidate],
-        parameters: Any,
-        best: Candidate,
-        rng: Generator,
-        worker: Worker,
-    ) -> Member:
-        return new_member(
-            self.problem,
-            self.improver.improve(start(worker.decoder), parameters, best, rng, worker),
-            parameters,
-        )
+        def task(worker: Worker) -> _Child:
+            plan = self.improver.improve(start(worker.decoder), parameters, best, rng, worker)
+            return _Child(new_member(self.problem, plan, parameters), recipe, parents)
+
+        return task
 
     def _varied(self, plan: Candidate, number: int, decoder: Decoder) -> Candidate:
         """Every other one is rebalanced: a search mends a poor order much faster than poor loads."""
@@ -156,22 +152,14 @@ class _Evolution:
         new_sparrow(self.problem, new_scratch(self.problem), rng, kind, chain, choice)
         return decoder.inserted(chain, self.balanced if machines is None else choice)
 
-    def _bred(self, leader: Candidate, mate: Candidate, rng: Generator, decoder: Decoder) -> Candidate:
-        if mate is leader:
+    def _bred(
+        self, leader: Candidate, mate: Candidate, recipe: Recipe | None, rng: Generator, decoder: Decoder
+    ) -> Candidate:
+        if recipe is None or recipe == UNCHANGED:
             return leader
-        genetic = self.settings.genetic_operators
-        orderings = SPARROW_MOVES * self.settings.sparrow_moves + GENETIC_MOVES * genetic or (STAY,)
-        recipe = Recipe(
-            orderings[rng.integers(len(orderings))], 0.5, genetic, genetic and rng.random() < MUTATION
-        )
         chain, choice = leader.order.copy(), leader.choice.copy()
-        recombine(
-            self.problem,
-            new_scratch(self.problem),
-            rng,
-            recipe,
-            (chain, choice, mate.order, mate.choice.copy()),
-        )
+        genes = chain, choice, mate.order, mate.choice.copy()
+        recombine(self.problem, new_scratch(self.problem), rng, recipe, genes)
         if recipe.ordering == APPROACH and leader.units is None:
             return decoder.queued(Candidate(chain, choice, WORST))
         return decoder.inserted(chain, choice)

@@ -82,19 +82,21 @@ def _step_effort(run: Run) -> float:
 def usual_aim(
     run: Run, best: Candidate, temper: Temper, effort: float, worker: Worker, ties: bool = False
 ) -> Aim:
-    bounds = run.prepared.bounds
+    bounds, machines = run.prepared.bounds, len(run.prepared.fixed.machines)
     if not (ties or only_makespan_is_left(run, best)):
-        hot, thrift = T.get("hot", 10.0) * temper.heat, T.get("thrift", 4.0) * temper.thrift
+        hot, thrift = (
+            T.get("hot", 4.0) * temper.heat,
+            T.get("thrift", 1.0) * temper.thrift * (1 - 1 / machines),
+        )
         return Aim(
             hot=hot,
-            cold=min(hot, T.get("cold", 0.05)),
+            cold=hot / T.get("ratio", 15.0),
             effort=effort,
             hot_thrift=thrift,
             cold_thrift=T.get("cthrift", 0.0) * thrift,
             enough=bounds.cost,
         )
-    machines = len(run.prepared.fixed.machines)
-    hot, thrift = T.get("mhot", 0.08) * temper.heat, T.get("mthrift", 3.0) * temper.thrift / machines
+    hot, thrift = T.get("mhot", 0.2) * temper.heat, T.get("mthrift", 2.0) * temper.thrift / machines
     left = best.cost[2] - max(0, run.shop.now - run.shop.origin)
     return Aim(
         hot=hot,
@@ -113,21 +115,21 @@ class ByAnnealing:
 
     def __init__(self, run: Run) -> None:
         self._run, steps = run, steps_per_operation(run)
-        self.population = min(LARGEST_POPULATION, max(2, round(math.sqrt(steps / T.get("popdiv", 100)))))
+        self.population = min(LARGEST_POPULATION, max(2, round(math.sqrt(steps / T.get("popdiv", 1500)))))
         self._effort = counted_effort(run)
         if run.iterations is None:
             useful = 30 * len(run.prepared.numbers) ** 2 * _step_effort(run)
-            self._effort = min(useful, annealing_budget(run) / (T.get("rounds", 10) * self.population))
+            self._effort = min(useful, annealing_budget(run) / (T.get("rounds", 7) * self.population))
         self._tabu = ByTabu(run)
 
     @staticmethod
     def initial(number: int, rng: Generator) -> Temper:
-        return Temper(0.1 * 20 ** ((0.7 + number * GOLDEN) % 1), 0.2 * 15 ** rng.random())
+        return Temper(0.1 * 40 ** ((0.6 + number * GOLDEN) % 1), 0.1 * 20 ** rng.random())
 
     @staticmethod
     def inherited(parent: Temper, rng: Generator) -> Temper:
         heat, thrift = (value * rng.lognormal(0, 0.4) for value in parent)
-        return Temper(min(max(heat, 0.01), 6.0), min(max(thrift, 0.02), 8.0))
+        return Temper(min(max(heat, 0.003), 10.0), min(max(thrift, 0.02), 8.0))
 
     def improve(
         self, plan: Candidate, temper: Temper, best: Candidate, rng: Generator, worker: Worker

@@ -14,6 +14,7 @@ from fjsp_solver.search.evolution.improvers import (
 from fjsp_solver.search.evolution.windows import Annealed, Windows
 from fjsp_solver.search.evolution.worker_pool import Task, Worker, run_workers
 from fjsp_solver.search.reinsertion.annealer import Aim, T
+from fjsp_solver.search.reinsertion.annealing import QUENCH_SHARE
 from fjsp_solver.search.run import Run
 from fjsp_solver.search.tabu.parameters import CHILDREN_PER_GENERATION
 
@@ -42,10 +43,9 @@ def anneal_alone(run: Run, warm: bool) -> None:
 
         def aim(worker: Worker) -> Aim:
             whole = usual_aim(run, best, Temper(max(heat, 0.01), 1.0), effort, worker)
-            now = whole.hot * (whole.cold / whole.hot) ** done
+            cold = min(whole.cold, T.get("cold", 0.2))
+            now = whole.hot * (cold / whole.hot) ** done * max(0.02, min(1.0, (1 - done) / QUENCH_SHARE))
             thrift = whole.hot_thrift + done * (whole.cold_thrift - whole.hot_thrift)
-            if T.get("tpow"):
-                thrift = whole.hot_thrift * (now / whole.hot) ** T["tpow"] * (1 - done**4)
             thrift *= T.get("wthrift", 0.3) if warm else 1
             return replace(whole, hot=now, cold=now, hot_thrift=thrift, cold_thrift=thrift)
 

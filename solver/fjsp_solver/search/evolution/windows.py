@@ -45,7 +45,7 @@ class Windows:
         # It has to hold most of a job's steps, and the queues between them.
         self._size = max(
             SMALLEST_WINDOW,
-            T.get("win", 2.5) * min(steps, 8) * min(int(places.sum()), 100),
+            T.get("win", 3.5) * min(steps, 8) * min(int(places.sum()), 100),
             T.get("minwin", 150),
         )
         self.threads = max(1, min(run.workers, count // (2 * SMALLEST_WINDOW)))

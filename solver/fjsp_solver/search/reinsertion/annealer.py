@@ -91,6 +91,8 @@ class Annealer:
             np.minimum.reduceat(operations["due"], self._job_firsts),
         )
         self._clock = working_clock(problem, makespan, self.mean_duration)
+        owners = problem.machines["owner"]
+        self._places = int(np.isin(owners, problem.options["machine"]).sum())
         self._buffer = np.zeros(0, np.float32)
         self._window = _new_window(decoder)
 
@@ -131,24 +133,46 @@ class Annealer:
         state.first, state.end, state.steps, state.focused = first, end, 0, 0
         state.since = self._nodes["start"][graph.order[first:end]].min() - 4 * int(unit)
         state.lead_origin, state.lead_rate, lead, state.pace = self._clock
-        state.mean_duration, state.reach, state.tick_cost = unit, T.get("reach", 2.0) * unit, state.pace
+        state.mean_duration, state.reach, state.tick_cost = (
+            unit,
+            T.get("reach", 1.0) * unit * max(1.0, 4 / np.sqrt(self._places)),
+            state.pace,
+        )
         state.hot, state.cold, state.budget = aim.hot * unit, aim.cold * unit, max(aim.effort, 1.0)
-        state.hot_thrift, state.cold_thrift = aim.hot_thrift * state.pace, aim.cold_thrift * state.pace
+        worth = state.pace * (self._late_weight_behind(first, end) if aim.makespan is None else 1.0)
+        state.hot_thrift, state.cold_thrift = aim.hot_thrift * worth, aim.cold_thrift * worth
         state.change_penalty, state.order_penalty = aim.change_penalty * unit, 0.3 * aim.change_penalty * unit
         tiny = len(plan.order) <= TINY
-        state.margin = np.inf if tiny else unit * (T.get("margin", 1.0) * problem.has_calendars + 1e-3)
+        state.margin = (
+            np.inf if tiny else unit * (T.get("margin", 20.0) * problem.has_calendars + T.get("pm", 1e-3))
+        )
         state.noise, state.labels = (
-            10.0 if tiny else T.get("noise", 0.0),
-            T.get("labels", 3 if state.has_resources else 6),
+            10.0 if tiny else T.get("noise", 3.0),
+            T.get("labels", 3 if state.has_resources else 4),
         )
         state.focus_share = T.get("focus", 0.5) * (aim.makespan is not None and end == len(plan.order))
         policy.change_penalty, policy.overrun_weight = state.change_penalty / state.pace, T.get("ow", 2.0)
         policy.seed, policy.sample, policy.fallback = rng.integers(2**31), T.get("sample", 12), False
         weights = self._set_columns(aim, cost, rng)
         self._window.best[0], self._window.kinds[:] = (np.inf,) * 4, 0
+        self._window.kinds["least"] = [
+            T.get(f"k{k}", 0.4 if k == 2 and aim.makespan is None else 0.04) for k in range(5)
+        ]
+        state.rexp, state.shun = T.get("rexp", 3.0), T.get("shun", 0.4)
         window = self._with_width(len(weights))._replace(weights=weights.astype(np.float32), lead=lead)
         anneal(problem, graph, window, aim.allowed, aim.enough, self.halt)
         self.moves += int(state.steps)
+        if T.get("show") and rng.random() < T["show"]:
+            k = window.kinds
+            print(
+                len(weights),
+                end - first,
+                round(aim.hot, 2),
+                cost[1],
+                (k["effort"] / k["effort"].sum()).round(2),
+                (k["effort"] / k["tries"]).round(),
+                (k["gain"] / k["tries"]).round(3),
+            )
         return window
 
     def _set_columns(self, aim: Aim, cost: Cost, rng: Generator) -> Floats:
@@ -167,7 +191,7 @@ class Annealer:
             else:
                 # Each job that ends too late counts, which shows the way across the makespan's plateaus.
                 weights, dues = (
-                    np.full(len(ends), T.get("jw", 1.0) / np.sqrt(len(ends))),
+                    np.full(len(ends), T.get("jw", 0.5) / np.sqrt(len(ends))),
                     np.full(len(ends), state.target),
                 )
         elif not problem.sums_lateness:
@@ -184,6 +208,12 @@ class Annealer:
         self._nodes["column"][self._chain_ends] = np.where(counts, columns[owners], MAKESPAN)
         self._nodes["due"][self._chain_ends] = np.where(counts, dues[owners], state.target)
         return column_weights
+
+    def _late_weight_behind(self, first: int, end: int) -> float:
+        """For each place. A tick that is saved early in the plan helps all the late jobs that follow."""
+        ends = np.maximum.reduceat(self._nodes["end"], self._job_firsts)
+        since = self._nodes["end"][self.decoder.mode_graph.order[(2 * first + end) // 3]]
+        return float(1 + self._weights[ends > np.maximum(self._dues, since)].sum()) / self._places
 
     def _with_width(self, width: int) -> Window:
         graph = self.decoder.mode_graph

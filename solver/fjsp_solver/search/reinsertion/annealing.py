@@ -9,11 +9,15 @@ from fjsp_solver.modes.arrays import FAR, ModeGraph
 from fjsp_solver.modes.resource_choice import random_share
 from fjsp_solver.modes.timing import mode_cost, overrun
 from fjsp_solver.search.reinsertion.arrays import BLOCK, MOVE_KINDS, SWAP, Window
-from fjsp_solver.search.reinsertion.moves import move_block, put_back, reinsert, swap, undo
+from fjsp_solver.search.reinsertion.moves import put_back, undo
+from fjsp_solver.search.reinsertion.queue_moves import move_block, swap
+from fjsp_solver.search.reinsertion.runs import reinsert
 from fjsp_solver.search.reinsertion.tails import setup_within
 from fjsp_solver.search.reinsertion.window import measure, open_window, retime, sort_window
 
 STEPS_PER_HEAT = 32
+QUENCH_SHARE = 0.15
+"""At the end of the effort, in which the heat falls to almost nothing."""
 LEAST_SHARE = 0.04
 """Of the effort, for a kind of move that has not paid lately."""
 MEMORY = 0.99
@@ -67,12 +71,12 @@ def anneal(
         if state.focused > 0 and random_share(policy) < (state.focus_share if feasible else 0.7):
             operation = signed(window.focus[signed(random_share(policy) * state.focused)])
         threshold = -state.heat * math.log(1 - random_share(policy))
+        bound = estimate + state.thrift * work + threshold + state.margin if feasible else FAR
         if kind == SWAP:
             proposed = swap(problem, graph, window, operation)
         elif kind == BLOCK:
-            proposed = move_block(problem, graph, window, operation)
+            proposed = move_block(problem, graph, window, operation, bound)
         else:
-            bound = estimate + state.thrift * work + threshold + state.margin if feasible else FAR
             proposed = reinsert(problem, graph, window, operation, kind, bound)
         reordered_from = put_back(graph, window) if proposed else state.end
 
@@ -83,6 +87,8 @@ def cool(window: Window) -> None:
     state, total = window.state[0], 1e-30
     done = min(1.0, state.effort / state.budget)
     state.heat = state.hot * math.exp(done * math.log(state.cold / state.hot))
+    if state.cold < state.hot:
+        state.heat *= max(0.01, min(1.0, (1 - done) / QUENCH_SHARE))
     state.thrift = state.hot_thrift + done * (state.cold_thrift - state.hot_thrift)
     for index in range(MOVE_KINDS):
         kind = window.kinds[index]
@@ -90,7 +96,7 @@ def cool(window: Window) -> None:
         total += kind.gain / (kind.effort + 1e4)
     for index in range(MOVE_KINDS):
         kind = window.kinds[index]
-        of_effort = LEAST_SHARE + kind.gain / (kind.effort + 1e4) / total
+        of_effort = kind.least + kind.gain / (kind.effort + 1e4) / total
         kind.share = of_effort * (kind.tries + 1) / (kind.effort + 1e4)
 
 

@@ -17,7 +17,7 @@ MOST_LABELS = 8
 
 ONE_STEP, SOME_STEPS, ALL_STEPS, SWAP, BLOCK = range(5)
 MOVE_KINDS = 5
-MOVE_KIND = record(gain=REAL, effort=REAL, tries=REAL, share=REAL)
+MOVE_KIND = record(gain=REAL, effort=REAL, tries=REAL, least=REAL, share=REAL)
 
 STATE = record(
     first=TICK,  # the window's range of `order`
@@ -41,6 +41,8 @@ STATE = record(
     margin=REAL,  # by which an estimate may be too high
     noise=REAL,
     reach=REAL,
+    rexp=REAL,
+    shun=REAL,
     focus_share=REAL,  # of the moves that begin on a critical path
     labels=TICK,
     budget=REAL,

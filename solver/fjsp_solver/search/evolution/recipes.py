@@ -1,0 +1,45 @@
+"""Choosing how to breed, by what has paid so far in this search."""
+
+import numpy as np
+from numpy.random import Generator
+
+from fjsp_solver.search.evolution.population import APPROACH, POX, SPIRAL, STAY, Recipe
+
+UNCHANGED = Recipe(STAY, 0.5, False, False)
+PRIORS = {
+    Recipe(APPROACH, 0.5, False, False): 0.4,
+    Recipe(SPIRAL, 0.5, False, False): 0.2,
+    Recipe(APPROACH, 0.5, True, False): 0.2,
+    Recipe(APPROACH, 0.5, False, True): 0.12,
+    Recipe(POX, 0.5, True, False): 0.12,
+    Recipe(STAY, 0.5, True, False): 0.12,
+    UNCHANGED: 0.12,
+}
+"""How often each is expected to give a child that beats a parent."""
+PRIOR_CHILDREN = 6
+MEMORY = 0.99
+
+
+class Recipes:
+    def __init__(self, sparrow_moves: bool, genetic_operators: bool) -> None:
+        self._recipes = [
+            recipe
+            for recipe in PRIORS
+            if (sparrow_moves or recipe.ordering not in (APPROACH, SPIRAL))
+            and (
+                genetic_operators or not (recipe.ordering == POX or recipe.crosses_machines or recipe.mutates)
+            )
+        ]
+        self._priors = np.array([PRIORS[recipe] for recipe in self._recipes])
+        self._tries, self._successes = np.zeros((2, len(self._recipes)))
+
+    def draw(self, rng: Generator) -> Recipe:
+        overall = (self._successes.sum() + 1) / (self._tries @ self._priors + 1)
+        rates = (self._successes + PRIOR_CHILDREN * overall * self._priors) / (self._tries + PRIOR_CHILDREN)
+        return self._recipes[rng.choice(len(rates), p=rates**2 / (rates**2).sum())]
+
+    def learn(self, recipe: Recipe, success: float) -> None:
+        self._tries *= MEMORY
+        self._successes *= MEMORY
+        self._tries[self._recipes.index(recipe)] += 1
+        self._successes[self._recipes.index(recipe)] += success
