@@ -11,7 +11,7 @@ from fjsp_solver.search.reinsertion.annealer import Aim, T
 from fjsp_solver.stability.calmest import Calmest
 
 PATIENCE, PATIENCE_PER_ITERATION = 60, 6
-SMALL = 240
+SMALL = 360
 """Below this many operations, every few attempts begin afresh, from the repaired or from the calmest plan."""
 
 

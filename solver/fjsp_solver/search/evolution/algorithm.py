@@ -15,9 +15,8 @@ from fjsp_solver.search.evolution.improvers import (
     ByAnnealing,
     ByTabu,
     only_makespan_is_left,
-    steps_per_operation,
 )
-from fjsp_solver.search.evolution.lone_sparrow import anneal_alone
+from fjsp_solver.search.evolution.lone_sparrow import anneal_alone, is_for_one_sparrow
 from fjsp_solver.search.evolution.population import (
     APPROACH,
     Member,
@@ -27,12 +26,10 @@ from fjsp_solver.search.evolution.population import (
     new_member,
     recombine,
 )
-from fjsp_solver.search.evolution.recipes import UNCHANGED, Recipes
-from fjsp_solver.search.evolution.windows import SMALLEST_WINDOW
+from fjsp_solver.search.evolution.recipes import SPLICE, UNCHANGED, Recipes, spliced
 from fjsp_solver.search.evolution.worker_pool import Task, Worker, run_workers
 from fjsp_solver.search.glvssa.encoding import new_scratch
 from fjsp_solver.search.glvssa.initialisation import GLOBAL, LOCAL, RANDOM, new_sparrow
-from fjsp_solver.search.reinsertion.annealer import T
 from fjsp_solver.search.run import Run
 from fjsp_solver.search.tabu.parameters import (
     CHILDREN_PER_GENERATION,
@@ -68,11 +65,7 @@ class GlvssaTabu:
             if not run.running():
                 return
         by_tabu = not run.prepared.modes.needed and only_makespan_is_left(run, run.plan)
-        if (
-            not by_tabu
-            and len(run.plan.order) > 2 * SMALLEST_WINDOW
-            and steps_per_operation(run) < T.get("lone", 3000)
-        ):
+        if not by_tabu and is_for_one_sparrow(run):
             anneal_alone(
                 run, warm=run.prepared.baseline is not None and run.plan.cost < run.prepared.constructed.cost
             )
@@ -124,9 +117,13 @@ class _Evolution:
         recipe, parents = None, tuple[Member, ...]()
         parameters: Any
         if initial or len(self.members) < 1 + several:
-            fresh = number > 0 and several
+            fresh = number > 0 and several and (self.improver.affords_new_sparrows or self.settings.restarts)
             parameters = self.improver.initial(number if several else number // 2, rng)
-            start = partial(self._new_sparrow, number, rng) if fresh else partial(self._varied, best, number)
+            start = (
+                partial(self._new_sparrow, number, rng)
+                if fresh
+                else partial(self._varied, best, number * (not several))
+            )
         else:
             # The better of two leads: a tournament whose loser is the mate.
             ranks = sorted(rng.choice(len(self.members), 2, replace=len(self.members) < 2))
@@ -157,6 +154,8 @@ class _Evolution:
     ) -> Candidate:
         if recipe is None or recipe == UNCHANGED:
             return leader
+        if recipe == SPLICE:
+            return decoder.queued(spliced(decoder.modes, leader, mate, rng))
         chain, choice = leader.order.copy(), leader.choice.copy()
         genes = chain, choice, mate.order, mate.choice.copy()
         recombine(self.problem, new_scratch(self.problem), rng, recipe, genes)

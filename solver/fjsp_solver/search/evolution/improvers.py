@@ -36,6 +36,7 @@ class ByTabu:
             run.prepared.problem, run.workers * run.seconds_left, run.iterations
         )
 
+    affords_new_sparrows = True
     initial = staticmethod(initial_parameters)
     inherited = staticmethod(inherited_parameters)
 
@@ -85,7 +86,7 @@ def usual_aim(
     bounds, machines = run.prepared.bounds, len(run.prepared.fixed.machines)
     if not (ties or only_makespan_is_left(run, best)):
         hot, thrift = (
-            T.get("hot", 4.0) * temper.heat,
+            T.get("hot", 5.0) * temper.heat,
             T.get("thrift", 1.0) * temper.thrift * (1 - 1 / machines),
         )
         return Aim(
@@ -114,17 +115,25 @@ class ByAnnealing:
     """For lateness, and for every shop with resources, places or lots."""
 
     def __init__(self, run: Run) -> None:
-        self._run, steps = run, steps_per_operation(run)
-        self.population = min(LARGEST_POPULATION, max(2, round(math.sqrt(steps / T.get("popdiv", 1500)))))
+        self._run, steps, by_makespan = run, steps_per_operation(run), only_makespan_is_left(run, run.plan)
+        children = max(4.0, steps / T.get("child", max(12.0, 0.6 * math.sqrt(steps)) if by_makespan else 150))
         self._effort = counted_effort(run)
         if run.iterations is None:
-            useful = 30 * len(run.prepared.numbers) ** 2 * _step_effort(run)
-            self._effort = min(useful, annealing_budget(run) / (T.get("rounds", 7) * self.population))
+            self._effort = min(
+                annealing_budget(run) / children, 10 * len(run.prepared.numbers) ** 2 * _step_effort(run)
+            )
+        else:
+            children = run.iterations * CHILDREN_PER_GENERATION
+        self.population = min(
+            LARGEST_POPULATION,
+            max(2, round(math.sqrt(children / T.get("popdiv", 4 if by_makespan else 1.5)))),
+        )
+        self.affords_new_sparrows = children >= 16
         self._tabu = ByTabu(run)
 
     @staticmethod
     def initial(number: int, rng: Generator) -> Temper:
-        return Temper(0.1 * 40 ** ((0.6 + number * GOLDEN) % 1), 0.1 * 20 ** rng.random())
+        return Temper(0.06 * 30 ** ((0.6 + number * GOLDEN) % 1), 0.1 * 20 ** rng.random())
 
     @staticmethod
     def inherited(parent: Temper, rng: Generator) -> Temper:

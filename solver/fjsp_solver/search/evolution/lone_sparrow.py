@@ -11,12 +11,20 @@ from fjsp_solver.search.evolution.improvers import (
     steps_per_operation,
     usual_aim,
 )
-from fjsp_solver.search.evolution.windows import Annealed, Windows
+from fjsp_solver.search.evolution.windows import Annealed, Windows, window_size
 from fjsp_solver.search.evolution.worker_pool import Task, Worker, run_workers
 from fjsp_solver.search.reinsertion.annealer import Aim, T
 from fjsp_solver.search.reinsertion.annealing import QUENCH_SHARE
 from fjsp_solver.search.run import Run
 from fjsp_solver.search.tabu.parameters import CHILDREN_PER_GENERATION
+
+
+def is_for_one_sparrow(run: Run) -> bool:
+    """In a large shop, one long anneal beats many short ones until the budget is ample."""
+    ample = 100 if only_makespan_is_left(run, run.plan) else 5000
+    return len(run.plan.order) > 1.2 * window_size(run) and steps_per_operation(run) < ample * T.get(
+        "lone", 1.0
+    )
 
 
 def anneal_alone(run: Run, warm: bool) -> None:

@@ -3,10 +3,15 @@
 import numpy as np
 from numpy.random import Generator
 
+from fjsp_solver.engine.arrays import WORST, Candidate, Flag
+from fjsp_solver.modes.arrays import Modes
 from fjsp_solver.search.evolution.population import APPROACH, POX, SPIRAL, STAY, Recipe
 
 UNCHANGED = Recipe(STAY, 0.5, False, False)
+SPLICE = Recipe(-1, 0.5, True, False)
+"""See `spliced`."""
 PRIORS = {
+    SPLICE: 0.25,
     Recipe(APPROACH, 0.5, False, False): 0.4,
     Recipe(SPIRAL, 0.5, False, False): 0.2,
     Recipe(APPROACH, 0.5, True, False): 0.2,
@@ -43,3 +48,23 @@ class Recipes:
         self._successes *= MEMORY
         self._tries[self._recipes.index(recipe)] += 1
         self._successes[self._recipes.index(recipe)] += success
+
+
+def spliced(modes: Modes, leader: Candidate, mate: Candidate, rng: Generator) -> Candidate:
+    """A two-point order crossover: one stretch of the leader takes the mate's order and modes. It is not timed."""
+    count = len(leader.order)
+    size = int(count * rng.uniform(0.25, 0.7))
+    first = min(max(0, int(rng.integers(count)) - size // 2), count - size)
+    inside, order = np.zeros(count, bool), leader.order.copy()
+    inside[order[first : first + size]] = True
+    order[first : first + size] = mate.order[inside[mate.order]]
+    return with_modes_of(modes, leader._replace(order=order, cost=WORST), mate, inside)
+
+
+def with_modes_of(modes: Modes, plan: Candidate, other: Candidate, operations: Flag) -> Candidate:
+    units = plan.units
+    if units is not None and other.units is not None:
+        units = np.where(
+            np.repeat(operations, modes.steps["end_hold"] - modes.steps["first_hold"]), other.units, units
+        )
+    return plan._replace(choice=np.where(operations, other.choice, plan.choice), units=units)

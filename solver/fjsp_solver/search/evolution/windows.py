@@ -9,12 +9,13 @@ import numpy as np
 from numpy.random import Generator
 
 from fjsp_solver.engine.arrays import Candidate
+from fjsp_solver.search.evolution.recipes import with_modes_of
 from fjsp_solver.search.evolution.worker_pool import Task, Worker
 from fjsp_solver.search.reinsertion.annealer import Aim, T
 from fjsp_solver.search.run import Run
 
 AimOf = Callable[[Worker], Aim]
-SMALLEST_WINDOW = 60
+SMALLEST_WINDOW = 300
 
 
 class Annealed(NamedTuple):
@@ -26,29 +27,23 @@ class Annealed(NamedTuple):
     """By how much the plan may get worse, in the objective's own unit."""
 
 
+def window_size(run: Run) -> float:
+    """On average. It has to hold most of a job's steps, and the queues between them."""
+    problem = run.prepared.problem
+    places = int((problem.machines["owner"] < len(run.prepared.fixed.machines)).sum())
+    steps = len(problem.operations) / (int(problem.operations["job"].max()) + 1)
+    return max(SMALLEST_WINDOW, T.get("win", 3.5) * min(steps, 8) * min(places, 60))
+
+
 class Windows:
     """Holds the plan. Windows that are out at the same time do not overlap, so their results always fit together."""
 
     def __init__(self, run: Run, plan: Candidate) -> None:
-        self._decoder, modes, count = (
-            run.prepared.decoder.for_another_thread(),
-            run.prepared.modes,
-            len(plan.order),
-        )
+        count = len(plan.order)
+        self._decoder = run.prepared.decoder.for_another_thread()
         self.plan = self._decoder.snapshot(self._decoder.load(plan))
-        self._owners = np.repeat(np.arange(count), modes.steps["end_hold"] - modes.steps["first_hold"])
-        operations, places = (
-            run.prepared.problem.operations,
-            run.prepared.problem.machines["owner"] < len(run.prepared.fixed.machines),
-        )
-        steps = count / (int(operations["job"].max()) + 1)
-        # It has to hold most of a job's steps, and the queues between them.
-        self._size = max(
-            SMALLEST_WINDOW,
-            T.get("win", 3.5) * min(steps, 8) * min(int(places.sum()), 100),
-            T.get("minwin", 150),
-        )
-        self.threads = max(1, min(run.workers, count // (2 * SMALLEST_WINDOW)))
+        self._size = window_size(run)
+        self.threads = max(1, min(run.workers, round(1.5 * count / self._size)))
         self._most_out = self.threads if run.iterations is None else 2 * self.threads - 1
         self._out: set[tuple[int, int]] = set()
         self.effort = T.get("task", 1e7) + 2500 * count
@@ -79,12 +74,7 @@ class Windows:
         plan, inside = self.plan, np.zeros(len(found.order), bool)
         inside[found.order[first:end]] = True
         order = np.concatenate([plan.order[:first], found.order[first:end], plan.order[end:]])
-        units = (
-            None
-            if plan.units is None or found.units is None
-            else np.where(inside[self._owners], found.units, plan.units)
-        )
-        joined = Candidate(order, np.where(inside, found.choice, plan.choice), plan.cost, 0, units)
+        joined = with_modes_of(self._decoder.modes, plan._replace(order=order), found, inside)
         cost, nodes = self._decoder.load(joined), self._decoder.mode_graph.nodes
         joined = joined._replace(
             cost=cost, work=int(nodes["duration"].sum() + nodes["setup"][: len(order)].sum())

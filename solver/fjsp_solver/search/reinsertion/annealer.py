@@ -135,7 +135,7 @@ class Annealer:
         state.lead_origin, state.lead_rate, lead, state.pace = self._clock
         state.mean_duration, state.reach, state.tick_cost = (
             unit,
-            T.get("reach", 1.0) * unit * max(1.0, 4 / np.sqrt(self._places)),
+            T.get("reach", 1.0) * unit * max(1.0, 20 / self._places),
             state.pace,
         )
         state.hot, state.cold, state.budget = aim.hot * unit, aim.cold * unit, max(aim.effort, 1.0)
@@ -147,7 +147,7 @@ class Annealer:
             np.inf if tiny else unit * (T.get("margin", 20.0) * problem.has_calendars + T.get("pm", 1e-3))
         )
         state.noise, state.labels = (
-            10.0 if tiny else T.get("noise", 3.0),
+            10.0 if tiny else T.get("noise", 1.5),
             T.get("labels", 3 if state.has_resources else 4),
         )
         state.focus_share = T.get("focus", 0.5) * (aim.makespan is not None and end == len(plan.order))
@@ -158,6 +158,7 @@ class Annealer:
         self._window.kinds["least"] = [
             T.get(f"k{k}", 0.4 if k == 2 and aim.makespan is None else 0.04) for k in range(5)
         ]
+        self._window.kinds["least"][4] += problem.has_setups / self._places
         state.rexp, state.shun = T.get("rexp", 3.0), T.get("shun", 0.4)
         window = self._with_width(len(weights))._replace(weights=weights.astype(np.float32), lead=lead)
         anneal(problem, graph, window, aim.allowed, aim.enough, self.halt)
