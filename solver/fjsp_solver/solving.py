@@ -1,5 +1,6 @@
 """The three ways to a schedule (search, repair and dispatch), and compiling ahead of them."""
 
+import contextlib
 import functools
 import gc
 import operator
@@ -12,12 +13,14 @@ from typing import get_args
 
 import numpy as np
 
-from fjsp_solver.compilation.cache import announcing
+from fjsp_solver.compilation.cache import announcing, has_saved_code
+from fjsp_solver.compilation.second_process import meanwhile
 from fjsp_solver.cores import usable_cores
-from fjsp_solver.engine.arrays import ANY_VALID, WORST, Cost
+from fjsp_solver.engine.arrays import ANY_VALID, WORST, Candidate, Cost, Problem
 from fjsp_solver.engine.dispatch_rules import RuleName, any_machine, make_rule
 from fjsp_solver.model import Job, Operation, Shop
-from fjsp_solver.modes.decoding import decode_mode_chain
+from fjsp_solver.modes.arrays import Modes
+from fjsp_solver.modes.decoding import Decoder, decode_mode_chain
 from fjsp_solver.plugins import DEFAULT_ALGORITHM, Algorithm, find_algorithm
 from fjsp_solver.problem.preparation import Prepared, prepare
 from fjsp_solver.problem.result import report
@@ -143,15 +146,22 @@ def precompile(
 def _exercise_engine() -> Prepared:
     prepared = prepare(Shop([Job("job", [Operation("1", {"A": 1, "B": 2})])]))
     problem, plan, halt = prepared.problem, prepared.start, np.ones(1, bool)
-    Searcher(problem, halt).improve(plan, np.random.default_rng(0), Limits(0, 0, WORST))
-    decoder = prepared.decoder
-    decoder.inserted(plan.order, plan.choice)
-    restore_order(problem, decoder.graph, np.zeros(1, np.int64), WORST, 0, halt)
-    least_work.descended(problem, decoder.graph, plan, halt, halt)
-    decode_mode_chain(problem, decoder.mode_graph, plan.order, plan.choice, False)
-    Annealer(decoder, halt, plan.cost[2]).improve(plan, np.random.default_rng(0), Aim(hot=1.0, cold=1.0, effort=0.0))
-    report(prepared, limit_waits(prepared, plan, None, 0), "")
+    decoder, sample = prepared.decoder, (problem, prepared.modes, plan)
+    sharing = has_saved_code() and usable_cores() > 1
+    with meanwhile(_exercise_annealing, *sample) if sharing else contextlib.nullcontext():
+        Searcher(problem, halt).improve(plan, np.random.default_rng(0), Limits(0, 0, WORST))
+        decoder.inserted(plan.order, plan.choice)
+        restore_order(problem, decoder.graph, np.zeros(1, np.int64), WORST, 0, halt)
+        least_work.descended(problem, decoder.graph, plan, halt, halt)
+        decode_mode_chain(problem, decoder.mode_graph, plan.order, plan.choice, False)
+        report(prepared, limit_waits(prepared, plan, None, 0), "")
+    _exercise_annealing(*sample)
     return prepared
+
+
+def _exercise_annealing(problem: Problem, modes: Modes, plan: Candidate) -> None:
+    annealer = Annealer(Decoder(problem, modes), np.ones(1, bool), plan.cost[2])
+    annealer.improve(plan, np.random.default_rng(0), Aim(hot=1.0, cold=1.0, effort=0.0))
 
 
 def _check_arguments(

@@ -65,6 +65,11 @@ def _short_hash(value: object) -> str:
     return hashlib.sha256(repr(value).encode()).hexdigest()[:16]
 
 
+def has_saved_code() -> bool:
+    """Whether this process found the cache empty, and could write to it."""
+    return _KernelCache.saved
+
+
 def _announce() -> None:
     if on_compile := _on_compile.get():
         on_compile()
@@ -124,6 +129,8 @@ class _CodeFiles:
 class _KernelCache(FunctionCache):  # type: ignore[misc]
     """numba's cache, but stale once any kernel's source changes, and harmless when damaged or full."""
 
+    saved = False
+
     def __init__(self, function: Callable[..., Any]) -> None:
         super().__init__(function)
         self._cache_file = _CodeFiles(Path(self.cache_path), self._impl.filename_base)
@@ -142,3 +149,4 @@ class _KernelCache(FunctionCache):  # type: ignore[misc]
     def save_overload(self, signature: Any, compiled: Any) -> None:
         with contextlib.suppress(Exception):
             super().save_overload(signature, compiled)
+            _KernelCache.saved = True

@@ -1,4 +1,4 @@
-"""Fewer changes by annealing with a penalty on each, which rises while the plan is good enough and else falls."""
+"""Fewer changes by annealing with a penalty on each, which rises only while the plan is good enough."""
 
 import functools
 
@@ -7,7 +7,7 @@ import numpy as np
 from fjsp_solver.search.evolution.improvers import counted_effort
 from fjsp_solver.search.evolution.windows import Annealed, Windows
 from fjsp_solver.search.evolution.worker_pool import Task, Worker, run_workers
-from fjsp_solver.search.reinsertion.annealer import Aim, T
+from fjsp_solver.search.reinsertion.annealer import Aim
 from fjsp_solver.stability.calmest import Calmest
 
 PATIENCE, PATIENCE_PER_ITERATION = 60, 6
@@ -20,7 +20,7 @@ def calm_by_annealing(calmest: Calmest) -> None:
     prepared, best, count = run.prepared, run.plan, len(run.plan.order)
     windows, rng, issued = Windows(run, calmest.plan), np.random.default_rng([run.seed, 3]), 0
     by_makespan = not prepared.problem.sums_lateness or allowed[1] <= best.cost[1]
-    penalty = 0.05 if by_makespan else T.get("mu", 0.5)
+    penalty = 0.05 if by_makespan else 0.5
     effort = min(windows.effort / 3, counted_effort(run))
 
     def aim(penalty: float, heat: float, worker: Worker) -> Aim:
@@ -47,7 +47,7 @@ def calm_by_annealing(calmest: Calmest) -> None:
         issued += 1
         if count < SMALL and issued % 3 == 1:
             windows.plan = prepared.start if issued % 2 else calmest.plan
-        heat = T.get("cheat", 0.3) * (10 ** rng.random() if count < SMALL else 1)
+        heat = 0.3 * (10 ** rng.random() if count < SMALL else 1)
         return windows.task(functools.partial(aim, penalty, heat), rng.spawn(1)[0], whole=count < SMALL)
 
     def merge(annealed: Annealed) -> None:

@@ -1,13 +1,14 @@
 """The two ways to improve a sparrow, and how much of each a shop and a budget call for."""
 
 import math
+from dataclasses import replace
 from typing import NamedTuple
 
 from numpy.random import Generator
 
 from fjsp_solver.engine.arrays import Candidate
 from fjsp_solver.search.evolution.worker_pool import Worker
-from fjsp_solver.search.reinsertion.annealer import Aim, T
+from fjsp_solver.search.reinsertion.annealer import Aim
 from fjsp_solver.search.run import Run
 from fjsp_solver.search.tabu.parameters import (
     CHILDREN_PER_GENERATION,
@@ -23,6 +24,9 @@ from fjsp_solver.search.tabu.tabu_search import Limits
 SECOND = 1e9
 """Of annealing effort."""
 LARGEST_POPULATION = 24
+LATENESS_HEAT, MAKESPAN_HEAT = 5.0, 0.2
+AMBITION = 0.02
+"""The makespan that is aimed at lies this share below the best."""
 TIE_SHARE = 0.12
 """Of the children, those that shorten the makespan of a plan and leave its lateness alone."""
 
@@ -85,27 +89,18 @@ def usual_aim(
 ) -> Aim:
     bounds, machines = run.prepared.bounds, len(run.prepared.fixed.machines)
     if not (ties or only_makespan_is_left(run, best)):
-        hot, thrift = (
-            T.get("hot", 5.0) * temper.heat,
-            T.get("thrift", 1.0) * temper.thrift * (1 - 1 / machines),
-        )
-        return Aim(
-            hot=hot,
-            cold=hot / T.get("ratio", 15.0),
-            effort=effort,
-            hot_thrift=thrift,
-            cold_thrift=T.get("cthrift", 0.0) * thrift,
-            enough=bounds.cost,
-        )
-    hot, thrift = T.get("mhot", 0.2) * temper.heat, T.get("mthrift", 2.0) * temper.thrift / machines
+        # On one machine, a tick that is saved shows in the lateness at once.
+        hot, thrift = LATENESS_HEAT * temper.heat, temper.thrift * (1 - 1 / machines)
+        return Aim(hot=hot, cold=hot / 15, effort=effort, hot_thrift=thrift, enough=bounds.cost)
+    hot, thrift = MAKESPAN_HEAT * temper.heat, 2 * temper.thrift / machines
     left = best.cost[2] - max(0, run.shop.now - run.shop.origin)
     return Aim(
         hot=hot,
-        cold=hot / T.get("mratio", 5.0),
+        cold=hot / 5,
         effort=effort,
         hot_thrift=thrift,
-        cold_thrift=thrift * T.get("mct", 0.7),
-        makespan=max(bounds.makespan, best.cost[2] - 1 - T.get("delta", 0.02) * left),
+        cold_thrift=0.7 * thrift,
+        makespan=max(bounds.makespan, best.cost[2] - 1 - AMBITION * left),
         job_ends=worker.annealer.job_ends(best) if run.prepared.problem.sums_lateness else None,
         enough=bounds.cost,
     )
@@ -116,7 +111,7 @@ class ByAnnealing:
 
     def __init__(self, run: Run) -> None:
         self._run, steps, by_makespan = run, steps_per_operation(run), only_makespan_is_left(run, run.plan)
-        children = max(4.0, steps / T.get("child", max(12.0, 0.6 * math.sqrt(steps)) if by_makespan else 150))
+        children = max(4.0, steps / (max(12.0, 0.6 * math.sqrt(steps)) if by_makespan else 150))
         self._effort = counted_effort(run)
         if run.iterations is None:
             self._effort = min(
@@ -126,7 +121,7 @@ class ByAnnealing:
             children = run.iterations * CHILDREN_PER_GENERATION
         self.population = min(
             LARGEST_POPULATION,
-            max(2, round(math.sqrt(children / T.get("popdiv", 4 if by_makespan else 1.5)))),
+            max(2, round(math.sqrt(children / (4 if by_makespan else 1.5)))),
         )
         self.affords_new_sparrows = children >= 16
         self._tabu = ByTabu(run)
@@ -152,4 +147,14 @@ class ByAnnealing:
             )
         if ties and not only_makespan_is_left(run, best):
             plan = best
-        return worker.annealer.improve(plan, rng, usual_aim(run, best, temper, self._effort, worker, ties))
+        if not self.affords_new_sparrows and run.iterations is None:
+            temper = temper._replace(heat=temper.heat * max(0.1, 1 - run.fraction) ** 2)
+        aim = usual_aim(run, best, temper, self._effort, worker, ties)
+        if run.iterations is None:
+            # A child that the time limit cuts off before it has cooled is of no use.
+            if worker.annealer.speed is None:
+                trial = replace(aim, hot=aim.cold / 5, cold=aim.cold / 5, effort=min(aim.effort, 5e6))
+                plan = worker.annealer.improve(plan, rng, trial)
+            seconds = min(aim.effort / SECOND, 0.95 * run.seconds_left)
+            aim = replace(aim, effort=seconds * (worker.annealer.speed or SECOND))
+        return worker.annealer.improve(plan, rng, aim)

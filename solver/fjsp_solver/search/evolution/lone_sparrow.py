@@ -13,27 +13,27 @@ from fjsp_solver.search.evolution.improvers import (
 )
 from fjsp_solver.search.evolution.windows import Annealed, Windows, window_size
 from fjsp_solver.search.evolution.worker_pool import Task, Worker, run_workers
-from fjsp_solver.search.reinsertion.annealer import Aim, T
+from fjsp_solver.search.reinsertion.annealer import Aim
 from fjsp_solver.search.reinsertion.annealing import QUENCH_SHARE
 from fjsp_solver.search.run import Run
 from fjsp_solver.search.tabu.parameters import CHILDREN_PER_GENERATION
+
+WARM_HEAT = 0.3
+"""Of a cold start's heat and thrift."""
+COLD = 0.35
 
 
 def is_for_one_sparrow(run: Run) -> bool:
     """In a large shop, one long anneal beats many short ones until the budget is ample."""
     ample = 100 if only_makespan_is_left(run, run.plan) else 5000
-    return len(run.plan.order) > 1.2 * window_size(run) and steps_per_operation(run) < ample * T.get(
-        "lone", 1.0
-    )
+    return len(run.plan.order) > 1.2 * window_size(run) and steps_per_operation(run) < ample
 
 
 def anneal_alone(run: Run, warm: bool) -> None:
     """A `warm` plan is kept cool. It ends early if tabu search suits what is left to do."""
     windows, rng, issued = Windows(run, run.plan), np.random.default_rng(run.seed), 0
     # Heat that there is no time to lose again only does harm.
-    heat = min(
-        T.get("maxheat", 3.0), (steps_per_operation(run) / T.get("heatsteps", 100)) ** T.get("heatpow", 0.5)
-    ) * (T.get("warm", 0.1) if warm else 1.0)
+    heat = min(1.5, 0.06 * steps_per_operation(run) ** 0.5) * (WARM_HEAT if warm else 1.0)
     effort = windows.effort if run.iterations is None else counted_effort(run)
     if run.iterations is None:
         effort = min(effort, max(1e6, run.seconds_left * 1e9 / 25))
@@ -51,10 +51,10 @@ def anneal_alone(run: Run, warm: bool) -> None:
 
         def aim(worker: Worker) -> Aim:
             whole = usual_aim(run, best, Temper(max(heat, 0.01), 1.0), effort, worker)
-            cold = min(whole.cold, T.get("cold", 0.2))
+            cold = min(whole.hot / 3, COLD)
             now = whole.hot * (cold / whole.hot) ** done * max(0.02, min(1.0, (1 - done) / QUENCH_SHARE))
             thrift = whole.hot_thrift + done * (whole.cold_thrift - whole.hot_thrift)
-            thrift *= T.get("wthrift", 0.3) if warm else 1
+            thrift *= WARM_HEAT if warm else 1
             return replace(whole, hot=now, cold=now, hot_thrift=thrift, cold_thrift=thrift)
 
         return windows.task(aim, rng.spawn(1)[0])

@@ -51,7 +51,7 @@ class Recipes:
 
 
 def spliced(modes: Modes, leader: Candidate, mate: Candidate, rng: Generator) -> Candidate:
-    """A two-point order crossover: one stretch of the leader takes the mate's order and modes. It is not timed."""
+    """A two-point order crossover: a stretch of the leader takes the mate's order and modes. Not timed."""
     count = len(leader.order)
     size = int(count * rng.uniform(0.25, 0.7))
     first = min(max(0, int(rng.integers(count)) - size // 2), count - size)

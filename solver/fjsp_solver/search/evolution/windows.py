@@ -11,11 +11,13 @@ from numpy.random import Generator
 from fjsp_solver.engine.arrays import Candidate
 from fjsp_solver.search.evolution.recipes import with_modes_of
 from fjsp_solver.search.evolution.worker_pool import Task, Worker
-from fjsp_solver.search.reinsertion.annealer import Aim, T
+from fjsp_solver.search.reinsertion.annealer import Aim
 from fjsp_solver.search.run import Run
 
 AimOf = Callable[[Worker], Aim]
 SMALLEST_WINDOW = 300
+QUEUE_DEPTH = 3.5
+"""Operations of each machine that a window holds, for each step of an average job."""
 
 
 class Annealed(NamedTuple):
@@ -32,11 +34,11 @@ def window_size(run: Run) -> float:
     problem = run.prepared.problem
     places = int((problem.machines["owner"] < len(run.prepared.fixed.machines)).sum())
     steps = len(problem.operations) / (int(problem.operations["job"].max()) + 1)
-    return max(SMALLEST_WINDOW, T.get("win", 3.5) * min(steps, 8) * min(places, 60))
+    return max(SMALLEST_WINDOW, QUEUE_DEPTH * min(steps, 8) * min(places, 60))
 
 
 class Windows:
-    """Holds the plan. Windows that are out at the same time do not overlap, so their results always fit together."""
+    """Holds the plan. Windows that are out together do not overlap, so their results always fit."""
 
     def __init__(self, run: Run, plan: Candidate) -> None:
         count = len(plan.order)
@@ -46,7 +48,7 @@ class Windows:
         self.threads = max(1, min(run.workers, round(1.5 * count / self._size)))
         self._most_out = self.threads if run.iterations is None else 2 * self.threads - 1
         self._out: set[tuple[int, int]] = set()
-        self.effort = T.get("task", 1e7) + 2500 * count
+        self.effort = 1e7 + 2500 * count
         """For a task, so that setting it up takes only a small share."""
 
     def task(self, aim: AimOf, rng: Generator, whole: bool = False) -> Task[Annealed]:
@@ -54,7 +56,7 @@ class Windows:
         if whole:
             self._out.add((0, count))
             return functools.partial(_anneal, self.plan, aim, 0, count, rng)
-        size = min(count, int(self._size * T.get("spread", 2.0) ** rng.uniform(-1, 1)))
+        size = min(count, int(self._size * 2 ** rng.uniform(-1, 1)))
         edges = [0, *sorted(edge for window in self._out for edge in window), count]
         free = np.array(edges).reshape(-1, 2)
         lengths = (free[:, 1] - free[:, 0]).astype(float) ** 2
@@ -93,5 +95,5 @@ def _anneal(plan: Candidate, aim_of: AimOf, first: int, end: int, rng: Generator
         end,
         found,
         aim,
-        T.get("tol", 2.0) * math.sqrt(end - first) * aim.cold * annealer.heat_unit(aim),
+        2 * math.sqrt(end - first) * aim.cold * annealer.heat_unit(aim),
     )

@@ -1,7 +1,6 @@
 """One thread's annealing: what it aims at, and the arrays for it."""
 
-import json
-import os
+import time
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -9,7 +8,6 @@ from numpy.random import Generator
 
 from fjsp_solver.engine.arrays import (
     ANY_VALID,
-    INDEX,
     NEVER,
     NONE,
     WORST,
@@ -19,27 +17,19 @@ from fjsp_solver.engine.arrays import (
     Floats,
     Ticks,
 )
-from fjsp_solver.modes.arrays import hold_count
 from fjsp_solver.modes.decoding import Decoder
 from fjsp_solver.search.reinsertion.annealing import anneal
 from fjsp_solver.search.reinsertion.arrays import (
-    BEST,
+    ALL_STEPS,
+    BLOCK,
     BREACH,
-    LONGEST_RUN,
     MAKESPAN,
     MOST_LABELS,
-    MOVE_KIND,
-    MOVE_KINDS,
-    MOVED,
-    PLACE,
-    PLACES_PER_STEP,
-    STATE,
     Window,
+    new_window,
 )
 from fjsp_solver.search.reinsertion.clock import working_clock
 from fjsp_solver.search.reinsertion.columns import Jobs, assign_columns
-
-T = json.loads(os.environ.get("TUNE", "{}"))
 
 UNREACHABLE: Cost = (-1.0, 0.0, 0.0)
 BREACH_WEIGHT = 30.0
@@ -51,6 +41,17 @@ TIE_WEIGHT = 0.02
 TINY = 30
 """Up to this many operations, every move is tried in full, whatever its estimate."""
 FEASIBILITY_EFFORT = 2e7
+MEASURABLE_EFFORT = 2e6
+CALENDAR_MARGIN = 20.0
+"""In mean operations. With calendars, an estimate may be this much too high."""
+NOISE = 1.5
+"""Times the heat, added at random to the price of a place."""
+ORDER_PENALTY = 0.3
+"""For following another operation than in the baseline, against a change of machine."""
+FOCUS_SHARE = 0.5
+LEAST_SHARE, WHOLE_JOB_SHARE = 0.04, 0.2
+"""Of the effort, whatever has paid lately: for each kind of move, and more for whole jobs."""
+OVERRUN_WEIGHT, RESOURCE_SAMPLE = 2.0, 12
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -87,14 +88,25 @@ class Annealer:
         weights = np.maximum.reduceat(operations["weight"], self._job_firsts)
         self.mean_weight = float(weights[weights > 0].mean()) if weights.any() else 1.0
         self._weights, self._dues = (
-            weights / self.mean_weight,
+            (weights / self.mean_weight).astype(float),
             np.minimum.reduceat(operations["due"], self._job_firsts),
         )
         self._clock = working_clock(problem, makespan, self.mean_duration)
         owners = problem.machines["owner"]
         self._places = int(np.isin(owners, problem.options["machine"]).sum())
         self._buffer = np.zeros(0, np.float32)
-        self._window = _new_window(decoder)
+        self.speed: float | None = None
+        """Effort a second, as last measured."""
+        self._window = new_window(decoder.problem, decoder.modes, self._clock.lead)
+        state, tiny = self._window.state[0], count <= TINY
+        state.lead_origin, state.lead_rate, _, state.pace = self._clock
+        state.mean_duration = self.mean_duration * state.pace
+        # With few machines, looking at more gaps costs little beside timing the plan.
+        state.reach = state.mean_duration * max(1.0, 20 / self._places)
+        state.margin = (
+            np.inf if tiny else state.mean_duration * (CALENDAR_MARGIN * problem.has_calendars + 1e-3)
+        )
+        state.noise, state.labels = 10.0 if tiny else NOISE, 3 if state.has_resources else MOST_LABELS
 
     def improve(self, plan: Candidate, rng: Generator, aim: Aim) -> Candidate:
         """The best plan that annealing the whole of it meets."""
@@ -127,59 +139,41 @@ class Annealer:
         return self.mean_duration * self._clock.pace * (self.mean_weight if aim.makespan is None else 1.0)
 
     def _anneal(self, plan: Candidate, rng: Generator, aim: Aim, first: int, end: int) -> Window:
-        problem, graph = self.decoder.problem, self.decoder.mode_graph
+        graph, state, began = self.decoder.mode_graph, self._window.state[0], time.perf_counter()
         cost = self.decoder.load(plan)
-        state, policy, unit = self._window.state[0], graph.policy[0], self.mean_duration * self._clock.pace
         state.first, state.end, state.steps, state.focused = first, end, 0, 0
-        state.since = self._nodes["start"][graph.order[first:end]].min() - 4 * int(unit)
-        state.lead_origin, state.lead_rate, lead, state.pace = self._clock
-        state.mean_duration, state.reach, state.tick_cost = (
-            unit,
-            T.get("reach", 1.0) * unit * max(1.0, 20 / self._places),
-            state.pace,
-        )
-        state.hot, state.cold, state.budget = aim.hot * unit, aim.cold * unit, max(aim.effort, 1.0)
-        worth = state.pace * (self._late_weight_behind(first, end) if aim.makespan is None else 1.0)
-        state.hot_thrift, state.cold_thrift = aim.hot_thrift * worth, aim.cold_thrift * worth
-        state.change_penalty, state.order_penalty = aim.change_penalty * unit, 0.3 * aim.change_penalty * unit
-        tiny = len(plan.order) <= TINY
-        state.margin = (
-            np.inf if tiny else unit * (T.get("margin", 20.0) * problem.has_calendars + T.get("pm", 1e-3))
-        )
-        state.noise, state.labels = (
-            10.0 if tiny else T.get("noise", 1.5),
-            T.get("labels", 3 if state.has_resources else 4),
-        )
-        state.focus_share = T.get("focus", 0.5) * (aim.makespan is not None and end == len(plan.order))
-        policy.change_penalty, policy.overrun_weight = state.change_penalty / state.pace, T.get("ow", 2.0)
-        policy.seed, policy.sample, policy.fallback = rng.integers(2**31), T.get("sample", 12), False
+        state.since = self._nodes["start"][graph.order[first:end]].min() - 4 * int(state.mean_duration)
+        self._set_aim(aim, first, end)
+        policy = graph.policy[0]
+        policy.change_penalty, policy.overrun_weight = state.change_penalty / state.pace, OVERRUN_WEIGHT
+        policy.seed, policy.sample, policy.fallback = rng.integers(2**31), RESOURCE_SAMPLE, False
         weights = self._set_columns(aim, cost, rng)
-        self._window.best[0], self._window.kinds[:] = (np.inf,) * 4, 0
-        self._window.kinds["least"] = [
-            T.get(f"k{k}", 0.4 if k == 2 and aim.makespan is None else 0.04) for k in range(5)
-        ]
-        self._window.kinds["least"][4] += problem.has_setups / self._places
-        state.rexp, state.shun = T.get("rexp", 3.0), T.get("shun", 0.4)
-        window = self._with_width(len(weights))._replace(weights=weights.astype(np.float32), lead=lead)
-        anneal(problem, graph, window, aim.allowed, aim.enough, self.halt)
+        window = self._with_width(len(weights))._replace(weights=weights.astype(np.float32))
+        anneal(self.decoder.problem, graph, window, aim.allowed, aim.enough, self.halt)
         self.moves += int(state.steps)
-        if T.get("show") and rng.random() < T["show"]:
-            k = window.kinds
-            print(
-                len(weights),
-                end - first,
-                round(aim.hot, 2),
-                cost[1],
-                (k["effort"] / k["effort"].sum()).round(2),
-                (k["effort"] / k["tries"]).round(),
-                (k["gain"] / k["tries"]).round(3),
-            )
+        if state.effort > MEASURABLE_EFFORT:
+            self.speed = state.effort / (time.perf_counter() - began)
         return window
+
+    def _set_aim(self, aim: Aim, first: int, end: int) -> None:
+        state, kinds = self._window.state[0], self._window.kinds
+        unit, by_lateness = state.mean_duration, aim.makespan is None
+        state.hot, state.cold, state.budget = aim.hot * unit, aim.cold * unit, max(aim.effort, 1.0)
+        worth = state.pace * (self._late_weight_behind(first, end) if by_lateness else 1.0)
+        state.hot_thrift, state.cold_thrift = aim.hot_thrift * worth, aim.cold_thrift * worth
+        state.change_penalty = aim.change_penalty * unit
+        state.order_penalty = ORDER_PENALTY * state.change_penalty
+        state.focus_share = FOCUS_SHARE * (not by_lateness and end == len(self._nodes))
+        self._window.best[0], kinds[:] = (np.inf,) * 4, 0
+        kinds["least"] = LEAST_SHARE
+        kinds["least"][ALL_STEPS] += WHOLE_JOB_SHARE * by_lateness
+        kinds["least"][BLOCK] += self.decoder.problem.has_setups / self._places
 
     def _set_columns(self, aim: Aim, cost: Cost, rng: Generator) -> Floats:
         problem, order, state = self.decoder.problem, self.decoder.mode_graph.order, self._window.state[0]
         ends = np.maximum.reduceat(self._nodes["end"], self._job_firsts)
         dues: Ticks = self._dues
+        weights: Floats
         weights, makespan_weight, state.target = (
             self._weights,
             TIE_WEIGHT,
@@ -192,7 +186,7 @@ class Annealer:
             else:
                 # Each job that ends too late counts, which shows the way across the makespan's plateaus.
                 weights, dues = (
-                    np.full(len(ends), T.get("jw", 0.5) / np.sqrt(len(ends))),
+                    np.full(len(ends), 0.5 / len(ends) ** 0.5, float),
                     np.full(len(ends), state.target),
                 )
         elif not problem.sums_lateness:
@@ -228,35 +222,3 @@ class Annealer:
         return self._window._replace(
             floor=vectors[0], late=vectors[1], tails=vectors[2 : 2 + rows], vectors=vectors[2 + rows :]
         )
-
-
-def _new_window(decoder: Decoder) -> Window:
-    """Its vectors are still to be given a width."""
-    problem, modes, count = decoder.problem, decoder.modes, len(decoder.problem.operations)
-    most_holds = int((modes.steps["end_hold"] - modes.steps["first_hold"]).max())
-    places, nothing = 1 + LONGEST_RUN * PLACES_PER_STEP, np.zeros(0, np.float32)
-    state = np.zeros(1, STATE)
-    state["has_resources"] = most_holds > 1
-    return Window(
-        state=state,
-        tails=nothing,
-        weights=nothing,
-        floor=nothing,
-        late=nothing,
-        lead=np.zeros(2),
-        entering=np.zeros(len(problem.machines), INDEX),
-        leaving=np.zeros(len(problem.machines), INDEX),
-        exits=np.zeros((count + len(problem.links), 2), INDEX),
-        places=np.zeros(places, PLACE),
-        vectors=nothing,
-        place_units=np.zeros((places, most_holds), INDEX),
-        labels=np.zeros(MOST_LABELS, INDEX),
-        moved=np.zeros(LONGEST_RUN, MOVED),
-        moved_units=np.zeros((LONGEST_RUN, most_holds), INDEX),
-        focus=np.zeros(count, INDEX),
-        kinds=np.zeros(MOVE_KINDS, MOVE_KIND),
-        best=np.zeros(1, BEST),
-        best_order=np.zeros(count, INDEX),
-        best_choice=np.zeros(count, INDEX),
-        best_units=np.zeros(hold_count(modes) if modes.needed else 0, INDEX),
-    )

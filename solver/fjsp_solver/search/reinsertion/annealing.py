@@ -18,8 +18,6 @@ from fjsp_solver.search.reinsertion.window import measure, open_window, retime, 
 STEPS_PER_HEAT = 32
 QUENCH_SHARE = 0.15
 """At the end of the effort, in which the heat falls to almost nothing."""
-LEAST_SHARE = 0.04
-"""Of the effort, for a kind of move that has not paid lately."""
 MEMORY = 0.99
 """What is left of a kind's record after each change of heat."""
 

@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from fjsp_solver.engine.arrays import INDEX, REAL, TICK, Floats, Indices, Records, record
+from fjsp_solver.engine.arrays import INDEX, REAL, TICK, Floats, Indices, Problem, Records, record
+from fjsp_solver.modes.arrays import Modes, hold_count
 
 Vector = NDArray[np.float32]
 """A lateness for each column. Most columns stand for one job."""
@@ -13,7 +14,7 @@ MAKESPAN, BREACH, FIRST_JOB = range(3)
 UNREACHED = -1e30
 LONGEST_RUN = 12
 PLACES_PER_STEP = 48
-MOST_LABELS = 8
+MOST_LABELS = 4
 
 ONE_STEP, SOME_STEPS, ALL_STEPS, SWAP, BLOCK = range(5)
 MOVE_KINDS = 5
@@ -37,12 +38,9 @@ STATE = record(
     thrift=REAL,
     change_penalty=REAL,
     order_penalty=REAL,
-    tick_cost=REAL,  # roughly, of a delay
     margin=REAL,  # by which an estimate may be too high
     noise=REAL,
     reach=REAL,
-    rexp=REAL,
-    shun=REAL,
     focus_share=REAL,  # of the moves that begin on a critical path
     labels=TICK,
     budget=REAL,
@@ -76,7 +74,7 @@ BEST = record(breaches=REAL, objective=REAL, makespan=REAL, tie=REAL)
 
 
 class Window(NamedTuple):
-    """A range of a plan's order that may change. The work before it keeps its times, and the rest its tails."""
+    """A range of a plan's order that may change. Earlier work keeps its times, and later work its tails."""
 
     state: Records
     tails: Vector
@@ -104,3 +102,35 @@ class Window(NamedTuple):
     best_order: Indices
     best_choice: Indices
     best_units: Indices
+
+
+def new_window(problem: Problem, modes: Modes, lead: Floats) -> Window:
+    """Its vectors are still to be given a width."""
+    count = len(problem.operations)
+    most_holds = int((modes.steps["end_hold"] - modes.steps["first_hold"]).max())
+    places, nothing = 1 + LONGEST_RUN * PLACES_PER_STEP, np.zeros(0, np.float32)
+    state = np.zeros(1, STATE)
+    state["has_resources"] = most_holds > 1
+    return Window(
+        state=state,
+        tails=nothing,
+        weights=nothing,
+        floor=nothing,
+        late=nothing,
+        lead=lead,
+        entering=np.zeros(len(problem.machines), INDEX),
+        leaving=np.zeros(len(problem.machines), INDEX),
+        exits=np.zeros((count + len(problem.links), 2), INDEX),
+        places=np.zeros(places, PLACE),
+        vectors=nothing,
+        place_units=np.zeros((places, most_holds), INDEX),
+        labels=np.zeros(MOST_LABELS, INDEX),
+        moved=np.zeros(LONGEST_RUN, MOVED),
+        moved_units=np.zeros((LONGEST_RUN, most_holds), INDEX),
+        focus=np.zeros(count, INDEX),
+        kinds=np.zeros(MOVE_KINDS, MOVE_KIND),
+        best=np.zeros(1, BEST),
+        best_order=np.zeros(count, INDEX),
+        best_choice=np.zeros(count, INDEX),
+        best_units=np.zeros(hold_count(modes) if modes.needed else 0, INDEX),
+    )

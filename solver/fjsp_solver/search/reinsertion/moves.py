@@ -1,4 +1,4 @@
-"""What all moves share. Each gives a few operations new ranks or modes, and notes the old ones for undoing."""
+"""What all moves share. Each gives a few operations new ranks or modes, and notes the old ones."""
 
 import math
 
@@ -36,7 +36,7 @@ def set_mode(problem: Problem, graph: ModeGraph, operation: int, option: int, un
 
 @kernel
 def put_back(graph: ModeGraph, window: Window) -> int:
-    """Orders the moved operations, whose new ranks rise, among the others. Returns the first changed position.
+    """Orders the moved operations, whose new ranks rise, among the others. Returns the first change.
 
     The old order from there on is left in `graph.spare`.
     """
@@ -83,8 +83,8 @@ def price_without(problem: Problem, graph: ModeGraph, window: Window) -> tuple[f
     """Brings times and tails up to date for what has been taken out. Returns the ranks within its reach."""
     state, policy = window.state[0], graph.policy[0]
     first, last = graph.nodes[window.moved[0].operation], graph.nodes[window.moved[state.moved - 1].operation]
-    policy.noise = state.noise * state.heat / state.tick_cost * (random_share(policy) < NOISY_SHARE)
-    span = state.reach * math.exp(state.rexp * random_share(policy) ** 2)
+    policy.noise = state.noise * state.heat / state.pace * (random_share(policy) < NOISY_SHARE)
+    span = state.reach * math.exp(3 * random_share(policy) ** 2)
     since = first.rank - state.pace * first.duration - span
     state.untimed = min(state.untimed, position_at(graph, window, first.rank))
     retime(problem, graph, window)

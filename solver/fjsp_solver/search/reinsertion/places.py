@@ -112,7 +112,7 @@ def price_places(
     limits: Limits,
     bound: float,
 ) -> int:
-    """Lists one step's places behind each label, which are ordered from the latest end. Returns their number."""
+    """Lists one step's places behind each label, the latest label first. Returns their number."""
     nodes, holds, state, places, policy = (
         graph.nodes,
         graph.holds,
@@ -198,7 +198,7 @@ def price_places(
                         )
                         place.rank = min(just_above(least), (least + most) / 2)
                         if value <= bound and least < place.rank < most:
-                            place.value = value + policy.noise * state.tick_cost * random_share(policy)
+                            place.value = value + policy.noise * state.pace * random_share(policy)
                             place.clears = node.end + signed(
                                 job_gap(graph, 1.0, operation, node.job_successor)
                             )

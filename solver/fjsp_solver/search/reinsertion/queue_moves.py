@@ -25,7 +25,7 @@ def may_rank(problem: Problem, graph: ModeGraph, operation: int, rank: float) ->
 
 @kernel
 def list_queue(graph: ModeGraph, window: Window, operation: int) -> tuple[int, int]:
-    """Puts the window's work on the operation's place into `graph.spare`. Returns its index, and the length."""
+    """Puts the window's work on the operation's place into `graph.spare`. Returns its index and the size."""
     state, unit, at, size = window.state[0], graph.holds[graph.nodes[operation].hold].unit, 0, 0
     for position in range(state.first, state.end):
         other = graph.order[position]
@@ -45,7 +45,7 @@ def random_distance(graph: ModeGraph, size: int) -> int:
 
 @kernel
 def swap(problem: Problem, graph: ModeGraph, window: Window, operation: int) -> bool:
-    """With another operation of its queue, or with one that runs at about the same time on another machine."""
+    """With another operation of its queue, or one that runs at about the same time on another machine."""
     nodes, state, policy = graph.nodes, window.state[0], graph.policy[0]
     spec, other = problem.operations[operation], NONE
     option = spec.first_option + signed(random_share(policy) * (spec.end_option - spec.first_option))
@@ -166,7 +166,7 @@ def move_block(problem: Problem, graph: ModeGraph, window: Window, operation: in
             problem, graph, window, max(low, rank_of(graph, before)), rank_of(graph, after)
         ):
             value = price_block(problem, graph, window, before)
-            noisy = value + policy.noise * state.tick_cost * random_share(policy)
+            noisy = value + policy.noise * state.pace * random_share(policy)
             if value <= room and noisy < least:
                 best, least = before, noisy
         if rank_of(graph, after) >= min(high, until):

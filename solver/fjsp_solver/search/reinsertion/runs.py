@@ -34,7 +34,7 @@ def reinsert(
         last += 1
     resources = signed(node.end_hold) - signed(node.first_hold) - 1
     policy.shunned = NONE
-    if resources > 0 and random_share(policy) < state.shun:
+    if resources > 0 and random_share(policy) < SHUN_SHARE:
         index = signed(node.first_hold) + signed(random_share(policy) * resources)
         policy.shunned = graph.holds[index + (index >= node.hold)].unit
     for each in range(first, last + 1):

@@ -54,9 +54,9 @@ def price(
 @vectorised
 def latest_harmless(late: Vector, tail: Vector) -> float:
     """The greatest shift of a tail that makes no column later."""
-    # The compiler finds a minimum of integers with SIMD, but not one of floats. Positive floats sort as their bits.
+    # Positive floats sort as their bits, whose minimum the compiler can find with SIMD.
     least = np.int32(0x7F000000)
     for column in range(len(late)):
         bits = f32(late[column] - tail[column]).view(np.int32)
-        least = np.int32(min(least, bits))
-    return float(np.int32(max(least, 0)).view(f32))
+        least = bits if bits < least else least
+    return float(np.int32(least if least > 0 else 0).view(f32))
