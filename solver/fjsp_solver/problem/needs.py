@@ -112,18 +112,28 @@ class NeedsOf:
         return sorted(ids, key=lambda id: self.time_with(step, machine, id) if id in able else NEVER)
 
     def option(
-        self, step: Operation, machine: Machine, only_lasting: bool, pinned: Sequence[str]
+        self, step: Operation, machine: Machine, only_lasting: bool, pinned: Sequence[str], last_resort: bool
     ) -> Option | str:
-        """Or why the operation can never run there."""
+        """Or why it can never run there. As a last resort, it may where it finds the machine set up."""
+        last_resort = last_resort and (step.family is not None or own_setup(step, machine.id) <= 0)
         names = self._names(step, machine)
         duration = scaled(step.durations[machine.id], machine)
         times = {
             name: self.time_with(step, machine, name) for by in names[0] for name in self.units.groups[by]
         }
         unbroken = None if step.interruptible else tuple(times.items()) or duration
-        key = machine.id, names, only_lasting, tuple(pinned), unbroken
+        key = (
+            machine.id,
+            names,
+            only_lasting,
+            (*pinned, listed(step.setup_needs)) if pinned else (),
+            unbroken,
+            last_resort,
+        )
         if (pools := self._usable.get(key)) is None:
-            pools = self._usable[key] = self._find(step, machine, only_lasting, pinned, times, duration)
+            pools = self._usable[key] = self._find(
+                step, machine, only_lasting, pinned, times, duration, last_resort
+            )
         if isinstance(pools, str):
             return pools
         with_each = (
@@ -161,12 +171,16 @@ class NeedsOf:
         pinned: Sequence[str],
         times: Mapping[str, int],
         duration: int,
+        last_resort: bool,
     ) -> Pools | str:
         work, setup = self.declared(step, machine)
         left = list(pinned)
         declared, work = work, self._narrowed(work, left)
-        if setup and not can_fill(declared, left, self.units):
-            setup = self._narrowed(setup, left)
+        if left and setup is not None and not can_fill(declared, left, self.units):
+            # A setter's pin also holds where no setup can arise, and so no setter is needed.
+            setters_needed = self._needs(listed(step.setup_needs) + listed(machine.setup_needs))
+            narrowed = self._narrowed(setters_needed, left)
+            setup = setup and narrowed
         if left:
             return f"{left[0]} is not one of its needs on {machine.id}"
 
@@ -177,6 +191,8 @@ class NeedsOf:
         # Setters who are away for good stay in the pool: work that needs no setup can do without them.
         found = self._together(work, machine, NEVER - 1 if only_lasting else self._now, opening)
         setters = setup and self._together(setup, machine, NEVER - 1 if only_lasting else -NEVER, lambda _: 1)
+        if isinstance(setters, str) and last_resort and (nobody := self.units.nobody) is not None:
+            setters = (Need("", (nobody,), nobody),)
         if isinstance(found, str) or isinstance(setters, str):
             return found if isinstance(found, str) else f"for its setup, {setters}"
         return Pools(found, setters)

@@ -6,10 +6,11 @@ from itertools import islice
 
 from fjsp_solver.calendars import Calendar, Span
 from fjsp_solver.engine.arrays import NEVER
-from fjsp_solver.model import Frozen, Machine, Needs, Progress, Shop
+from fjsp_solver.model import Downtime, Frozen, Machine, Needs, Progress, Shop
 
 PROBED_OPENINGS = 800
 """Calendars count as going together if they still overlap in the second half of so many openings."""
+NOBODY = "\0"
 HIGHEST_PLACE = 10_000
 """A report or frozen work that names a higher one gets a free place instead."""
 
@@ -54,6 +55,14 @@ class Units:
             for _ in range(len(units), min(capacity, max(1, demand[owner.id]))):
                 units.append(len(self.owners))
                 self.owners.append(owner)
+        self.nobody: int | None = None
+        """A setter who is down for good. It bars a setup whose needs cannot be met."""
+        steps = (step for job in shop.jobs for step in job.operations)
+        if (resources and any(step.setup_needs for step in steps)) or any(
+            each.setup_needs for each in self.machines
+        ):
+            self.nobody, self.of[NOBODY] = len(self.owners), [len(self.owners)]
+            self.owners.append(Machine(NOBODY, downtime=[Downtime(shop.now)]))
 
     def place_of(self, unit: int) -> int | None:
         owner = self.owners[unit]

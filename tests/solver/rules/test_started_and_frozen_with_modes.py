@@ -72,3 +72,24 @@ def test_lots_are_not_handed_on_through_started_work():
     progress = [Progress("a", "1", "running", "A", 0, remaining=100), Progress("a", "2", "running", "B", 40)]
     rows = repaired(job("a", on(A=100, **LOTS), on(B=60, **LOTS), on(C=20)), now=50, progress=progress)
     assert rows["a3"].start == 150
+
+
+def test_a_guess_never_makes_running_work_start_over():
+    rows = repaired(
+        job("a", on(A=20, needs=["S"])),
+        resources=[Resource("S", downtime=[Downtime(12)])],
+        now=5,
+        progress=[Progress("a", "1", "running", "A", 0)],
+    )
+    assert (rows["a1"].status, rows["a1"].end, rows["a1"].resources) == ("running", 20, ())
+
+
+def test_setup_needs_that_cannot_be_met_block_only_work_that_has_a_setup():
+    machine = Machine("A", family="x", default_setup=3, setup_needs={"S": 2})
+    rows = repaired(job("a", on(A=5, family="y")), job("b", on(A=5, family="x")), machines=[machine])
+    assert (rows["a1"].status, rows["b1"].status) == ("blocked", "planned")
+
+
+def test_a_setter_stays_pinned_to_work_that_has_no_setup():
+    rows = repaired(job("a", on(A=5, setup_needs=["S"])), pins=[Pin("a", "1", resources=["S"])])
+    assert rows["a1"].status == "pinned"

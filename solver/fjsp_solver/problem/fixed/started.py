@@ -62,13 +62,27 @@ def _machine(fixed: FixedWork, report: Progress) -> Machine:
 
 
 def _timed(fixed: FixedWork, report: Progress, in_use: Counter[str]) -> _Started | None:
-    """None for running work that has to start over."""
+    """None for running work that has to start over. A guess at its resources is no reason for that."""
+    for guessing in (True, False):
+        found = _timed_with(fixed, report, in_use if guessing else None)
+        if isinstance(found, _Started):
+            in_use.update(found.resources[len(fixed.units.known(report.resources)) :])
+            return found
+    in_use.subtract(report.resources)
+    key = report.job, report.operation
+    fixed.warnings.append(f"{name(key)} has to start over: {found}. If it can go on as it is, correct that.")
+    return None
+
+
+def _timed_with(fixed: FixedWork, report: Progress, in_use: Counter[str] | None) -> _Started | str:
+    """Or why it cannot end. Without `in_use`, nothing is guessed."""
     key, machine, units = (report.job, report.operation), _machine(fixed, report), fixed.units
     step, resources = fixed.steps[key], units.known(report.resources)
     work = scaled(step.durations.get(machine.id, min(step.durations.values())), machine)
     needs = fixed.needs.declared(step, machine).work if units.groups else ()
     given = matched(needs, fixed.needs.fastest_first(step, machine, resources), units)
-    if report.status == "running" and machine.id in fixed.numbers:
+    if in_use is not None and report.status == "running" and machine.id in fixed.numbers:
+        in_use = in_use.copy()
         for at, need in enumerate(needs):
             if at not in given and (guess := _guess(fixed, report, need, resources, in_use)):
                 given[at] = guess
@@ -92,9 +106,7 @@ def _timed(fixed: FixedWork, report: Progress, in_use: Counter[str]) -> _Started
             return _Started(end, report.start, report, resources, work)
         if down or len(held) > 1:
             cause = f"{down} is down until further notice" if down else "what it holds is never open together"
-    in_use.subtract(resources)
-    fixed.warnings.append(f"{name(key)} has to start over: {cause}. If it can go on as it is, correct that.")
-    return None
+    return cause
 
 
 def _guess(
