@@ -289,6 +289,9 @@ def _concede_breaches(prepared: Prepared, concessions: Concessions) -> bool:
     pins = [*np.flatnonzero(nodes["start"] > problem.operations["pinned_start"])]
     pins += [number for number in overdue if prepared.work.operations[number].pin]
     concessions.pins.update(keys[number] for number in pins)
-    if not pins:
+    if pins:
+        # Work that made way for them may fit now.
+        concessions.closing_machines.clear()
+    else:
         concessions.closing_machines.update(keys[number] for number in overdue)
     return True
