@@ -1,5 +1,6 @@
 """Weighted tardiness on one machine: wt100 against the best known, wt_sds against its references."""
 
+from collections.abc import Callable
 from pathlib import Path
 from statistics import fmean
 
@@ -7,7 +8,7 @@ from benchmarks.instances import table_rows
 from benchmarks.markdown import note, table
 from benchmarks.plants import verified_tardiness
 from benchmarks.references import chosen, parser_for
-from fjsp_solver import Job, Machine, Operation, Shop, precompile, solve
+from fjsp_solver import Job, Machine, Operation, SearchState, Shop, precompile, solve
 
 SECONDS = {"wt100": 3, "wt_sds": 5}
 
@@ -60,6 +61,10 @@ def instances(folder: Path) -> dict[str, tuple[str, Shop, int]]:
     return found
 
 
+def reaching(reference: int) -> Callable[[SearchState], bool]:
+    return lambda state: state.objective is not None and state.objective <= reference
+
+
 def main() -> None:
     parser = parser_for(__doc__, seconds=None)
     parser.add_argument("--every", type=int, default=1, metavar="N", help="only each Nth instance of wt100")
@@ -75,7 +80,7 @@ def main() -> None:
         if not (name in wanted or kind in wanted) or (kind == "wt100" and at % options.every):
             continue
         results = (
-            solve(shop, time_limit=options.seconds or SECONDS[kind], seed=seed)
+            solve(shop, time_limit=options.seconds or SECONDS[kind], seed=seed, stop=reaching(reference))
             for seed in range(options.seeds)
         )
         found = [verified_tardiness(shop, result) for result in results]

@@ -1,5 +1,6 @@
 """One thread's annealing: what it aims at, and the arrays for it."""
 
+import math
 import time
 from dataclasses import dataclass, replace
 
@@ -186,7 +187,7 @@ class Annealer:
             else:
                 # Each job that ends too late counts, which shows the way across the makespan's plateaus.
                 weights, dues = (
-                    np.full(len(ends), 0.5 / len(ends) ** 0.5, float),
+                    np.ones(len(ends), np.float64) * (0.5 / math.sqrt(len(ends))),
                     np.full(len(ends), state.target),
                 )
         elif not problem.sums_lateness:
