@@ -10,7 +10,7 @@ demo: $(VENV)/.product
 # Compiling first keeps the two test processes from each doing it.
 test: $(VENV)/.dev
 	$(BIN)/python -c "import fjsp_solver; fjsp_solver.precompile(); fjsp_solver.precompile('glvssa')"
-	$(BIN)/pytest -n 2 --dist loadfile
+	$(BIN)/pytest -n 3 --dist loadfile
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .

@@ -14,7 +14,7 @@ PATIENCE_SECONDS = 600
 
 
 def drop(source: Path, inbox: Path) -> None:
-    """Copies under a name that the daemon passes over and then renames, as any export should."""
+    """Copies under a name that the daemon ignores and then renames, as any export should."""
     for file in sorted(source.iterdir()):
         partial = inbox / f"{file.name}.part"
         shutil.copyfile(file, partial)

@@ -18,7 +18,7 @@ def host_zone() -> str | None:
         return None
     if not name or not zone_exists(name):
         return None
-    # tzlocal passes over a TZ that names no zone, such as CET-1CEST, and answers from /etc instead.
+    # tzlocal ignores a TZ that names no zone, such as CET-1CEST, and answers from /etc instead.
     if os.environ.get("TZ", name).removeprefix(":") != name:
         ours, hosts = datetime.now(ZoneInfo(name)), datetime.now().astimezone()
         return name if (ours.utcoffset(), ours.tzname()) == (hosts.utcoffset(), hosts.tzname()) else None

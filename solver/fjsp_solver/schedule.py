@@ -82,7 +82,7 @@ class Result:
     seconds: float = 0.0
     generations: int = 0
     moves: int = 0
-    """Tabu moves, over all workers."""
+    """Tabu moves and annealing steps, over all workers."""
 
     @property
     def gap(self) -> float:

@@ -28,7 +28,7 @@ from fjsp_solver.schedule import Result, Schedule, SearchState
 from fjsp_solver.search import least_work
 from fjsp_solver.search.reinsertion.annealer import Aim, Annealer
 from fjsp_solver.search.run import Run
-from fjsp_solver.search.steady_crews import with_steady_crews
+from fjsp_solver.search.same_machine import with_people_kept_at_machines
 from fjsp_solver.search.tabu.tabu_search import Limits, Searcher
 from fjsp_solver.stability.fewest_changes import search_with_stability
 from fjsp_solver.stability.held_starts import hold_starts, limit_waits
@@ -207,8 +207,8 @@ def _plan(run: Run, search: Algorithm, stability: float | None, hold: int | None
     if ties and (ours or plan.cost <= prepared.bounds.cost) and run.begin_phase(1.0):
         plan = least_work.with_least_work(run, plan, movable)
         run.accept(plan)
-    if allowed is None and ours and run.iterations != 0:
-        plan = with_steady_crews(prepared, plan)
+    if allowed is None and ours and run.iterations != 0 and not run.interrupted:
+        plan = with_people_kept_at_machines(prepared, plan)
     if allowed is None and hold is None:
         return prepared.decoder.load(plan)
     return limit_waits(prepared, plan, allowed, hold)

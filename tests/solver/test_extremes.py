@@ -37,7 +37,7 @@ def test_the_scale_of_the_weights_only_scales_the_objective(weight):
 
 
 @pytest.mark.parametrize("start", [2**53, -(2**70)])
-def test_a_warm_start_beyond_the_last_tick_is_passed_over(start):
+def test_a_warm_start_beyond_the_last_tick_is_ignored(start):
     assert repair(Shop([job("a", on(A=3))]), [row("a1", "A", start, start + 3)]).makespan == 3
 
 

@@ -43,7 +43,7 @@ def implausible_reports(
     if wrong_setups:
         yield (
             f"A setup is reported on a machine that the routing does not list: {name_some(wrong_setups)}. "
-            "It is passed over. Correct the report, or add the machine to the routing."
+            "It is ignored. Correct the report, or add the machine to the routing."
         )
 
 

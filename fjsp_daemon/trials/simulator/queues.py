@@ -64,7 +64,7 @@ class Queues:
             unit.release(key, now)
 
     def next_tasks(self) -> Iterator[Task]:
-        """Those that have their turn everywhere. A setup that turns out to take no time is passed over."""
+        """Those that have their turn everywhere. A setup that turns out to take no time is ignored."""
         for place in self._used_places:
             if place.queue and place.queue[0].is_setup and not self._setup_ticks(place.queue[0].operation):
                 place.queue[0].leave_queues()

@@ -37,7 +37,7 @@ class InboxFile:
 class Listing:
     files: dict[tuple[str, str], InboxFile] = field(default_factory=dict)
     """By shop and name."""
-    passed_over: dict[str, str] = field(default_factory=dict)
+    ignored: dict[str, str] = field(default_factory=dict)
     """The reason, by path within the inbox."""
     unlisted: set[str] = field(default_factory=set)
     """Shops whose folder could not be listed: their files are out of sight, not gone."""
@@ -106,12 +106,12 @@ class Inbox:
         for entry in entries:
             try:
                 if entry.is_symlink() and self._resolve_within(entry.path) is None:
-                    self._pass_over(entry.path, "the link leads out of the inbox", listing)
+                    self._ignore(entry.path, "the link leads out of the inbox", listing)
                 else:
                     yield entry, entry.stat()
             except OSError as error:
                 if os.path.lexists(entry.path):
-                    self._pass_over(entry.path, error.strerror or str(error), listing)
+                    self._ignore(entry.path, error.strerror or str(error), listing)
 
     def _scan_shop(self, shop: str, folder: str, listing: Listing) -> None:
         try:
@@ -126,7 +126,7 @@ class Inbox:
             listing.files = {key: file for key, file in listing.files.items() if key[0] != shop}
         except OSError as error:
             listing.unlisted.add(shop)
-            self._pass_over(folder, error.strerror or str(error), listing)
+            self._ignore(folder, error.strerror or str(error), listing)
 
     def _add(self, file: InboxFile, status: os.stat_result, listing: Listing) -> None:
         if stat.S_ISDIR(status.st_mode):
@@ -142,10 +142,10 @@ class Inbox:
         else:
             listing.files[file.shop, file.name] = file
             return
-        self._pass_over(file.path, reason, listing)
+        self._ignore(file.path, reason, listing)
 
-    def _pass_over(self, path: str, reason: str, listing: Listing) -> None:
-        listing.passed_over["/".join(map(safe_name, Path(path).relative_to(self.root).parts))] = reason
+    def _ignore(self, path: str, reason: str, listing: Listing) -> None:
+        listing.ignored["/".join(map(safe_name, Path(path).relative_to(self.root).parts))] = reason
 
 
 def _loose_file(entry: os.DirEntry[str], status: os.stat_result, owners: dict[str, str]) -> InboxFile:

@@ -40,7 +40,7 @@ class Scanner:
         self._settler = Settler(0, 0)
         self._event_at: float | None = None
         self._earliest_scan = 0.0
-        self._passed_over: dict[str, str] = {}
+        self._ignored: dict[str, str] = {}
         self._first_found: set[FileKey] | None = None
         self._shops: set[str] = set()
 
@@ -96,7 +96,7 @@ class Scanner:
         except OSError as error:
             return self._lost(describe_error(error))
         self._note_error(describe_error(listing.unmounted) if listing.unmounted else None)
-        self._log_passed_over(listing.passed_over)
+        self._log_ignored(listing.ignored)
         self._shops |= {shop for shop, _ in listing.files}
         if self._events is None:
             self._keep_first_found(listing)
@@ -122,11 +122,11 @@ class Scanner:
             self._first_found = set(listing.files)
         listing.files = {key: file for key, file in listing.files.items() if key in self._first_found}
 
-    def _log_passed_over(self, passed_over: dict[str, str]) -> None:
-        for path, reason in passed_over.items():
-            if self._passed_over.get(path) != reason:
-                log.warning("Passed over %s: %s", path, reason)
-        self._passed_over = passed_over
+    def _log_ignored(self, ignored: dict[str, str]) -> None:
+        for path, reason in ignored.items():
+            if self._ignored.get(path) != reason:
+                log.warning("Ignored %s: %s", path, reason)
+        self._ignored = ignored
 
 
 def _names(listing: Listing, shop: str) -> frozenset[str] | None:

@@ -9,11 +9,13 @@ from pathlib import Path
 from typing import Any
 
 PROGRAM = """
-import pickle, sys
+import os, pickle, sys, threading
 sys.path[:] = pickle.load(sys.stdin.buffer)
 function, arguments = pickle.load(sys.stdin.buffer)
+threading.Thread(target=lambda: (os.read(0, 1), os._exit(1)), daemon=True).start()
 function(*arguments)
 """
+"""It ends when its input does, and so never outlives the first process."""
 
 
 @contextlib.contextmanager
@@ -28,8 +30,8 @@ def meanwhile(function: Callable[..., object], *arguments: Any) -> Iterator[None
                 [sys.executable, "-P", "-c", PROGRAM], stdin=subprocess.PIPE, stdout=quiet, stderr=quiet
             )
             assert process.stdin is not None
-            with process.stdin as pipe:
-                pipe.write(pickle.dumps(sys.path) + pickle.dumps((function, arguments)))
+            process.stdin.write(pickle.dumps(sys.path) + pickle.dumps((function, arguments)))
+            process.stdin.flush()
     try:
         yield
         if process is not None:
@@ -37,4 +39,4 @@ def meanwhile(function: Callable[..., object], *arguments: Any) -> Iterator[None
     finally:
         if process is not None:
             process.kill()
-            process.wait()
+            process.communicate()

@@ -33,7 +33,7 @@ KEEP = 2.0**50
 def look_for_gaps(graph: ModeGraph, change_penalty: float, tries: int) -> None:
     policy = graph.policy[0]
     policy.change_penalty, policy.overrun_weight, policy.noise = change_penalty, 1e6, 0.0
-    policy.sample, policy.tries, policy.shunned, policy.fallback = NEVER, tries, NONE, False
+    policy.sample, policy.tries, policy.excluded, policy.fallback = NEVER, tries, NONE, False
     policy.as_before = False
 
 

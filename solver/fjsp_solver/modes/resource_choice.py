@@ -80,7 +80,7 @@ def choose_resources(
         for step in range(min(size, policy.sample)):
             member = offset + step - (size if offset + step >= size else 0)
             unit = graph.members[need.first_member + member]
-            barred = unit != need.fallback if policy.fallback else unit == policy.shunned
+            barred = unit != need.fallback if policy.fallback else unit == policy.excluded
             if barred:
                 continue
             previous = holds[seek(graph, unit, instant, low, high)]

@@ -8,28 +8,28 @@ from fjsp_solver.search.evolution.improvers import counted_effort
 from fjsp_solver.search.evolution.windows import Annealed, Windows
 from fjsp_solver.search.evolution.worker_pool import Task, Worker, run_workers
 from fjsp_solver.search.reinsertion.annealer import Aim
-from fjsp_solver.stability.calmest import Calmest
+from fjsp_solver.stability.nearest_plan import NearestPlan
 
 PATIENCE, PATIENCE_PER_ITERATION = 60, 6
 SMALL = 360
-"""Below this many operations, every few attempts begin afresh, from the repaired or from the calmest plan."""
+"""Below this many operations, every few attempts begin afresh, from the repaired or from the nearest plan."""
 
 
-def calm_by_annealing(calmest: Calmest) -> None:
-    run, allowed = calmest.run, calmest.allowed
+def approach_by_annealing(nearest: NearestPlan) -> None:
+    run, allowed = nearest.run, nearest.allowed
     prepared, best, count = run.prepared, run.plan, len(run.plan.order)
-    windows, rng, issued = Windows(run, calmest.plan), np.random.default_rng([run.seed, 3]), 0
+    windows, rng, issued = Windows(run, nearest.plan), np.random.default_rng([run.seed, 3]), 0
     by_makespan = not prepared.problem.sums_lateness or allowed[1] <= best.cost[1]
     penalty = 0.05 if by_makespan else 0.5
     effort = min(windows.effort / 3, counted_effort(run))
 
-    def aim(penalty: float, heat: float, worker: Worker) -> Aim:
+    def aim(penalty: float, temperature: float, worker: Worker) -> Aim:
         return Aim(
-            hot=heat * penalty,
+            hot=temperature * penalty,
             cold=0.08 * penalty,
             effort=effort,
-            hot_thrift=0.03 * penalty,
-            cold_thrift=0.03 * penalty,
+            workload_weight=0.03 * penalty,
+            last_workload_weight=0.03 * penalty,
             makespan=min(allowed[2 if prepared.problem.sums_lateness else 1], 4 * best.cost[2])
             if by_makespan
             else None,
@@ -42,18 +42,20 @@ def calm_by_annealing(calmest: Calmest) -> None:
 
     def next_task() -> Task[Annealed] | None:
         nonlocal issued
-        if calmest.is_settled(PATIENCE * (1 + count // SMALL), PATIENCE_PER_ITERATION):
+        if nearest.is_settled(PATIENCE * (1 + count // SMALL), PATIENCE_PER_ITERATION):
             return None
         issued += 1
         if count < SMALL and issued % 3 == 1:
-            windows.plan = prepared.start if issued % 2 else calmest.plan
-        heat = 0.3 * (10 ** rng.random() if count < SMALL else 1)
-        return windows.task(functools.partial(aim, penalty, heat), rng.spawn(1)[0], whole=count < SMALL)
+            windows.plan = prepared.start if issued % 2 else nearest.plan
+        temperature = 0.3 * (10 ** rng.random() if count < SMALL else 1)
+        return windows.task(
+            functools.partial(aim, penalty, temperature), rng.spawn(1)[0], whole=count < SMALL
+        )
 
     def merge(annealed: Annealed) -> None:
         nonlocal penalty
         windows.merge(annealed)
-        calmest.offer(windows.plan)
+        nearest.offer(windows.plan)
         step = 1 + 0.5 * (annealed.end - annealed.first) / count
         penalty = min(max(penalty * (step if windows.plan.cost <= allowed else 1 / step), 1e-4), 1e4)
 

@@ -10,7 +10,7 @@ from fjsp_solver.engine.decoding import queued, time_plan
 from fjsp_solver.search.evolution.worker_pool import Task, Worker, run_workers
 from fjsp_solver.search.tabu.parameters import initial_parameters, moves_per_second
 from fjsp_solver.search.tabu.tabu_search import Limits, Searcher
-from fjsp_solver.stability.calmest import Calmest
+from fjsp_solver.stability.nearest_plan import NearestPlan
 from fjsp_solver.stability.restore_order import restore_order
 
 PATIENCE = 200
@@ -21,33 +21,33 @@ ATTEMPT_SECONDS = 0.008
 """Roughly how long an attempt may go without getting nearer to the allowed objective."""
 
 
-def calm_by_tabu(calmest: Calmest) -> None:
-    attempts = _Attempts(calmest)
-    run_workers(calmest.run, attempts.next_task, attempts.merge)
+def approach_by_tabu(nearest: NearestPlan) -> None:
+    attempts = _Attempts(nearest)
+    run_workers(nearest.run, attempts.next_task, attempts.merge)
 
 
 class _Attempts:
-    def __init__(self, calmest: Calmest) -> None:
-        self.calmest, self.run, self.baseline = calmest, calmest.run, calmest.baseline
-        self.problem, self.target = self.run.prepared.problem, calmest.allowed
+    def __init__(self, nearest: NearestPlan) -> None:
+        self.nearest, self.run, self.baseline = nearest, nearest.run, nearest.baseline
+        self.problem, self.target = self.run.prepared.problem, nearest.allowed
         self.rng = np.random.default_rng([self.run.seed, 1])
-        self.issued = calmest.failures = 0
+        self.issued = nearest.failures = 0
         # The share of the moved operations that the next attempt tries to do without.
         self.stride = 0.5
 
     def merge(self, plan: Candidate) -> None:
-        moved = self.calmest.changes.moved
-        self.calmest.offer(plan)
-        self.stride = min(0.5, 2 * self.stride) if self.calmest.changes.moved < moved else 0.8 * self.stride
+        moved = self.nearest.changes.moved
+        self.nearest.offer(plan)
+        self.stride = min(0.5, 2 * self.stride) if self.nearest.changes.moved < moved else 0.8 * self.stride
 
     def next_task(self) -> Task[Candidate] | None:
-        if self.calmest.is_settled(PATIENCE, PATIENCE_PER_ITERATION):
+        if self.nearest.is_settled(PATIENCE, PATIENCE_PER_ITERATION):
             return None
         self.issued += 1
         rng, plan, moved, turn = (
             self.rng.spawn(1)[0],
-            self.calmest.plan,
-            self.calmest.changes.moved,
+            self.nearest.plan,
+            self.nearest.changes.moved,
             self.issued % 6,
         )
         attempt = functools.partial(self._attempt, rng, self.issued)

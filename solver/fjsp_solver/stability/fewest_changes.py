@@ -5,10 +5,10 @@ from collections.abc import Callable
 
 from fjsp_solver.engine.arrays import ANY_VALID, Candidate, Cost
 from fjsp_solver.search.run import Run
-from fjsp_solver.stability.by_annealing import calm_by_annealing
-from fjsp_solver.stability.by_tabu import calm_by_tabu
-from fjsp_solver.stability.calmest import Calmest
+from fjsp_solver.stability.by_annealing import approach_by_annealing
+from fjsp_solver.stability.by_tabu import approach_by_tabu
 from fjsp_solver.stability.held_starts import hold_starts
+from fjsp_solver.stability.nearest_plan import NearestPlan
 
 SEARCH_SHARE = 0.7
 """Of the time limit, when the rest goes to the stability search."""
@@ -40,16 +40,16 @@ def search_with_stability(run: Run, stability: float, search: Callable[[], None]
     run.time_share = SEARCH_SHARE
     search()
     allowed = allowance(*run.plan.cost[1:])
-    calmest = Calmest(run, prepared.baseline, allowed)
-    calmest.offer(prepared.start)
+    nearest = NearestPlan(run, prepared.baseline, allowed)
+    nearest.offer(prepared.start)
     run.phase = "calming"
     by_tabu, by_annealing = not prepared.modes.needed, prepared.modes.needed or prepared.problem.sums_lateness
-    if by_annealing and not calmest.is_settled(1, 1) and run.begin_phase(time_share - TABU_SHARE * by_tabu):
-        calm_by_annealing(calmest)
-    calmest.failures = 0
-    if by_tabu and not calmest.is_settled(1, 1) and run.begin_phase(time_share):
-        calm_by_tabu(calmest)
-    return calmest.plan, allowed
+    if by_annealing and not nearest.is_settled(1, 1) and run.begin_phase(time_share - TABU_SHARE * by_tabu):
+        approach_by_annealing(nearest)
+    nearest.failures = 0
+    if by_tabu and not nearest.is_settled(1, 1) and run.begin_phase(time_share):
+        approach_by_tabu(nearest)
+    return nearest.plan, allowed
 
 
 def _raised(value: float, settled: float, share: float) -> float:

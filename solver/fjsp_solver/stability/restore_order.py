@@ -12,7 +12,7 @@ from fjsp_solver.search.tabu.moves import may_depend
 def restore_order(problem: Problem, graph: Graph, turns: Ticks, target: Cost, tries: int, halt: Flag) -> None:
     """Swaps neighbours that are out of turn for as long as the cost stays within the target.
 
-    Operations whose turn is NEVER have none; they are passed over.
+    Operations whose turn is NEVER have none; they are ignored.
     """
     swapped = True
     while swapped:

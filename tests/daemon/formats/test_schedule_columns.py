@@ -95,7 +95,7 @@ def test_in_a_shop_without_resources_such_columns_are_ignored():
     assert read_schedule("s.csv", data, PLAIN, shop=shop_with()) == [row("A", "1", "M", 0, 1)]
 
 
-def test_titles_above_the_headings_are_passed_over_and_counted_as_lines():
+def test_titles_above_the_headings_are_ignored_and_counted_as_lines():
     titles = 'Plan, week 10, "final\nMachine;all;;;\n\n'
     text = f"{titles}{HEAD.replace(',', ';')}\nA;1;M;0;1\n"
     assert read_schedule("s.csv", text.encode(), PLAIN) == [row("A", "1", "M", 0, 1)]

@@ -81,7 +81,7 @@ def test_history_reads_an_old_state_and_leaves_it_as_it_is(site):
     assert (site.state / STORE_FILE).read_bytes() == (SAMPLE / STORE_FILE).read_bytes()
 
 
-def test_keys_that_were_passed_over_still_are(site):
+def test_keys_that_were_ignored_still_are(site):
     dated, plain = (states(site.state)[shop] for shop in ("dated", "plain"))
     assert plain.shop.machines == (Machine("M1", default_setup=500), Machine("M2"))
     assert [machine.default_setup for machine in dated.shop.machines] == [0, 90, 150]

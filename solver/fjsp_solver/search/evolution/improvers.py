@@ -24,8 +24,8 @@ from fjsp_solver.search.tabu.tabu_search import Limits
 SECOND = 1e9
 """Of annealing effort."""
 LARGEST_POPULATION = 24
-LATENESS_HEAT, MAKESPAN_HEAT = 5.0, 0.2
-AMBITION = 0.02
+LATENESS_TEMPERATURE, MAKESPAN_TEMPERATURE = 5.0, 0.2
+TARGET_BELOW_BEST = 0.02
 """The makespan that is aimed at lies this share below the best."""
 TIE_SHARE = 0.12
 """Of the children, those that shorten the makespan of a plan and leave its lateness alone."""
@@ -51,11 +51,11 @@ class ByTabu:
         return worker.searcher.improve(plan, rng, limits)
 
 
-class Temper(NamedTuple):
+class AnnealingParameters(NamedTuple):
     """Like the tabu parameters, these are passed on with the plan that they found."""
 
-    heat: float
-    thrift: float
+    temperature: float
+    workload_weight: float
     """Both are factors on the usual values."""
 
 
@@ -65,7 +65,7 @@ def only_makespan_is_left(run: Run, best: Candidate) -> bool:
 
 def annealing_budget(run: Run) -> float:
     if run.iterations is None:
-        return run.workers * max(0.0, run.seconds_left) * SECOND
+        return run.workers * min(max(0.0, run.seconds_left), 1e6) * SECOND
     return run.iterations * CHILDREN_PER_GENERATION * counted_effort(run)
 
 
@@ -85,22 +85,33 @@ def _step_effort(run: Run) -> float:
 
 
 def usual_aim(
-    run: Run, best: Candidate, temper: Temper, effort: float, worker: Worker, ties: bool = False
+    run: Run,
+    best: Candidate,
+    parameters: AnnealingParameters,
+    effort: float,
+    worker: Worker,
+    ties: bool = False,
 ) -> Aim:
     bounds, machines = run.prepared.bounds, len(run.prepared.fixed.machines)
     if not (ties or only_makespan_is_left(run, best)):
         # On one machine, a tick that is saved shows in the lateness at once.
-        hot, thrift = LATENESS_HEAT * temper.heat, temper.thrift * (1 - 1 / machines)
-        return Aim(hot=hot, cold=hot / 15, effort=effort, hot_thrift=thrift, enough=bounds.cost)
-    hot, thrift = MAKESPAN_HEAT * temper.heat, 2 * temper.thrift / machines
+        hot, workload_weight = (
+            LATENESS_TEMPERATURE * parameters.temperature,
+            parameters.workload_weight * (1 - 1 / machines),
+        )
+        return Aim(hot=hot, cold=hot / 15, effort=effort, workload_weight=workload_weight, enough=bounds.cost)
+    hot, workload_weight = (
+        MAKESPAN_TEMPERATURE * parameters.temperature,
+        2 * parameters.workload_weight / machines,
+    )
     left = best.cost[2] - max(0, run.shop.now - run.shop.origin)
     return Aim(
         hot=hot,
         cold=hot / 5,
         effort=effort,
-        hot_thrift=thrift,
-        cold_thrift=0.7 * thrift,
-        makespan=max(bounds.makespan, best.cost[2] - 1 - AMBITION * left),
+        workload_weight=workload_weight,
+        last_workload_weight=0.7 * workload_weight,
+        makespan=max(bounds.makespan, best.cost[2] - 1 - TARGET_BELOW_BEST * left),
         job_ends=worker.annealer.job_ends(best) if run.prepared.problem.sums_lateness else None,
         enough=bounds.cost,
     )
@@ -127,16 +138,21 @@ class ByAnnealing:
         self._tabu = ByTabu(run)
 
     @staticmethod
-    def initial(number: int, rng: Generator) -> Temper:
-        return Temper(0.06 * 30 ** ((0.6 + number * GOLDEN) % 1), 0.1 * 20 ** rng.random())
+    def initial(number: int, rng: Generator) -> AnnealingParameters:
+        return AnnealingParameters(0.06 * 30 ** ((0.6 + number * GOLDEN) % 1), 0.1 * 20 ** rng.random())
 
     @staticmethod
-    def inherited(parent: Temper, rng: Generator) -> Temper:
-        heat, thrift = (value * rng.lognormal(0, 0.4) for value in parent)
-        return Temper(min(max(heat, 0.003), 10.0), min(max(thrift, 0.02), 8.0))
+    def inherited(parent: AnnealingParameters, rng: Generator) -> AnnealingParameters:
+        temperature, workload_weight = (value * rng.lognormal(0, 0.4) for value in parent)
+        return AnnealingParameters(min(max(temperature, 0.003), 10.0), min(max(workload_weight, 0.02), 8.0))
 
     def improve(
-        self, plan: Candidate, temper: Temper, best: Candidate, rng: Generator, worker: Worker
+        self,
+        plan: Candidate,
+        parameters: AnnealingParameters,
+        best: Candidate,
+        rng: Generator,
+        worker: Worker,
     ) -> Candidate:
         run, sums_lateness = self._run, self._run.prepared.problem.sums_lateness
         ties = sums_lateness and (only_makespan_is_left(run, best) or rng.random() < TIE_SHARE)
@@ -148,8 +164,10 @@ class ByAnnealing:
         if ties and not only_makespan_is_left(run, best):
             plan = best
         if not self.affords_new_sparrows and run.iterations is None:
-            temper = temper._replace(heat=temper.heat * max(0.1, 1 - run.fraction) ** 2)
-        aim = usual_aim(run, best, temper, self._effort, worker, ties)
+            parameters = parameters._replace(
+                temperature=parameters.temperature * max(0.1, 1 - run.fraction) ** 2
+            )
+        aim = usual_aim(run, best, parameters, self._effort, worker, ties)
         if run.iterations is None:
             # A child that the time limit cuts off before it has cooled is of no use.
             if worker.annealer.speed is None:

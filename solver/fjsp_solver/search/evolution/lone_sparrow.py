@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from fjsp_solver.search.evolution.improvers import (
-    Temper,
+    AnnealingParameters,
     counted_effort,
     only_makespan_is_left,
     steps_per_operation,
@@ -18,22 +18,23 @@ from fjsp_solver.search.reinsertion.annealing import QUENCH_SHARE
 from fjsp_solver.search.run import Run
 from fjsp_solver.search.tabu.parameters import CHILDREN_PER_GENERATION
 
-WARM_HEAT = 0.3
-"""Of a cold start's heat and thrift."""
+WARM_SHARE = 0.3
+"""Of a cold start's temperature and workload weight."""
 COLD = 0.35
 
 
 def is_for_one_sparrow(run: Run) -> bool:
     """In a large shop, one long anneal beats many short ones until the budget is ample."""
     ample = 100 if only_makespan_is_left(run, run.plan) else 5000
-    return len(run.plan.order) > 1.2 * window_size(run) and steps_per_operation(run) < ample
+    windows = len(run.plan.order) / window_size(run)
+    return windows > 4 or (windows > 1.2 and steps_per_operation(run) < ample)
 
 
 def anneal_alone(run: Run, warm: bool) -> None:
     """A `warm` plan is kept cool. It ends early if tabu search suits what is left to do."""
     windows, rng, issued = Windows(run, run.plan), np.random.default_rng(run.seed), 0
-    # Heat that there is no time to lose again only does harm.
-    heat = min(1.5, 0.06 * steps_per_operation(run) ** 0.5) * (WARM_HEAT if warm else 1.0)
+    # A temperature that there is no time to cool from only does harm.
+    temperature = min(1.5, 0.06 * steps_per_operation(run) ** 0.5) * (WARM_SHARE if warm else 1.0)
     effort = windows.effort if run.iterations is None else counted_effort(run)
     if run.iterations is None:
         effort = min(effort, max(1e6, run.seconds_left * 1e9 / 25))
@@ -50,12 +51,20 @@ def anneal_alone(run: Run, warm: bool) -> None:
         done = min(1.0, (run.fraction - began) / max(1e-9, 1 - began))
 
         def aim(worker: Worker) -> Aim:
-            whole = usual_aim(run, best, Temper(max(heat, 0.01), 1.0), effort, worker)
+            whole = usual_aim(run, best, AnnealingParameters(max(temperature, 0.01), 1.0), effort, worker)
             cold = min(whole.hot / 3, COLD)
             now = whole.hot * (cold / whole.hot) ** done * max(0.02, min(1.0, (1 - done) / QUENCH_SHARE))
-            thrift = whole.hot_thrift + done * (whole.cold_thrift - whole.hot_thrift)
-            thrift *= WARM_HEAT if warm else 1
-            return replace(whole, hot=now, cold=now, hot_thrift=thrift, cold_thrift=thrift)
+            workload_weight = whole.workload_weight + done * (
+                whole.last_workload_weight - whole.workload_weight
+            )
+            workload_weight *= WARM_SHARE if warm else 1
+            return replace(
+                whole,
+                hot=now,
+                cold=now,
+                workload_weight=workload_weight,
+                last_workload_weight=workload_weight,
+            )
 
         return windows.task(aim, rng.spawn(1)[0])
 

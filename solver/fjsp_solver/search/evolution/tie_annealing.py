@@ -24,14 +24,14 @@ def anneal_ties(run: Run, plan: Candidate) -> Candidate:
             if run.halt[0]:
                 return
             # A cold round takes what is free. A warm one may pass through plans that cost more.
-            hot, thrift = (0.3, 0.5) if number % 2 and size == count else (1e-4, 0.01)
+            hot, workload_weight = (0.3, 0.5) if number % 2 and size == count else (1e-4, 0.01)
             ends = annealer.job_ends(plan) if run.prepared.problem.sums_lateness else None
             aim = Aim(
                 hot=hot,
                 cold=hot / 30,
                 effort=EFFORT_PER_OPERATION * size,
-                hot_thrift=thrift,
-                cold_thrift=thrift / 3,
+                workload_weight=workload_weight,
+                last_workload_weight=workload_weight / 3,
                 makespan=plan.cost[2],
                 job_ends=ends,
             )

@@ -81,7 +81,7 @@ class Windows:
         joined = joined._replace(
             cost=cost, work=int(nodes["duration"].sum() + nodes["setup"][: len(order)].sum())
         )
-        rise = cost[1] - plan.cost[1] + min(0.0, aim.cold_thrift * (joined.work - plan.work))
+        rise = cost[1] - plan.cost[1] + min(0.0, aim.last_workload_weight * (joined.work - plan.work))
         if int(cost[0]) <= int(plan.cost[0]) and (rise <= tolerance or aim.change_penalty > 0):
             self.plan = joined
 
@@ -95,5 +95,5 @@ def _anneal(plan: Candidate, aim_of: AimOf, first: int, end: int, rng: Generator
         end,
         found,
         aim,
-        2 * math.sqrt(end - first) * aim.cold * annealer.heat_unit(aim),
+        2 * math.sqrt(end - first) * aim.cold * annealer.temperature_unit(aim),
     )

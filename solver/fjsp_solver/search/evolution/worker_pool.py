@@ -49,6 +49,8 @@ def run_workers(
     the threads are scheduled. Otherwise it sees all that are there.
     """
     threads = threads or run.workers
+    if run.iterations:
+        threads = min(threads, max(4, 2 * run.iterations))  # More would never see a result.
     delay = 2 * threads - 1 if run.iterations is not None else None
     changed = threading.Condition()
     waiting: dict[int, Outcome] = {}
@@ -82,5 +84,7 @@ def run_workers(
                 changed.notify_all()
 
     run.supervise([work] * threads)
-    for index in sorted(waiting):
+    # A plan that is proven best has cut the other tasks off, at points that depend on timing.
+    proven = run.halt[0] and not run.interrupted and run.seconds_left > 0
+    for index in [] if proven else sorted(waiting):
         merge(waiting[index])

@@ -46,7 +46,7 @@ MEASURABLE_EFFORT = 2e6
 CALENDAR_MARGIN = 20.0
 """In mean operations. With calendars, an estimate may be this much too high."""
 NOISE = 1.5
-"""Times the heat, added at random to the price of a place."""
+"""Times the temperature, added at random to the price of a place."""
 ORDER_PENALTY = 0.3
 """For following another operation than in the baseline, against a change of machine."""
 FOCUS_SHARE = 0.5
@@ -57,14 +57,14 @@ OVERRUN_WEIGHT, RESOURCE_SAMPLE = 2.0, 12
 
 @dataclass(frozen=True, kw_only=True)
 class Aim:
-    """Heats and penalties count in mean operations by which an average job is late."""
+    """Temperatures and penalties count in mean operations by which an average job is late."""
 
     hot: float
     cold: float
     effort: float
-    hot_thrift: float = 0.0
+    workload_weight: float = 0.0
     """What a tick of machine time costs, against a tick of lateness."""
-    cold_thrift: float = 0.0
+    last_workload_weight: float = 0.0
     makespan: float | None = None
     """If it is given, reaching it is the goal."""
     job_ends: Ticks | None = None
@@ -135,8 +135,8 @@ class Annealer:
         self.decoder.load(plan)
         return np.maximum.reduceat(self._nodes["end"], self._job_firsts)
 
-    def heat_unit(self, aim: Aim) -> float:
-        """What a heat of 1 is in the objective."""
+    def temperature_unit(self, aim: Aim) -> float:
+        """What a temperature of 1 is in the objective."""
         return self.mean_duration * self._clock.pace * (self.mean_weight if aim.makespan is None else 1.0)
 
     def _anneal(self, plan: Candidate, rng: Generator, aim: Aim, first: int, end: int) -> Window:
@@ -161,7 +161,10 @@ class Annealer:
         unit, by_lateness = state.mean_duration, aim.makespan is None
         state.hot, state.cold, state.budget = aim.hot * unit, aim.cold * unit, max(aim.effort, 1.0)
         worth = state.pace * (self._late_weight_behind(first, end) if by_lateness else 1.0)
-        state.hot_thrift, state.cold_thrift = aim.hot_thrift * worth, aim.cold_thrift * worth
+        state.workload_weight, state.last_workload_weight = (
+            aim.workload_weight * worth,
+            aim.last_workload_weight * worth,
+        )
         state.change_penalty = aim.change_penalty * unit
         state.order_penalty = ORDER_PENALTY * state.change_penalty
         state.focus_share = FOCUS_SHARE * (not by_lateness and end == len(self._nodes))
@@ -174,22 +177,16 @@ class Annealer:
         problem, order, state = self.decoder.problem, self.decoder.mode_graph.order, self._window.state[0]
         ends = np.maximum.reduceat(self._nodes["end"], self._job_firsts)
         dues: Ticks = self._dues
-        weights: Floats
-        weights, makespan_weight, state.target = (
-            self._weights,
-            TIE_WEIGHT,
-            problem.origin + int(0.5 * cost[2]),
-        )
+        weights: Floats = self._weights
+        makespan_weight, state.target = TIE_WEIGHT, problem.origin + int(0.5 * cost[2])
         if aim.makespan is not None:
             makespan_weight, state.target = 1.0, problem.origin + int(aim.makespan)
             if aim.job_ends is not None:
-                weights, dues = KEPT_WEIGHT * (weights > 0), np.maximum(dues, aim.job_ends)
+                weights, dues = np.where(weights > 0, KEPT_WEIGHT, 0.0), np.maximum(dues, aim.job_ends)
             else:
                 # Each job that ends too late counts, which shows the way across the makespan's plateaus.
-                weights, dues = (
-                    np.ones(len(ends), np.float64) * (0.5 / math.sqrt(len(ends))),
-                    np.full(len(ends), state.target),
-                )
+                weights = np.full(len(ends), 0.5 / math.sqrt(len(ends)))
+                dues = np.full(len(ends), state.target)
         elif not problem.sums_lateness:
             makespan_weight = 1.0
         inside, beyond = np.zeros((2, len(ends)), bool)

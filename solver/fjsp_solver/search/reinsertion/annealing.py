@@ -15,11 +15,11 @@ from fjsp_solver.search.reinsertion.runs import reinsert
 from fjsp_solver.search.reinsertion.tails import setup_within
 from fjsp_solver.search.reinsertion.window import measure, open_window, retime, sort_window
 
-STEPS_PER_HEAT = 32
+STEPS_PER_TEMPERATURE = 32
 QUENCH_SHARE = 0.15
-"""At the end of the effort, in which the heat falls to almost nothing."""
+"""At the end of the effort, in which the temperature falls to almost nothing."""
 MEMORY = 0.99
-"""What is left of a kind's record after each change of heat."""
+"""What is left of a kind's record after each change of temperature."""
 
 
 @entry
@@ -40,10 +40,10 @@ def anneal(
         if proposed:
             retime(problem, graph, window)
             new = measure(problem, graph, window, False) + state.penalties
-            rise = new - energy + state.thrift * (state.work - work)
+            rise = new - energy + state.tick_price * (state.work - work)
             proposed = rise <= threshold
             if proposed:
-                window.kinds[kind].gain += math.sqrt(abs(rise) / state.heat) if energy < FAR else 0.0
+                window.kinds[kind].gain += math.sqrt(abs(rise) / state.temperature) if energy < FAR else 0.0
                 energy, estimate, work, feasible = new, new, state.work, state.breaches == 0
                 if problem.has_calendars:
                     estimate = measure(problem, graph, window, True) + state.penalties
@@ -59,7 +59,7 @@ def anneal(
         if halt[0] or state.effort >= state.budget:
             return
         state.steps += 1
-        if state.steps % STEPS_PER_HEAT == 0:
+        if state.steps % STEPS_PER_TEMPERATURE == 0:
             cool(window)
         kind, began, state.moved = draw_kind(graph, window), state.effort, 0
         state.effort += 150
@@ -68,8 +68,8 @@ def anneal(
         )
         if state.focused > 0 and random_share(policy) < (state.focus_share if feasible else 0.7):
             operation = signed(window.focus[signed(random_share(policy) * state.focused)])
-        threshold = -state.heat * math.log(1 - random_share(policy))
-        bound = estimate + state.thrift * work + threshold + state.margin if feasible else FAR
+        threshold = -state.temperature * math.log(1 - random_share(policy))
+        bound = estimate + state.tick_price * work + threshold + state.margin if feasible else FAR
         if kind == SWAP:
             proposed = swap(problem, graph, window, operation)
         elif kind == BLOCK:
@@ -84,10 +84,10 @@ def cool(window: Window) -> None:
     """Also shares out the effort among the kinds of move, by how much each has changed for its effort."""
     state, total = window.state[0], 1e-30
     done = min(1.0, state.effort / state.budget)
-    state.heat = state.hot * math.exp(done * math.log(state.cold / state.hot))
+    state.temperature = state.hot * math.exp(done * math.log(state.cold / state.hot))
     if state.cold < state.hot:
-        state.heat *= max(0.01, min(1.0, (1 - done) / QUENCH_SHARE))
-    state.thrift = state.hot_thrift + done * (state.cold_thrift - state.hot_thrift)
+        state.temperature *= max(0.01, min(1.0, (1 - done) / QUENCH_SHARE))
+    state.tick_price = state.workload_weight + done * (state.last_workload_weight - state.workload_weight)
     for index in range(MOVE_KINDS):
         kind = window.kinds[index]
         kind.gain, kind.effort, kind.tries = MEMORY * kind.gain, MEMORY * kind.effort, MEMORY * kind.tries

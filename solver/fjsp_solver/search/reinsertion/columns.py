@@ -10,7 +10,7 @@ from fjsp_solver.search.reinsertion.arrays import FIRST_JOB
 
 LANES = 32
 """The compiled loops take this many columns at a time."""
-SHARED_COLUMNS = 32
+SHARED_COLUMNS, MOST_OWN_COLUMNS = 32, 600
 
 
 class Jobs(NamedTuple):
@@ -28,6 +28,9 @@ class Jobs(NamedTuple):
 def assign_columns(jobs: Jobs, rng: Generator) -> tuple[Ticks, Floats]:
     """Each job's column, or NONE, and each column's weight."""
     near, far = (each[jobs.weights[each] > 0] for each in (jobs.near, jobs.far))
+    if len(near) > MOST_OWN_COLUMNS:
+        near, rest = np.split(rng.permutation(near), [MOST_OWN_COLUMNS])
+        far = np.concatenate([rest, far])
     width = -(-(FIRST_JOB + len(near) + min(len(far), SHARED_COLUMNS)) // LANES) * LANES
     columns, weights = np.full(len(jobs.weights), NONE), np.zeros(width)
     room = width - FIRST_JOB - len(near)

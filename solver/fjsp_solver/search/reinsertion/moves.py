@@ -83,7 +83,7 @@ def price_without(problem: Problem, graph: ModeGraph, window: Window) -> tuple[f
     """Brings times and tails up to date for what has been taken out. Returns the ranks within its reach."""
     state, policy = window.state[0], graph.policy[0]
     first, last = graph.nodes[window.moved[0].operation], graph.nodes[window.moved[state.moved - 1].operation]
-    policy.noise = state.noise * state.heat / state.pace * (random_share(policy) < NOISY_SHARE)
+    policy.noise = state.noise * state.temperature / state.pace * (random_share(policy) < NOISY_SHARE)
     span = state.reach * math.exp(3 * random_share(policy) ** 2)
     since = first.rank - state.pace * first.duration - span
     state.untimed = min(state.untimed, position_at(graph, window, first.rank))

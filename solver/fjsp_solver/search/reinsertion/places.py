@@ -34,7 +34,7 @@ def best_places(
 ) -> int:
     """The last step's place, or NONE if nothing stays within the bound. Step `forced` has to change."""
     nodes, state, places, policy = graph.nodes, window.state[0], window.places, graph.policy[0]
-    first, steps, shunned = signed(window.moved[0].operation), state.moved, policy.shunned
+    first, steps, excluded = signed(window.moved[0].operation), state.moved, policy.excluded
     root = places[0]
     previous = nodes[nodes[first].job_predecessor]
     root.clears, root.rank, root.added = previous.clears, max(since, previous.rank), 0.0
@@ -54,8 +54,8 @@ def best_places(
         for index in range(spec.first_awaited, spec.first_waiting):
             awaited = nodes[problem.links[index]]
             ready, low = max(ready, awaited.clears), max(low, awaited.rank)
-        barred = window.moved[step].rank if operation == forced and shunned == NONE else FAR
-        policy.shunned = shunned if operation == forced else NONE
+        barred = window.moved[step].rank if operation == forced and excluded == NONE else FAR
+        policy.excluded = excluded if operation == forced else NONE
         found = price_places(
             problem,
             graph,
@@ -64,7 +64,7 @@ def best_places(
             labels,
             ready,
             (low, high, until, barred),
-            bound - state.thrift * rest,
+            bound - state.tick_price * rest,
         )
         labels = choose_labels(graph, window, step, found, 1 if step == steps - 1 else state.labels)
         if labels == 0:
@@ -143,7 +143,7 @@ def price_places(
                 stays = unit == old_unit and rank_of(graph, before) < barred < rank_of(graph, after)
                 entering = setup_behind(problem, graph, operation, before)
                 leaving = setup_behind(problem, graph, holds[after].owner, node.hold)
-                added = state.thrift * (entering + leaving - nodes[holds[after].owner].setup)
+                added = state.tick_price * (entering + leaving - nodes[holds[after].owner].setup)
                 if state.change_penalty > 0:
                     added += state.order_penalty * order_changes(graph, operation, before, after)
                 row, free = tail_row(graph, after), holds[before].until
@@ -183,7 +183,7 @@ def price_places(
                         excess = max(excess, node.start - node.pinned_start)
                         place.end_clock = clock(problem, window, node.end)
                         place.shift = place.end_clock + state.pace * leaving
-                        place.added = label.added + added + state.thrift * node.duration
+                        place.added = label.added + added + state.tick_price * node.duration
                         place.added += state.change_penalty * node.changed + window.weights[BREACH] * max(
                             0, excess
                         )

@@ -158,7 +158,7 @@ def move_block(problem: Problem, graph: ModeGraph, window: Window, operation: in
         )
     low = max(since, last_awaited_rank(problem, graph, window.moved[0].operation))
     before, best, least = seek(graph, unit, -NEVER, low, FAR), NONE, FAR
-    room = bound - state.penalties - state.thrift * state.work
+    room = bound - state.penalties - state.tick_price * state.work
     for _ in range(MOST_GAPS):
         after = signed(holds[before].next)
         stays = unit == own_unit and rank_of(graph, before) < window.moved[0].rank < rank_of(graph, after)
@@ -202,4 +202,4 @@ def price_block(problem: Problem, graph: ModeGraph, window: Window, before: int)
     leaving = setup_behind(problem, graph, holds[after].owner, before)
     raise_to(late, window.tails[tail_row(graph, after)], clock(problem, window, free) + state.pace * leaving)
     state.effort += (2 + state.moved) * (18 + len(late) / 12 + 20 * problem.has_calendars)
-    return float(weighted_sum(window.weights, late) + state.thrift * (work + leaving))
+    return float(weighted_sum(window.weights, late) + state.tick_price * (work + leaving))

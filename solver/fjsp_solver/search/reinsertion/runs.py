@@ -8,7 +8,7 @@ from fjsp_solver.search.reinsertion.arrays import ALL_STEPS, LONGEST_RUN, SOME_S
 from fjsp_solver.search.reinsertion.moves import price_without, set_mode, take_out
 from fjsp_solver.search.reinsertion.places import best_places
 
-SHUN_SHARE = 0.4
+EXCLUDING_SHARE = 0.4
 """Of the moves of work with resources, those that change a resource rather than the gap on the machine."""
 
 
@@ -33,14 +33,14 @@ def reinsert(
             break
         last += 1
     resources = signed(node.end_hold) - signed(node.first_hold) - 1
-    policy.shunned = NONE
-    if resources > 0 and random_share(policy) < SHUN_SHARE:
+    policy.excluded = NONE
+    if resources > 0 and random_share(policy) < EXCLUDING_SHARE:
         index = signed(node.first_hold) + signed(random_share(policy) * resources)
-        policy.shunned = graph.holds[index + (index >= node.hold)].unit
+        policy.excluded = graph.holds[index + (index >= node.hold)].unit
     for each in range(first, last + 1):
         take_out(graph, window, each)
     since, until = price_without(problem, graph, window)
-    room = bound - state.penalties - state.thrift * state.work
+    room = bound - state.penalties - state.tick_price * state.work
     at = best_places(problem, graph, window, since, until, operation, room)
     for each in range(last, first - 1 if at != NONE else last, -1):
         place = window.places[at]

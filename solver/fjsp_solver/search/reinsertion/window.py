@@ -137,7 +137,7 @@ def measure(problem: Problem, graph: ModeGraph, window: Window, by_clock: bool) 
     """Returns the weighted lateness, fills `window.late`, and leaves the other sums in the state."""
     nodes, holds, state, late = graph.nodes, graph.holds, window.state[0], window.late
     copy(late, window.floor)
-    work, changed, reordered, breaches, calming = 0, 0, 0, 0.0, state.change_penalty > 0
+    work, changed, reordered, breaches, counts_changes = 0, 0, 0, 0.0, state.change_penalty > 0
     for position in range(state.first, state.end):
         node = nodes[graph.order[position]]
         node.end_clock = clock(problem, window, node.end)
@@ -151,7 +151,7 @@ def measure(problem: Problem, graph: ModeGraph, window: Window, by_clock: bool) 
         excess = max(node.end - node.closes if node.simple else overrun(node), node.start - node.pinned_start)
         if excess > 0:
             breaches += excess + state.mean_duration
-        if calming:
+        if counts_changes:
             changed += node.changed
             reordered += (
                 node.usual_before != NONE and node.usual_before != holds[holds[node.hold].previous].owner
@@ -164,7 +164,9 @@ def measure(problem: Problem, graph: ModeGraph, window: Window, by_clock: bool) 
             raise_to(late, window.tails[tail_row(graph, after)], free)
             if after == node.hold:
                 work += node.setup
-                reordered += calming and node.usual_before != NONE and node.usual_before != before.owner
+                reordered += (
+                    counts_changes and node.usual_before != NONE and node.usual_before != before.owner
+                )
     for index in range(state.exits):
         awaited, later = signed(window.exits[index, 0]), signed(window.exits[index, 1])
         raise_to(

@@ -42,7 +42,7 @@ def test_scratch_files_pass_in_silence_and_strangers_with_a_reason(root):
     put(root, "orders.xlsx", "north/archive/old.yaml")
     listing = Inbox(root).scan()
     assert listing.files == {}
-    assert set(listing.passed_over) == {"orders.xlsx", "north/archive"}
+    assert set(listing.ignored) == {"orders.xlsx", "north/archive"}
 
 
 def test_links_out_and_pipes_are_not_read(root, tmp_path):
@@ -54,7 +54,7 @@ def test_links_out_and_pipes_are_not_read(root, tmp_path):
     os.mkfifo(root / "pipe.yaml")
     listing = Inbox(root).scan()
     assert listing.files == {}
-    assert set(listing.passed_over) == {"file.yaml", "folder", "loop.yaml", "dangling.yaml", "pipe.yaml"}
+    assert set(listing.ignored) == {"file.yaml", "folder", "loop.yaml", "dangling.yaml", "pipe.yaml"}
 
 
 def test_a_link_within_the_inbox_is_followed(root):
@@ -84,7 +84,7 @@ def test_no_shop_takes_a_name_that_the_outbox_needs(root):
     put(root, "Index.html/a.yaml", "index.html.fjs")
     listing = Inbox(root, reserved=["index.html"]).scan()
     assert listing.files == {}
-    assert len(listing.passed_over) == 2
+    assert len(listing.ignored) == 2
 
 
 def test_a_loose_fjs_file_does_not_slip_into_another_shop(root):

@@ -7,10 +7,13 @@ import numpy as np
 from fjsp_solver.engine.arrays import NEVER, NONE, Candidate
 from fjsp_solver.problem.preparation import Prepared
 
+MOST_EFFORT = 60_000
+"""Holds times units. This runs after the time limit, so it has to be brief."""
 
-def with_steady_crews(prepared: Prepared, plan: Candidate) -> Candidate:
-    crews = [] if plan.units is None else _crews(prepared)
-    if plan.units is None or not crews:
+
+def with_people_kept_at_machines(prepared: Prepared, plan: Candidate) -> Candidate:
+    pools = [] if plan.units is None else _pools(prepared)
+    if plan.units is None or not pools:
         return plan
     decoder, nodes, units = prepared.decoder, prepared.nodes, plan.units.copy()
     decoder.load(plan)
@@ -19,17 +22,24 @@ def with_steady_crews(prepared: Prepared, plan: Candidate) -> Candidate:
     owners, index = nodes[holds["owner"]], np.arange(len(units))
     in_use = (owners["first_hold"] <= index) & (index < owners["end_hold"]) & holds["queued"]
     places = plan.units[owners["hold"]]
-    for crew in crews:
-        theirs = np.flatnonzero(in_use & np.isin(plan.units, crew))
+    in_use &= holds["limit"] < holds["until"]
+    # Work of no length could get one unit twice, so its pools are left alone.
+    momentary = np.unique(
+        plan.units[(owners["first_hold"] <= index) & (index < owners["end_hold"]) & holds["queued"] & ~in_use]
+    )
+    for pool in pools:
+        theirs = np.flatnonzero(in_use & np.isin(plan.units, pool))
+        if np.isin(momentary, pool).any() or len(theirs) * len(pool) > MOST_EFFORT / len(pools):
+            continue
         theirs = theirs[np.lexsort((holds["until"][theirs], holds["limit"][theirs]))]
-        free = dict(zip(crew, prepared.problem.machines["ready"][crew].tolist(), strict=True))
+        free = dict(zip(pool, prepared.problem.machines["ready"][pool].tolist(), strict=True))
         turns = zip(
             *(each[theirs].tolist() for each in (holds["limit"], holds["until"], places)), strict=True
         )
         units[theirs] = _staffed(list(turns), free)
-    steady = decoder.queued(plan._replace(units=units))
+    kept = decoder.queued(plan._replace(units=units))
     # The plan's order may not suit the new queues.
-    return steady if (nodes["end"] <= ends).all() else plan
+    return kept if kept.cost <= plan.cost and (nodes["end"] <= ends).all() else plan
 
 
 def _staffed(turns: list[tuple[int, int, int]], free: dict[int, int]) -> list[int]:
@@ -49,17 +59,17 @@ def _staffed(turns: list[tuple[int, int, int]], free: dict[int, int]) -> list[in
     return chosen
 
 
-def _crews(prepared: Prepared) -> list[list[int]]:
+def _pools(prepared: Prepared) -> list[list[int]]:
     """Sets of units with the same hours that fill the same needs in the same time."""
     modes, units = prepared.modes, prepared.fixed.units
     duties: defaultdict[int, list[tuple[int, int]]] = defaultdict(list)
     for first, end, times in sorted(set(modes.needs[["first_member", "end_member", "first_time"]].tolist())):
         for offset, unit in enumerate(modes.members[first:end].tolist()):
             duties[unit].append((first, NONE if times == NONE else int(modes.members[times + offset])))
-    crews: defaultdict[object, list[int]] = defaultdict(list)
+    pools: defaultdict[object, list[int]] = defaultdict(list)
     for unit, own in duties.items():
         owner, state = units.owners[unit], prepared.problem.machines[unit]
         if owner.id in units.groups and not state.unlimited:
             hours = prepared.problem.openings[state.first_opening : state.last_opening + 1]
-            crews[tuple(own), hours.tobytes(), int(state.closes)].append(unit)
-    return [crew for crew in crews.values() if len(crew) > 1]
+            pools[tuple(own), hours.tobytes(), int(state.closes)].append(unit)
+    return [pool for pool in pools.values() if len(pool) > 1]

@@ -18,7 +18,7 @@ class Changes(NamedTuple):
     shifted: int
 
 
-class Calmest:
+class NearestPlan:
     def __init__(self, run: Run, baseline: Baseline, allowed: Cost) -> None:
         self.run, self.baseline, self.allowed = run, baseline, allowed
         self.plan, self.changes = run.plan, self._measure(run.plan)
