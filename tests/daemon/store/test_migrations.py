@@ -196,3 +196,15 @@ def test_a_kill_at_any_point_leaves_the_old_state_or_the_new_one(site, tmp_path)
         assert {path.name for path in folder.iterdir()} == {STORE_FILE, BACKUP, "daemon.lock"}
     assert versions == {1, len(MIGRATIONS)}
     assert half_written
+
+
+def test_a_state_of_schema_2_opens_with_its_resources_and_its_plan(tmp_path):
+    sample = SAMPLE.with_name("state-2")
+    shutil.copy(sample / STORE_FILE, tmp_path)
+    assert dump(tmp_path / STORE_FILE)[0] == 2
+    assert states(tmp_path)["shop"].shop.resources
+    with closing(Store(tmp_path)) as store:
+        for export in sorted((sample / "plans").iterdir()):
+            plan = store.plan("shop", int(export.name.split("-")[1]))
+            assert holds(json.loads(plan_json(plan)), json.loads((export / "plan.json").read_bytes()))
+    assert any(row.resources for row in plan.operations)

@@ -26,10 +26,11 @@ def mean_objective(objective, machines, **options):
 
 
 @pytest.mark.parametrize(
-    ("objective", "optimum", "limit"), [("makespan", LEAST_MAKESPAN, 304), ("tardiness", 0, 130)]
+    ("objective", "generations", "optimum", "limit"),
+    [("makespan", 1, LEAST_MAKESPAN, 304), ("tardiness", 3, 0, 70)],
 )
-def test_one_generation_of_tabu_searches_comes_near_the_optimum(objective, optimum, limit):
-    assert optimum <= mean_objective(objective, 10, iterations=1) <= limit
+def test_the_first_generations_come_near_the_optimum(objective, generations, optimum, limit):
+    assert optimum <= mean_objective(objective, 10, iterations=generations) <= limit
 
 
 @pytest.mark.parametrize(
