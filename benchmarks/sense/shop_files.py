@@ -181,10 +181,11 @@ class ShopFiles:
         return [other for other in self.keys(key[0]) if key in self.ancestors(other)]
 
     def awaited(self, key: Key) -> list[tuple[Key, int]]:
-        """The earlier steps of its job and the ends of the jobs that it is `after`, each with its lag."""
+        """The earlier steps of its job and all steps of the jobs that it is `after`, each with its lag."""
         jobs = [job for job in self.step(key).get("after", ()) if job in self.jobs]
         others = [other for job in jobs for other in self.keys(job) if not self.descendants(other)]
-        return [(k, MINUTE * self.step(k).get("lag", 0)) for k in (*self.ancestors(key), *others)]
+        inner = [(other, 0) for job in jobs for other in self.keys(job) if self.descendants(other)]
+        return [(k, MINUTE * self.step(k).get("lag", 0)) for k in (*self.ancestors(key), *others)] + inner
 
     def setup(self, machine: str, before: str, after: str) -> int:
         rules = self.machines[machine]
