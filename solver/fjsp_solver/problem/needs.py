@@ -112,10 +112,10 @@ class NeedsOf:
         return sorted(ids, key=lambda id: self.time_with(step, machine, id) if id in able else NEVER)
 
     def option(
-        self, step: Operation, machine: Machine, only_lasting: bool, pinned: Sequence[str], last_resort: bool
+        self, step: Operation, machine: Machine, only_lasting: bool, pinned: Sequence[str]
     ) -> Option | str:
-        """Or why it can never run there. As a last resort, it may where it finds the machine set up."""
-        last_resort = last_resort and (step.family is not None or own_setup(step, machine.id) <= 0)
+        """Or why it can never run there. Without setters, it may where it finds the machine set up."""
+        may_skip_setup = not only_lasting and (step.family is not None or own_setup(step, machine.id) <= 0)
         names = self._names(step, machine)
         duration = scaled(step.durations[machine.id], machine)
         times = {
@@ -128,12 +128,16 @@ class NeedsOf:
             only_lasting,
             (*pinned, listed(step.setup_needs)) if pinned else (),
             unbroken,
-            last_resort,
+            may_skip_setup,
         )
         if (pools := self._usable.get(key)) is None:
             pools = self._usable[key] = self._find(
-                step, machine, only_lasting, pinned, times, duration, last_resort
+                step, machine, only_lasting, pinned, times, duration, may_skip_setup
             )
+        if pinned and times:
+            # A pinned resource may fill another need, and leave it to a faster one to decide the time.
+            other = self._find(step, machine, only_lasting, pinned, times, duration, may_skip_setup, turn=-1)
+            pools = min(pools, other, key=lambda each: self._fastest(each, times))
         if isinstance(pools, str):
             return pools
         with_each = (
@@ -141,6 +145,11 @@ class NeedsOf:
         )
         shortest = min(with_each) if with_each else duration
         return Option(shortest, fixed_ticks(step, machine), own_setup(step, machine.id), pools, with_each)
+
+    def _fastest(self, pools: Pools | str, times: Mapping[str, int]) -> int:
+        if isinstance(pools, str):
+            return NEVER
+        return min(times[self.units.owners[unit].id] for unit in pools.work[0].units)
 
     def _names(
         self, step: Operation, machine: Machine
@@ -171,11 +180,13 @@ class NeedsOf:
         pinned: Sequence[str],
         times: Mapping[str, int],
         duration: int,
-        last_resort: bool,
+        may_skip_setup: bool,
+        turn: int = 1,
     ) -> Pools | str:
+        """With a `turn` of -1, pinned resources go to the last needs first."""
         work, setup = self.declared(step, machine)
         left = list(pinned)
-        declared, work = work, self._narrowed(work, left)
+        declared, work = work, self._narrowed(work[::turn], left)[::turn]
         if left and setup is not None and not can_fill(declared, left, self.units):
             # A setter's pin also holds where no setup can arise, and so no setter is needed.
             setters_needed = self._needs(listed(step.setup_needs) + listed(machine.setup_needs))
@@ -191,7 +202,7 @@ class NeedsOf:
         # Setters who are away for good stay in the pool: work that needs no setup can do without them.
         found = self._together(work, machine, NEVER - 1 if only_lasting else self._now, opening)
         setters = setup and self._together(setup, machine, NEVER - 1 if only_lasting else -NEVER, lambda _: 1)
-        if isinstance(setters, str) and last_resort and (nobody := self.units.nobody) is not None:
+        if isinstance(setters, str) and may_skip_setup and (nobody := self.units.nobody) is not None:
             setters = (Need("", (nobody,), nobody),)
         if isinstance(found, str) or isinstance(setters, str):
             return found if isinstance(found, str) else f"for its setup, {setters}"

@@ -143,7 +143,6 @@ class _Collector:
         machines: Collection[str],
         only_lasting: bool,
         pinned: Sequence[str],
-        last_resort: bool = False,
     ) -> tuple[dict[str, int], dict[str, Option] | None, list[str]]:
         """The durations on those that have room for it, any options with modes, and why not the others."""
         bare = self._bare and not (step.needs or step.by or step.fixed_durations or pinned)
@@ -158,14 +157,10 @@ class _Collector:
             elif bare and longest >= (1 if step.interruptible else max(1, step.durations[machine])):
                 durations[machine] = step.durations[machine]
             elif isinstance(
-                found := self.fixed.needs.option(
-                    step, self._machines[machine], only_lasting, pinned, last_resort
-                ),
+                found := self.fixed.needs.option(step, self._machines[machine], only_lasting, pinned),
                 str,
             ):
                 reasons.append(found)
             else:
                 durations[machine], options[machine] = found.duration, found
-        if not (durations or only_lasting or last_resort) and self.fixed.units.nobody is not None:
-            return self._usable(step, machines, only_lasting, pinned, True)
         return durations, None if bare else options, reasons

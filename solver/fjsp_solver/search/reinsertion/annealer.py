@@ -47,6 +47,8 @@ CALENDAR_MARGIN = 20.0
 """In mean operations. With calendars, an estimate may be this much too high."""
 NOISE = 1.5
 """Times the temperature, added at random to the price of a place."""
+TINY_NOISE = 4.0
+"""In mean operations, at first. A tiny shop has time to try places that look poor."""
 ORDER_PENALTY = 0.3
 """For following another operation than in the baseline, against a change of machine."""
 FOCUS_SHARE = 0.5
@@ -107,7 +109,7 @@ class Annealer:
         state.margin = (
             np.inf if tiny else state.mean_duration * (CALENDAR_MARGIN * problem.has_calendars + 1e-3)
         )
-        state.noise, state.labels = 10.0 if tiny else NOISE, 3 if state.has_resources else MOST_LABELS
+        state.labels = 3 if state.has_resources else MOST_LABELS
 
     def improve(self, plan: Candidate, rng: Generator, aim: Aim) -> Candidate:
         """The best plan that annealing the whole of it meets."""
@@ -165,6 +167,7 @@ class Annealer:
             aim.workload_weight * worth,
             aim.last_workload_weight * worth,
         )
+        state.noise = max(NOISE, TINY_NOISE / aim.hot) if len(self._nodes) <= TINY else NOISE
         state.change_penalty = aim.change_penalty * unit
         state.order_penalty = ORDER_PENALTY * state.change_penalty
         state.focus_share = FOCUS_SHARE * (not by_lateness and end == len(self._nodes))

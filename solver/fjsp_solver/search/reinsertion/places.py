@@ -23,6 +23,8 @@ from fjsp_solver.search.reinsertion.vectors import copy, price, raise_to, set_to
 
 MOST_OPTIONS, MOST_PLACES, MOST_GAPS = 10, 4, 60
 """For one step. Of more machines or places than these, a sample is tried."""
+EARLY_SHARE = 0.4
+"""Of the tries, those that look for a setter while the machine still waits for the job."""
 
 Limits = tuple[float, float, float, float]
 """The ranks to stay between, the last rank worth following, and a rank whose gap is barred."""
@@ -154,6 +156,8 @@ def price_places(
                     if label.rank >= ranks[1] or (ranks[1] < high and start - duration >= holds[after].until):
                         continue
                     instant = max(start, free + entering)
+                    if node.first_hold < node.hold and entering > 0 and random_share(policy) < EARLY_SHARE:
+                        instant = free + signed((instant - free) * random_share(policy) ** 2)
                     for _ in range(1 if node.simple else 2):
                         at, least, most = first_place + found, max(ranks[0], label.rank), ranks[1]
                         late, place, tries = (
