@@ -118,6 +118,7 @@ POLICY = record(  # how units are chosen
     tries=TICK,  # instants at which resources are looked for, for each operation
     excluded=TICK,  # a unit that is not to be taken, or NONE
     fallback=np.bool_,
+    keeps_resources=np.bool_,  # those of the baseline, even where its order is not kept
     gap_effort=TICK,  # the instants that each operation can afford to try
     as_before=np.bool_,  # a hold takes its usual unit, unless another of that resource is free sooner
 )

@@ -56,7 +56,7 @@ def decode_modes(problem: Problem, graph: ModeGraph, choice: Indices, keep_order
             best = FAR
             for option in range(first, end):
                 append = keep_order and problem.options[option].machine == spec.baseline_machine
-                look_for_gaps(graph, KEEP * append, tries)
+                look_for_gaps(graph, KEEP * (append or graph.policy[0].keeps_resources), tries)
                 # Filling needs one by one can leave the last without a unit that is open with the others.
                 graph.policy[0].fallback, graph.policy[0].as_before = attempt > 0, append
                 score, rank = find_gap(problem, graph, operation, option, append, best, ANYWHERE)
@@ -113,8 +113,14 @@ class Decoder:
             self.graph, decoding.decode_chain(self.problem, self.graph, chain, choice, keep_order)
         )
 
-    def inserted(self, chain: Indices, choice: Indices) -> Candidate:
-        return self.queued(self.decoded(chain, choice))
+    def inserted(self, chain: Indices, choice: Indices, keep_resources: bool = False) -> Candidate:
+        if not (keep_resources and self.modes.needed):
+            return self.queued(self.decoded(chain, choice))
+        policy = self.mode_graph.policy[0]
+        policy.keeps_resources = True
+        plan = self.decoded(chain, choice)
+        policy.keeps_resources = False
+        return self.queued(plan)
 
     def queued(self, plan: Candidate) -> Candidate:
         """The plan in its order, whatever it was said to cost."""

@@ -259,6 +259,8 @@ def _deadlines_first(decoder: Decoder, plan: Candidate) -> Iterator[Candidate]:
     deadline = np.minimum(operations["pinned_start"], np.where(last_chance < lasting, last_chance, NEVER))
     chain = plan.order[np.argsort(deadline[plan.order], kind="stable")]
     at_risk = (deadline < NEVER) | (closes[plan.choice] < last_chance)
+    if decoder.usual is not None and decoder.modes.needed:
+        yield decoder.inserted(chain, plan.choice, keep_resources=True)
     for choice in (plan.choice, np.where(at_risk, ANY_OPTION, plan.choice), any_machine(problem)):
         yield decoder.inserted(chain, choice.astype(INDEX))
 

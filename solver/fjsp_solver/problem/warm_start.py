@@ -110,6 +110,8 @@ def rerouted(decoder: Decoder, baseline: Baseline, repaired: Candidate) -> Itera
     chains += [np.concatenate([repaired.order[new], baseline.chain])] if new.any() else []
     nodes, mean = decoder.nodes, decoder.problem.options["duration"].mean()
     for chain in chains:
+        if decoder.modes.needed:
+            yield decoder.inserted(chain, baseline.choice, keep_resources=True)
         unmoved = decoder.inserted(chain, baseline.choice)
         delay = nodes["start"] - np.maximum(nodes["ready"], baseline.starts)
         yield unmoved

@@ -1,11 +1,24 @@
 """The default algorithm on shops that it anneals."""
 
 import math
+from dataclasses import replace
 
 import pytest
 
 from benchmarks.generate import real_shop, staffed_shop
-from fjsp_solver import Job, Machine, Operation, Resource, Shop, repair, solve, verify
+from fjsp_solver import (
+    Downtime,
+    Job,
+    Machine,
+    Operation,
+    Pin,
+    Resource,
+    ScheduledOperation,
+    Shop,
+    repair,
+    solve,
+    verify,
+)
 
 TURNERS = [Resource(name, groups=["turners"]) for name in ("ANN", "BOB")]
 
@@ -40,3 +53,19 @@ def test_threads_improve_a_large_plan_window_by_window_and_repeatably(shop, shar
     assert verify(shop, first.schedule) == []
     assert first.schedule == second.schedule
     assert first.objective < share * repair(shop).objective
+
+
+def test_a_repair_that_makes_room_for_a_pin_keeps_everyone_on_their_work():
+    jobs = [
+        job(name, durations={machine: 10}, needs=["turners"])
+        for name, machine in zip("abc", "AAB", strict=True)
+    ]
+    shop = Shop(jobs, resources=TURNERS, pins=[Pin("b", "1", start=10)])
+    places = [("a", "A", 0, "BOB"), ("b", "A", 10, "BOB"), ("c", "B", 20, "BOB")]
+    before = [
+        ScheduledOperation(name, "1", at, start, start + 10, resources=(who,))
+        for name, at, start, who in places
+    ]
+    after = repair(replace(shop, machines=[Machine("A", downtime=[Downtime(0, 5)]), Machine("B")]), before)
+    assert not after.released
+    assert {row.resources for row in after.schedule} == {("BOB",)}

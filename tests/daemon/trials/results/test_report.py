@@ -61,10 +61,10 @@ def test_the_report_compares_steps_through_a_run_and_keeps_text_as_text(page, tm
     assert bars(page) == [("A", 0, 4), ("A", 4, 7), (MARKUP, 4, 10)]
     page.click("#forward")
     expect(page.locator("#caption")).to_contain_text("M1 breaks down")
-    expect(page.locator("#caption")).to_contain_text("1 moved to another machine, 1 shifted")
+    expect(page.locator("#caption")).to_contain_text("1 moved to another machine or resource, 1 shifted")
     assert bars(page) == [("A", 0, 9), (MARKUP, 2, 13), ("A", 9, 12)]
     page.select_option("#step-policy", label="right-shift")
-    expect(page.locator("#caption")).to_contain_text("0 moved to another machine, 2 shifted")
+    expect(page.locator("#caption")).to_contain_text("0 moved to another machine or resource, 2 shifted")
     page.click("#forward")
     expect(page.locator("#caption")).to_contain_text("As executed")
     assert bars(page) == [("A", 0, 9), ("A", 9, 12), (MARKUP, 9, 15)]

@@ -70,7 +70,7 @@ class Stepper {
     const outlook = `${counted(plan.late.length, "job")} expected to be late.`;
     if (step === 0) return lines("The first plan.", "Nothing has gone wrong yet.", outlook);
     const count = (kind) => plan.changes.filter((change) => change.kind === kind).length;
-    const changes = `${count("added")} added, ${count("removed")} removed, ${count("moved")} moved to another machine, ${count("shifted")} shifted in time.`;
+    const changes = `${count("added")} added, ${count("removed")} removed, ${count("moved")} moved to another machine or resource, ${count("shifted")} shifted in time.`;
     const title = `Replan ${step} of ${steps.length - 2 + leftOut}, at ${plan.clock.instant(plan.now)}.`;
     return lines(title, steps[step].eventTexts.join(" "), `Operations: ${changes} ${outlook}`);
   }
