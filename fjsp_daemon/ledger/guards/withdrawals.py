@@ -169,10 +169,16 @@ class Withdrawals:
         return replace(last, branches=tuple(branches))
 
     def _texts(self, withdrawal: Withdrawal, retained: Retained) -> Iterator[str]:
+        running = {job for (job, _), report in retained.reports.items() if report.status == "running"}
+
+        def settled(name: str) -> bool:
+            """A last step that is done says nothing of an earlier one that still runs."""
+            return retained.left_finished(name) and (
+                retained.last_steps[name].finished or name not in running
+            )
+
         def missing(jobs: Sequence[str]) -> list[str]:
-            return [
-                name for name in jobs if name not in self.merged.jobs and not retained.left_finished(name)
-            ]
+            return [name for name in jobs if name not in self.merged.jobs and not settled(name)]
 
         work = [f"job {quoted(name)}" for name in missing(withdrawal.started)]
         work += [

@@ -108,3 +108,16 @@ def test_an_earlier_release_of_an_operation_is_a_reason_to_search():
     shop = ReplannedShop("hold: 1d", text % 100)
     assert shop.rows["A/2"][1] == 100
     assert shop.drop(text % 7)["A/2"][1] == 7
+
+
+def test_a_job_whose_last_step_is_done_is_warned_of_while_an_earlier_one_runs():
+    steps = "[{machines: {A: 60}}, {machines: {B: 5}}]"
+    shop = ReplannedShop(f"""
+        now: 10
+        jobs: [{{id: REDONE, operations: {steps}}}, {LONG}]
+        progress:
+          - {{job: REDONE, operation: 2, status: done, machine: B, start: 0, end: 5}}
+          - {{job: REDONE, operation: 1, status: running, machine: A, start: 8}}
+    """)
+    shop.drop(f"{FULL}now: 20\njobs: [{LONG}]", name="cut.yaml")
+    assert shop.warned("cut.yaml withdraws work that has started", "REDONE")
