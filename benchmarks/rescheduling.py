@@ -74,14 +74,16 @@ def rush_order(state: ShopState, plan: Plan, row: ScheduledOperation, rng: rando
 EVENTS: dict[str, Event] = {"breakdown": breakdown, "rush order": rush_order}
 
 
-def outcome(plan: Plan) -> Outcome:
+def outcome(plan: Plan, situation: Situation) -> Outcome:
     objectives = {
         "makespan": plan.makespan,
         "tardiness": plan.weighted_tardiness,
         "flow_time": plan.flow_time,
     }
+    before = situation.published.placed
+    moved = sum(row.key in before and row.machine != before[row.key].machine for row in plan.operations)
     counts = Counter(change.kind for change in plan.changes)
-    return Outcome(objectives[plan.objective], counts["moved"], counts["shifted"])
+    return Outcome(objectives[plan.objective], moved, counts["moved"] + counts["shifted"] - moved)
 
 
 def disturbed(
@@ -102,7 +104,7 @@ def disturbed(
 
 
 def searched(situation: Situation, settings: SearchSettings) -> Outcome:
-    return outcome(search_plan(situation, HEADER, settings))
+    return outcome(search_plan(situation, HEADER, settings), situation)
 
 
 def cases(name: str, state: ShopState, seeds: int, seconds: float) -> Iterator[Case]:
@@ -111,7 +113,7 @@ def cases(name: str, state: ShopState, seeds: int, seconds: float) -> Iterator[C
         yield Case(
             name,
             label,
-            right_shift=outcome(repair_plan(situation, HEADER)),
+            right_shift=outcome(repair_plan(situation, HEADER), situation),
             warm=searched(situation, SearchSettings(time_limit=seconds, seed=seed)),
             cold=searched(situation, SearchSettings(time_limit=seconds, seed=seed, warm=False)),
         )
@@ -121,7 +123,7 @@ def large_cases(name: str, shop: Shop) -> Iterator[tuple[Case, Case]]:
     """With stability off, as the cold search has it, and at the default, which gives up some by design."""
     for label, _, situation in disturbed(name, ShopState(shop=shop), 1, 10):
         note(f"{name}: {label}")
-        shifted = outcome(repair_plan(situation, HEADER))
+        shifted = outcome(repair_plan(situation, HEADER), situation)
         cold = searched(situation, SearchSettings(time_limit=10, warm=False))
         off, default = (
             searched(situation, SearchSettings(time_limit=1, stable=stable)) for stable in (False, True)

@@ -28,6 +28,8 @@ RuleName = Literal["spt", "edd", "atc", "mwkr"]
 
 LARGE_SHOP = 1000
 """With more operations than this, the first plan decides much of what a search can reach."""
+HUGE_SHOP = 20_000
+"""Beyond this, queues are long and a rule takes much time, so only a few are tried for lateness."""
 WINDOW = 400
 """A machine looks at no more waiting operations than this, which keeps dispatching linear."""
 
@@ -92,6 +94,15 @@ def dispatch_plans(
         by_job = [make_rule("atc", relaxed, ahead, 2.0) for ahead in (2.0, 8.0, 24.0)]
         work_left = np.log1p(relaxed["shortest"] + relaxed["tail"])
         rules += [rule._replace(urgency=rule.urgency - work_left, length_weight=0.3) for rule in by_job]
+        if len(relaxed) > HUGE_SHOP:
+            for rule in (
+                make_rule("edd", relaxed, waste=2.0),
+                make_rule("atc", relaxed, 4.0, 2.0),
+                rules[-1],
+            ):
+                yield dispatched(problem, graph, rule, any_machine(problem))
+            yield dispatched(problem, graph, rules[-1], balanced)
+            return
     if len(relaxed) > LARGE_SHOP:
         # Favouring jobs whose next machine has little waiting keeps every machine fed to the very end.
         yield dispatched(problem, graph, make_rule("mwkr", relaxed)._replace(queue_weight=0.15), balanced)

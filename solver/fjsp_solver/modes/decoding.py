@@ -34,7 +34,7 @@ def look_for_gaps(graph: ModeGraph, change_penalty: float, tries: int) -> None:
     policy = graph.policy[0]
     policy.change_penalty, policy.overrun_weight, policy.noise = change_penalty, 1e6, 0.0
     policy.sample, policy.tries, policy.excluded, policy.fallback = NEVER, tries, NONE, False
-    policy.as_before = False
+    policy.as_before, policy.look_back = False, NEVER
 
 
 @kernel
@@ -59,6 +59,7 @@ def decode_modes(problem: Problem, graph: ModeGraph, choice: Indices, keep_order
                 look_for_gaps(graph, KEEP * (append or graph.policy[0].keeps_resources), tries)
                 # Filling needs one by one can leave the last without a unit that is open with the others.
                 graph.policy[0].fallback, graph.policy[0].as_before = attempt > 0, append
+                graph.policy[0].look_back = 24 + 8 * graph.policy[0].gap_effort
                 score, rank = find_gap(problem, graph, operation, option, append, best, ANYWHERE)
                 if score < best:
                     best, best_option, best_rank = score, option, rank

@@ -146,9 +146,9 @@ def find_gap(
         if usual != NONE and usual != unit:
             continue
         before = signed(holds[tail_of(graph, unit)].previous)
-        while (
-            not append and holds[before].owner < len(graph.order) and holds[before].until >= ready + shortest
-        ):
+        for _ in range(0 if append else graph.policy[0].look_back):
+            if holds[before].owner >= len(graph.order) or holds[before].until < ready + shortest:
+                break
             before = signed(holds[before].previous)
         while max(ready, holds[before].until) - problem.origin + shortest < best:
             after = signed(holds[before].next)

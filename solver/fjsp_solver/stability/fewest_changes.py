@@ -10,10 +10,8 @@ from fjsp_solver.stability.by_tabu import approach_by_tabu
 from fjsp_solver.stability.held_starts import hold_starts
 from fjsp_solver.stability.nearest_plan import NearestPlan
 
-SEARCH_SHARE = 0.7
-"""Of the time limit, when the rest goes to the stability search."""
-TABU_SHARE = 0.04
-"""Of the time limit, left to tabu search after annealing."""
+ANNEALED_SHARES, TABU_SHARES = (0.7, 0.04), (0.45, 0.25)
+"""Of the time limit: for the ordinary search, and for tabu search at the end. Tabu search converges sooner."""
 TIE_LEEWAY = 0.1
 """Where plans tie on lateness, stability may cost this share of the makespan, so that no shop idles."""
 
@@ -37,14 +35,16 @@ def search_with_stability(run: Run, stability: float, search: Callable[[], None]
     nothing_new = len(prepared.baseline.chain) == len(prepared.numbers)
     if nothing_new and (0.0, repaired, repaired_makespan) <= allowance(bounds.objective, bounds.makespan):
         run.halt[0] = True  # No search could find a plan good enough to be worth a change.
-    run.time_share = SEARCH_SHARE
+    by_tabu = not prepared.modes.needed
+    run.time_share, last_share = (
+        TABU_SHARES if by_tabu and not prepared.problem.sums_lateness else ANNEALED_SHARES
+    )
     search()
     allowed = allowance(*run.plan.cost[1:])
     nearest = NearestPlan(run, prepared.baseline, allowed)
     nearest.offer(prepared.start)
     run.phase = "calming"
-    by_tabu, by_annealing = not prepared.modes.needed, prepared.modes.needed or prepared.problem.sums_lateness
-    if by_annealing and not nearest.is_settled(1, 1) and run.begin_phase(time_share - TABU_SHARE * by_tabu):
+    if not nearest.is_settled(1, 1) and run.begin_phase(time_share - last_share * by_tabu):
         approach_by_annealing(nearest)
     nearest.failures = 0
     if by_tabu and not nearest.is_settled(1, 1) and run.begin_phase(time_share):

@@ -118,11 +118,13 @@ class _Evolution:
         parameters: Any
         if initial or len(self.members) < 1 + several:
             fresh = number > 0 and several and (self.improver.affords_new_sparrows or self.settings.restarts)
+            # A warm start that an event has spoilt must not be the only plan to go on from.
+            origin = self.run.prepared.constructed if several and number in (1, 2) else best
             parameters = self.improver.initial(number if several else number // 2, rng)
             start = (
                 partial(self._new_sparrow, number, rng)
                 if fresh
-                else partial(self._varied, best, number * (not several))
+                else partial(self._varied, origin, number * (not several))
             )
         else:
             # The better of two leads: a tournament whose loser is the mate.
