@@ -65,14 +65,14 @@ class GlvssaTabu:
             if not run.running():
                 return
         by_tabu = not run.prepared.modes.needed and only_makespan_is_left(run, run.plan)
-        if not by_tabu and is_for_one_sparrow(run):
+        if alone := not by_tabu and is_for_one_sparrow(run):
             anneal_alone(
                 run, warm=run.prepared.baseline is not None and run.plan.cost < run.prepared.constructed.cost
             )
             by_tabu = not run.prepared.modes.needed
             if not (by_tabu and run.running()):
                 return
-        evolution = _Evolution(self, run, ByTabu(run) if by_tabu else ByAnnealing(run))
+        evolution = _Evolution(self, run, ByTabu(run, alone) if by_tabu else ByAnnealing(run))
         run_workers(run, evolution.next_task, evolution.merge)
 
     def _precompile(self, sample: Prepared) -> None:
@@ -124,7 +124,7 @@ class _Evolution:
             start = (
                 partial(self._new_sparrow, number, rng)
                 if fresh
-                else partial(self._varied, origin, number * (not several))
+                else partial(self._varied, origin, number * (not several and self.improver.rebalances))
             )
         else:
             # The better of two leads: a tournament whose loser is the mate.

@@ -32,13 +32,14 @@ TIE_SHARE = 0.12
 
 
 class ByTabu:
-    """For the makespan of a shop that has machines alone."""
+    """For a shop that has machines alone: its makespan, or a plan that has been annealed."""
 
-    def __init__(self, run: Run) -> None:
+    def __init__(self, run: Run, annealed: bool = False) -> None:
         self._run = run
         self.population, self._stall = plan_effort(
             run.prepared.problem, run.workers * run.seconds_left, run.iterations
         )
+        self.population, self.rebalances = 1 if annealed else self.population, not annealed
 
     affords_new_sparrows = True
     initial = staticmethod(initial_parameters)
@@ -134,7 +135,7 @@ class ByAnnealing:
             LARGEST_POPULATION,
             max(2, round(math.sqrt(children / (4 if by_makespan else 1.5)))),
         )
-        self.affords_new_sparrows = children >= 16
+        self.affords_new_sparrows, self.rebalances = children >= 16, False
         self._tabu = ByTabu(run)
 
     @staticmethod

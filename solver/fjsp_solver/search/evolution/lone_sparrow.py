@@ -21,6 +21,8 @@ from fjsp_solver.search.tabu.parameters import CHILDREN_PER_GENERATION
 WARM_SHARE = 0.3
 """Of a cold start's temperature and workload weight."""
 COLD = 0.35
+TABU_SIZE = 2500
+"""The smaller a shop is than this, the more time is left to tabu search, which finds other gains."""
 
 
 def is_for_one_sparrow(run: Run) -> bool:
@@ -31,7 +33,7 @@ def is_for_one_sparrow(run: Run) -> bool:
 
 
 def anneal_alone(run: Run, warm: bool) -> None:
-    """A `warm` plan is kept cool. It ends early if tabu search suits what is left to do."""
+    """A `warm` plan is kept cool. It ends early where tabu search can go on."""
     windows, rng, issued = Windows(run, run.plan), np.random.default_rng(run.seed), 0
     # A temperature that there is no time to cool from only does harm.
     temperature = min(1.5, 0.06 * steps_per_operation(run) ** 0.5) * (WARM_SHARE if warm else 1.0)
@@ -39,16 +41,22 @@ def anneal_alone(run: Run, warm: bool) -> None:
     if run.iterations is None:
         effort = min(effort, max(1e6, run.seconds_left * 1e9 / 25))
     began = run.fraction
+    until = 1.0 if run.prepared.modes.needed else min(1.0, max(0.4, len(run.plan.order) / TABU_SIZE))
+
+    until = began + (1 - began) * until
+
+    def is_cold() -> bool:
+        return run.fraction >= until and (run.iterations is None or issued % CHILDREN_PER_GENERATION == 0)
 
     def next_task() -> Task[Annealed] | None:
         nonlocal issued
         best = run.plan
-        if not run.prepared.modes.needed and only_makespan_is_left(run, best):
+        if not run.prepared.modes.needed and (only_makespan_is_left(run, best) or is_cold()):
             return None
         if issued % CHILDREN_PER_GENERATION == 0 and not run.begin_generation():
             return None
         issued += 1
-        done = min(1.0, (run.fraction - began) / max(1e-9, 1 - began))
+        done = min(1.0, (run.fraction - began) / max(1e-9, until - began))
 
         def aim(worker: Worker) -> Aim:
             whole = usual_aim(run, best, AnnealingParameters(max(temperature, 0.01), 1.0), effort, worker)
