@@ -11,7 +11,7 @@ from fjsp_solver.stability.held_starts import hold_starts
 from fjsp_solver.stability.nearest_plan import NearestPlan
 
 ANNEALED_SHARES, TABU_SHARES = (0.7, 0.04), (0.45, 0.25)
-"""Of the time limit: for the ordinary search, and for tabu search at the end. Tabu search converges sooner."""
+"""Of the time limit: for the ordinary search, and for tabu search at the end, which converges sooner."""
 TIE_LEEWAY = 0.1
 """Where plans tie on lateness, stability may cost this share of the makespan, so that no shop idles."""
 
