@@ -43,7 +43,9 @@ def missed_ends(
             proven |= any(f.status == "done" for f in later)
             if end is not None and (proven or (shown and said_at <= last.now)):
                 end = end if shown else max(fact.start, min(end, gone_on - step.lag))
-                yield replace(fact, status="done", end=end, remaining=None)
+                # Who was taken to have done it stays so, even if they are away by now.
+                resources = shown.resources if shown and not fact.resources else fact.resources
+                yield replace(fact, status="done", end=end, remaining=None, resources=resources)
 
 
 def _expected_end(fact: Progress, index: ShopIndex, said_at: int, now: int) -> int | None:
