@@ -66,7 +66,8 @@ def test_shares_that_go_and_come_back_and_a_start_without_them(tmp_path, inside,
             share.drop("bad.yaml", "jobs: [")
             share.drop("a.yaml", one_job("A"))
             wait_planned("A")
-            older = shutil.copytree(share.outbox, tmp_path / "older")
+            # The daemon may still be writing the index, by way of a temporary file.
+            older = shutil.copytree(share.outbox, tmp_path / "older", ignore=shutil.ignore_patterns("*.tmp"))
             share.drop("b.yaml", one_job("B"))
             wait_planned("A", "B")
 
