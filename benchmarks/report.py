@@ -17,7 +17,7 @@ from benchmarks.generate import real_shop
 from benchmarks.markdown import note, table
 from fjsp_daemon.plan import Cause, Plan
 from fjsp_daemon.planner import PlanHeader, assess, dispatch_plan, repair_plan
-from fjsp_daemon.publish import publish_plan, warm_up
+from fjsp_daemon.publish import Outbox, warm_up
 from fjsp_daemon.shop_state import ShopState
 from fjsp_daemon.time.timescale import Timescale
 from fjsp_solver import Downtime, Job, Machine, Shifts, Shop
@@ -66,7 +66,7 @@ def plan_after_breakdown(operations: int) -> Plan:
 
 def time_writing(plan: Plan, folder: Path) -> tuple[float, float]:
     started, cpu = time.perf_counter(), time.process_time()
-    publish_plan(plan, folder)
+    Outbox(folder).publish_plan(plan, {})
     return time.perf_counter() - started, time.process_time() - cpu
 
 
@@ -87,7 +87,7 @@ def time_opening(browser: Browser, report: Path) -> tuple[float, float]:
 
 def measure(browser: Browser, operations: int, folder: Path, repeats: int) -> Timing:
     note(f"{operations:,} operations")
-    plan, report = plan_after_breakdown(operations), folder / "gantt.html"
+    plan, report = plan_after_breakdown(operations), folder / "generated" / "gantt.html"
     repeats = repeats if operations <= 5000 else 1
     runs = [(*time_writing(plan, folder), *time_opening(browser, report)) for _ in range(repeats)]
     return Timing(operations, report.stat().st_size / 1e6, *map(statistics.median, zip(*runs, strict=True)))

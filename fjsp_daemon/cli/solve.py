@@ -17,7 +17,7 @@ from fjsp_daemon.wording import one_line
 def solve(
     files: options.Files,
     out: Annotated[
-        Path, typer.Option(metavar="DIR", file_okay=False, help="For schedule.csv, gantt.html and plan.json.")
+        Path, typer.Option(metavar="DIR", file_okay=False, help="For the schedule, its report and plan.json.")
     ],
     warm_start: Annotated[
         Path | None,

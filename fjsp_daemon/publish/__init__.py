@@ -1,4 +1,4 @@
-"""The outbox: schedule.csv, gantt.html, plan.json, rejection notices and the index of shops."""
+"""The outbox: each plan's files, rejection notices and the index of shops."""
 
 from fjsp_daemon.publish.outbox import Outbox, publish_plan
 from fjsp_daemon.publish.report.pages import warm_up

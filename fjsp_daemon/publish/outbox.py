@@ -13,10 +13,14 @@ from fjsp_daemon.publish.plan_json import plan_json
 from fjsp_daemon.publish.rejections import Failures, Rejections, write_notices
 from fjsp_daemon.publish.report.index_entry import read_index_entry
 from fjsp_daemon.publish.report.pages import index_page, report_page, unplanned_page
+from fjsp_daemon.publish.tables import jobs_csv
+from fjsp_daemon.publish.workbook import schedule_workbook
 from fjsp_daemon.publish.written_files import WrittenFiles
 
 INDEX = "index.html"
 SCHEDULE = "schedule.csv"
+JOBS = "jobs.csv"
+WORKBOOK = "schedule.xlsx"
 REPORT = "gantt.html"
 PLAN = "plan.json"
 NOTICES = "rejected"
@@ -25,8 +29,20 @@ NOTICES = "rejected"
 def publish_plan(
     plan: Plan, folder: Path, *, dialect: CsvDialect = "standard", rejections: Rejections | None = None
 ) -> None:
-    """Writes a plan's three files into the folder, plan.json last."""
-    replace_files(_plan_files(plan, folder, dialect, report_page(plan, rejections or {})))
+    """Writes a plan's files into the folder. A locked one raises OSError once the others are written."""
+    failures = []
+    groups: tuple[Callable[[], dict[Path, bytes]], ...] = (
+        lambda: _plan_files(plan, folder, dialect, report_page(plan, rejections or {})),
+        lambda: {folder / JOBS: jobs_csv(plan, dialect)},
+        lambda: {folder / WORKBOOK: schedule_workbook(plan)},
+    )
+    for files in groups:
+        try:
+            replace_files(files())
+        except OSError as failure:
+            failures.append(failure)
+    if failures:
+        raise failures[0]
 
 
 def _plan_files(plan: Plan, folder: Path, dialect: CsvDialect, report: bytes) -> dict[Path, bytes]:
@@ -87,6 +103,11 @@ class Outbox:
                     _remove_stand_in(folder)
             finally:
                 self._write_notices(shop, rejections)
+
+    def publish_file(self, shop: str, name: str, data: bytes, written: WrittenFiles) -> None:
+        """For a file that plan.json does not wait for. `is_intact` leaves it out; `written` remembers it."""
+        self._check_mounted(self.folder(shop))
+        _write({self.folder(shop) / name: data}, written)
 
     def is_intact(self, shop: str) -> bool:
         """False if what was published has been deleted or replaced, as by mounting an older copy."""

@@ -15,7 +15,7 @@ CsvDialect = Literal["standard", "excel-european"]
 SCHEDULE_COLUMNS = ("job", "operation", "machine", "setup_start", "start", "end", "status")
 JOB_COLUMNS = ("job_name", "quantity", "due")
 OPERATION_COLUMNS = ("operation_name", "resources", "setup_resources")
-_FIXED_COLUMNS = SCHEDULE_COLUMNS + JOB_COLUMNS + OPERATION_COLUMNS
+FIXED_COLUMNS = SCHEDULE_COLUMNS + JOB_COLUMNS + OPERATION_COLUMNS
 
 # Text that already looks guarded is guarded again, so that taking one apostrophe off is always right.
 _FORMULA = re.compile(r"'*(?:[\t\r\n]|\s*[=+\-@＝＋－＠])")
@@ -32,14 +32,18 @@ def original_text(cell: str) -> str:
 
 
 def extra_headings(jobs: Iterable[PlannedJob]) -> dict[str, str]:
-    """By key, in alphabetical order, so that columns do not change places as jobs come and go."""
     keys = {
         key
         for job in jobs
         for extra in (job.extra, *(each.extra for each in job.details.values()))
         for key in extra
     }
-    fixed, taken, headings = set(map(folded_heading, _FIXED_COLUMNS)), set(keys), {}
+    return headings_beside(FIXED_COLUMNS, keys)
+
+
+def headings_beside(columns: Iterable[str], keys: set[str]) -> dict[str, str]:
+    """By key, in alphabetical order, so that columns do not change places as jobs come and go."""
+    fixed, taken, headings = set(map(folded_heading, columns)), set(keys), {}
     for key in sorted(keys, key=lambda key: (key.casefold(), key)):
         heading = key
         if folded_heading(key) in fixed:
@@ -50,8 +54,13 @@ def extra_headings(jobs: Iterable[PlannedJob]) -> dict[str, str]:
     return headings
 
 
+def marks_of(dialect: CsvDialect) -> tuple[str, str]:
+    """The separator and the decimal mark."""
+    return (";", ",") if dialect == "excel-european" else (",", ".")
+
+
 def schedule_csv(plan: Plan, dialect: CsvDialect = "standard") -> bytes:
-    separator, decimal_mark = (";", ",") if dialect == "excel-european" else (",", ".")
+    separator, decimal_mark = marks_of(dialect)
 
     @cache
     def instant(tick: int | None) -> str:
@@ -64,7 +73,7 @@ def schedule_csv(plan: Plan, dialect: CsvDialect = "standard") -> bytes:
     jobs, headings = {job.id: job for job in plan.jobs}, extra_headings(plan.jobs)
     text = io.StringIO()
     writer = csv.writer(text, delimiter=separator)
-    writer.writerow((*_FIXED_COLUMNS, *map(inert, headings.values())))
+    writer.writerow((*FIXED_COLUMNS, *map(inert, headings.values())))
     for row in plan.operations:
         ids = inert(row.job), inert(row.operation), inert(row.machine or "")
         times = instant(row.setup_start), instant(row.start), instant(row.end)

@@ -3,6 +3,7 @@
 import json
 import logging
 import time
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
@@ -25,6 +26,8 @@ class PlanHistory:
             latest if latest is None or latest.final else context.store.latest_plan(shop, final_only=True)
         )
         self.plans_made = 0
+        self.offered: Plan | None = None
+        """The plan that the outbox holds, or would hold if it could be written."""
         # The outbox is ahead of the store if the state was lost, or restored from a backup.
         self._revision = max(_published_revision(self._folder), latest.revision if latest else 0)
         self._shown_plan: tuple[int, str] | None = None
@@ -44,8 +47,8 @@ class PlanHistory:
         kind = "final" if plan.final else "interim"
         log.info("%s: revision %d (%s), %s", self.shop, plan.revision, kind, describe_plan(plan))
 
-    def publish(self, rejections: Rejections, failures: Failures) -> None:
-        """Brings the outbox up to date, if it is not."""
+    def publish(self, rejections: Rejections, failures: Failures, first: Callable[[Plan], None]) -> None:
+        """Brings the outbox up to date, if it is not. `first` is called before a plan is written."""
         outbox, dialect = self._context.outbox, self._context.config.csv
         if not outbox.is_intact(self.shop):
             if self._shown_banner is not None:
@@ -53,12 +56,13 @@ class PlanHistory:
             self._shown_plan = self._shown_banner = None
         if self._shown_banner is None:  # This may be another outbox than the one that was there at the start.
             self._revision = max(self._revision, _published_revision(self._folder))
-        plan = None if self.behind_outbox else self.latest
+        self.offered = plan = None if self.behind_outbox else self.latest
         wanted = None if plan is None else (plan.revision, dialect)
         banner, shown = (rejections, failures), self._shown_banner
         self._shown_banner = None
         if plan is not None and wanted != self._shown_plan:
             self._shown_plan = None
+            first(plan)
             outbox.publish_plan(plan, rejections, dialect=dialect, failures=failures)
         elif banner != shown and (plan or rejections or failures or self._folder.exists()):
             outbox.publish_rejections(self.shop, rejections, plan, failures=failures)

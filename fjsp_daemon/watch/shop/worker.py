@@ -12,6 +12,7 @@ from fjsp_daemon.watch.shop.idle_search import IdleSearch
 from fjsp_daemon.watch.shop.intake import Intake
 from fjsp_daemon.watch.shop.plan_history import PlanHistory
 from fjsp_daemon.watch.shop.replanning import Replanning
+from fjsp_daemon.watch.shop.spreadsheets import Spreadsheets
 
 TAKE, REPAIR, SEARCH, SEARCH_ON, PUBLISH, TIDY = (
     "store new files",
@@ -35,6 +36,7 @@ class ShopWorker:
         self.history = PlanHistory(shop, context)
         self.planning = Replanning(self.history, context, wake)
         self._idle_search = IdleSearch(self.history, context, wake)
+        self._spreadsheets = Spreadsheets(shop, context, retries, wake)
         unfinished = (
             self.history.latest is None or not self.history.latest.final or self.history.behind_outbox
         )
@@ -43,7 +45,11 @@ class ShopWorker:
 
     @property
     def busy(self) -> bool:
-        """Whether a plan is on its way, and has not failed."""
+        """Whether a plan or its workbook is on its way, and has not failed."""
+        return self._plan_is_coming or self._spreadsheets.busy
+
+    @property
+    def _plan_is_coming(self) -> bool:
         return self.planning.busy and not self._retries.failing(REPAIR, SEARCH)
 
     def work(self, deliveries: Sequence[Delivery]) -> None:
@@ -64,6 +70,8 @@ class ShopWorker:
             self._wake()
         if self._retries.may_try(SEARCH):
             self.planning.start_search()
+        if self.history.offered is not None:
+            self._spreadsheets.catch_up(self.history.offered, another_follows=self._plan_is_coming)
         self._retries.attempt(TIDY, self._tidy)
 
     def close(self) -> None:
@@ -73,7 +81,8 @@ class ShopWorker:
 
     def _publish(self, *, at_once: bool = False) -> None:
         def publish() -> None:
-            self.history.publish(self.intake.reasons, self._retries.reasons(TAKE, REPAIR, SEARCH))
+            failures = self._retries.reasons(TAKE, REPAIR, SEARCH)
+            self.history.publish(self.intake.reasons, failures, self._spreadsheets.write_ahead)
 
         self._retries.attempt(PUBLISH, publish, at_once=at_once)
 

@@ -48,7 +48,13 @@ def test_version(run):
 
 def test_a_solved_schedule_checks_and_warm_starts(run):
     assert run(*SOLVE)[0] == 0
-    assert sorted(path.name for path in Path("out").iterdir()) == ["gantt.html", "plan.json", "schedule.csv"]
+    assert sorted(path.name for path in Path("out").iterdir()) == [
+        "gantt.html",
+        "jobs.csv",
+        "plan.json",
+        "schedule.csv",
+        "schedule.xlsx",
+    ]
     cold = plan_in("out")
     assert (cold["final"], cold["warm_start"]) == (True, False)
     assert run("check", "shop.yaml", "--schedule", "out/schedule.csv")[0] == 0

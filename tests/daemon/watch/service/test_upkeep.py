@@ -37,7 +37,8 @@ def test_whatever_output_is_deleted_comes_back(site):
     site.drop("north/a.yaml", "jobs: [")
     with site:
         before = site.final_plan()
-        for name in ("main/schedule.csv", "main/gantt.html", "main/rejected", "north", "index.html"):
+        files = (f"main/{name}" for name in ("schedule.csv", "jobs.csv", "schedule.xlsx", "gantt.html"))
+        for name in (*files, "main/rejected", "north", "index.html"):
             output = site.outbox / name
             site.wait(output.exists, name)
             output.rename(site.root / output.name)
