@@ -88,7 +88,7 @@ class _Dispatch:
             *(instant(row.setup_start), ", ".join(row.setup_resources), instant(row.start), instant(row.end)),
             ", ".join(row.resources),
             ", ".join(dict.fromkeys(self._next_machines.get(row.key, ()))),
-            *(self._due(job), ", ".join(notes)),
+            *(self._due(job), "\n".join(notes)),
         )
         return Line(cells)
 

@@ -1,5 +1,6 @@
 """Writes sheets with XlsxWriter. Each cell is written by its type, so no text becomes a formula or a link."""
 
+import textwrap
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from contextlib import ExitStack
 from datetime import UTC, date, datetime
@@ -22,19 +23,24 @@ MAX_TEXT = 32_767
 OPERATIONS_IN_MEMORY = 1000
 """The rows of a larger plan go to temporary files one by one, which bounds memory and the time of a step."""
 MEASURED_LINES = 500
-WIDEST_COLUMN, WIDEST_ON_PAPER = 40, 26
+WIDEST_COLUMN, WIDEST_ON_PAPER = 40, 18
 """In characters, like all widths."""
-PAGE_WIDTH = 128
+PAGE_WIDTH = 130
 """What fits across A4 or Letter, in landscape at full size."""
+LINE_HEIGHT = 13
+"""In points."""
+MAX_WRAPPED_LINES = 6
 
+_FONT = {"font_name": "Arial", "font_size": 10}
+"""Widths count its digits. Every system has it or one of the same measure, which Calibri lacks."""
 _STYLES: dict[str, dict[str, object]] = {
     "plain": {},
     "alert": {"font_color": "#B3261E"},
     "heading": {"bold": True, "font_color": "#FFFFFF", "bg_color": "#33415C"},
-    "title": {"bold": True, "font_size": 14, "bottom": 2, "text_wrap": False},
+    "title": {"bold": True, "font_size": 14, "bottom": 2, "text_wrap": False, "valign": "bottom"},
     "note": {"italic": True, "font_color": "#B3261E", "text_wrap": False},
 }
-_ON_PAPER = {"bottom": 1, "bottom_color": "#A0A0A0", "text_wrap": True, "valign": "top", "align": "left"}
+_ON_PAPER = {"bottom": 1, "bottom_color": "#A0A0A0", "text_wrap": True, "valign": "vcenter"}
 # With these two, an id or a text like `=A1` stays text even after its cell has been edited.
 _TEXT = {"num_format": "@", "quote_prefix": True}
 _ISO: dict[type, str] = {datetime: "yyyy-mm-dd hh:mm", date: "yyyy-mm-dd"}
@@ -48,7 +54,8 @@ def write_sheets(plan: Plan, sheets: Iterable[Sheet], target: BinaryIO) -> Gener
         if len(plan.operations) > OPERATIONS_IN_MEMORY:
             folder = cleanup.enter_context(TemporaryDirectory(prefix="fjsp-workbook-"))
             options = {"constant_memory": True, "tmpdir": folder}
-        book = Workbook(target, {**options, "remove_timezone": True, "use_zip64": True})
+        options |= {"default_format_properties": _FONT, "remove_timezone": True, "use_zip64": True}
+        book = Workbook(target, options)
         created = datetime.fromtimestamp(plan.planned_at, UTC)
         book.set_properties({"title": _origin(plan), "created": created})
         for sheet in sheets:
@@ -66,8 +73,13 @@ def _within_row_limit(sheet: Sheet) -> Iterator[Sheet]:
 
 def _write_sheet(book: Any, sheet: Sheet, plan: Plan) -> Iterator[None]:
     page, format_of = book.add_worksheet(sheet.name), _formats(book, sheet.for_paper)
-    _lay_out(page, sheet, plan)
+    widths = _widths(sheet)
+    _lay_out(page, sheet, widths, plan)
     for row, (cells, style) in enumerate((([*sheet.headings], "heading"), *sheet.lines)):
+        if sheet.for_paper and style in ("title", "plain"):
+            # LibreOffice does not fit a row to its text by itself.
+            lines = 2 if style == "title" else max(map(_wrapped_lines, cells, widths))
+            page.set_row(row, LINE_HEIGHT * lines + 4)
         for column, cell in enumerate(cells):
             cell_format = format_of(style, type(cell))
             if cell is None or cell == "":
@@ -90,13 +102,13 @@ def _formats(book: Any, for_paper: bool) -> Callable[[str, type], Any]:
     def format_of(style: str, kind: type) -> Any:
         dates = _READABLE if for_paper else _ISO
         spelling = _TEXT if kind is str else {"num_format": dates.get(kind, "General")}
-        return book.add_format({**(_ON_PAPER if for_paper else {}), **spelling, **_STYLES[style]})
+        side = {"align": "right", "indent": 1} if kind in (int, float) else {"align": "left"}
+        return book.add_format({**(_ON_PAPER if for_paper else {}), **side, **spelling, **_STYLES[style]})
 
     return format_of
 
 
-def _lay_out(page: Any, sheet: Sheet, plan: Plan) -> None:
-    widths, last_row = _widths(sheet), len(sheet.lines)
+def _lay_out(page: Any, sheet: Sheet, widths: Sequence[int], plan: Plan) -> None:
     for column, width in enumerate(widths):
         page.set_column(column, column, width)
     page.freeze_panes(1, 0)
@@ -104,16 +116,17 @@ def _lay_out(page: Any, sheet: Sheet, plan: Plan) -> None:
     page.set_landscape()
     page.set_margins(left=0.4, right=0.4)
     page.repeat_rows(0)
-    # Not "fit to page", which overrides page breaks.
-    page.set_print_scale(max(40, min(100, 100 * PAGE_WIDTH // (sum(widths) + len(widths)))))
     times = plan.timescale.timezone or UNIT_SIGNS[plan.timescale.unit]
     page.set_header(f"&L{_origin(plan).replace('&', '&&')}&R&A")
     page.set_footer(f"&LTimes in {times}&RPage &P of &N")
     if sheet.for_paper:
         page.hide_gridlines(2)
+        # Not "fit to page", which overrides page breaks.
+        page.set_print_scale(min(100, 100 * PAGE_WIDTH // (sum(widths) + len(widths))))
         page.set_h_pagebreaks([row for row, line in enumerate(sheet.lines, 1) if line.style == "title"][1:])
     else:
-        page.autofilter(0, 0, last_row, len(widths) - 1)
+        page.fit_to_pages(1, 0)
+        page.autofilter(0, 0, len(sheet.lines), len(widths) - 1)
 
 
 def _origin(plan: Plan) -> str:
@@ -126,18 +139,28 @@ def _origin(plan: Plan) -> str:
 def _widths(sheet: Sheet) -> list[int]:
     sample: Sequence[Line] = sheet.lines[:: len(sheet.lines) // MEASURED_LINES + 1]
     rows = [line.cells for line in sample if line.style in ("plain", "alert")]
-    widest, button = (WIDEST_ON_PAPER, 0) if sheet.for_paper else (WIDEST_COLUMN, 2)
+    widest, button, gap = (WIDEST_ON_PAPER, 0, 1) if sheet.for_paper else (WIDEST_COLUMN, 2, 2)
     return [
-        min(widest, 2 + max([_width(heading) + button, *map(_width, {row[column] for row in rows})]))
+        min(widest, gap + max([_width(heading) + button, *map(_width, {row[column] for row in rows})]))
         for column, heading in enumerate(sheet.headings)
     ]
 
 
 def _width(cell: Cell | date) -> int:
     if isinstance(cell, date):
-        return 16 if isinstance(cell, datetime) else 10
-    text = "" if cell is None else str(cell)[:WIDEST_COLUMN]
+        return 15 if isinstance(cell, datetime) else 10
+    if not isinstance(cell, str):
+        return 0 if cell is None else len(str(cell)) + 1
+    text = cell[:WIDEST_COLUMN]
     return round(sum(2 if east_asian_width(c) in "WF" else 1.25 if c.isupper() else 1 for c in text))
+
+
+def _wrapped_lines(cell: Cell | date, width: int) -> int:
+    if not isinstance(cell, str) or (width < WIDEST_ON_PAPER and "\n" not in cell):
+        return 1
+    room = width if cell.isascii() else width * len(cell[:WIDEST_COLUMN]) // _width(cell)
+    lines = [textwrap.wrap(part, room) or [""] for part in cell[: room * MAX_WRAPPED_LINES].split("\n")]
+    return min(MAX_WRAPPED_LINES, sum(map(len, lines)))
 
 
 def _storable(text: str) -> str:

@@ -126,7 +126,7 @@ def test_the_dispatch_list_has_each_machines_open_work_on_a_page_of_its_own():
     assert [[cells[column] for column in shown if cells[column] != ""] for cells in rows] == [
         ["LATHE · 2 operations"],
         ["Down from 100 until 115: spindle"],
-        ["LATHE", "0010", "2", 15, "MILL", "running, job 30 min late"],
+        ["LATHE", "0010", "2", 15, "MILL", "running\njob 30 min late"],
         ["LATHE", "C", "1", 60, "blocked", "pinned"],
         ["MILL · 3 operations"],
         ["MILL", "B", "1", 20, "MILL", "frozen"],
