@@ -26,9 +26,13 @@ class Fault:
     """The entry that it lies in."""
     awaited: tuple[str, ...] = field(default=(), compare=False)
     """The unknown name, after its kind."""
+    where: str = ""
+    """In a table: its sheet, row and column. `line` then only puts faults in order."""
 
     @property
     def place(self) -> str:
+        if self.where:
+            return f"{self.file}, {self.where}"
         return self.file if self.line is None else f"{self.file}, line {self.line}"
 
     def __str__(self) -> str:
@@ -63,6 +67,10 @@ class PartlyAccepted(InputError):
 
     def __str__(self) -> str:
         return f"{super().__str__()}\n{REST_ACCEPTED}"
+
+
+class Unrecognised(InputError):
+    """A table or a JSON file of something else than a shop. In the inbox, that is no fault."""
 
 
 class BadValue(ValueError):

@@ -14,7 +14,9 @@ if TYPE_CHECKING:
 
 Files = Annotated[
     list[Path],
-    typer.Argument(metavar="FILE...", readable=False, help="YAML or FJS files of one shop, in order."),
+    typer.Argument(
+        metavar="FILE...", readable=False, help="The shop files and tables of one shop, in order."
+    ),
 ]
 ConfigFile = Annotated[Path | None, typer.Option("--config", metavar="FILE", help="A YAML config file.")]
 Now = Annotated[str | None, typer.Option(metavar="T", help="The shop's time. It beats the files' `now`.")]

@@ -35,13 +35,13 @@ def read_bytes(path: Path) -> bytes:
             data = file.read(MAX_FILE_BYTES + 1)
     except OSError as error:
         raise refusal(str(path), None, f"cannot be read: {error.strerror}", "Check the path.") from error
-    _check_size(str(path), data)
+    check_size(str(path), data)
     return data
 
 
 def decode_text(name: str, data: bytes, *, legacy_encoding: str = DEFAULT_LEGACY_ENCODING) -> DecodedText:
     """Goes by a byte-order mark, then tries UTF-8, then the legacy encoding, with a warning."""
-    _check_size(name, data)
+    check_size(name, data)
     warnings: tuple[str, ...] = ()
     if encoding := _marked_encoding(data) or _unmarked_utf16(data):
         text = _decode(name, data, encoding, _SAVE_AS_TEXT)
@@ -53,7 +53,12 @@ def decode_text(name: str, data: bytes, *, legacy_encoding: str = DEFAULT_LEGACY
     return DecodedText(_with_plain_line_ends(name, text), warnings)
 
 
-def _check_size(name: str, data: bytes) -> None:
+def decode_as(name: str, data: bytes, encoding: str) -> str:
+    """For a file whose encoding is known."""
+    return _with_plain_line_ends(name, _decode(name, data, encoding, "Check the encoding given for it."))
+
+
+def check_size(name: str, data: bytes) -> None:
     if len(data) > MAX_FILE_BYTES:
         cause = f"the file is larger than the limit of {MAX_FILE_BYTES // 2**20} MiB"
         raise refusal(name, None, cause, "Split it, or leave out finished jobs.")

@@ -5,9 +5,10 @@ from collections.abc import Callable, Collection
 from fjsp_daemon.errors import EntryPlace
 from fjsp_daemon.formats.shop_file import ShopFile
 from fjsp_daemon.formats.shop_model import ShopDocument
+from fjsp_daemon.formats.validation.places import PLACES
 from fjsp_daemon.formats.validation.tree import Items, Pairs, pack_tree
 
-ENTRY_LISTS = ("jobs", "progress", "pins", "downtime")
+ENTRY_LISTS = ("jobs", "job_rows", "progress", "pins", "downtime")
 """Those whose entries can be left out one by one."""
 
 
@@ -23,7 +24,7 @@ def with_entries(
                 if keep((key, position)):
                     entries.add(entry, value.lines[position])
             excerpt.add(key, entries, root.lines[key])
-        elif keys is None or key in keys:
+        elif keys is None or key in keys or key == PLACES:
             excerpt.add(key, value, root.lines[key])
     return excerpt
 

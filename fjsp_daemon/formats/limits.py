@@ -14,6 +14,13 @@ MAX_TEXT_LENGTH = 10_000
 MAX_SPELLING_LENGTH = 64
 """Of a number, a duration or an instant."""
 
+MAX_CELLS = 10_000_000
+"""In a file of tables. A workbook's are counted from A1 to each sheet's last row and column."""
+MAX_UNPACKED_BYTES = 400 * 2**20
+MAX_WORKBOOK_MEMORY = 2**30
+MAX_WORKBOOK_SECONDS = 60
+"""Of the processor."""
+
 MAX_OPERATIONS = 1_000_000
 MAX_MACHINES = 10_000
 MAX_CHOICES = 10_000_000

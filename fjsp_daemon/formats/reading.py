@@ -9,8 +9,11 @@ from fjsp_daemon.errors import InputError
 from fjsp_daemon.formats.encoding import DEFAULT_LEGACY_ENCODING, decode_text
 from fjsp_daemon.formats.fjs.shop import begins_like_fjs, read_fjs
 from fjsp_daemon.formats.shop_file import ShopFile
+from fjsp_daemon.formats.validation.date_order import DateOrder
 from fjsp_daemon.formats.validation.locations import in_order
 from fjsp_daemon.formats.validation.shapes import Shape
+
+TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xls", ".ods")
 
 
 @contextmanager
@@ -37,18 +40,33 @@ def parse_file(
 
 
 def salvage_file(
-    name: str, data: bytes, *, legacy_encoding: str = DEFAULT_LEGACY_ENCODING, shape: Shape | None = None
+    name: str,
+    data: bytes,
+    *,
+    legacy_encoding: str = DEFAULT_LEGACY_ENCODING,
+    shape: Shape | None = None,
+    date_order: DateOrder | None = None,
 ) -> ShopFile:
-    """Like `parse_file`, but a file that can be read in part is returned with its faults."""
-    text, warnings = decode_text(name, data, legacy_encoding=legacy_encoding)
+    """Like `parse_file`, but a file that can be read in part is returned with its faults.
+
+    `date_order` is the shop's. Each reader is imported when it is needed, to keep start-up short.
+    """
     with collector_paused():
-        if _is_fjs(name.lower(), text):
+        if name.lower().endswith(TABLE_SUFFIXES):
+            from fjsp_daemon.formats.tables.plain import read_table_shop
+
+            return read_table_shop(name, data, legacy_encoding, date_order)
+        text, warnings = decode_text(name, data, legacy_encoding=legacy_encoding)
+        if name.lower().endswith(".json"):
+            from fjsp_daemon.formats.json_shop import read_json_shop
+
+            file = read_json_shop(name, text, shape, date_order)
+        elif _is_fjs(name.lower(), text):
             file = read_fjs(name, text)
         else:
-            # Benchmark runs read only FJS, and need not wait for PyYAML to load.
             from fjsp_daemon.formats.yaml.shop import read_yaml_shop
 
-            file = read_yaml_shop(name, text, shape)
+            file = read_yaml_shop(name, text, shape, date_order)
     return replace(file, warnings=warnings + file.warnings)
 
 

@@ -6,12 +6,15 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from fjsp_daemon.errors import InputError
+from fjsp_daemon.errors import InputError, Unrecognised
 from fjsp_daemon.formats.reading import salvage_file
+from fjsp_daemon.formats.validation.date_order import DateOrder
 from fjsp_daemon.ledger.arrival import Arrival
 from fjsp_daemon.ledger.files import AcceptedFile, IncomingFile, Rank, digest
+from fjsp_daemon.ledger.guards.cut_off import check_not_shortened
 from fjsp_daemon.ledger.guards.exports import ExportOrder
 from fjsp_daemon.ledger.guards.settings import Guards, guards_for
+from fjsp_daemon.ledger.merging import date_order_of
 from fjsp_daemon.ledger.state_builder import Tracker
 
 if TYPE_CHECKING:
@@ -26,9 +29,10 @@ class Burst:
         self._digests = {name: digest(drop.data) for name, drop in self._drops.items()}
         self._encoding, self._tracker = encoding, tracker
         self._rejected: dict[str, InputError] = {}
+        self._date_order: DateOrder | None = None
 
     def taken_into(self, start: "Ledger") -> tuple["Ledger", dict[str, InputError]]:
-        arrivals = _in_export_order(start, self._read(start))
+        arrivals = _in_export_order(start, self._read_with_date_order(start))
         unreadable, files = dict(self._rejected), [arrival.file for arrival in arrivals]
         trusted = [arrival.file for arrival in arrivals if not arrival.outdated]
         while True:
@@ -42,6 +46,18 @@ class Burst:
         skipped = {name: error for name in self._partly_accepted(ledger) if (error := ledger.skipped(name))}
         return ledger, self._rejected | skipped
 
+    def _read_with_date_order(self, ledger: "Ledger") -> list[Arrival]:
+        """The setting may arrive together with the dates that need it."""
+        first = self._date_order = date_order_of(ledger.files)
+        arrivals = self._read(ledger)
+        sound = {each.file.name: each.file for each in arrivals if not each.hopeless}
+        kept = (file for file in ledger.files if file.owner not in sound)
+        self._date_order = date_order_of([*kept, *sound.values()])
+        if self._date_order == first or not any(each.file.content.dates_read_as for each in arrivals):
+            return arrivals
+        self._rejected = {}
+        return self._read(ledger)
+
     def _read(self, ledger: "Ledger") -> list[Arrival]:
         live = {file.name: file for file in ledger.files if not file.part_of}
         forgotten, in_part = ledger.retained.forgotten_files, set(self._partly_accepted(ledger))
@@ -53,9 +69,14 @@ class Burst:
             if name in in_part or version == (old.digest if old else forgotten.get(name)):
                 continue
             try:
-                parsed = salvage_file(name, data, legacy_encoding=self._encoding)
+                parsed = salvage_file(name, data, legacy_encoding=self._encoding, date_order=self._date_order)
+                if old and not parsed.faults:
+                    check_not_shortened(parsed, old.parsed)
             except InputError as error:
-                self._rejected[name] = error
+                # What used to be part of the shop must not go unnoticed if it no longer looks like it.
+                self._rejected[name] = (
+                    InputError(error.faults) if old and isinstance(error, Unrecognised) else error
+                )
                 continue
             order = arrival or 0.0
             if not retry:
@@ -129,7 +150,9 @@ class Burst:
                 continue
             drop = self._drops[name]
             with suppress(InputError):
-                parsed = salvage_file(name, drop.data, legacy_encoding=self._encoding)
+                parsed = salvage_file(
+                    name, drop.data, legacy_encoding=self._encoding, date_order=self._date_order
+                )
                 file = AcceptedFile(parsed, entries.digest, len(drop.data), entries.rank)
                 arrival = Arrival(
                     file, drop.arrival, Guards(skip=True), outdated=entries.outdated, resumes=entries

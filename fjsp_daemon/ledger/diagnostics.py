@@ -113,6 +113,7 @@ class Diagnostics:
                 file=culprit.name,
                 entry=None,
                 line=place.line,
+                where=place.where,
                 cause=f"this file does not fit {fault.place}: {fault.cause}",
             )
             for fault, place in zip(faults, places, strict=True)

@@ -8,6 +8,8 @@ from fjsp_daemon.ledger.merging import MergedEntries
 from fjsp_daemon.ledger.retained import Name, Retained
 from fjsp_daemon.ledger.time_conversion import TimeConverter
 
+_MAX_NAMED = 10
+
 
 def warn_about_files(
     files: Sequence[AcceptedFile], merged: MergedEntries, retained: Retained, times: TimeConverter
@@ -31,8 +33,9 @@ def warn_about_files(
             f"{newest.name}: its 'now' is earlier than that of {latest[1].name}, which stands. "
             f"If that one is wrong, write {latest[1].name} again."
         )
+    _warn_about_tables(files, merged, retained, times)
     for name in newest.content.cancel:
-        if Name("job", name) not in retained.departed:
+        if Name("job", name) not in retained.departed and name not in merged.job_rows:
             warn(
                 f"{newest.name}: job {quoted(name)} is cancelled, but the shop has not had it. Check the id."
             )
@@ -41,3 +44,30 @@ def warn_about_files(
     for file in reversed(files):
         for warning in file.parsed.warnings:
             warn(warning)
+
+
+def _warn_about_tables(
+    files: Sequence[AcceptedFile], merged: MergedEntries, retained: Retained, times: TimeConverter
+) -> None:
+    unrouted: dict[AcceptedFile, list[str]] = {}
+    for name, (file, position, row) in merged.job_rows.items():
+        if name in merged.jobs or name in merged.cancelled or row.cancelled:
+            continue
+        for key in ("release", "due"):  # Now, or the file that brings the operations would be blamed.
+            if file in times.diagnostics.incoming:
+                times.instant(file, ("job_rows", position, key), getattr(row, key))
+        if not retained.left_finished(name):
+            unrouted.setdefault(file, []).append(name)
+    for file, names in unrouted.items():
+        more = f" and {len(names) - _MAX_NAMED:,} more" if len(names) > _MAX_NAMED else ""
+        times.diagnostics.warn(
+            f"{file.name}: jobs without operations are not planned: "
+            f"{', '.join(map(quoted, names[:_MAX_NAMED]))}{more}. Give their operations, or check the ids."
+        )
+    order = merged.settings.date_order
+    for file in files:
+        if order and file.content.dates_read_as not in (None, order):
+            times.diagnostics.warn(
+                f"{file.name}: its dates were read as {file.content.dates_read_as}, before date_order became "
+                f"{order}. To have them read anew, change the file."
+            )

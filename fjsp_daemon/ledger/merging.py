@@ -8,17 +8,22 @@ from typing import Generic, NamedTuple, TypeVar
 from fjsp_daemon.formats.shop_model import (
     CalendarEntry,
     JobEntry,
+    JobRow,
     MachineEntry,
     PinEntry,
     ResourceEntry,
+    SetupRow,
     ShopDocument,
 )
+from fjsp_daemon.formats.validation.date_order import DateOrder
+from fjsp_daemon.ledger.entries.job_rows import joined
 from fjsp_daemon.ledger.files import AcceptedFile
 from fjsp_solver import OperationKey
 
 _SETTINGS = (
     "timezone",
     "unit",
+    "date_order",
     "clock",
     "objective",
     "stability",
@@ -50,6 +55,9 @@ class MergedEntries:
     machines: dict[str, Sourced[MachineEntry]]
     resources: dict[str, Sourced[ResourceEntry]]
     jobs: dict[str, Sourced[JobEntry]]
+    job_rows: dict[str, Sourced[JobRow]]
+    """`jobs` has their keys already."""
+    setups: dict[tuple[str | None, ...], Sourced[SetupRow]]
     pins: dict[OperationKey, Sourced[PinEntry]]
     cancelled: Collection[str]
     withdrawing_files: set[AcceptedFile]
@@ -59,7 +67,7 @@ class MergedEntries:
         """Those whose settings, calendars, machines, resources, jobs or withdrawals are in use."""
         yield from self.setting_files.values()
         yield from self.withdrawing_files
-        for section in (self.calendars, self.machines, self.resources, self.jobs):
+        for section in (self.calendars, self.machines, self.resources, self.jobs, self.job_rows, self.setups):
             yield from {source.file for source in section.values()}
 
 
@@ -68,6 +76,8 @@ def merge(files: Sequence[AcceptedFile]) -> MergedEntries:
     settings = {key: getattr(file.content, key) for key, file in sources.items()}
     recent = since_snapshot(files, "jobs")
     jobs, cancelled_by = _uncancelled(recent)
+    rows = job_rows_in_force(files)
+    jobs |= {name: joined(jobs[name], row) for name, row in rows.items() if name in jobs}
     snapshots = (
         file
         for kind in ("jobs", "downtime", "pins")
@@ -81,6 +91,12 @@ def merge(files: Sequence[AcceptedFile]) -> MergedEntries:
         machines=_newest([(file, file.content.machines) for file in files]),
         resources=_newest([(file, file.content.resources) for file in files]),
         jobs=_in_listed_order(jobs, [(file, file.content.jobs) for file in recent]),
+        job_rows=rows,
+        setups={
+            (row.machine, row.before, row.after): Sourced(file, position, row)
+            for file in files
+            for position, row in enumerate(file.content.setups)
+        },
         pins=pins_in_force(files),
         cancelled=cancelled_by,
         withdrawing_files={*cancelled_by.values(), *snapshots},
@@ -96,6 +112,11 @@ def setting_files(files: Sequence[AcceptedFile]) -> dict[str, AcceptedFile]:
             keys.remove("withdrawal_limit")
         sources |= dict.fromkeys(keys, file)
     return sources
+
+
+def date_order_of(files: Sequence[AcceptedFile]) -> DateOrder | None:
+    source = setting_files(sorted(files, key=lambda file: file.rank)).get("date_order")
+    return source.content.date_order if source else None
 
 
 def _raises_limit_for_itself(file: AcceptedFile, source: AcceptedFile | None) -> bool:
@@ -124,6 +145,14 @@ def jobs_in_force(files: Sequence[AcceptedFile]) -> dict[str, Sourced[JobEntry]]
     return _uncancelled(since_snapshot(files, "jobs"))[0]
 
 
+def job_rows_in_force(files: Sequence[AcceptedFile]) -> dict[str, Sourced[JobRow]]:
+    return {
+        row.id: Sourced(file, position, row)
+        for file in since_snapshot(files, "jobs")
+        for position, row in enumerate(file.content.job_rows)
+    }
+
+
 def pins_in_force(files: Sequence[AcceptedFile]) -> dict[OperationKey, Sourced[PinEntry]]:
     return {
         (pin.job, pin.operation): Sourced(file, position, pin)
@@ -143,6 +172,11 @@ def _uncancelled(
         for name in file.content.cancel:
             if jobs.pop(name, None) or name in cancelled_by:
                 cancelled_by[name] = file
+    # A `jobs` table and its operations may land in either order.
+    for name, row in job_rows_in_force(files).items():
+        if row.entry.cancelled and name in jobs:
+            del jobs[name]
+            cancelled_by[name] = row.file
     return jobs, {name: file for name, file in cancelled_by.items() if name not in jobs}
 
 

@@ -193,7 +193,7 @@ class StateBuilder:
         return {
             name: known[name]
             if name in known and known[name].entry is source.entry
-            else builder.build(source)
+            else builder.build(source, self.merged.job_rows.get(name))
             for name, source in self.merged.jobs.items()
         }
 

@@ -10,12 +10,14 @@ from pydantic import (
     PlainValidator,
     WithJsonSchema,
 )
+from pydantic.json_schema import SkipJsonSchema
 
 from fjsp_daemon.errors import BadValue, quoted
 from fjsp_daemon.formats.shop_model.entry import Entry
 from fjsp_daemon.formats.shop_model.events import DowntimeEntry, PinEntry, ProgressEntry
-from fjsp_daemon.formats.shop_model.jobs import JobEntry
-from fjsp_daemon.formats.shop_model.plant import CalendarEntry, MachineEntry, ResourceEntry
+from fjsp_daemon.formats.shop_model.jobs import JobEntry, JobRow
+from fjsp_daemon.formats.shop_model.plant import CalendarEntry, MachineEntry, ResourceEntry, SetupRow
+from fjsp_daemon.formats.validation.shapes import Internal
 from fjsp_daemon.formats.values.amounts import parse_count
 from fjsp_daemon.formats.values.durations import parse_duration
 from fjsp_daemon.formats.values.fields import (
@@ -87,6 +89,7 @@ class ShopDocument(Entry):
         None, description="Of timestamps without an offset. Default: the host's."
     )
     unit: Unit | None = Field(None, description="Of durations that are bare numbers. Default: minute.")
+    date_order: Literal["dmy", "mdy"] | None = Field(None, description="Settles dates like 03/04/2026.")
     now: InstantField | None = None
     clock: Literal["files", "wall"] | None = Field(None, description="The latest `now`, or the real clock.")
     objective: Objective | None = Field(
@@ -127,6 +130,12 @@ class ShopDocument(Entry):
     pins: tuple[PinEntry, ...] = ()
     progress: tuple[ProgressEntry, ...] = ()
     cancel: tuple[Name, ...] = Field((), description="Jobs to withdraw, until a newer file lists them again.")
+    job_rows: Annotated[SkipJsonSchema[tuple[JobRow, ...]], Internal()] = ()
+    setups: Annotated[SkipJsonSchema[tuple[SetupRow, ...]], Internal()] = ()
+    dates_read_as: Annotated[SkipJsonSchema[str | None], Internal()] = None
+    """The `date_order` that it took from its shop, if it needed one."""
+    open_end: Annotated[SkipJsonSchema[Flag], Internal()] = False
+    """It is a table whose text does not end with a line break."""
 
     def lists_in_full(self, kind: str) -> bool:
         return (
@@ -152,6 +161,7 @@ class ShopDocument(Entry):
 
 _INSTANT_FIELDS = {
     "jobs": {"release": "release", "due": "due"},
+    "job_rows": {"release": "release", "due": "due"},
     "downtime": {"from": "start", "to": "end"},
     "pins": {"start": "start"},
     "progress": {"start": "start", "end": "end"},

@@ -123,7 +123,7 @@ class OperationEntry(Entry):
         )
 
 
-class JobEntry(Entry):
+class _JobKeys(Entry):
     id: Name
     name: Text | None = None
     release: InstantField | None = Field(
@@ -133,6 +133,16 @@ class JobEntry(Entry):
     weight: Number = Field(1, description="How much its tardiness or flow time counts.")
     quantity: ExactNumber | None = Field(None, description="Default: 1.")
     family: Name | None = Field(None, description="Setups depend on it.")
+
+
+class JobRow(_JobKeys):
+    """A row of a `jobs` table whose operations are in another file."""
+
+    extra: Extra = None
+    cancelled: Flag = False
+
+
+class JobEntry(_JobKeys):
     operations: tuple[OperationEntry, ...] = Field(description="In routing order.")
     extra: Extra = None
 

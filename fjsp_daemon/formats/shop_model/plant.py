@@ -99,6 +99,22 @@ class MachineEntry(Entry):
     setup_needs: Needs | None = Field(None, description="They take the place of `needs` during a setup.")
 
 
+class SetupRow(Entry):
+    """A row of a `setups` table. Without families, it gives the `default_setup`."""
+
+    machine: Name | None = None
+    """Or a group. None for all."""
+    before: Name | None = Field(None, alias="from")
+    after: Name | None = Field(None, alias="to")
+    duration: DurationField
+
+    @model_validator(mode="after")
+    def _names_both_or_neither(self) -> Self:
+        if (self.before is None) != (self.after is None):
+            raise BadValue("only one family is named", "Give 'from' and 'to', or neither for any change.")
+        return self
+
+
 class ResourceEntry(Entry):
     """An operator, a tool or a fixture."""
 

@@ -4,9 +4,19 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 from fjsp_daemon.errors import Fault, quoted
+from fjsp_daemon.formats.validation.places import from_tables, where
 from fjsp_daemon.formats.validation.tree import Items, KeyPath, Pairs, Step, follow
 
 _NAMING_KEYS = ("job", "operation", "machine", "resource")
+# By their causes, the faults whose mends speak of YAML: the key of a table's column, and a mend for that.
+_IN_TABLES = {
+    "no time is given": ("duration", "Give a duration or a unit_duration."),
+    "no machine is named": ("machine", "Name a machine or a group."),
+    "'machine' is missing": ("machine", "Name a machine or a resource."),
+    "'id' is missing": ("id", "Give it in every row."),
+    "'by' gives nobody a time": ("duration", "Give a duration."),
+    "it fixes nothing": ("machine", "Give a machine, a start or resources."),
+}
 
 
 @dataclass(frozen=True, slots=True)
@@ -26,7 +36,13 @@ def locate(name: str, root: Pairs, problem: Problem) -> Fault:
     cause = f"{place}: {problem.cause}" if place else problem.cause
     line = steps[-1].line if steps else root.line
     entry = (str(steps[0].key), steps[1].key) if len(steps) > 1 and isinstance(steps[1].key, int) else None
-    return Fault(name, line, cause, problem.mend, bool(problem.awaited), entry, problem.awaited)
+    fault = Fault(name, line, cause, problem.mend, bool(problem.awaited), entry, problem.awaited)
+    if not from_tables(root):
+        return fault
+    reworded = (words for start, words in _IN_TABLES.items() if problem.cause.startswith(start))
+    key, mend = next(reworded, (str(problem.path[-1]) if problem.path else None, problem.mend))
+    cell = where(root, line, key)
+    return replace(fault, line=line if cell else None, mend=mend, where=cell)
 
 
 def in_order(faults: Iterable[Fault]) -> list[Fault]:
@@ -47,7 +63,9 @@ def _words(steps: list[Step]) -> list[str]:
 
 
 def _entry(listed_in: str, entry: Pairs, position: int) -> str:
-    noun = listed_in if listed_in.endswith(("ss", "ies")) else listed_in.removesuffix("s")
+    noun = (
+        listed_in if listed_in.endswith(("ss", "ies")) else listed_in.removesuffix("s").removesuffix("_row")
+    )
     if isinstance(name := entry.get("id"), str):
         return f"{noun} {quoted(name)}"
     names = [f"{key} {quoted(name)}" for key in _NAMING_KEYS if isinstance(name := entry.get(key), str)]

@@ -35,9 +35,11 @@ class UnknownKey(NamedTuple):
     line: int
     entry: EntryPlace | None
     mend: str
+    where: str = ""
 
     def fault(self, file: str) -> Fault:
-        return Fault(file, self.line, f"unknown key {quoted(self.key)}", self.mend, entry=self.entry)
+        cause = f"unknown key {quoted(self.key)}"
+        return Fault(file, self.line, cause, self.mend, entry=self.entry, where=self.where)
 
 
 @dataclass
@@ -70,7 +72,7 @@ class Normaliser:
     def normalise(self, node: Node, shape: Shape, line: int) -> Node:
         if isinstance(node, str):
             if shape.keywords:
-                return _keyword(node, shape)
+                return as_keyword(node, shape)
             if shape.spelled and ("," in node or "." in node):
                 self.spellings.add(node)
                 return with_decimal_points(node) if self.decimal_commas else node
@@ -152,7 +154,7 @@ class Normaliser:
             self.faults.append(self.unknown_keys[-1].fault(self.name))
 
 
-def _keyword(word: str, shape: Shape) -> Node:
+def as_keyword(word: str, shape: Shape) -> Node:
     """Also in the plural, as in `unit: hours`."""
     spelling = folded(word)
     keyword: Node = shape.keywords.get(spelling, shape.keywords.get(spelling.removesuffix("s"), word))

@@ -18,6 +18,10 @@ class RequiredUnless:
     key: str
 
 
+class Internal:
+    """Marks a key that our readers add to a tree, and that no file can give."""
+
+
 @dataclass(slots=True)
 class Key:
     name: str
@@ -61,6 +65,7 @@ def model_shape(model: type[BaseModel]) -> Shape:
             next((mark.key for mark in info.metadata if isinstance(mark, RequiredUnless)), None),
         )
         for name, info in model.model_fields.items()
+        if not any(isinstance(mark, Internal) for mark in info.metadata)
     ]
     return Shape({folded(key.name): key for key in keys}, closed=model.model_config.get("extra") == "forbid")
 

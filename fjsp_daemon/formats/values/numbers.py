@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterable
 from fractions import Fraction
+from functools import lru_cache
 
 from fjsp_daemon.errors import BadValue, quoted
 from fjsp_daemon.formats.limits import MAX_NUMBER, MAX_SPELLING_LENGTH
@@ -68,6 +69,7 @@ def with_decimal_points(value: str) -> str:
     )
 
 
+@lru_cache(maxsize=4096)
 def parse_number(text: str) -> Fraction:
     """Zero or more, with a decimal point or a decimal comma."""
     number = number_in(unsigned(text))

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from fractions import Fraction
 from typing import NamedTuple
 
-from fjsp_daemon.formats.shop_model import JobEntry, OperationEntry
+from fjsp_daemon.formats.shop_model import JobEntry, JobRow, OperationEntry
 from fjsp_daemon.formats.validation.tree import KeyPath
 from fjsp_daemon.formats.values.durations import Duration
 from fjsp_daemon.ledger.entries.follows import check_follows
@@ -59,7 +59,7 @@ class JobBuilder:
         self.times, self.members = times, members
         self._machine_times = MachineTimesBuilder(times, members)
 
-    def build(self, source: Sourced[JobEntry]) -> Routing:
+    def build(self, source: Sourced[JobEntry], row: Sourced[JobRow] | None) -> Routing:
         file, position, entry = source
         room_before = self._machine_times.room
         overlaps = any(_overlaps(entry, step) for step in entry.operations)
@@ -74,20 +74,29 @@ class JobBuilder:
                 if time.per_piece is not step.unit_duration and time.per_piece is not None:
                     piece_times[name, machine] = time.per_piece
             work += longest + operations[-1].lag
-            if step.name or step.extra or step.quantity is not None:
-                quantity = None if step.quantity is None else float(step.quantity)
+            quantity = (
+                None if step.quantity is None or step.quantity == entry.quantity else float(step.quantity)
+            )
+            if step.name or step.extra or quantity is not None:
                 details[name] = OperationDetails(name=step.name, quantity=quantity, extra=step.extra or {})
         if any(step.follows for step in operations):
             check_follows(source, self.times.diagnostics)
         job = Job(
             entry.id,
             tuple(operations),
-            release=self.times.instant(file, ("jobs", position, "release"), entry.release),
-            due=self.times.instant(file, ("jobs", position, "due"), entry.due, end_of_day=True),
+            release=self._instant(source, row, "release"),
+            due=self._instant(source, row, "due"),
             weight=entry.weight,
         )
         choices, waits = room_before - self._machine_times.room, any(step.after for step in operations)
         return Routing(entry, job, choices, work, waits, file.content.unit, piece_times, details)
+
+    def _instant(self, job: Sourced[JobEntry], row: Sourced[JobRow] | None, key: str) -> int | None:
+        """By the unit and the zone of the file that gives it."""
+        value, file, path = getattr(job.entry, key), job.file, ("jobs", job.position, key)
+        if row is not None and value is getattr(row.entry, key):
+            file, path = row.file, ("job_rows", row.position, key)
+        return self.times.instant(file, path, value, end_of_day=key == "due")
 
     def _operation(
         self,

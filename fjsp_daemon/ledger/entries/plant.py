@@ -10,6 +10,7 @@ from fjsp_daemon.ledger.entries.downtime import outages_by_id
 from fjsp_daemon.ledger.entries.known_ids import KnownIds
 from fjsp_daemon.ledger.entries.machines import declared_machines
 from fjsp_daemon.ledger.entries.resources import check_ids_differ, declared_resources
+from fjsp_daemon.ledger.entries.setups import TableSetups, check_machines_of_setups
 from fjsp_daemon.ledger.merging import MergedEntries
 from fjsp_daemon.ledger.retained import Outage
 from fjsp_daemon.ledger.time_conversion import TimeConverter
@@ -49,10 +50,13 @@ def build_plant(
     declared = {each.id: each for each in declared_machines(merged, known_ids.members, calendars, times)}
     ids = dict.fromkeys((*known_ids.machines, *(each.machine for each in progress if each.machine)))
     check_ids_differ(merged, ids, times.diagnostics)
+    check_machines_of_setups(merged, known_ids, times)
+    setups = TableSetups.of(merged, known_ids)
+    machines = (setups.added_to(declared.get(name) or Machine(name), times) for name in ids)
     entries: list[MachineEntry | ResourceEntry] = [source.entry for source in merged.machines.values()]
     entries += [source.entry for source in merged.resources.values()]
     return Plant(
-        tuple(with_downtime("machine", declared.get(name) or Machine(name)) for name in ids),
+        tuple(with_downtime("machine", each) for each in machines),
         tuple(with_downtime("resource", each) for each in declared_resources(merged, calendars)),
         {entry.id: entry.name for entry in entries if entry.name},
         reasons,

@@ -10,7 +10,13 @@ from fjsp_daemon.formats.shop_model import DowntimeEntry
 from fjsp_daemon.formats.validation.tree import Node, Pairs, entries_of, text_of
 from fjsp_daemon.formats.values.instants import parse_instant
 from fjsp_daemon.ledger.files import AcceptedFile
-from fjsp_daemon.ledger.merging import Sourced, jobs_in_force, pins_in_force, since_snapshot
+from fjsp_daemon.ledger.merging import (
+    Sourced,
+    job_rows_in_force,
+    jobs_in_force,
+    pins_in_force,
+    since_snapshot,
+)
 
 Key = tuple[Any, ...]
 """What entries are matched by. None stands for a piece that cannot be read, and matches any."""
@@ -27,7 +33,7 @@ def last_good_versions(
     An entry whose key cannot be read may be any of those that the file would withdraw, so these all stay.
     """
     places: defaultdict[AcceptedFile, set[EntryPlace]] = defaultdict(set)
-    for kind in ("jobs", "pins", "downtime"):
+    for kind in ("jobs", "job_rows", "pins", "downtime"):
         entries = entries_of(root, kind)
         keys = {_written_key(kind, entries[at], faults) for (of, at), faults in skipped.items() if of == kind}
         if not keys:
@@ -45,6 +51,8 @@ def last_good_versions(
 def _in_force(kind: str, files: Sequence[AcceptedFile]) -> Iterator[Sourced[Any]]:
     if kind == "jobs":
         yield from jobs_in_force(files).values()
+    elif kind == "job_rows":
+        yield from job_rows_in_force(files).values()
     elif kind == "pins":
         yield from pins_in_force(files).values()
     else:
@@ -59,7 +67,7 @@ def _keys(kind: str, entry: Any) -> list[Key]:
     if isinstance(entry, DowntimeEntry):
         place = entry.kind, entry.subject, entry.start.value
         return [(entry.id,), place] if entry.id else [place]
-    return [(entry.id,)] if kind == "jobs" else [(entry.job, entry.operation)]
+    return [(entry.id,)] if kind != "pins" else [(entry.job, entry.operation)]
 
 
 def _written_key(kind: str, entry: Node, faults: Sequence[Fault]) -> Key:
@@ -67,7 +75,7 @@ def _written_key(kind: str, entry: Node, faults: Sequence[Fault]) -> Key:
     unknown = {fault.awaited[0] for fault in faults if fault.awaited}
     if kind == "pins":
         return text_of(entry, "job"), text_of(entry, "operation")
-    if kind == "jobs" or text_of(entry, "id"):
+    if kind != "downtime" or text_of(entry, "id"):
         return (text_of(entry, "id"),)
     start = None
     with suppress(BadValue):

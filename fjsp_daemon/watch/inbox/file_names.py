@@ -6,7 +6,7 @@ import unicodedata
 from typing import Literal
 
 MAIN_SHOP = "main"
-YAML_SUFFIXES = (".yaml", ".yml")
+SHOP_SUFFIXES = (".yaml", ".yml", ".json", ".csv", ".tsv", ".xlsx", ".xls", ".ods")
 FJS_SUFFIXES = (".fjs", ".txt")
 SCRATCH_SUFFIXES = (".tmp", ".part", ".bak", ".swp", ".orig", "~")
 MAX_NAME_BYTES = 255 - len(".txt")
@@ -14,10 +14,10 @@ MAX_NAME_BYTES = 255 - len(".txt")
 UNPRINTABLE = {"Cc", "Cs", "Zl", "Zp"}
 
 
-def kind_of(name: str) -> Literal["yaml", "fjs", "other"]:
+def kind_of(name: str) -> Literal["shop", "fjs", "other"]:
     lower = name.lower()
-    if lower.endswith(YAML_SUFFIXES):
-        return "yaml"
+    if lower.endswith(SHOP_SUFFIXES):
+        return "shop"
     return "fjs" if lower.endswith(FJS_SUFFIXES) else "other"
 
 

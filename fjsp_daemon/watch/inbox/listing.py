@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import NamedTuple
 
-from fjsp_daemon.watch.inbox.file_names import MAIN_SHOP, is_scratch, kind_of, safe_name
+from fjsp_daemon.watch.inbox.file_names import MAIN_SHOP, SHOP_SUFFIXES, is_scratch, kind_of, safe_name
 from fjsp_daemon.watch.mounts import NotMountedError
 
 
@@ -68,7 +68,7 @@ class Inbox:
                 owners[shop] = f"the folder {shop}"
                 self._scan_shop(shop, entry.path, listing)
         loose = [(entry, status) for entry, status in entries if not stat.S_ISDIR(status.st_mode)]
-        # YAML files go first, so that they and not a main.fjs own the shop `main`.
+        # Shop files go first, so that they and not a main.fjs own the shop `main`.
         for entry, status in sorted(loose, key=lambda found: kind_of(found[0].name) == "fjs"):
             self._add(_loose_file(entry, status, owners), status, listing)
         self.check_mounted(self.root)  # Last, in case the share went during the scan.
@@ -134,7 +134,7 @@ class Inbox:
         elif not stat.S_ISREG(status.st_mode):
             reason = "it is not a regular file"
         elif kind_of(file.name) == "other":
-            reason = "only .yaml, .yml, .fjs and .txt files are read"
+            reason = f"only {', '.join(SHOP_SUFFIXES)}, .fjs and .txt files are read"
         elif file.shop.casefold() in self._reserved:
             reason = f"no shop can be called {file.shop}, because the outbox needs that name"
         elif (file.shop, file.name) in listing.files:
@@ -151,8 +151,8 @@ class Inbox:
 def _loose_file(entry: os.DirEntry[str], status: os.stat_result, owners: dict[str, str]) -> InboxFile:
     file = InboxFile(MAIN_SHOP, safe_name(entry.name), entry.path, Signature.of(status))
     kind = kind_of(file.name)
-    if kind == "yaml":
-        owners.setdefault(MAIN_SHOP, "the loose YAML files")
+    if kind == "shop":
+        owners.setdefault(MAIN_SHOP, "the loose shop files")
     elif kind == "fjs":
         shop = file.name.rpartition(".")[0]
         file = replace(file, shop=shop, clash=owners.get(shop))

@@ -6,7 +6,7 @@ import time
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 
-from fjsp_daemon.errors import REST_ACCEPTED, InputError, PartlyAccepted, refusal
+from fjsp_daemon.errors import REST_ACCEPTED, InputError, PartlyAccepted, Unrecognised, refusal
 from fjsp_daemon.formats import MAX_FILE_BYTES
 from fjsp_daemon.ledger import IncomingFile, Ledger, describe_change
 from fjsp_daemon.ledger.guards.withdrawals import LIMIT_PASSED
@@ -40,6 +40,8 @@ class Intake:
         self._unread: dict[str, InboxFile] = {}
         self._refused: dict[str, InboxFile] = {}
         """Where to find the rejected files again."""
+        self._passed_over: dict[str, str] = {}
+        """The digests of the tables and JSON files that are of something else."""
 
     @property
     def reasons(self) -> dict[str, str]:
@@ -53,6 +55,7 @@ class Intake:
         if present is not None:
             self._unread = {name: file for name, file in self._unread.items() if name in present}
             self._refused = {name: file for name, file in self._refused.items() if name in present}
+            self._passed_over = {name: each for name, each in self._passed_over.items() if name in present}
 
     def try_rejected_again(self) -> None:
         self._unread, self._refused = self._refused | self._unread, {}
@@ -68,6 +71,7 @@ class Intake:
             Ledger.accept_all, legacy_encoding=encoding, tracker=tracker, planned=not self.causes
         )
         ledger, errors = _accept(self.ledger, drops, accept)
+        drops = [drop for drop in drops if not self._passes_over(drop, errors.get(drop.name), rejected)]
         accepted = _note_outcomes(drops, errors, rejected)
         changed = ledger is not self.ledger
         causes = _causes(self.ledger, ledger, accepted) if changed else []
@@ -81,6 +85,17 @@ class Intake:
         files = self._refused | {name: self._unread.pop(name) for name in read}
         self._refused = {name: file for name, file in files.items() if name in rejected}
         return changed
+
+    def _passes_over(
+        self, drop: IncomingFile, error: InputError | None, rejected: dict[str, RejectedVersion]
+    ) -> bool:
+        if not isinstance(error, Unrecognised):
+            return False
+        rejected.pop(drop.name, None)
+        if self._passed_over.get(drop.name) != (digest := _digest(drop.data)):
+            self._passed_over[drop.name] = digest
+            log.warning("%s: Ignored %s", self._shop, error)
+        return True
 
     def _read_queue(self, rejected: dict[str, RejectedVersion]) -> tuple[list[IncomingFile], list[str]]:
         """The files that say something new, and the names of all that could be read."""

@@ -113,8 +113,8 @@ def test_all_faults_come_at_once_with_line_job_operation_and_mend():
               - {id: x, machines: {LATHE-1: 1}}
           - id: C
         pins:
-          - {job: C, operation: 1, start: 0}
-          - {job: A, operation: 7, start: 0}
+          - {job: C, operation: 1, start: 2026-03-02}
+          - {job: A, operation: 7, start: 2026-03-02}
     """)
     expected = [
         (3, "machine 'LATHE-1', calendar: unknown calendar 'nights'"),

@@ -39,10 +39,10 @@ def test_scratch_files_pass_in_silence_and_strangers_with_a_reason(root):
         ".state/a.yaml",
         "..fjs",
     )
-    put(root, "orders.xlsx", "north/archive/old.yaml")
+    put(root, "orders.pdf", "north/archive/old.yaml")
     listing = Inbox(root).scan()
     assert listing.files == {}
-    assert set(listing.ignored) == {"orders.xlsx", "north/archive"}
+    assert set(listing.ignored) == {"orders.pdf", "north/archive"}
 
 
 def test_links_out_and_pipes_are_not_read(root, tmp_path):
@@ -92,7 +92,7 @@ def test_a_loose_fjs_file_does_not_slip_into_another_shop(root):
     clashes = {file.name: file.clash for file in Inbox(root).scan().files.values() if file.clash}
     assert clashes == {
         "north.fjs": "the folder north",
-        "main.fjs": "the loose YAML files",
+        "main.fjs": "the loose shop files",
         "twin.txt": "the file twin.fjs",
     }
 

@@ -171,12 +171,12 @@ def test_a_file_s_warnings_are_logged_once(site, caplog):
 
 
 def test_a_stranger_gets_one_log_line_however_many_scans_see_it(site, caplog):
-    site.drop("orders.xlsx", "")
+    site.drop("orders.pdf", "")
     with site:
         for job in "AB":
             site.drop("a.yaml", one_job(job))
             site.final_plan(jobs={job})
-    assert caplog.text.count("orders.xlsx") == 1
+    assert caplog.text.count("orders.pdf") == 1
 
 
 def test_skipped_entries_keep_their_notice_until_they_are_taken(site):

@@ -1,0 +1,1 @@
+"""Shops as tables: `sheets` reads the cells, `recognition` finds the tables, and `shop` checks them."""

@@ -1,0 +1,96 @@
+"""Takes a workbook on standard input, and answers in JSON with its sheets or a refusal."""
+
+import gc
+import io
+import json
+import sys
+from collections.abc import Sequence
+from typing import Any
+
+from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
+
+from . import ods, xlsx
+from .archive import checked_archive
+from .refusals import DAMAGED, PROTECTED, TOO_LARGE, Limits, Refused, beyond
+from .values import text_of
+
+
+def main(arguments: Sequence[str]) -> None:
+    limits = Limits(*map(int, arguments))
+    _restrict(limits)
+    gc.disable()
+    try:
+        answer = json.dumps({"sheets": _sheets(sys.stdin.buffer.read(), limits)}, separators=(",", ":"))
+    except ImportError:
+        raise
+    except BaseException as error:  # A panic in calamine is no Exception.
+        answer = json.dumps({"refusal": _reason(error)})
+    sys.stdout.write(answer)
+
+
+def _restrict(limits: Limits) -> None:
+    if sys.platform == "linux":
+        import resource
+
+        wanted = {
+            resource.RLIMIT_AS: limits.memory,
+            resource.RLIMIT_CPU: limits.seconds,
+            resource.RLIMIT_CORE: 0,
+        }
+        for kind, limit in wanted.items():
+            given = [each for each in resource.getrlimit(kind) if each != resource.RLIM_INFINITY]
+            resource.setrlimit(kind, (min([limit, *given]),) * 2)
+
+
+def _reason(error: BaseException) -> Sequence[str]:
+    if isinstance(error, Refused):
+        return error.args
+    if isinstance(error, PasswordError):
+        return PROTECTED
+    exhausted = isinstance(error, MemoryError) or any(word in str(error) for word in ("limit", "capacity"))
+    return TOO_LARGE if exhausted else DAMAGED
+
+
+def _sheets(data: bytes, limits: Limits) -> list[dict[str, Any]]:
+    book, marks = _opened(data, limits)
+    sheets, cells, characters = [], 0, 0
+    for about in book.sheets_metadata:
+        if about.typ != SheetTypeEnum.WorkSheet:
+            continue
+        sheet, marked = book.get_sheet_by_name(about.name), marks.get(about.name, ods.Marks())
+        ends = [sheet.end or (0, 0), *(error[:2] for error in marked.errors)]
+        height, width = (max(end[axis] for end in ends) + 1 for axis in (0, 1))
+        merges = marked.merges + [(*first, *last) for first, last in sheet.merged_cell_ranges or ()]
+        merged_rows = sum(max(min(bottom, height) - top, 0) for top, _, bottom, _ in merges)
+        cells += max(height * width, merged_rows)
+        if cells > limits.cells:
+            raise beyond(
+                f"{limits.cells:,} cells, since sheet {about.name!r} reaches row {height:,}, column {width:,}"
+            )
+        rows = [list(map(text_of, row)) for row in sheet.to_python(skip_empty_area=False)]
+        characters += sum(sum(map(len, row)) for row in rows)
+        if characters > limits.characters:
+            raise beyond(f"{limits.characters:,} characters")
+        hidden = about.visible != SheetVisibleEnum.Visible
+        sheets.append(
+            {"name": about.name, "hidden": hidden, "rows": rows, "merges": merges, "errors": marked.errors}
+        )
+    return sheets
+
+
+def _opened(data: bytes, limits: Limits) -> tuple[CalamineWorkbook, dict[str, ods.Marks]]:
+    """With what calamine does not tell, by sheet."""
+    if not data.startswith(b"PK"):
+        from . import xls
+
+        errors = xls.error_cells(data)
+        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+        return book, {
+            name: ods.Marks(errors=each) for name, each in zip(book.sheet_names, errors, strict=False)
+        }
+    archive = checked_archive(data, limits)
+    if "content.xml" in archive.namelist():
+        marks = ods.marks(archive, limits)
+    else:
+        marks = {name: ods.Marks(errors=each) for name, each in xlsx.error_cells(archive).items()}
+    return CalamineWorkbook.from_filelike(io.BytesIO(data)), marks
