@@ -127,10 +127,11 @@ class KillTest:
 
     def _drop_for(self, seconds: float) -> None:
         end = time.monotonic() + seconds
-        while (left := end - time.monotonic()) > 0:
+        left = seconds
+        while left > 0:
             self._drop()
             time.sleep(min(left, self._rng.uniform(0, 0.3)))
-            if time.monotonic() < end:
+            if (left := end - time.monotonic()) > 0:
                 self._inspect_plan()
 
     def _await_transaction(self) -> None:

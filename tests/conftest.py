@@ -2,6 +2,7 @@ from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, Phase, settings
+from hypothesis.internal.conjecture import providers
 
 # Seeded and untimed, so that a loaded machine changes no outcome.
 settings.register_profile(
@@ -10,6 +11,9 @@ settings.register_profile(
 # For a quick first look at a failure: pytest --hypothesis-profile=unshrunk
 settings.register_profile("unshrunk", settings.get_profile("seeded"), phases=[Phase.generate])
 settings.load_profile("seeded")
+# Hypothesis also draws the constants of whichever of our modules are loaded, and has no setting against it.
+# Examples would then depend on the tests that ran before, and change with every edit of the source.
+providers.is_local_module_file = lambda _: False
 
 
 @pytest.fixture(scope="session")

@@ -6,11 +6,14 @@ import signal
 import socket
 import subprocess
 import sys
+import threading
 import time
 
 COMMAND = (sys.executable, "-m", "fjsp_daemon")
 PATIENCE_SECONDS = 240
 """Enough for a first compile on a loaded machine. Only a failing test waits this long."""
+UNHURRIED_STOP = {"fjsp_daemon.watch.service.signals.STOP_SECONDS": PATIENCE_SECONDS}
+"""For `Daemon(constants=...)`: a stop otherwise gives up what a loaded machine is slow to finish."""
 
 
 def environment(**extra):
@@ -99,12 +102,27 @@ class Folders:
             shop, after=after, where=lambda plan: plan["final"] and jobs in (None, jobs_in(plan))
         )
 
+    def lists(self, plan):
+        """Whether the index shows this revision. It is written after plan.json, and nothing follows it."""
+        index = self.outbox / "index.html"
+        return index.exists() and f">Revision {plan['revision']}<" in index.read_text(encoding="utf-8")
+
+
+def _command_with(constants):
+    lines = []
+    for name, value in constants.items():
+        # Reading it first fails the test if the constant has been renamed.
+        lines += [f"import {name.rpartition('.')[0]}", name, f"{name} = {value!r}"]
+    return sys.executable, "-c", "\n".join([*lines, "from fjsp_daemon.cli import main", "main()"])
+
 
 class Daemon(Folders):
     """`with Daemon(tmp_path, "--iterations", 2) as daemon:` runs `fjsp watch`. It can be started again."""
 
-    def __init__(self, root, *flags, config="settle_seconds: 0.05\n", env=None):
+    def __init__(self, root, *flags, config="settle_seconds: 0.05\n", env=None, constants=None):
+        """`constants` gives new values to the daemon's own, by their dotted names."""
         super().__init__(root)
+        self.command = _command_with(constants) if constants else COMMAND
         self.flags = flags
         self.env = env or {}
         self.config = root / "config.yaml"
@@ -124,7 +142,7 @@ class Daemon(Folders):
         arguments = ["watch", self.inbox, self.outbox, "--config", self.config, *self.flags]
         with self._log.open("ab") as log:
             self.process = subprocess.Popen(
-                [*COMMAND, *map(str, arguments)], stdout=log, stderr=log, env=environment(**self.env)
+                [*self.command, *map(str, arguments)], stdout=log, stderr=log, env=environment(**self.env)
             )
         return self
 
@@ -165,17 +183,28 @@ class NotifySocket:
         self._socket.setblocking(False)
         self.address = "@" + self._socket.getsockname()[1:].decode()
         self._lines = []
+        self._reading, self._closing = threading.Lock(), threading.Event()
+        self._reader = threading.Thread(target=self._keep_reading)
 
     def __enter__(self):
+        self._reader.start()
         return self
 
     def __exit__(self, *exception):
+        self._closing.set()
+        self._reader.join()
         self._socket.close()
 
     def lines(self):
         """All that has been sent so far."""
-        try:
-            while True:
-                self._lines += self._socket.recv(4096).decode().splitlines()
-        except BlockingIOError:
-            return self._lines
+        with self._reading:
+            try:
+                while True:
+                    self._lines += self._socket.recv(4096).decode().splitlines()
+            except BlockingIOError:
+                return list(self._lines)
+
+    def _keep_reading(self):
+        """Linux may queue as few as ten messages, and the daemon drops what does not fit."""
+        while not self._closing.wait(0.02):
+            self.lines()

@@ -21,7 +21,7 @@ def obedient(search):
     jobs = {job.id for job in search.shop.jobs}
     gate = Path(__file__).with_name("gate")
     with Path(__file__).with_name(f"searching-{len(jobs)}").open("a") as tally:
-        tally.write(".")
+        print("time limit", search.time_limit, file=tally)
     if "FAIL" in jobs:
         raise RuntimeError("as ordered")
     while "HANG" in jobs and not gate.exists():

@@ -7,6 +7,7 @@ import pty
 import shutil
 import signal
 import subprocess
+from contextlib import suppress
 from pathlib import Path
 
 import pytest
@@ -188,6 +189,9 @@ def test_a_terminal_shows_progress_and_ctrl_c_keeps_the_best_so_far(tmp_path):
         while b"makespan" not in shown:
             shown += os.read(screen, 4096)
         process.send_signal(signal.SIGINT)
+        with suppress(OSError):  # To the end, since a terminal that is full blocks the command.
+            while os.read(screen, 4096):
+                pass
         assert process.wait(PATIENCE_SECONDS) == 0
     finally:
         process.kill()

@@ -41,8 +41,9 @@ def dump(path):
 def test_backups_beside_a_busy_daemon_hold_all_that_it_had_published(site):
     with site:
         for number in range(20):
+            before = site.plan()["revision"]
             site.drop("a.yaml", one_job(f"J{number}"))
-            published = site.wait_plan(after=site.plan()["revision"] - number % 2)["revision"]
+            published = site.wait_plan(after=before - number % 2)["revision"]
             write_backup(site.state, site.root / "copy" / STORE_FILE)
             with closing(StoreReader(site.root / "copy")) as copy:
                 assert copy.latest_plan("main").revision >= published

@@ -38,6 +38,12 @@ def share(tmp_path):
     return folders
 
 
+def has_published(share, *jobs):
+    """Down to the index: a write that is under way when its share goes would land beneath it."""
+    plan = share.plan()
+    return plan and plan["final"] and jobs_in(plan) == set(jobs) and share.lists(plan)
+
+
 def test_shares_that_go_and_come_back_and_a_start_without_them(tmp_path, inside, share):
     with NotifySocket() as systemd:
         env = {"NOTIFY_SOCKET": systemd.address}
@@ -59,14 +65,14 @@ def test_shares_that_go_and_come_back_and_a_start_without_them(tmp_path, inside,
             daemon.wait(reported, "the status and the metrics")
 
         def wait_planned(*jobs):
-            daemon.wait(lambda: (plan := share.plan()) and plan["final"] and jobs_in(plan) == set(jobs))
+            daemon.wait(lambda: has_published(share, *jobs))
 
         mount()
         with daemon:
             share.drop("bad.yaml", "jobs: [")
             share.drop("a.yaml", one_job("A"))
             wait_planned("A")
-            # The daemon may still be writing the index, by way of a temporary file.
+            # The daemon may write its index again, by way of a temporary file.
             older = shutil.copytree(share.outbox, tmp_path / "older", ignore=shutil.ignore_patterns("*.tmp"))
             share.drop("b.yaml", one_job("B"))
             wait_planned("A", "B")
@@ -79,7 +85,7 @@ def test_shares_that_go_and_come_back_and_a_start_without_them(tmp_path, inside,
             mount()
             wait_reported(up=True)
             wait_planned("A", "B")
-            assert share.rejection("bad.yaml")
+            daemon.wait(lambda: share.rejection("bad.yaml"))
             assert daemon.stop() == 0
 
         inside("umount", daemon.inbox, daemon.outbox)
@@ -102,7 +108,7 @@ def test_a_state_on_a_share_in_fstab_is_waited_for_and_never_written_beneath_it(
     with daemon:
         daemon.wait_log("Waiting for the state")
         inside("mount", "--bind", share.outbox, daemon.outbox)
-        daemon.wait(lambda: (plan := share.plan()) and plan["final"])
+        daemon.wait(lambda: has_published(share, "A"))
         inside("umount", "--lazy", daemon.outbox)
         daemon.drop("b.yaml", one_job("B"))
         daemon.wait_log("could not store new files")

@@ -62,7 +62,9 @@ def test_a_brief_search_is_followed_by_a_full_one(obedient, monkeypatch):
         site.wait((site.root / "plugins/searching-4").exists)
         site.drop("b.yaml", one_job("D"))
         brief = site.final_plan()
-        site.wait(lambda: (site.root / "plugins/searching-5").read_text() == "..")
+        # On a loaded machine the brief search may be over before it calls the algorithm.
+        searches = site.root / "plugins/searching-5"
+        site.wait(lambda: searches.exists() and "time limit None" in searches.read_text())
     # Stopping kept the best of the second search.
     assert (site.plan()["revision"], site.plan()["final"]) == (brief["revision"] + 1, False)
 
@@ -158,6 +160,7 @@ def test_a_deleted_outbox_comes_back_with_its_state(tmp_path):
     with Served(tmp_path) as site:
         file = site.drop("a.yaml", one_job("A"))
         before = site.final_plan()
+        site.wait(lambda: site.lists(before))
         file.unlink()
         site.outbox.rename(tmp_path / "trash")
         shutil.rmtree(tmp_path / "trash")

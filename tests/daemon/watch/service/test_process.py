@@ -9,7 +9,16 @@ import time
 from pathlib import Path
 
 from benchmarks.generate import fjs_text, plain_shop
-from tests.support.daemon import PATIENCE_SECONDS, Daemon, NotifySocket, environment, fjsp, jobs_in, one_job
+from tests.support.daemon import (
+    PATIENCE_SECONDS,
+    UNHURRIED_STOP,
+    Daemon,
+    NotifySocket,
+    environment,
+    fjsp,
+    jobs_in,
+    one_job,
+)
 from tests.support.service import hard_shop, install_plugin
 
 
@@ -51,9 +60,8 @@ def test_notifications_reloads_and_a_watchdog_that_needs_progress(tmp_path):
     settings = "settle_seconds: 0.05\nalgorithm: obedient\n"
     with NotifySocket() as systemd:
         env = {"NOTIFY_SOCKET": systemd.address, "WATCHDOG_USEC": 150_000, "PYTHONPATH": plugins}
-        with Daemon(
-            tmp_path, config=settings, env=env | {"STATE_DIRECTORY": f"{tmp_path}/var:/unused"}
-        ) as daemon:
+        env |= {"STATE_DIRECTORY": f"{tmp_path}/var:/unused"}
+        with Daemon(tmp_path, config=settings, env=env, constants=UNHURRIED_STOP) as daemon:
 
             def hear(line, times=1):
                 daemon.wait(lambda: systemd.lines().count(line) >= times, line)
@@ -92,9 +100,8 @@ def test_notifications_reloads_and_a_watchdog_that_needs_progress(tmp_path):
 
 def test_sigterm_keeps_the_best_so_far_and_the_next_start_finishes(tmp_path):
     plugins = install_plugin(tmp_path)
-    with Daemon(
-        tmp_path, "--time-limit", 3600, "--algorithm", "improving", env={"PYTHONPATH": plugins}
-    ) as daemon:
+    flags = "--time-limit", 3600, "--algorithm", "improving"
+    with Daemon(tmp_path, *flags, env={"PYTHONPATH": plugins}, constants=UNHURRIED_STOP) as daemon:
         daemon.drop("big.fjs", fjs_text(plain_shop(15, 10)))
         repaired = daemon.wait_plan("big")
         daemon.wait((plugins / "improved").exists)

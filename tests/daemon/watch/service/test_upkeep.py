@@ -2,7 +2,6 @@
 
 import json
 import shutil
-from contextlib import suppress
 
 import pytest
 
@@ -81,7 +80,10 @@ def test_a_folder_made_ready_for_a_shop_is_not_removed_before_its_first_plan(sit
 
 
 def test_an_outbox_swapped_for_an_older_copy_gets_the_current_plan_and_state(site):
-    older = site.root / "older"
+    # The outbox is a link, so that it can be swapped in one step.
+    first, older = site.root / "first", site.root / "older"
+    first.mkdir()
+    site.outbox.symlink_to(first)
     site.drop("a.yaml", one_job("A"))
     site.once()
     shutil.copytree(site.outbox, older)
@@ -91,14 +93,9 @@ def test_an_outbox_swapped_for_an_older_copy_gets_the_current_plan_and_state(sit
         current = site.final_plan(jobs={"A", "B"})
         file.unlink()
         (site.root / "link").symlink_to(older)
-        while (
-            site.outbox.exists() and not site.outbox.is_symlink()
-        ):  # The daemon may make it again meanwhile.
-            site.outbox.rename(site.root / f"away-{len(list(site.root.iterdir()))}")
-            with suppress(IsADirectoryError):
-                (site.root / "link").rename(site.outbox)
+        (site.root / "link").replace(site.outbox)
         assert site.final_plan(after=2) == current
-        site.wait(lambda: "Revision 4" in (older / "index.html").read_text())
+        site.wait(lambda: site.lists(current))
         assert "B,1,M1" in (older / "main/schedule.csv").read_text()
     assert [plan.revision for plan in site.history()] == [1, 2, 3, 4]
     assert (site.state / "ledger-replaced.sqlite3").exists()

@@ -15,6 +15,7 @@ from tests.support.replanned_shop import STAMP, ReplannedShop, rows_of
 from tests.support.service import Served
 
 BIG = fjs_text(plain_shop(30, 10))
+IDLE_SEARCH = "fjsp_daemon.watch.shop.idle_search"
 
 
 def priorities(daemon):
@@ -31,7 +32,8 @@ def priorities(daemon):
 def test_it_yields_to_other_shops_to_a_change_and_to_a_stop(tmp_path):
     usual = os.getpriority(os.PRIO_PROCESS, 0)
     settings = "settle_seconds: 0.05\nidle_search_seconds: 3600\nconcurrent_searches: 1\nworkers: 1\n"
-    with Daemon(tmp_path, config=settings + "iterations: 0") as daemon:
+    no_round_ends = {f"{IDLE_SEARCH}.ROUND_SECONDS": 3600}
+    with Daemon(tmp_path, config=settings + "iterations: 0", constants=no_round_ends) as daemon:
         daemon.drop("a/a.fjs", BIG)
         first = daemon.final_plan("a")
         daemon.wait(lambda: priorities(daemon).count(19) == 2, "the idle search and its worker")
@@ -57,8 +59,11 @@ def test_it_yields_to_other_shops_to_a_change_and_to_a_stop(tmp_path):
     assert "Traceback" not in daemon.log
 
 
-def test_a_gain_is_published_as_a_final_plan(tmp_path):
-    with Served(tmp_path, iterations=0, idle_search_seconds=1.5) as daemon:
+def test_a_gain_is_published_as_a_final_plan(tmp_path, monkeypatch):
+    # As many short rounds as it takes. At the lowest priority, a loaded machine would give them no time.
+    monkeypatch.setattr(f"{IDLE_SEARCH}.ROUND_SECONDS", 0.3)
+    monkeypatch.setattr(f"{IDLE_SEARCH}.LOWEST_PRIORITY", os.getpriority(os.PRIO_PROCESS, 0))
+    with Served(tmp_path, iterations=0, idle_search_seconds=3600) as daemon:
         daemon.drop("big.fjs", BIG)
         better = daemon.final_plan("big", after=2)
     assert [cause["summary"] for cause in better["causes"]] == ["a longer search found a better plan"]
