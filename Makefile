@@ -7,10 +7,14 @@ BIN := $(VENV)/bin
 demo: $(VENV)/.product
 	$(BIN)/python examples/demo.py
 
-# Compiling first keeps the two test processes from each doing it.
+# The tests start Python many times. Each start would otherwise wake OpenBLAS's threads, which nothing uses,
+# and translate the source again wherever bytecode is turned off.
+test: export OPENBLAS_NUM_THREADS = 1
+test: export PYTHONDONTWRITEBYTECODE =
+# Compiling first keeps the test processes from each doing it.
 test: $(VENV)/.dev
 	$(BIN)/python -c "import fjsp_solver; fjsp_solver.precompile(); fjsp_solver.precompile('glvssa')"
-	$(BIN)/pytest -n 3 --dist loadfile
+	$(BIN)/pytest -n 3 --dist loadfile --no-loadscope-reorder
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .

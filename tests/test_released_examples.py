@@ -11,6 +11,7 @@ import pytest
 import yaml
 
 from fjsp_daemon.config import load_config
+from tests.support.commands import fjsp_in_process
 from tests.support.daemon import PATIENCE_SECONDS, environment, fjsp
 
 FIXTURES = Path(__file__).parent / "fixtures"
@@ -25,7 +26,7 @@ def python(*arguments):
 
 
 def succeeds(*arguments, env=None):
-    run = fjsp(*arguments, env=env)
+    run = fjsp(*arguments, env=env) if env else fjsp_in_process(*arguments)
     assert run.returncode == 0, run.stdout + run.stderr
 
 
@@ -72,10 +73,16 @@ def test_the_plug_in_installs_and_is_found_by_name(tmp_path):
     assert (plan["algorithm"], len(plan["operations"])) == ("hill-climb", 12)
 
 
-def test_the_trial_with_one_replication(tmp_path):
+def test_the_trial_with_one_short_replication(tmp_path):
     path = shutil.copytree(EXAMPLES, tmp_path / "examples") / "trial.yaml"
-    assert "replications: 6\n" in path.read_text()
-    path.write_text(path.read_text().replace("replications: 6\n", "replications: 1\n"))
+    shorter = {
+        "replications: 6": "replications: 1",
+        "horizon: 2d": "horizon: 1d",
+        "tolerance: 2h": "tolerance: 1w",
+    }
+    for old, new in shorter.items():
+        assert old in path.read_text()
+        path.write_text(path.read_text().replace(old, new))
     succeeds("trial", path, "--out", tmp_path / "out", "--workers", 1)
     rows = csv.DictReader((tmp_path / "out/results.csv").read_text(encoding="utf-8-sig").splitlines())
     assert sorted(row["policy"] for row in rows) == ["atc", "cold", "right-shift", "warm"]

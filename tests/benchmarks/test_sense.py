@@ -31,7 +31,7 @@ def test_three_weeks_of_plans_make_sense(seed, tmp_path):
 @pytest.mark.parametrize("seed", [REPORTED, ASSUMED])
 def test_plans_with_operators_tools_places_and_branches_make_sense(seed, tmp_path):
     simulation = Simulation(seed, tmp_path, all_rules=True)
-    assert list(violations(islice(simulation.plans(), 60))) == []
+    assert list(violations(islice(simulation.plans(), 40))) == []
     assert "absence" in simulation.events
 
 

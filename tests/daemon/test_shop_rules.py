@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 
 from fjsp_daemon.errors import InputError
+from tests.support.commands import fjsp_in_process
 from tests.support.daemon import Folders, fjsp
 from tests.support.replanned_shop import ReplannedShop
 
@@ -153,17 +154,21 @@ def test_a_shop_with_all_rules_is_planned_checked_restarted_and_exported(tmp_pat
     assert plated["extra"] == {"customer": "Müller & Söhne", "status": "rush", "bath": "0.5"}
 
     for name in ("schedule.csv", "plan.json"):
-        assert fjsp("check", ALL_RULES, "--schedule", folder / name).stdout.endswith(
+        assert fjsp_in_process("check", ALL_RULES, "--schedule", folder / name).stdout.endswith(
             "The schedule is valid.\n"
         )
-        fjsp("solve", ALL_RULES, "--warm-start", folder / name, "--out", tmp_path / name, "--iterations", 1)
+        fjsp_in_process(
+            "solve", ALL_RULES, "--warm-start", folder / name, "--out", tmp_path / name, "--iterations", 1
+        )
         assert json.loads((tmp_path / name / "plan.json").read_bytes())["changed_operations"] == []
     wrong = tmp_path / "wrong.csv"
     wrong.write_bytes((folder / "schedule.csv").read_bytes().replace(b"007|ANN", b"ANN"))
-    checked = fjsp("check", ALL_RULES, "--schedule", wrong)
+    checked = fjsp_in_process("check", ALL_RULES, "--schedule", wrong)
     assert checked.returncode == 1 and "000124" in checked.stdout and "turners" in checked.stdout
 
-    fjsp("history", "--state", site.state, "--export", plan["revision"], "--out", tmp_path / "again")
+    fjsp_in_process(
+        "history", "--state", site.state, "--export", plan["revision"], "--out", tmp_path / "again"
+    )
     for name in ("schedule.csv", "plan.json"):
         assert (tmp_path / "again" / name).read_bytes() == (folder / name).read_bytes()
     assert fjsp("watch", site.inbox, site.outbox, "--once", "--iterations", 2).returncode == 0

@@ -8,6 +8,7 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 
 PATIENCE_MS = 60_000
+WALL_SCREEN = {"width": 1920, "height": 1080}
 FLAGS = [
     "--disable-gpu",
     "--disable-quic",
@@ -50,14 +51,28 @@ def browser():
 
 @pytest.fixture
 def page(browser):
-    """A wall screen in a zone that no test shop has. Whatever is left in `problems` fails the test."""
-    context = browser.new_context(viewport={"width": 1920, "height": 1080}, timezone_id="America/St_Johns")
+    """A wall screen in a zone that no test shop has. Whatever is left in `problems` fails the test.
+
+    A window is slow to open, so the next test gets the same one, blank. A test that changes more than its
+    address and size closes it.
+    """
+    page = browser.contexts[0].pages[0] if browser.contexts else _new_page(browser)
+    page.set_viewport_size(WALL_SCREEN)
+    page.problems, page.requests = [], []
+    yield page
+    if page.is_closed():
+        page.context.close()
+    else:
+        page.goto("about:blank")
+        page.mouse.move(0, 0)
+    assert page.problems == []
+
+
+def _new_page(browser):
+    context = browser.new_context(viewport=WALL_SCREEN, timezone_id="America/St_Johns")
     context.set_default_timeout(PATIENCE_MS)
     page = context.new_page()
-    page.problems, page.requests = [], []
     page.on("console", lambda message: message.type == "error" and page.problems.append(message.text))
     page.on("pageerror", lambda error: page.problems.append(str(error)))
     page.on("request", lambda request: page.requests.append(request.url))
-    yield page
-    context.close()
-    assert page.problems == []
+    return page

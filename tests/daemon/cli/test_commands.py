@@ -34,7 +34,6 @@ def run(tmp_path, monkeypatch, capsys):
         return ending.value.code, "".join(capsys.readouterr())
 
     yield run
-    gc.unfreeze()
     gc.enable()
 
 

@@ -61,7 +61,7 @@ def test_a_new_plan_and_a_rejection_are_picked_up_in_place(page, outbox, served)
         expect(page.get_by_role("alert")).to_contain_text("line 2: cut off")
         assert page.evaluate("window.neverReloaded")
         assert {url.split("?")[0] for url in page.requests} == {address}
-        page.close()
+        page.goto("about:blank")  # Before its server goes.
 
 
 def test_the_plan_stays_up_while_the_server_is_away(page, outbox):
@@ -75,7 +75,7 @@ def test_the_plan_stays_up_while_the_server_is_away(page, outbox):
         server.away = False
         expect(page.locator("#head")).to_contain_text("Revision 3")
         expect(page.locator("#offline")).to_be_hidden()
-        page.close()
+        page.goto("about:blank")  # Before its server goes.
     page.problems[:] = [problem for problem in page.problems if "503" not in problem]
 
 
@@ -96,3 +96,4 @@ def test_on_the_real_clock_the_now_line_and_the_next_job_move_on(page, outbox):
     page.goto((outbox.root / "main" / "gantt.html").as_uri())
     expect(page.locator("#gantt .annotation")).to_have_text("Now 09:00")
     expect(page.locator("#glance .job")).to_have_text("N1")
+    page.close()  # Its clock stays set.

@@ -12,7 +12,8 @@ from fjsp_daemon.store.backup import write_backup
 from fjsp_daemon.store.errors import StoreError
 from fjsp_daemon.store.reader import STORE_FILE, StoreReader
 from fjsp_daemon.store.writer import Store
-from tests.support.daemon import fjsp, one_job
+from tests.support.commands import fjsp_in_process
+from tests.support.daemon import one_job
 from tests.support.service import Served
 
 ROOT = Path(__file__).parents[3]
@@ -66,8 +67,8 @@ def test_the_command_copies_an_older_state_as_it_is_and_never_onto_itself(tmp_pa
     state.mkdir()
     ledger = Path(shutil.copy(ROOT / "tests/fixtures/state-1" / STORE_FILE, state))
     before = ledger.read_bytes()
-    assert fjsp("backup", tmp_path / "copy", "--state", state).returncode == 0
-    assert fjsp("backup", ledger, "--state", state).returncode == 2
+    assert fjsp_in_process("backup", tmp_path / "copy", "--state", state).returncode == 0
+    assert fjsp_in_process("backup", ledger, "--state", state).returncode == 2
     assert [path.read_bytes() for path in state.iterdir()] == [before]
     assert dump(tmp_path / "copy") == dump(ledger)
 

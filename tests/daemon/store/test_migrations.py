@@ -179,13 +179,18 @@ def killed_while_opening(folder, calls):
 @pytest.mark.filterwarnings("ignore:.*fork")
 def test_a_kill_at_any_point_leaves_the_old_state_or_the_new_one(site, tmp_path):
     expected, old, new = states(site.state), dump(SAMPLE / STORE_FILE), dump(site.state / STORE_FILE)
-    versions, half_written = set(), 0
+    versions, half_written, checked = set(), 0, None
     for calls in itertools.count():
         folder = tmp_path / str(calls)
         folder.mkdir()
         path = Path(shutil.copy(SAMPLE / STORE_FILE, folder))
         if not killed_while_opening(folder, calls):
             break
+        # Most calls only read, and leave the same files behind as the kill before.
+        remains = sorted(each.read_bytes() for each in folder.iterdir())
+        if remains == checked:
+            continue
+        checked = remains
         changed = path.read_bytes() != (SAMPLE / STORE_FILE).read_bytes()
         found = dump(path)
         assert found in (old, new)

@@ -9,6 +9,7 @@ import pytest
 
 from fjsp_daemon.cli.trial_run import Options, run_trial
 from fjsp_daemon.errors import InputError
+from tests.support.commands import fjsp_in_process
 from tests.support.daemon import COMMAND, PATIENCE_SECONDS, environment, fjsp, wait_until
 from tests.support.trials import (
     BUSY_TRIAL,
@@ -39,7 +40,7 @@ def test_failed_runs_and_dead_workers_lose_no_other_run(tmp_path):
     assert "the algorithm gave up" in (tmp_path / "out" / "report.html").read_text(encoding="utf-8")
 
 
-def test_an_interrupted_trial_keeps_its_runs_and_resumes(tmp_path):
+def test_an_interrupted_trial_keeps_its_runs_and_resumes(tmp_path, monkeypatch):
     text = BUSY_TRIAL.replace("warm]", "{type: warm, algorithm: gated}]")
     arguments = [
         "trial",
@@ -66,7 +67,8 @@ def test_an_interrupted_trial_keeps_its_runs_and_resumes(tmp_path):
     assert len(kept) == 2
 
     (tmp_path / "gate").unlink()
-    done = fjsp(*arguments, env=plugins)
+    monkeypatch.syspath_prepend(tmp_path / "plugins")
+    done = fjsp_in_process(*arguments)
     assert (done.returncode, "Resuming: 2 of 9" in done.stderr) == (0, True)
     rows = read_results(tmp_path / "out", timed=True)
     assert rows[:2] == kept
@@ -74,7 +76,7 @@ def test_an_interrupted_trial_keeps_its_runs_and_resumes(tmp_path):
 
 
 def test_a_bad_trial_file_ends_with_status_2_and_writes_nothing(tmp_path):
-    done = fjsp("trial", write_trial(tmp_path, "policies: [tepid]"), "--out", tmp_path / "out")
+    done = fjsp_in_process("trial", write_trial(tmp_path, "policies: [tepid]"), "--out", tmp_path / "out")
     assert (done.returncode, (tmp_path / "out").exists()) == (2, False)
     assert "trial.yaml, line 1" in done.stderr and "Traceback" not in done.stderr
 

@@ -23,6 +23,9 @@ tolerance: 1w
 
 def test_a_replay_through_the_real_daemon_gives_the_simulators_plans(tmp_path):
     shutil.copytree(ROOT / "examples" / "machine-shop", tmp_path / "trial")
+    # The first twelve orders hold all that the floor's file and the trial name.
+    orders = tmp_path / "trial/2-orders.yaml"
+    orders.write_text(orders.read_text()[: orders.read_text().index('  - id: "004113"')])
     assert run_trial(write_trial(tmp_path / "trial", TRIAL), Options(tmp_path, drops=2)) == 0
     folder = tmp_path / "replay-2"
     command = next(line for line in (folder / "README.txt").read_text().splitlines() if "fjsp watch" in line)
