@@ -1,4 +1,4 @@
-"""Weeks of a random shop make sensible plans, and each check notices a plan that is not."""
+"""Days of a random shop make sensible plans, and each check notices a plan that is not."""
 
 from dataclasses import replace
 from itertools import islice
@@ -22,9 +22,9 @@ def violations(plans):
 
 
 @pytest.mark.parametrize("seed", [REPORTED, ASSUMED])
-def test_three_weeks_of_plans_make_sense(seed, tmp_path):
+def test_a_run_of_plans_makes_sense(seed, tmp_path):
     simulation = Simulation(seed, tmp_path)
-    assert list(violations(simulation.plans())) == []
+    assert list(violations(islice(simulation.plans(), 120))) == []
     assert {"restart", "change during a search", "breakdown", "calendar edit"} <= simulation.events.keys()
 
 

@@ -15,6 +15,7 @@ import os, signal, sys
 import typer, zoneinfo
 if sys.argv[1] in ("solve", "check", "history", "backup"):
     import asyncio, fjsp_solver, jinja2, pydantic, tzlocal, yaml
+if sys.argv[1] == "solve":
     fjsp_solver.precompile()
 sys.modules.update(dict.fromkeys(["fcntl", "grp", "pwd", "resource", "termios"]))
 for name in ("SIGHUP", "SIGKILL", "pthread_sigmask"):

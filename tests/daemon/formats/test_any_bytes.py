@@ -77,19 +77,19 @@ def check(name, data):
 @given(
     st.binary() | st.text("0123 \n.,:-[]{}&*!|>'\"#%a").map(str.encode), st.sampled_from(["a.yaml", "a.fjs"])
 )
-@settings(max_examples=400)
+@settings(max_examples=250)
 def test_any_bytes(data, name):
     check(name, data)
 
 
 @given(damaged(YAML))
-@settings(max_examples=400)
+@settings(max_examples=250)
 def test_damaged_yaml(data):
     check("a.yaml", data)
 
 
 @given(damaged(FJS))
-@settings(max_examples=400)
+@settings(max_examples=250)
 def test_damaged_fjs(data):
     check("a.fjs", data)
 

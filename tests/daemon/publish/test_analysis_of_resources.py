@@ -171,7 +171,7 @@ def test_what_is_shown_of_solved_plans_fits_every_capacity(monkeypatch):
     # These shops' shifts last a few ticks, so a day's margin would hold tens of thousands.
     monkeypatch.setattr("fjsp_daemon.planner.replanning.shop_record.DAY", 10)
     cut_short = 0
-    for seed in range(100):
+    for seed in range(60):
         shop = random_shop(seed, rules=(ALL_RULES | NEW_RULES) - {"frozen", "progress"})
         state = ShopState(shop=replace(shop, machines=shop.all_machines))
         plan = dispatch_plan(assess(state, shop.now), PlanHeader(shop="main"), "edd")

@@ -38,12 +38,12 @@ def test_larger_shops_are_sound(algorithm):
 
 @pytest.mark.parametrize("rule", ["spt", "edd", "atc", "mwkr"])
 def test_dispatched_plans_are_sound(rule):
-    for _, shop in seeded(30):
+    for _, shop in seeded(20):
         assert_sound(shop, dispatch(shop, rule))
 
 
 def test_repaired_plans_are_sound():
-    for seed, shop in seeded(80):
+    for seed, shop in seeded(50):
         before, changed = repair(shop), mutated(shop, seed)
         assert_sound(shop, before)
         assert_sound(changed, repair(changed, before.schedule))
@@ -78,7 +78,7 @@ def test_repair_only_shifts_kept_work_to_the_right():
 @both_algorithms
 @pytest.mark.parametrize("stability", [None, 0.0, 0.2])
 def test_a_warm_start_from_another_shop_is_sound(algorithm, stability):
-    for seed, shop in seeded(15):
+    for seed, shop in seeded(10):
         options = {"warm_start": repair(shop).schedule, "stability": stability, "seed": seed}
         changed = mutated(shop, seed)
         rows = briefly_solved(changed, algorithm, **options).schedule

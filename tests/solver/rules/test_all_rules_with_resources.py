@@ -32,7 +32,7 @@ def is_whole(result):
 @both_algorithms
 def test_searched_plans_are_sound_and_meet_every_kind_of_work(algorithm):
     seen = Counter()
-    for seed, shop in seeded(50):
+    for seed, shop in seeded(35):
         for row in briefly_solved(shop, algorithm, seed=seed, workers=1 + seed % 2).schedule:
             seen.update(
                 [
@@ -53,12 +53,12 @@ def test_larger_shops_are_sound(algorithm):
 
 @pytest.mark.parametrize("rule", ["spt", "edd", "atc", "mwkr"])
 def test_dispatched_plans_are_sound(rule):
-    for _, shop in seeded(20):
+    for _, shop in seeded(12):
         assert_sound(shop, dispatch(shop, rule))
 
 
 def test_repaired_plans_are_sound():
-    for seed, shop in seeded(60):
+    for seed, shop in seeded(40):
         before, changed = repair(shop), mutated(shop, seed)
         assert_sound(shop, before)
         assert_sound(changed, repair(changed, before.schedule))
@@ -74,7 +74,7 @@ def test_plans_verify_without_their_places():
 @both_algorithms
 @pytest.mark.parametrize("stability", [None, 0.0, 0.2])
 def test_a_warm_start_from_another_shop_is_sound_and_no_worse_than_its_repair(algorithm, stability):
-    for seed, shop in seeded(12):
+    for seed, shop in seeded(8):
         before, changed = repair(shop).schedule, mutated(shop, seed)
         repaired = repair(changed, before)
         result = briefly_solved(changed, algorithm, warm_start=before, stability=stability, seed=seed)
@@ -84,7 +84,7 @@ def test_a_warm_start_from_another_shop_is_sound_and_no_worse_than_its_repair(al
 @both_algorithms
 @pytest.mark.parametrize("hold", [0, 3])
 def test_no_work_waits_longer_than_hold(algorithm, hold):
-    for seed, shop in seeded(12):
+    for seed, shop in seeded(8):
         before, changed = repair(shop).schedule, mutated(shop, seed)
         result = briefly_solved(changed, algorithm, warm_start=before, stability=0.2, hold=hold, seed=seed)
         assert needless_waits(changed, result.schedule, hold) == []

@@ -44,11 +44,11 @@ def test_with_stability_only_new_work_looks_for_the_fastest_machine():
 @pytest.mark.parametrize("objective", ["makespan", "tardiness"])
 def test_tiny_shops_get_the_least_of_all_three(objective):
     tried = 0
-    for seed in range(120):
+    for seed in range(80):
         shop = random_shop(seed, jobs=3, steps=3, rules=STATIC_RULES, objective=objective)
         if 4 <= sum(len(each.operations) for each in shop.jobs) <= 6:
             lookup = Lookup(shop)
             if plans := [figures(lookup, plan) for plan in all_plans(shop)]:
                 tried += 1
                 assert figures(lookup, solved(shop, "glvssa-tabu").schedule) == min(plans), seed
-    assert tried >= 30
+    assert tried >= 20

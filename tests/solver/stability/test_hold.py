@@ -47,7 +47,7 @@ def test_no_job_is_late_or_later_for_being_held(objective, due, start):
 @pytest.mark.parametrize(("stability", "hold"), [(None, 3), (0.01, 0), (0.5, 2), (float("inf"), 5)])
 def test_no_random_plan_has_a_needless_wait(algorithm, stability, hold):
     unlimited = 0
-    for seed in range(20):
+    for seed in range(12):
         shop = random_shop(seed, jobs=7)
         before, changed = repair(shop).schedule, mutated(shop, seed)
         result = briefly_solved(

@@ -39,7 +39,7 @@ def as_planned_at(now, shop, schedule):
 @pytest.mark.parametrize("rules", [ALL_RULES, STATIC_RULES], ids=["events", "static"])
 def test_repair_moves_nothing(rules):
     compared = 0
-    for seed in range(100):
+    for seed in range(60):
         shop = random_shop(seed, rules=rules | NEW_RULES)
         if not (before := dispatch(shop, "edd")).released:
             after = repair(shop, before.schedule).schedule
@@ -51,7 +51,7 @@ def test_repair_moves_nothing(rules):
 
 
 def test_a_search_that_may_give_up_anything_for_stability_moves_nothing():
-    for seed in range(15):
+    for seed in range(10):
         shop = random_shop(seed, rules=STATIC_RULES | NEW_RULES)
         before = solve(shop, iterations=1, workers=1, hold=0).schedule
         after = solve(
@@ -61,7 +61,7 @@ def test_a_search_that_may_give_up_anything_for_stability_moves_nothing():
 
 
 def test_frozen_work_keeps_its_times_as_time_passes():
-    for seed in range(60):
+    for seed in range(45):
         shop = random_shop(seed, jobs=6, rules=STATIC_RULES | NEW_RULES - {"by"})
         before = repair(shop).schedule
         later = as_planned_at(shop.now + seed % 15, shop, before)

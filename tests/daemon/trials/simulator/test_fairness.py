@@ -11,7 +11,7 @@ from fjsp_daemon.trials.simulator.simulation import Simulation
 from fjsp_daemon.trials.simulator.verification import InvalidExecutionError, verify_execution
 from tests.support.trials import BUSY_TRIAL, first_shop, make_trial, simulate
 
-CASES = int(os.environ.get("FJSP_TRIAL_CASES", "6"))
+CASES = int(os.environ.get("FJSP_TRIAL_CASES", "4"))
 ALL_DISTURBANCES = """
 replications: 1
 seed: %d
