@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from fjsp_daemon.errors import refusal
+from fjsp_daemon.formats.code_pages import likelier_encoding
 from fjsp_daemon.formats.limits import MAX_FILE_BYTES
 
 DEFAULT_LEGACY_ENCODING = "cp1252"
@@ -93,7 +94,11 @@ def _decode_legacy(name: str, data: bytes, encoding: str) -> DecodedText:
     strays, letters = len(data) - len(sound), len(sound.decode()) - len(sound.decode("ascii", "ignore"))
     # In the double-byte encodings of East Asia, many pairs of bytes are valid UTF-8 by chance.
     if letters <= strays or len(b"\xe0\xe0".decode(encoding, "ignore")) != 2:
-        warning = f"{name} is not UTF-8 and was read as {encoding}. If names look wrong: {mend}"
+        likelier = likelier_encoding(data, encoding)
+        if likelier:
+            mend = f"It looks more like {likelier}. {mend}"
+        advice = mend if likelier else f"If names look wrong: {mend}"
+        warning = f"{name} is not UTF-8 and was read as {encoding}. {advice}"
         return DecodedText(_decode(name, data, encoding, mend), (warning,))
     line = _STRAYS.split(mixed, maxsplit=1)[0].count("\n") + 1
     text = _STRAYS.sub(

@@ -16,8 +16,8 @@ MAX_SPELLING_LENGTH = 64
 
 MAX_CELLS = 10_000_000
 """In a file of tables. A workbook's are counted from A1 to each sheet's last row and column."""
-MAX_UNPACKED_BYTES = 400 * 2**20
-MAX_WORKBOOK_MEMORY = 2**30
+MAX_UNPACKED_BYTES = 256 * 2**20
+MAX_WORKBOOK_MEMORY = 768 * 2**20
 MAX_WORKBOOK_SECONDS = 60
 """Of the processor."""
 

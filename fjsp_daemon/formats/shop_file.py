@@ -8,6 +8,7 @@ from fjsp_daemon.errors import Fault
 from fjsp_daemon.formats.shop_model import ShopDocument
 from fjsp_daemon.formats.validation.locations import Problem, locate
 from fjsp_daemon.formats.validation.normalising import UnknownKey
+from fjsp_daemon.formats.validation.places import PLACES
 from fjsp_daemon.formats.validation.tree import KeyPath, unpack_tree
 
 
@@ -34,6 +35,10 @@ class ShopFile:
     def locate(self, problems: Iterable[Problem]) -> list[Fault]:
         root = unpack_tree(self.packed)
         return [locate(self.name, root, problem) for problem in problems]
+
+    @cached_property
+    def from_tables(self) -> bool:
+        return self.packed.startswith(f'{{"{PLACES}"'.encode())
 
     @cached_property
     def dated_by(self) -> KeyPath | None:

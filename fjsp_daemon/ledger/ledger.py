@@ -8,10 +8,11 @@ from fjsp_daemon.formats.encoding import DEFAULT_LEGACY_ENCODING
 from fjsp_daemon.formats.reading import collector_paused
 from fjsp_daemon.ledger.arrival import Arrival, Attempt
 from fjsp_daemon.ledger.burst import Burst
+from fjsp_daemon.ledger.entries.known_ids import KnownIds
 from fjsp_daemon.ledger.files import AcceptedFile, IncomingFile
 from fjsp_daemon.ledger.guards.exports import late_warning, with_exports, with_overruling
 from fjsp_daemon.ledger.guards.withdrawals import Step
-from fjsp_daemon.ledger.retained import Name, Retained, SkippedEntries
+from fjsp_daemon.ledger.retained import Name, Outage, Retained, SkippedEntries
 from fjsp_daemon.ledger.state_builder import BuiltState, Incoming, StateBuilder, Tracker
 from fjsp_daemon.shop_state import ShopState
 
@@ -84,6 +85,15 @@ class Ledger:
     @property
     def retained(self) -> Retained:
         return self._built.retained
+
+    @property
+    def known_ids(self) -> KnownIds:
+        return self._built.known_ids
+
+    @property
+    def outages(self) -> list[Outage]:
+        """With groups as they were named."""
+        return [*self.retained.past_downtime, *(given.outage for given in self._built.downtime)]
 
     @classmethod
     def of(cls, files: Sequence[AcceptedFile], retained: Retained) -> "Ledger":

@@ -14,6 +14,12 @@ from fjsp_daemon.shop_state import ShopState
 def load_files(
     paths: Sequence[Path], *, legacy_encoding: str = DEFAULT_LEGACY_ENCODING, whole: bool = False
 ) -> ShopState:
+    return load_ledger(paths, legacy_encoding=legacy_encoding, whole=whole)[1]
+
+
+def load_ledger(
+    paths: Sequence[Path], *, legacy_encoding: str = DEFAULT_LEGACY_ENCODING, whole: bool = False
+) -> tuple[Ledger, ShopState]:
     """The files apply in this order. Raises InputError with the faults of all of them.
 
     The faults of entries that `on_error: skip` leaves out are warnings, unless the files must be `whole`.
@@ -41,7 +47,7 @@ def load_files(
     # The state only has the warnings of files that are still in use, but someone is looking at all of these.
     of_files = (warning for drop in drops for warning in ledger.warnings_of(drop.name))
     state, left_out = ledger.state(), skip_warnings(skipped)
-    return replace(
+    return ledger, replace(
         state,
         warnings=tuple(dict.fromkeys((*left_out, *state.warnings, *of_files))),
         urgent_warnings=(*left_out, *state.urgent_warnings),

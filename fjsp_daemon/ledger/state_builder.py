@@ -87,7 +87,7 @@ class StateBuilder:
         retained = known_ids.with_departures(self.before.retained, self.before.known_ids, list(self.arrivals))
         earlier, timescale = self.before.state.timescale, self.times.timescale
         if earlier != timescale and earlier.dated and timescale.dated:
-            retained = in_their_own_zone(retained, earlier)
+            retained = in_their_own_zone(retained, earlier, self.files)
         retained = record_progress(retained, self.arrivals, self.files, known_ids, self.times)
         retained = replace(retained, host_zone=self.times.host_zone)
         if earlier.dated != timescale.dated and self.arrivals:

@@ -1,7 +1,9 @@
 import re
 from pathlib import Path
 
+from fjsp_daemon.formats.shop_model import JobEntry
 from fjsp_daemon.formats.shop_model.entry import Entry
+from fjsp_daemon.formats.validation.shapes import model_shape
 from fjsp_daemon.ledger import load_files
 from tests.support.shop_files import state_of, times
 
@@ -37,6 +39,6 @@ def test_the_papers_example():
 def test_the_reference_has_a_valid_example_and_names_every_key():
     state = state_of(re.search(r"```yaml\n(.*?)```", REFERENCE, re.DOTALL)[1])
     assert (len(state.shop.jobs), state.warnings) == (1, ())
-    models = Entry.__subclasses__()
-    keys = {field.alias or name for model in models for name, field in model.model_fields.items()}
+    models = [*Entry.__subclasses__(), JobEntry]
+    keys = {key.name for model in models for key in model_shape(model).keys.values()}
     assert {key for key in keys if f"`{key}`" not in REFERENCE} == set()

@@ -2,6 +2,7 @@
 
 import codecs
 from collections.abc import Sequence
+from itertools import takewhile
 from typing import NamedTuple
 
 from fjsp_daemon.errors import Fault, InputError, refusal
@@ -66,6 +67,9 @@ def check_not_cut_off(name: str, sheet: Sheet, heading: int) -> None:
     """Refuses a text file that stops within a row. `heading` is a position in the sheet's rows."""
     rows: Sequence[list[str]] = sheet.rows[heading:]
     if not sheet.open_end or len(rows) < 2 or len(rows[-1]) >= len(rows[0]) or is_total(rows[-1]):
+        return
+    notes = list(takewhile(lambda row: sum(map(bool, row)) < 2, reversed(rows)))
+    if " " in "".join(rows[-1]) and not all(map(any, notes)):
         return
     # Some writers leave out the empty cells at the end of a row.
     if len(rows[-1]) < min(len(row) for row in rows[:-1] if sum(map(bool, row)) > 1 or row is rows[0]):

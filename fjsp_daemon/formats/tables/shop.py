@@ -8,6 +8,7 @@ from fjsp_daemon.errors import Fault, InputError, quoted
 from fjsp_daemon.formats.reading import collector_paused
 from fjsp_daemon.formats.shop_checks import checked_shop
 from fjsp_daemon.formats.shop_file import ShopFile
+from fjsp_daemon.formats.tables.cells import ERROR_VALUES
 from fjsp_daemon.formats.tables.columns import COLUMNS, probably_meant
 from fjsp_daemon.formats.tables.entries.jobs import add_jobs, add_operations
 from fjsp_daemon.formats.tables.entries.lists import add_entries, add_setups
@@ -64,6 +65,7 @@ def shop_from_tables(
         warnings=(*warnings[:_MAX_WARNINGS], *file.warnings),
         faults=file.faults + _snapshot_faults(file, {table.kind for table in tables}),
         unknown_keys=tuple(unknown),
+        lost_names=file.lost_names | (ERROR_VALUES if file.faults else frozenset()),
     )
 
 

@@ -42,7 +42,7 @@ def respelled(text: str, holds: Holds, mark: DecimalMark, unit: str = "") -> str
     if holds in ("id", "name") and "+" in text and _LOST_DIGITS.fullmatch(text):
         cause = f"{quoted(text)} is a long number whose last digits a spreadsheet has dropped"
         raise BadValue(cause, "Format the column as text, and enter or export the ids again.")
-    if holds != "id" and (text in _NOTHING or text == NO_STORED_VALUE):
+    if text == NO_STORED_VALUE or (text in _NOTHING and holds not in ("id", "text")):
         return ""
     if holds not in ("number", "duration", "instant"):
         return text

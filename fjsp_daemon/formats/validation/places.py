@@ -43,6 +43,7 @@ def runs_of(numbers: Iterable[int]) -> list[list[int]]:
 
 
 def add_places(root: Pairs, tables: Sequence[TablePlaces]) -> None:
+    """As the first key, where `ShopFile.from_tables` finds it without unpacking the tree."""
     root.add(PLACES, json.dumps(tables, separators=(",", ":")), root.line)
 
 

@@ -8,6 +8,7 @@ from fjsp_daemon.errors import Fault
 
 KeyPath = tuple[str | int, ...]
 """The keys and list positions that lead to a value."""
+_BRANCHES = (dict, list)
 
 
 class NullWord(str):
@@ -81,7 +82,9 @@ def pack_tree(root: Pairs) -> bytes:
     """Two lines of JSON: the values, and their lines. Plain lists and dicts lie on the line of their key."""
     lines: list[int] = []
     _collect_lines(root, root.line, lines)
-    return "\n".join(json.dumps(part, separators=(",", ":")) for part in (root, lines)).encode()
+    return "\n".join(
+        json.dumps(part, separators=(",", ":"), check_circular=False) for part in (root, lines)
+    ).encode()
 
 
 def packed_values(packed: bytes) -> Any:
@@ -95,11 +98,12 @@ def unpack_tree(packed: bytes) -> Pairs:
 
 
 def _collect_lines(node: Any, line: int, lines: list[int]) -> None:
-    lines.append(getattr(node, "line", line))
+    add = lines.append
+    add(getattr(node, "line", line))
     own = getattr(node, "lines", None)
     for key, value in node.items() if isinstance(node, dict) else enumerate(node):
-        lines.append(own[key] if own else line)
-        if isinstance(value, dict | list):
+        add(own[key] if own else line)
+        if type(value) is not str and isinstance(value, _BRANCHES):
             _collect_lines(value, lines[-1], lines)
 
 

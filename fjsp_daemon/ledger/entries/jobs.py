@@ -74,9 +74,8 @@ class JobBuilder:
                 if time.per_piece is not step.unit_duration and time.per_piece is not None:
                     piece_times[name, machine] = time.per_piece
             work += longest + operations[-1].lag
-            quantity = (
-                None if step.quantity is None or step.quantity == entry.quantity else float(step.quantity)
-            )
+            own = step.quantity
+            quantity = None if own is None or own is entry.quantity or own == entry.quantity else float(own)
             if step.name or step.extra or quantity is not None:
                 details[name] = OperationDetails(name=step.name, quantity=quantity, extra=step.extra or {})
         if any(step.follows for step in operations):

@@ -1,6 +1,6 @@
 """Progress reports. They are taken out of their file, and outlive it."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from fjsp_daemon.formats.shop_model import ProgressEntry
@@ -12,6 +12,9 @@ from fjsp_daemon.ledger.retained import GivenAmount, GivenPause, GivenProgress, 
 from fjsp_daemon.ledger.time_conversion import TimeConverter
 from fjsp_daemon.shop_state import MachineTimes, PartLeft, ProgressReport
 from fjsp_daemon.time.timescale import Timescale
+from fjsp_solver import OperationKey
+
+_SAME_EXPORT_SECONDS = 300
 
 
 def record_progress(
@@ -22,13 +25,15 @@ def record_progress(
     times: TimeConverter,
 ) -> Retained:
     """Checks the incoming files' progress, and remembers it."""
-    reports = dict(retained.reports)
+    reports = _with_first_now(retained.reports, arrivals, files, times)
     for file, arrival in arrivals.items():
         now = file.given(file.content.now)
         if now is not None:
             arrival = None
         elif file.content.progress and arrival is not None:
-            latest = times.latest_now(other for other in files if other.rank <= file.rank)
+            # A CSV file cannot give its own `now`, which may land just after it.
+            beside = arrivals if file.parsed.from_tables else ()
+            latest = times.latest_now(other for other in files if other.rank <= file.rank or other in beside)
             now = latest[1].now if latest else None
         for position, entry in enumerate(file.content.progress):
             known_ids.check(file, ("progress", position), entry, retained, times.diagnostics)
@@ -39,8 +44,31 @@ def record_progress(
     return replace(retained, reports=reports, had_progress=retained.had_progress or bool(reports))
 
 
-def in_their_own_zone(retained: Retained, earlier: Timescale) -> Retained:
+def _with_first_now(
+    reports: Mapping[OperationKey, GivenProgress],
+    arrivals: Collection[AcceptedFile],
+    files: Sequence[AcceptedFile],
+    times: TimeConverter,
+) -> dict[OperationKey, GivenProgress]:
+    """A table of progress that came before its shop had any `now` counts from the first one."""
+    tables = {file.rank.order for file in files if file.content.progress and file.parsed.from_tables}
+    latest = times.latest_now(arrivals) if tables else None
+    if latest is None:
+        return dict(reports)
+    return {
+        key: replace(report, now=latest[1].now) if report.now is None and report.order in tables else report
+        for key, report in reports.items()
+    }
+
+
+def in_their_own_zone(retained: Retained, earlier: Timescale, files: Sequence[AcceptedFile]) -> Retained:
     """Writes into each report the zone and unit that it was read in, before the shop's change."""
+    # A progress.csv that lands just before the shop's first settings was meant in their zone, not the host's.
+    on_host = retained.host_zone is not None and retained.host_zone.name == earlier.timezone
+    recent = (
+        file for file in files if on_host and files[-1].rank.order - file.rank.order < _SAME_EXPORT_SECONDS
+    )
+    early = {file.rank.order for file in recent if file.parsed.from_tables}
 
     def instant(given: GivenInstant | None) -> GivenInstant | None:
         return given and replace(given, zone=given.zone or earlier.timezone)
@@ -49,6 +77,8 @@ def in_their_own_zone(retained: Retained, earlier: Timescale) -> Retained:
         return replace(given, unit=given.unit or earlier.unit)
 
     def report(given: GivenProgress) -> GivenProgress:
+        if given.order in early:
+            return given
         pause = given.pause
         return replace(
             given,

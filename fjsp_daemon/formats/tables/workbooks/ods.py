@@ -39,6 +39,21 @@ def marks(archive: ZipFile, limits: Limits) -> dict[str, Marks]:
     return found
 
 
+def check_size(archive: ZipFile, limits: Limits) -> None:
+    """A few bytes can repeat a cell billions of times."""
+    height = width = 0
+    with archive.open("content.xml") as stream:
+        for _, element in ElementTree.iterparse(stream):
+            if element.tag == f"{_TABLE}table-row":
+                filled = [columns.stop for columns, cell in _cells(element) if cell.get(_TYPE)]
+                height, width = height + _count(element, "rows-repeated"), max([width, *filled])
+                if filled and height * width > limits.cells:
+                    raise beyond(f"{limits.cells:,} cells")
+                element.clear()
+            elif element.tag == f"{_TABLE}table":
+                height = width = 0
+
+
 def _cells(row: ElementTree.Element) -> Iterator[tuple[range, ElementTree.Element]]:
     columns = range(0)
     for cell in row:

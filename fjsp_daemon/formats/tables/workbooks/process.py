@@ -7,7 +7,14 @@ import sys
 from collections.abc import Sequence
 from typing import Any
 
-from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
+from python_calamine import (
+    CalamineError,
+    CalamineSheet,
+    CalamineWorkbook,
+    PasswordError,
+    SheetTypeEnum,
+    SheetVisibleEnum,
+)
 
 from . import ods, xlsx
 from .archive import checked_archive
@@ -47,7 +54,9 @@ def _reason(error: BaseException) -> Sequence[str]:
         return error.args
     if isinstance(error, PasswordError):
         return PROTECTED
-    exhausted = isinstance(error, MemoryError) or any(word in str(error) for word in ("limit", "capacity"))
+    exhausted = isinstance(error, MemoryError) or any(
+        word in str(error) for word in ("limit", "capacity", "pointer is null")
+    )
     return TOO_LARGE if exhausted else DAMAGED
 
 
@@ -67,7 +76,7 @@ def _sheets(data: bytes, limits: Limits) -> list[dict[str, Any]]:
             raise beyond(
                 f"{limits.cells:,} cells, since sheet {about.name!r} reaches row {height:,}, column {width:,}"
             )
-        rows = [list(map(text_of, row)) for row in sheet.to_python(skip_empty_area=False)]
+        rows = _texts(sheet)
         characters += sum(sum(map(len, row)) for row in rows)
         if characters > limits.characters:
             raise beyond(f"{limits.characters:,} characters")
@@ -76,6 +85,11 @@ def _sheets(data: bytes, limits: Limits) -> list[dict[str, Any]]:
             {"name": about.name, "hidden": hidden, "rows": rows, "merges": merges, "errors": marked.errors}
         )
     return sheets
+
+
+def _texts(sheet: CalamineSheet) -> list[list[str]]:
+    rows = sheet.to_python(skip_empty_area=False)
+    return [[] if row.count("") == len(row) else list(map(text_of, row)) for row in rows]
 
 
 def _opened(data: bytes, limits: Limits) -> tuple[CalamineWorkbook, dict[str, ods.Marks]]:
@@ -90,7 +104,10 @@ def _opened(data: bytes, limits: Limits) -> tuple[CalamineWorkbook, dict[str, od
         }
     archive = checked_archive(data, limits)
     if "content.xml" in archive.namelist():
-        marks = ods.marks(archive, limits)
-    else:
-        marks = {name: ods.Marks(errors=each) for name, each in xlsx.error_cells(archive).items()}
+        try:
+            return CalamineWorkbook.from_filelike(io.BytesIO(data)), ods.marks(archive, limits)
+        except CalamineError:
+            ods.check_size(archive, limits)  # calamine does not say when that is its reason.
+            raise
+    marks = {name: ods.Marks(errors=each) for name, each in xlsx.error_cells(archive).items()}
     return CalamineWorkbook.from_filelike(io.BytesIO(data)), marks
