@@ -1,13 +1,15 @@
 """The config file. Every setting has a default, and a flag beats the file."""
 
 import os
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Annotated, Literal
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field
 
+from fjsp_daemon.adapters.messages import Limits
 from fjsp_daemon.errors import BadValue, quoted
-from fjsp_daemon.formats.encoding import DEFAULT_LEGACY_ENCODING, read_bytes
+from fjsp_daemon.formats.encoding import DEFAULT_LEGACY_ENCODING, known_encoding, read_bytes
 from fjsp_daemon.formats.schedule_csv.writer import CsvDialect
 from fjsp_daemon.planner import SearchSettings
 from fjsp_daemon.time.timescale import DAY
@@ -22,19 +24,15 @@ def _known_algorithm(name: str) -> str:
     return name
 
 
-def _known_encoding(name: str) -> str:
-    try:
-        b"text".decode(name, "ignore")
-    except (LookupError, ValueError):
-        raise BadValue(
-            f"the encoding {quoted(name)} is unknown", "Write cp1252, cp1250, gbk or the like."
-        ) from None
-    return name
-
-
 def _file_path(path: Path) -> Path:
     if not path.name or "\0" in str(path):
         raise BadValue("this does not name a file", "Write a path that ends in .prom.")
+    return path
+
+
+def _adapter_path(path: Path) -> Path:
+    if not path.name or "\0" in str(path):
+        raise BadValue("this does not name a file", "Write the path of an adapter's YAML file.")
     return path
 
 
@@ -77,10 +75,18 @@ class Config(BaseModel):
         description="A shop at work that shows no progress for this long stops the watchdog's pings.",
     )
 
-    legacy_encoding: Annotated[str, AfterValidator(_known_encoding)] = Field(
+    legacy_encoding: Annotated[str, AfterValidator(known_encoding)] = Field(
         DEFAULT_LEGACY_ENCODING, description="Of files that are neither UTF-8 nor UTF-16."
     )
     csv: CsvDialect = Field("standard", description="excel-european writes semicolons and decimal commas.")
+
+    adapters: tuple[Annotated[Path, AfterValidator(_adapter_path)], ...] = Field(
+        (), description="Adapters' files, relative to this file."
+    )
+    adapter_seconds: float = Field(Limits().seconds, gt=0, le=DAY, description="For each run of an adapter.")
+    adapter_megabytes: int = Field(
+        Limits().megabytes, ge=256, le=2**30, description="Of memory, for each run of an adapter."
+    )
 
     keep_plans: int = Field(1000, ge=1, le=10**9, description="Plans kept in each shop's history.")
     keep_days: float = Field(90, gt=0, description="Days that plans are kept.")
@@ -102,6 +108,14 @@ class Config(BaseModel):
             workers=self.workers,
         )
 
+    @property
+    def adapter_limits(self) -> Limits:
+        return Limits(self.adapter_seconds, self.adapter_megabytes)
+
+    def with_adapters(self, flags: Sequence[Path] | None) -> "Config":
+        """Any `--adapter` replaces the file's whole list."""
+        return self.model_copy(update={"adapters": tuple(flags)}) if flags else self
+
     def overruled(self, flags: "Config") -> "Config":
         """With the settings that `flags` was given. Either budget flag replaces the file's whole budget."""
         given = flags.model_fields_set
@@ -117,9 +131,12 @@ def load_config(path: Path | None) -> Config:
     from fjsp_daemon.formats.yaml.documents import load_model  # Runs on FJS files need not wait for PyYAML.
 
     config = load_model(str(path), read_bytes(path), Config).value
-    if config.metrics_file is None:
-        return config
-    return config.model_copy(update={"metrics_file": path.absolute().parent / config.metrics_file})
+    folder = path.absolute().parent
+    paths = {
+        "metrics_file": config.metrics_file and folder / config.metrics_file,
+        "adapters": tuple(folder / adapter for adapter in config.adapters),
+    }
+    return config.model_copy(update={key: value for key, value in paths.items() if value})
 
 
 def state_folder(given: Path | None) -> Path | None:

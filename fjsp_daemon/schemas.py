@@ -8,6 +8,7 @@ from typing import Any
 from pydantic import BaseModel
 from pydantic.json_schema import GenerateJsonSchema
 
+from fjsp_daemon.adapters.adapter_file import AdapterFile
 from fjsp_daemon.config import Config
 from fjsp_daemon.formats.shop_model import ShopDocument
 from fjsp_daemon.publish.plan_json import PlanFile
@@ -16,6 +17,7 @@ from fjsp_daemon.trials.spec.trial_file import TrialFile
 MODELS: dict[str, type[BaseModel]] = {
     "shop": ShopDocument,
     "config": Config,
+    "adapter": AdapterFile,
     "trial": TrialFile,
     "plan": PlanFile,
 }

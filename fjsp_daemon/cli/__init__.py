@@ -6,6 +6,7 @@ from typing import Annotated
 
 import typer
 
+from fjsp_daemon.cli.adapter import adapter
 from fjsp_daemon.cli.check import check
 from fjsp_daemon.cli.convert import convert
 from fjsp_daemon.cli.failures import explained
@@ -21,7 +22,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (watch, solve, check, convert, history, backup, retire, trial):
+for command in (watch, solve, check, convert, adapter, history, backup, retire, trial):
     app.command()(command)
 
 

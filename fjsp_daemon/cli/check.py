@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from fjsp_daemon.cli.failures import FAILED, say
-from fjsp_daemon.cli.options import ConfigFile, Files, Now, now_tick
+from fjsp_daemon.cli.options import Adapters, ConfigFile, Files, Now, now_tick
 from fjsp_daemon.wording import counted, one_line
 
 
@@ -18,15 +18,16 @@ def check(
     ] = None,
     now: Now = None,
     config_file: ConfigFile = None,
+    adapters: Adapters = None,
 ) -> None:
     """Validate a shop's files, and a schedule against them."""
+    from fjsp_daemon.cli.shop_files import load_shop
     from fjsp_daemon.config import load_config
     from fjsp_daemon.formats.schedule_file import load_schedule
-    from fjsp_daemon.ledger import load_files
     from fjsp_daemon.planner import check_schedule
 
-    config = load_config(config_file)
-    state = load_files(files, legacy_encoding=config.legacy_encoding, whole=True)
+    config = load_config(config_file).with_adapters(adapters)
+    state = load_shop(files, config, whole=True).state
     moment = now_tick(now, state.timescale)
     rows = None if schedule is None else load_schedule(schedule, state, config.legacy_encoding)
     for warning in state.warnings:

@@ -3,18 +3,17 @@
 import sys
 
 from fjsp_daemon.cli.failures import say
-from fjsp_daemon.cli.options import ConfigFile, Files
+from fjsp_daemon.cli.options import Adapters, ConfigFile, Files
 
 
-def convert(files: Files, config_file: ConfigFile = None) -> None:
+def convert(files: Files, config_file: ConfigFile = None, adapters: Adapters = None) -> None:
     """Print the shop that the files add up to, as one YAML shop file."""
+    from fjsp_daemon.cli.shop_files import load_shop
     from fjsp_daemon.config import load_config
     from fjsp_daemon.formats.reading import collector_paused
-    from fjsp_daemon.ledger.loading import load_ledger
     from fjsp_daemon.ledger.one_file import as_one_file
 
-    config = load_config(config_file)
-    ledger, state = load_ledger(files, legacy_encoding=config.legacy_encoding)
+    ledger, state, _ = load_shop(files, load_config(config_file).with_adapters(adapters))
     with collector_paused():
         text, warnings = as_one_file(ledger)
     for warning in (*state.warnings, *warnings):

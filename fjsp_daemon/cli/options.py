@@ -19,6 +19,10 @@ Files = Annotated[
     ),
 ]
 ConfigFile = Annotated[Path | None, typer.Option("--config", metavar="FILE", help="A YAML config file.")]
+Adapters = Annotated[
+    list[Path] | None,
+    typer.Option("--adapter", metavar="FILE", readable=False, help="Turns exports into tables. Repeatable."),
+]
 Now = Annotated[str | None, typer.Option(metavar="T", help="The shop's time. It beats the files' `now`.")]
 TimeLimit = Annotated[float | None, typer.Option(metavar="SECONDS", help="For each search. Default: 10.")]
 Iterations = Annotated[

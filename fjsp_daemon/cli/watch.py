@@ -25,6 +25,7 @@ def watch(
     seed: options.Seed = None,
     workers: options.Workers = None,
     algorithm: options.Algorithm = None,
+    adapters: options.Adapters = None,
 ) -> None:
     """Run the daemon: plan every shop in INBOX, and again whenever it changes."""
     refuse_windows("watch")
@@ -39,7 +40,10 @@ def watch(
         flags = options.search_flags(time_limit, iterations, seed, workers, algorithm)
         folders = ServiceFolders(inbox, outbox, state_folder(state) or outbox / ".state")
         outcome = serve(
-            folders, lambda: load_config(config_file).overruled(flags), supervisor.requests, once=once
+            folders,
+            lambda: load_config(config_file).overruled(flags).with_adapters(adapters),
+            supervisor.requests,
+            once=once,
         )
         return {"done": 0, "failed": FAILED, "rejected": BAD_INPUT}[outcome]
 

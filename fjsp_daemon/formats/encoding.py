@@ -5,7 +5,7 @@ import re
 from pathlib import Path
 from typing import NamedTuple
 
-from fjsp_daemon.errors import refusal
+from fjsp_daemon.errors import BadValue, quoted, refusal
 from fjsp_daemon.formats.code_pages import likelier_encoding
 from fjsp_daemon.formats.limits import MAX_FILE_BYTES
 
@@ -38,6 +38,16 @@ def read_bytes(path: Path) -> bytes:
         raise refusal(str(path), None, f"cannot be read: {error.strerror}", "Check the path.") from error
     check_size(str(path), data)
     return data
+
+
+def known_encoding(name: str) -> str:
+    try:
+        b"text".decode(name, "ignore")
+    except (LookupError, ValueError):
+        raise BadValue(
+            f"the encoding {quoted(name)} is unknown", "Write cp1252, cp1250, gbk or the like."
+        ) from None
+    return name
 
 
 def decode_text(name: str, data: bytes, *, legacy_encoding: str = DEFAULT_LEGACY_ENCODING) -> DecodedText:

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 from fjsp_daemon.errors import InputError, Unrecognised
 from fjsp_daemon.formats.reading import salvage_file
+from fjsp_daemon.formats.shop_file import ShopFile
 from fjsp_daemon.formats.validation.date_order import DateOrder
 from fjsp_daemon.ledger.arrival import Arrival
 from fjsp_daemon.ledger.files import AcceptedFile, IncomingFile, Rank, digest
@@ -64,12 +65,12 @@ class Burst:
         retried = (drop.arrival or 0 for drop in self._drops.values() if drop.retry)
         last = max([0.0, *(file.rank.order for file in ledger.files), *retried])
         arrivals = []
-        for name, data, arrival, retry in self._drops.values():
+        for name, data, arrival, retry, _ in self._drops.values():
             old, version = live.get(name), self._digests[name]
             if name in in_part or version == (old.digest if old else forgotten.get(name)):
                 continue
             try:
-                parsed = salvage_file(name, data, legacy_encoding=self._encoding, date_order=self._date_order)
+                parsed = self._parsed(name)
                 if old and not parsed.faults:
                     check_not_shortened(parsed, old.parsed)
             except InputError as error:
@@ -85,6 +86,12 @@ class Burst:
                 file = AcceptedFile(parsed, version, len(data), Rank(order), old.now if old else None)
                 arrivals.append(Arrival(file, arrival))
         return arrivals
+
+    def _parsed(self, name: str) -> ShopFile:
+        drop = self._drops[name]
+        if drop.reader is not None:
+            return drop.reader(self._date_order)
+        return salvage_file(name, drop.data, legacy_encoding=self._encoding, date_order=self._date_order)
 
     def _partly_accepted(self, ledger: "Ledger") -> list[str]:
         skipped = ledger.retained.skipped
@@ -150,9 +157,7 @@ class Burst:
                 continue
             drop = self._drops[name]
             with suppress(InputError):
-                parsed = salvage_file(
-                    name, drop.data, legacy_encoding=self._encoding, date_order=self._date_order
-                )
+                parsed = self._parsed(name)
                 file = AcceptedFile(parsed, entries.digest, len(drop.data), entries.rank)
                 arrival = Arrival(
                     file, drop.arrival, Guards(skip=True), outdated=entries.outdated, resumes=entries

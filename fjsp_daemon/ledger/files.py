@@ -1,6 +1,6 @@
 """A file as it arrives, and as the ledger holds it."""
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from hashlib import sha256
 from typing import NamedTuple
@@ -9,6 +9,7 @@ from fjsp_daemon.errors import EntryPlace
 from fjsp_daemon.formats import ShopFile
 from fjsp_daemon.formats.excerpts import file_of, with_entries
 from fjsp_daemon.formats.shop_model import ShopDocument
+from fjsp_daemon.formats.validation.date_order import DateOrder
 from fjsp_daemon.formats.validation.tree import unpack_tree
 from fjsp_daemon.formats.values.fields import InstantField
 from fjsp_daemon.formats.values.instants import Instant
@@ -34,6 +35,8 @@ class IncomingFile(NamedTuple):
     """Seconds since 1970. None for a file that is read at the moment of planning."""
     retry: bool = False
     """It was rejected at `arrival`, and takes its place before the files that came later."""
+    reader: Callable[[DateOrder | None], ShopFile] | None = None
+    """For a file that is made by us, given the shop's `date_order`. `data` then only tells versions apart."""
 
 
 @dataclass(frozen=True, slots=True)

@@ -1,6 +1,6 @@
 """A shop from files named on the command line."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -18,7 +18,11 @@ def load_files(
 
 
 def load_ledger(
-    paths: Sequence[Path], *, legacy_encoding: str = DEFAULT_LEGACY_ENCODING, whole: bool = False
+    paths: Sequence[Path | IncomingFile],
+    *,
+    legacy_encoding: str = DEFAULT_LEGACY_ENCODING,
+    whole: bool = False,
+    reworded: Callable[[InputError], InputError] = lambda error: error,
 ) -> tuple[Ledger, ShopState]:
     """The files apply in this order. Raises InputError with the faults of all of them.
 
@@ -27,10 +31,11 @@ def load_ledger(
     drops, faults = [], list[Fault]()
     for path in paths:
         try:
-            drops.append(IncomingFile(str(path), read_bytes(path), arrival=None))
+            drops.append(IncomingFile(str(path), read_bytes(path), None) if isinstance(path, Path) else path)
         except InputError as error:
             faults += error.faults
     ledger, rejected = Ledger().accept_all(drops, legacy_encoding=legacy_encoding)
+    rejected = {name: reworded(error) for name, error in rejected.items()}
     skipped = [
         fault for error in rejected.values() if isinstance(error, PartlyAccepted) for fault in error.faults
     ]

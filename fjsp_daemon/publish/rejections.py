@@ -12,6 +12,8 @@ Rejections = Mapping[str, str]
 """The reason for each rejected file, by its name."""
 Failures = Mapping[str, str]
 """The reason for each task that the daemon fails at, by the words that complete "could not"."""
+WAITING = "get all exports"
+"""Among failures, the task whose reason says which exports adapters wait for, one a line."""
 
 MAX_NAME_BYTES = 255
 

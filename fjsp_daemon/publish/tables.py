@@ -40,6 +40,12 @@ def plan_tables(plan: Plan) -> dict[str, Table]:
     return {"schedule": schedule_table(plan), "jobs": jobs_table(plan)}
 
 
+def dated_columns() -> dict[str, dict[str, Kind]]:
+    """Of both tables, in a dated shop without `extra`."""
+    scale = Timescale(timezone="UTC")
+    return {"schedule": _columns(scale, FIXED_COLUMNS, {}), "jobs": _columns(scale, JOBS_COLUMNS, {})}
+
+
 def schedule_table(plan: Plan) -> Table:
     instant, headings = instants(plan.timescale), extra_headings(plan.jobs)
     jobs, rows = {job.id: job for job in plan.jobs}, list[tuple[Cell, ...]]()

@@ -13,6 +13,7 @@ from fjsp_daemon.plan import Cause, Plan
 from fjsp_daemon.store.errors import StoreError
 from fjsp_daemon.store.migrations import MIGRATIONS
 from fjsp_daemon.store.migrations.runner import migrate, schema_version
+from fjsp_daemon.store.stored_exports import ShopExports
 from fjsp_daemon.store.stored_plan import decode_causes, decode_plan
 
 STORE_FILE = "ledger.sqlite3"
@@ -70,8 +71,10 @@ class StoreReader:
                 self._read_an_upgraded_copy()
 
     def shops(self) -> list[str]:
-        query = "SELECT shop FROM shops UNION SELECT shop FROM rejected_files ORDER BY shop"
-        return [shop for (shop,) in self._rows(query)]
+        query = " UNION ".join(
+            f"SELECT shop FROM {table}" for table in ("shops", "rejected_files", "exports")
+        )
+        return [shop for (shop,) in self._rows(f"{query} ORDER BY shop")]
 
     def accepted_digest(self, shop: str, name: str) -> str | None:
         rows = self._rows("SELECT sha256 FROM accepted_files WHERE shop = ? AND name = ?", shop, name)
@@ -89,6 +92,20 @@ class StoreReader:
         rows = self._rows("SELECT ledger, unplanned FROM shops WHERE shop = ?", shop)
         with self._explained():
             return (zlib.decompress(rows[0][0]), decode_causes(rows[0][1])) if rows else None
+
+    def exports(self, shop: str) -> ShopExports:
+        rows = self._rows("SELECT exports FROM exports WHERE shop = ?", shop)
+        with self._explained():
+            return ShopExports.model_validate_json(rows[0][0]) if rows else ShopExports()
+
+    def export_digests(self, shop: str) -> set[str]:
+        """Of the exports that are stored whole."""
+        return {digest for (digest,) in self._rows("SELECT sha256 FROM export_contents WHERE shop = ?", shop)}
+
+    def export_content(self, shop: str, sha256: str) -> bytes:
+        rows = self._rows("SELECT content FROM export_contents WHERE shop = ? AND sha256 = ?", shop, sha256)
+        with self._explained():
+            return zlib.decompress(rows[0][0])
 
     def plan(self, shop: str, revision: int) -> Plan | None:
         return self._one_plan("SELECT plan FROM plans WHERE shop = ? AND revision = ?", shop, revision)
@@ -142,6 +159,10 @@ class StoreReader:
             self.ledger(shop)
             self.latest_plan(shop)
             self.latest_plan(shop, final_only=True)
+            if digests := self.export_digests(shop):
+                self.exports(shop)
+            for digest in digests:
+                self.export_content(shop, digest)
 
     def _read_an_upgraded_copy(self) -> None:
         """The file stays as it is, because the release that wrote it may still be running."""

@@ -6,7 +6,7 @@ import os
 import sqlite3
 import time
 import zlib
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence, Set
 from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
@@ -17,6 +17,7 @@ from fjsp_daemon.store.copying import copy_database, journal_of
 from fjsp_daemon.store.errors import StoreError
 from fjsp_daemon.store.migrations.runner import back_up_and_migrate
 from fjsp_daemon.store.reader import AcceptedVersion, RejectedVersion, StoreReader
+from fjsp_daemon.store.stored_exports import ShopExports
 from fjsp_daemon.store.stored_plan import encode_causes, encode_plan
 
 log = logging.getLogger(__name__)
@@ -66,6 +67,23 @@ class Store(StoreReader):
                 "INSERT INTO rejected_files VALUES (?, ?, ?, ?, ?, ?)", [(shop, *file) for file in rejected]
             )
 
+    def save_exports(
+        self, shop: str, exports: ShopExports, contents: Mapping[str, bytes], kept: Set[str]
+    ) -> None:
+        """Adds these contents by their digests, and drops all that are not to be `kept`."""
+        added = [
+            (shop, digest, zlib.compress(data, level=1))
+            for digest, data in contents.items()
+            if digest in kept
+        ]
+        dropped = [(shop, digest) for digest in self.export_digests(shop) - kept]
+        with self._transaction() as connection:
+            connection.execute(
+                "INSERT OR REPLACE INTO exports VALUES (?, ?)", (shop, exports.model_dump_json())
+            )
+            connection.executemany("INSERT OR REPLACE INTO export_contents VALUES (?, ?, ?)", added)
+            connection.executemany("DELETE FROM export_contents WHERE shop = ? AND sha256 = ?", dropped)
+
     def forget_absent_files(self, shop: str, present: Iterable[str], *, now: float, since: float) -> None:
         """A file that is still in the inbox is never forgotten, or a restart would apply it again."""
         with self._transaction() as connection:
@@ -101,7 +119,7 @@ class Store(StoreReader):
 
     def forget_shop(self, shop: str) -> None:
         with self._transaction() as connection:
-            for table in ("shops", "accepted_files", "rejected_files", "plans"):
+            for table in ("shops", "accepted_files", "rejected_files", "plans", "exports", "export_contents"):
                 connection.execute(f"DELETE FROM {table} WHERE shop = ?", (shop,))
 
     def close(self) -> None:

@@ -16,6 +16,7 @@ SAMPLES = {
         "tests/fixtures/all-rules.yaml",
     ],
     "config": ["systemd/config.yaml"],
+    "adapter": ["tests/fixtures/state-2/adapter.yaml"],
     "trial": ["examples/trial.yaml"],
     "plan": ["tests/fixtures/plan-format-1.json"],
 }

@@ -40,6 +40,8 @@ class Sheet:
     """Its text does not end with a line break."""
     errors: Mapping[tuple[int, int], str] = field(default_factory=dict)
     """A workbook's cells that hold an error or a formula without a result. `rows` has these texts too."""
+    typed_numbers: Sequence[str] = ()
+    """The spellings of the numbers with decimals that a workbook holds as numbers, not as text."""
 
     @property
     def words(self) -> str:

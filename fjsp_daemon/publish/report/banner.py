@@ -5,7 +5,7 @@ from typing import Literal, NamedTuple
 
 from fjsp_daemon.errors import REST_ACCEPTED
 from fjsp_daemon.plan import Plan, PlannedJob
-from fjsp_daemon.publish.rejections import Failures, Rejections
+from fjsp_daemon.publish.rejections import WAITING, Failures, Rejections
 from fjsp_daemon.publish.report.time_text import deadline_text
 from fjsp_daemon.wording import counted
 from fjsp_solver import Operation
@@ -25,7 +25,12 @@ class Alert(NamedTuple):
 
 def failure_alerts(failures: Failures) -> list[Alert]:
     advice = "The daemon keeps trying. If this stays, tell its administrator: the log has the details."
-    return [_alert("bad", f"Could not {task}", [reason], advice) for task, reason in failures.items()]
+    failed = {task: reason for task, reason in failures.items() if task != WAITING}
+    alerts = [_alert("bad", f"Could not {task}", [reason], advice) for task, reason in failed.items()]
+    if WAITING in failures:
+        advice = "Until all are there, none of them is planned."
+        alerts.append(_alert("warn", "Waiting for exports", failures[WAITING].splitlines(), advice))
+    return alerts
 
 
 def rejection_alerts(rejections: Rejections) -> list[Alert]:

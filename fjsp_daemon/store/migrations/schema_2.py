@@ -1,6 +1,7 @@
 """Schema 2: a ledger holds each file as it was understood, and the zone that its shop took from the host.
 
 Schema 1 held the bytes that arrived. They are read here one last time, with the keys that were known then.
+The tables for adapters' exports are new.
 """
 
 import io
@@ -16,6 +17,18 @@ from fjsp_daemon.formats import parse_file
 from fjsp_daemon.formats.shop_model import ShopDocument
 from fjsp_daemon.formats.validation.shapes import Shape, model_shape
 
+_TABLES = """
+CREATE TABLE exports (
+    shop TEXT PRIMARY KEY,
+    exports TEXT NOT NULL     -- JSON: the files that adapters claim, and each adapter's last run
+);
+CREATE TABLE export_contents (
+    shop TEXT NOT NULL,
+    sha256 TEXT NOT NULL,
+    content BLOB NOT NULL,    -- zlib
+    PRIMARY KEY (shop, sha256)
+);
+"""
 _ENTRY_KEYS = {
     "calendars": "id hours closed",
     "machines": "id groups calendar family default_setup setups",
@@ -32,6 +45,8 @@ _TOP_KEYS = (
 
 
 def migrate(connection: sqlite3.Connection) -> None:
+    for statement in _TABLES.split(";"):
+        connection.execute(statement)
     shape = _with_only(model_shape(ShopDocument), _TOP_KEYS)
     for (shop,) in connection.execute("SELECT shop FROM shops").fetchall():
         (old,) = connection.execute("SELECT ledger FROM shops WHERE shop = ?", (shop,)).fetchone()

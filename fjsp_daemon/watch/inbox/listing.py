@@ -51,8 +51,13 @@ class Inbox:
         root: Path,
         reserved: Collection[str] = (),
         check_mounted: Callable[[Path], None] = lambda _: None,
+        claimed: Callable[[str], bool] = lambda _: False,
     ) -> None:
-        """No shop may take a `reserved` name, because the outbox already has something by that name."""
+        """No shop may take a `reserved` name, because the outbox already has something by that name.
+
+        A file whose name is `claimed` by an adapter is part of its shop, whatever its extension.
+        """
+        self._claimed = claimed
         self.root = root
         self.check_mounted = check_mounted
         self._reserved = {name.casefold() for name in reserved}
@@ -69,8 +74,10 @@ class Inbox:
                 self._scan_shop(shop, entry.path, listing)
         loose = [(entry, status) for entry, status in entries if not stat.S_ISDIR(status.st_mode)]
         # Shop files go first, so that they and not a main.fjs own the shop `main`.
-        for entry, status in sorted(loose, key=lambda found: kind_of(found[0].name) == "fjs"):
-            self._add(_loose_file(entry, status, owners), status, listing)
+        for entry, status in sorted(loose, key=lambda found: self._kind_of(found[0].name) == "fjs"):
+            self._add(
+                _loose_file(entry, status, self._kind_of(safe_name(entry.name)), owners), status, listing
+            )
         self.check_mounted(self.root)  # Last, in case the share went during the scan.
         return listing
 
@@ -81,6 +88,9 @@ class Inbox:
                 return None
             data = stream.read(min(limit, file.signature.size + 1))
             return data if Signature.of(os.fstat(stream.fileno())) == file.signature else None
+
+    def _kind_of(self, name: str) -> str:
+        return "shop" if self._claimed(name) else kind_of(name)
 
     def _open_within(self, path: str) -> int:
         """Follows no link on the way down, so one swapped in since the scan cannot lead outside."""
@@ -133,7 +143,7 @@ class Inbox:
             reason = "folders within a shop's folder are not read"
         elif not stat.S_ISREG(status.st_mode):
             reason = "it is not a regular file"
-        elif kind_of(file.name) == "other":
+        elif self._kind_of(file.name) == "other":
             reason = f"only {', '.join(SHOP_SUFFIXES)}, .fjs and .txt files are read"
         elif file.shop.casefold() in self._reserved:
             reason = f"no shop can be called {file.shop}, because the outbox needs that name"
@@ -148,9 +158,10 @@ class Inbox:
         listing.ignored["/".join(map(safe_name, Path(path).relative_to(self.root).parts))] = reason
 
 
-def _loose_file(entry: os.DirEntry[str], status: os.stat_result, owners: dict[str, str]) -> InboxFile:
+def _loose_file(
+    entry: os.DirEntry[str], status: os.stat_result, kind: str, owners: dict[str, str]
+) -> InboxFile:
     file = InboxFile(MAIN_SHOP, safe_name(entry.name), entry.path, Signature.of(status))
-    kind = kind_of(file.name)
     if kind == "shop":
         owners.setdefault(MAIN_SHOP, "the loose shop files")
     elif kind == "fjs":

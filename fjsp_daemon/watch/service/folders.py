@@ -1,6 +1,7 @@
 """The daemon's folders, and how they may lie to one another."""
 
 import os
+from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -30,6 +31,13 @@ class ServiceFolders:
             if path is not None and _real(path).is_relative_to(_real(self.inbox)):
                 cause = f"the {role} lies in the inbox, where the daemon never writes"
                 raise refusal(str(path), None, cause, "Put it beside the inbox instead.")
+
+    def check_adapters(self, adapters: Iterable[Path]) -> None:
+        for path in adapters:
+            # A link in the inbox could be pointed elsewhere.
+            if any(_real(each).is_relative_to(_real(self.inbox)) for each in (path, path.parent)):
+                cause = "the adapter lies in the inbox, where others can change it"
+                raise refusal(str(path), None, cause, "Put it beside the config instead.")
 
     def taken_names(self) -> set[str]:
         """Folders of the outbox that hold the inbox or the state, and so cannot be a shop's."""

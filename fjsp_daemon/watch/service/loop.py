@@ -4,7 +4,7 @@ import gc
 import logging
 import time
 from collections.abc import Callable
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 from fjsp_daemon.config import Config
 from fjsp_daemon.errors import InputError
@@ -24,6 +24,9 @@ from fjsp_daemon.watch.shop.context import Context
 from fjsp_daemon.watch.shop.thread import ShopThread
 from fjsp_daemon.wording import describe_error
 from fjsp_solver import precompile
+
+if TYPE_CHECKING:
+    from fjsp_daemon.adapters.adapter import Adapter
 
 log = logging.getLogger(__name__)
 
@@ -67,7 +70,8 @@ class Service:
         reserved = folders.taken_names() | {outbox.folder("index.html").name}
         self._context = Context(
             config=config,
-            inbox=Inbox(folders.inbox, reserved, mounts.check),
+            adapters=_load_adapters(config, folders),
+            inbox=Inbox(folders.inbox, reserved, mounts.check, self._is_claimed),
             outbox=outbox,
             store=Store(folders.state, mounts.check),
             report=requests.wake.set,
@@ -137,16 +141,22 @@ class Service:
         try:
             config = self._load_config()
             self._folders.check_outside_inbox(config.metrics_file)
+            adapters = _load_adapters(config, self._folders)
         except InputError as error:
             for fault in error.faults:
                 log.error("The old config stays: %s", fault)
+        except OSError as error:
+            log.error("The old config stays: %s", describe_error(error))
         else:
-            self._context.config = config
+            self._context.config, self._context.adapters = config, adapters
             logs.set_level(config.log_level)
             log.info("Reloaded the config")
             self._wake_shops()
         if ready:
             self._notifier.send(READY=1)
+
+    def _is_claimed(self, name: str) -> bool:
+        return any(adapter.claims(name) for adapter in self._context.adapters)
 
     def _scan(self, scanner: Scanner) -> None:
         for shop, delivery in scanner.scan(self._context.config).items():
@@ -195,3 +205,12 @@ class Service:
             shop.stop()
         for shop in self._shops.values():
             shop.join()
+
+
+def _load_adapters(config: Config, folders: ServiceFolders) -> tuple["Adapter", ...]:
+    if not config.adapters:
+        return ()
+    from fjsp_daemon.adapters.adapter import load_adapters
+
+    folders.check_adapters(config.adapters)
+    return load_adapters(config.adapters)

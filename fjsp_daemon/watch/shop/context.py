@@ -3,11 +3,15 @@
 import threading
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 from fjsp_daemon.config import Config
 from fjsp_daemon.publish import Outbox
 from fjsp_daemon.store.writer import Store
 from fjsp_daemon.watch.inbox.listing import Inbox
+
+if TYPE_CHECKING:
+    from fjsp_daemon.adapters.adapter import Adapter
 
 
 class SearchSlots:
@@ -33,6 +37,8 @@ class SearchSlots:
 class Context:
     config: Config
     """Replaced whole on a reload."""
+    adapters: tuple["Adapter", ...] = ()
+    """Likewise."""
     inbox: Inbox
     outbox: Outbox
     store: Store
@@ -40,3 +46,4 @@ class Context:
     """Tells the service that a shop's status may have changed."""
     compiled: threading.Event = field(default_factory=threading.Event)
     slots: SearchSlots = field(default_factory=SearchSlots)
+    adapter_slots: SearchSlots = field(default_factory=SearchSlots)

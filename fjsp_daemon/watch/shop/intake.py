@@ -5,6 +5,7 @@ import logging
 import time
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
+from typing import NamedTuple
 
 from fjsp_daemon.errors import REST_ACCEPTED, InputError, PartlyAccepted, Unrecognised, refusal
 from fjsp_daemon.formats import MAX_FILE_BYTES
@@ -15,6 +16,7 @@ from fjsp_daemon.planner import tracker_for
 from fjsp_daemon.store.reader import AcceptedVersion, RejectedVersion
 from fjsp_daemon.store.stored_ledger import decode_ledger, encode_ledger
 from fjsp_daemon.store.writer import Store
+from fjsp_daemon.watch.inbox.file_names import kind_of
 from fjsp_daemon.watch.inbox.listing import Inbox, InboxFile
 from fjsp_daemon.watch.inbox.scanner import Delivery
 from fjsp_daemon.wording import describe_cause
@@ -28,6 +30,17 @@ UNREAD = ""
 Outcome = tuple[Ledger, dict[str, InputError]]
 
 
+class Derived(NamedTuple):
+    """A file that is not in the inbox, such as an adapter's result. Its maker reports its faults."""
+
+    file: IncomingFile
+    origin: str
+    """What a plan names as its cause."""
+    new: bool
+    """Otherwise it is only tried again along with another file."""
+    judged: Callable[[InputError | None], None]
+
+
 class Intake:
     def __init__(self, shop: str, inbox: Inbox, store: Store) -> None:
         self._shop, self._inbox, self._store = shop, inbox, store
@@ -37,6 +50,11 @@ class Intake:
         """Why the shop has changed since its last final plan."""
         self.present: frozenset[str] | None = None
         self._rejected = {file.name: file for file in store.rejected_files(shop)}
+        self._delivered: dict[str, tuple[InboxFile, float]] = {}
+        """All the shop's files, each with its arrival."""
+        self.last_arrival = 0.0
+        self._claimed: Callable[[str], bool] = lambda _: False
+        self._handed_over: set[str] = set()
         self._unread: dict[str, InboxFile] = {}
         self._refused: dict[str, InboxFile] = {}
         """Where to find the rejected files again."""
@@ -51,8 +69,12 @@ class Intake:
         for file in delivery.files:
             self._unread.pop(file.name, None)
             self._unread[file.name] = file
+            if file.name not in self._delivered or self._delivered[file.name][0] != file:
+                self.last_arrival = max(time.time(), self.last_arrival + 1e-6)
+                self._delivered[file.name] = file, self.last_arrival
         self.present = present = delivery.present
         if present is not None:
+            self._delivered = {name: each for name, each in self._delivered.items() if name in present}
             self._unread = {name: file for name, file in self._unread.items() if name in present}
             self._refused = {name: file for name, file in self._refused.items() if name in present}
             self._passed_over = {name: each for name, each in self._passed_over.items() if name in present}
@@ -60,21 +82,43 @@ class Intake:
     def try_rejected_again(self) -> None:
         self._unread, self._refused = self._refused | self._unread, {}
 
-    def take(self, encoding: str, published: Plan | None = None) -> bool:
+    def set_aside(self, claimed: Callable[[str], bool]) -> None:
+        """From now on, the files with these names are for `hand_over`."""
+        moved = [name for name in self._delivered if claimed(name) or name in self._handed_over]
+        self._unread |= {name: self._delivered[name][0] for name in moved}
+        self._handed_over = set()
+        self._refused = {name: file for name, file in self._refused.items() if not claimed(name)}
+        self._claimed = claimed
+
+    def hand_over(self) -> list[tuple[InboxFile, float]]:
+        """The claimed files that have been delivered since the last call, in order of arrival."""
+        names = set(filter(self._claimed, self._unread))
+        self._handed_over = (self._handed_over | names) & self._delivered.keys()
+        self._unread = {name: file for name, file in self._unread.items() if name not in names}
+        return sorted((self._delivered[name] for name in names), key=lambda each: each[1])
+
+    def take(self, encoding: str, published: Plan | None = None, derived: Sequence[Derived] = ()) -> bool:
         """Whether the shop changed. If this raises, nothing has, and it can be called again."""
         rejected = {n: f for n, f in self._rejected.items() if self.present is None or n in self.present}
+        rejected = {name: file for name, file in rejected.items() if not self._claimed(name)}
         drops, read = self._read_queue(rejected)
-        if drops:
-            drops = self._waiting_drops(rejected, but={drop.name for drop in drops}) + drops
+        if not (drops or any(each.new for each in derived)):
+            derived = ()
+        waiting = self._waiting_drops(rejected, but={drop.name for drop in drops}) if drops or derived else []
         tracker = tracker_for(published, time.time())
         accept = partial(
             Ledger.accept_all, legacy_encoding=encoding, tracker=tracker, planned=not self.causes
         )
-        ledger, errors = _accept(self.ledger, drops, accept)
-        drops = [drop for drop in drops if not self._passes_over(drop, errors.get(drop.name), rejected)]
+        ledger, errors = _accept(self.ledger, waiting + self._in_order(drops, derived), accept)
+        drops = [
+            drop for drop in waiting + drops if not self._passes_over(drop, errors.get(drop.name), rejected)
+        ]
         accepted = _note_outcomes(drops, errors, rejected)
+        taken = [each for each in derived if isinstance(errors.get(each.file.name), PartlyAccepted | None)]
+        origins = [file.name for file in accepted] + [each.origin for each in taken]
+        accepted += [AcceptedVersion(each.file.name, _digest(each.file.data), time.time()) for each in taken]
         changed = ledger is not self.ledger
-        causes = _causes(self.ledger, ledger, accepted) if changed else []
+        causes = _causes(self.ledger, ledger, origins) if changed else []
         if changed or accepted or rejected != self._rejected:
             unplanned = (*self.causes, *causes)[-MAX_CAUSES:]
             stored = (encode_ledger(ledger), unplanned) if changed else None
@@ -84,7 +128,20 @@ class Intake:
             self.ledger, self.causes, self._rejected = ledger, unplanned, rejected
         files = self._refused | {name: self._unread.pop(name) for name in read}
         self._refused = {name: file for name, file in files.items() if name in rejected}
+        for each in derived:
+            each.judged(errors.get(each.file.name))
         return changed
+
+    def _in_order(self, drops: list[IncomingFile], derived: Sequence[Derived]) -> list[IncomingFile]:
+        """Each derived file goes before the first that was delivered after what it is made of."""
+        files = list(drops)
+        arrivals = [self._delivered[drop.name][1] for drop in drops]
+        for file, *_ in derived:
+            arrival = file.arrival or 0.0
+            at = next((at for at, other in enumerate(arrivals) if other > arrival), len(files))
+            files.insert(at, file)
+            arrivals.insert(at, arrival)
+        return files
 
     def _passes_over(
         self, drop: IncomingFile, error: InputError | None, rejected: dict[str, RejectedVersion]
@@ -101,6 +158,8 @@ class Intake:
         """The files that say something new, and the names of all that could be read."""
         drops, read, now = [], [], time.time()
         for place, file in enumerate(self._unread.values()):
+            if self._claimed(file.name) or kind_of(file.name) == "other":
+                continue
             if (data := self._read(file, rejected)) is None:
                 continue
             read.append(file.name)
@@ -210,7 +269,7 @@ def _note_outcomes(
 ) -> list[AcceptedVersion]:
     """Brings `rejected` up to date, and returns the files of which anything new was accepted."""
     accepted = []
-    for name, data, arrival, _ in drops:
+    for name, data, arrival, *_ in drops:
         version, earlier = AcceptedVersion(name, _digest(data), arrival or 0.0), rejected.get(name)
         error = errors.get(name)
         if error is None:
@@ -222,9 +281,9 @@ def _note_outcomes(
     return accepted
 
 
-def _causes(before: Ledger, after: Ledger, files: Sequence[AcceptedVersion]) -> list[Cause]:
+def _causes(before: Ledger, after: Ledger, files: Sequence[str]) -> list[Cause]:
     summary = describe_change(before.state(), after.state())
     if len(files) == 1:
-        return [Cause(summary=summary, file=files[0].name)]
-    named = (Cause(summary="accepted", file=file.name) for file in files[1 - MAX_CAUSES :])
+        return [Cause(summary=summary, file=files[0])]
+    named = (Cause(summary="accepted", file=name) for name in files[1 - MAX_CAUSES :])
     return [Cause(summary=summary), *named]

@@ -26,7 +26,7 @@ SLICE_SECONDS = 0.05
 class Spreadsheets:
     def __init__(self, shop: str, context: Context, retries: Retries, wake: Callable[[], None]) -> None:
         self._context, self._retries, self._wake = context, retries, wake
-        self._jobs, self._workbook = _File(shop, JOBS, context), _File(shop, WORKBOOK, context)
+        self._jobs, self._workbook = KeptFile(shop, JOBS, context), KeptFile(shop, WORKBOOK, context)
         self._draft: tuple[int, BytesIO, Iterator[None]] | None = None
         """The revision, content and remaining steps of a workbook that is being made."""
         self.busy = False
@@ -76,7 +76,7 @@ class Spreadsheets:
             self._workbook.set(revision, content.getvalue())
 
 
-class _File:
+class KeptFile:
     """Keeps its content, so that a locked or deleted file is written again without being made again."""
 
     def __init__(self, shop: str, name: str, context: Context) -> None:

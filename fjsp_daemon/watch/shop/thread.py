@@ -85,9 +85,10 @@ class ShopThread:
         status = ShopStatus(self.status.shop, failing=bool(self._retries))
         if worker is not None:
             status = status._replace(
+                failing=status.failing or bool(worker.failed_outputs),
                 plan=worker.history.latest,
                 plans_made=worker.history.plans_made,
-                rejected=len(worker.intake.reasons),
+                rejected=len(worker.reasons),
                 planning=worker.planning.busy,
             )
         self.status = status

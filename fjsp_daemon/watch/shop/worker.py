@@ -2,8 +2,10 @@
 
 import time
 from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING
 
-from fjsp_daemon.plan import Cause
+from fjsp_daemon.plan import Cause, Plan
+from fjsp_daemon.publish.rejections import WAITING
 from fjsp_daemon.time.timescale import DAY
 from fjsp_daemon.watch.inbox.scanner import Delivery
 from fjsp_daemon.watch.retries import Retries
@@ -14,7 +16,12 @@ from fjsp_daemon.watch.shop.plan_history import PlanHistory
 from fjsp_daemon.watch.shop.replanning import Replanning
 from fjsp_daemon.watch.shop.spreadsheets import Spreadsheets
 
-TAKE, REPAIR, SEARCH, SEARCH_ON, PUBLISH, TIDY = (
+if TYPE_CHECKING:
+    from fjsp_daemon.watch.shop.adapters.intake import AdapterIntake
+    from fjsp_daemon.watch.shop.adapters.outputs import AdapterOutputs
+
+ADAPT, TAKE, REPAIR, SEARCH, SEARCH_ON, PUBLISH, TIDY = (
+    "run an adapter",
     "store new files",
     "repair the plan",
     "search",
@@ -37,6 +44,8 @@ class ShopWorker:
         self.planning = Replanning(self.history, context, wake)
         self._idle_search = IdleSearch(self.history, context, wake)
         self._spreadsheets = Spreadsheets(shop, context, retries, wake)
+        self._adapters: AdapterIntake | None = None
+        self._outputs: AdapterOutputs | None = None
         unfinished = (
             self.history.latest is None or not self.history.latest.final or self.history.behind_outbox
         )
@@ -45,8 +54,21 @@ class ShopWorker:
 
     @property
     def busy(self) -> bool:
-        """Whether a plan or its workbook is on its way, and has not failed."""
-        return self._plan_is_coming or self._spreadsheets.busy
+        """Whether a plan or one of its files is on its way, and has not failed."""
+        adapting = self._adapters is not None and self._adapters.runs.busy and not self._retries.failing(TAKE)
+        writing = self._spreadsheets.busy or (self._outputs is not None and self._outputs.busy)
+        return adapting or self._plan_is_coming or writing
+
+    @property
+    def reasons(self) -> dict[str, str]:
+        """For each rejected file."""
+        return self.intake.reasons | (self._adapters.reasons if self._adapters else {})
+
+    @property
+    def failed_outputs(self) -> dict[str, str]:
+        return (
+            {f"make {name}": fault for name, fault in self._outputs.faults.items()} if self._outputs else {}
+        )
 
     @property
     def _plan_is_coming(self) -> bool:
@@ -59,8 +81,11 @@ class ShopWorker:
         if search is not None and search.done:
             self._retries.attempt(SEARCH, self._finish_search)
             self._publish()
+        self._retries.attempt(ADAPT, self._start_adapters, at_once=bool(deliveries))
         if not self.planning.protected:
             self._retries.attempt(TAKE, self._take_files, at_once=bool(deliveries))
+            # That may have judged a result, or changed the zone that the adapters go by.
+            self._retries.attempt(ADAPT, self._start_adapters)
         self._refresh_if_old()
         self._retries.attempt(REPAIR, self.planning.repair)
         self._retries.attempt(SEARCH_ON, self._idle_search.advance)
@@ -72,19 +97,46 @@ class ShopWorker:
             self.planning.start_search()
         if self.history.offered is not None:
             self._spreadsheets.catch_up(self.history.offered, another_follows=self._plan_is_coming)
+            self._write_outputs(self.history.offered)
         self._retries.attempt(TIDY, self._tidy)
 
     def close(self) -> None:
         self._idle_search.end()
         self._retries.attempt(SEARCH, self.planning.keep_best_so_far, at_once=True)
+        if self._adapters is not None:
+            self._adapters.runs.close()
         self._publish(at_once=True)
+        if self._outputs is not None:
+            self._outputs.close()
 
     def _publish(self, *, at_once: bool = False) -> None:
         def publish() -> None:
-            failures = self._retries.reasons(TAKE, REPAIR, SEARCH)
-            self.history.publish(self.intake.reasons, failures, self._spreadsheets.write_ahead)
+            failures = self._retries.reasons(ADAPT, TAKE, REPAIR, SEARCH) | self.failed_outputs
+            if self._adapters is not None and self._adapters.runs.waiting:
+                failures[WAITING] = "\n".join(self._adapters.runs.waiting)
+            self.history.publish(self.reasons, failures, self._write_ahead)
 
         self._retries.attempt(PUBLISH, publish, at_once=at_once)
+
+    def _write_ahead(self, plan: Plan) -> None:
+        self._spreadsheets.write_ahead(plan)
+        if self._adapters is not None and self._outputs is not None:
+            self._outputs.write_ahead(plan, self._adapters.outputs)
+
+    def _write_outputs(self, plan: Plan) -> None:
+        if self._adapters is not None and self._outputs is not None:
+            self._outputs.catch_up(plan, self._adapters.outputs)
+            self._publish()  # The report shows an output that has failed.
+
+    def _start_adapters(self) -> None:
+        if self._adapters is None and self._context.adapters:
+            from fjsp_daemon.watch.shop.adapters.intake import AdapterIntake
+            from fjsp_daemon.watch.shop.adapters.outputs import AdapterOutputs
+
+            self._adapters = AdapterIntake(self.history.shop, self.intake, self._context, self._wake)
+            self._outputs = AdapterOutputs(self.history.shop, self._context, self._retries, self._wake)
+        if self._adapters is not None:
+            self._adapters.start()
 
     def _finish_search(self) -> None:
         if self.planning.finish_search():
@@ -96,7 +148,13 @@ class ShopWorker:
         if self._encoding != self._context.config.legacy_encoding:
             self._encoding = self._context.config.legacy_encoding
             self.intake.try_rejected_again()
-        if self.intake.take(self._encoding, self.history.latest):
+        if self._adapters is None and self._context.adapters:
+            return  # Their exports must not be read as plain tables.
+        if (self._adapters or self.intake).take(self._encoding, self.history.latest):
+            self._replan(self.intake.causes)
+        if self._adapters is not None and self._adapters.withdraw_superseded(
+            self._encoding, self.history.latest
+        ):
             self._replan(self.intake.causes)
 
     def _replan(self, causes: tuple[Cause, ...]) -> None:

@@ -212,4 +212,9 @@ def test_a_state_of_schema_2_opens_with_its_resources_and_its_plan(tmp_path):
         for export in sorted((sample / "plans").iterdir()):
             plan = store.plan("shop", int(export.name.split("-")[1]))
             assert holds(json.loads(plan_json(plan)), json.loads((export / "plan.json").read_bytes()))
+        (run,) = store.exports("shop").runs.values()
+        (export,) = run.accepted
+        assert (
+            store.export_content("shop", export.sha256) == (sample / "inbox/shop" / export.name).read_bytes()
+        )
     assert any(row.resources for row in plan.operations)

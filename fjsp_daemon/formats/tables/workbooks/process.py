@@ -76,20 +76,23 @@ def _sheets(data: bytes, limits: Limits) -> list[dict[str, Any]]:
             raise beyond(
                 f"{limits.cells:,} cells, since sheet {about.name!r} reaches row {height:,}, column {width:,}"
             )
-        rows = _texts(sheet)
+        rows, numbers = _texts(sheet)
         characters += sum(sum(map(len, row)) for row in rows)
         if characters > limits.characters:
             raise beyond(f"{limits.characters:,} characters")
         hidden = about.visible != SheetVisibleEnum.Visible
         sheets.append(
             {"name": about.name, "hidden": hidden, "rows": rows, "merges": merges, "errors": marked.errors}
+            | {"fractions": [text_of(number) for number in numbers if not number.is_integer()]}
         )
     return sheets
 
 
-def _texts(sheet: CalamineSheet) -> list[list[str]]:
-    rows = sheet.to_python(skip_empty_area=False)
-    return [[] if row.count("") == len(row) else list(map(text_of, row)) for row in rows]
+def _texts(sheet: CalamineSheet) -> tuple[list[list[str]], set[float]]:
+    """With the numbers among them."""
+    rows = [[] if row.count("") == len(row) else row for row in sheet.to_python(skip_empty_area=False)]
+    numbers = {value for row in rows for value in row if type(value) is float}
+    return [list(map(text_of, row)) for row in rows], numbers
 
 
 def _opened(data: bytes, limits: Limits) -> tuple[CalamineWorkbook, dict[str, ods.Marks]]:

@@ -1,0 +1,1 @@
+"""A first draft of an adapter, from its exports."""

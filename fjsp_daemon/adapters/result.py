@@ -1,0 +1,93 @@
+"""What an adapter makes of its exports, as one file of a shop."""
+
+import json
+import re
+import threading
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import cast
+
+from fjsp_daemon.adapters import sandbox
+from fjsp_daemon.adapters.adapter import Adapter
+from fjsp_daemon.adapters.messages import BAD_CELL, Conversion, Converted, Export, Limits, ResultTable, Rows
+from fjsp_daemon.errors import Fault, InputError
+from fjsp_daemon.formats.shop_file import ShopFile
+from fjsp_daemon.formats.tables.shop import shop_from_tables
+from fjsp_daemon.formats.tables.table import Kind, Source, Table
+from fjsp_daemon.formats.validation.date_order import DateOrder
+from fjsp_daemon.ledger import IncomingFile
+
+_BAD_CELL = re.compile(rf"{BAD_CELL}(\d+)")
+
+
+@dataclass(frozen=True)
+class Result:
+    adapter: Adapter
+    converted: Converted
+
+    def incoming(self, arrival: float | None, *, retry: bool = False) -> IncomingFile:
+        return IncomingFile(self.adapter.name, self._content, arrival, retry, self._shop_file)
+
+    def traced(self, error: InputError) -> InputError:
+        """With each fault that lies in a known row as one of that export."""
+        return type(error)(dict.fromkeys(map(self._traced, error.faults)))
+
+    @cached_property
+    def _content(self) -> bytes:
+        """Without the places, so that a new export that says nothing new makes no new plan."""
+        tables = [(table.name, table.headings, table.rows) for table in self.converted.tables]
+        return json.dumps(
+            [tables, self.converted.warnings, list(map(str, self.converted.bad_cells))]
+        ).encode()
+
+    def _shop_file(self, date_order: DateOrder | None) -> ShopFile:
+        tables = [_table(table) for table in self.converted.tables]
+        file = shop_from_tables(
+            self.adapter.name, tables, date_order=date_order, open_end=self.converted.open_end
+        )
+        return replace(file, warnings=(*self.converted.warnings, *file.warnings))
+
+    def _traced(self, fault: Fault) -> Fault:
+        if fault.file != self.adapter.name:
+            return fault
+        if (marked := _BAD_CELL.search(fault.cause)) and int(marked[1]) < len(self.converted.bad_cells):
+            return self.converted.bad_cells[int(marked[1])]
+        for table in self.converted.tables:
+            for rows in filter(None, (table.origin, *table.column_origins.values())):
+                if fault.where.startswith(start := f"{_words(table, rows)}, row "):
+                    place = f"{rows.noun} {fault.where.removeprefix(start)}"
+                    return replace(
+                        fault, file=rows.export, where=", ".join(filter(None, (rows.sheet, place)))
+                    )
+        return fault
+
+
+def run_adapter(
+    adapter: Adapter,
+    exports: Sequence[Export],
+    *,
+    zone: str,
+    legacy_encoding: str,
+    limits: Limits,
+    cancel: threading.Event | None = None,
+) -> Result:
+    """Takes an export for each source. Raises as `sandbox.run` does."""
+    sources = list(zip(adapter.sources, exports, strict=True))
+    return Result(
+        adapter, sandbox.run(Conversion(sources, adapter.queries, zone, legacy_encoding), limits, cancel)
+    )
+
+
+def _words(table: ResultTable, rows: Rows | None) -> str:
+    return ", ".join(filter(None, (f"table {table.name!r}", *((rows.export, rows.sheet) if rows else ()))))
+
+
+def _table(table: ResultTable) -> Table:
+    def source(rows: Rows | None) -> Source:
+        return Source(_words(table, rows), rows.numbers if rows else ())
+
+    origins = {
+        at: (source(rows), rows.heading or table.headings[at]) for at, rows in table.column_origins.items()
+    }
+    return Table(cast(Kind, table.name), table.headings, table.rows, source(table.origin), origins)

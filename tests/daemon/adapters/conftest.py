@@ -1,0 +1,1 @@
+from tests.support.adapters import in_process  # noqa: F401
