@@ -26,6 +26,7 @@ def worth_telling(warnings: Iterable[str], situation: Situation, schedule: Sched
     keys = {f"{row.job}, operation {row.operation}": row.key for row in schedule}
     last_steps = {job.id: (job.id, job.operations[-1].id) for job in state.shop.jobs if job.operations}
     reported = {key_of(report) for report in state.progress if report.status != "open"}
+    untimed = {key_of(r) for r in state.progress if r.status == "done" and r.start is None and r.end is None}
     added_at = {(step.job, step.operation): step.at for step in situation.carry_over.added_steps}
     told = set(final.plan.warnings if final.plan else ())
     for warning in warnings:
@@ -44,6 +45,8 @@ def worth_telling(warnings: Iterable[str], situation: Situation, schedule: Sched
         if step in added_at and rows[key].start <= added_at[step]:
             continue
         other = step or overlapped or last_steps.get(parts["job"])
+        if other in untimed or (overlapped is not None and key in untimed):
+            continue
         old = final.placed.get(key) if final.plan else None
         if (
             old is not None
