@@ -22,7 +22,7 @@ def code_blocks(text):
 
 
 def user_environment(**extra):
-    return environment(PATH=f"{PROGRAMS}:{environment()['PATH']}", **extra)
+    return environment(PATH=f"{PROGRAMS}:{environment()['PATH']}", CLONE=CHECKOUT, **extra)
 
 
 def shell(script, folder):
@@ -54,15 +54,16 @@ def running(command, folder, stop_signal, **variables):
     assert daemon.returncode == 0
 
 
-def wait_for_final_plan(daemon, folder):
-    """The one that the last file in the inbox caused."""
+def wait_for_final_plan(daemon, folder, shop):
+    """The one that the last file in its inbox caused."""
     site = Folders(folder)
-    newest = max(site.inbox.iterdir()).name
+    inbox = site.inbox if shop == "main" else site.inbox / shop
+    newest = max(path.name for path in inbox.iterdir() if path.is_file())
 
     def planned():
         assert daemon.poll() is None
-        assert site.rejection(newest) is None
-        plan = site.plan()
+        assert site.rejection(newest, shop) is None
+        plan = site.plan(shop)
         return plan and plan["final"] and newest in [cause["file"] for cause in plan["causes"]]
 
     wait_until(planned, f"the final plan after {newest}")
@@ -70,15 +71,14 @@ def wait_for_final_plan(daemon, folder):
 
 def follow_in_terminal(blocks, folder):
     with ExitStack() as stack:
-        daemon = None
         for kind, block in blocks:
             if block.startswith("fjsp watch"):
                 daemon = stack.enter_context(running(block, folder, signal.SIGINT))
             elif kind == "sh":
                 shell(block, folder)
             else:
-                if daemon:
-                    wait_for_final_plan(daemon, folder)
+                for shop in re.findall(r"outbox/(\w+)/", block):
+                    wait_for_final_plan(daemon, folder, shop)
                 assert_prints_as_shown(block, folder)
 
 
@@ -98,13 +98,20 @@ def follow_as_service(blocks, folder, root):
     (name,) = re.findall(r"systemctl enable --now (\S+)", installation)
     unit = (root / f"etc/systemd/system/{name}.service").read_text()
     (command,) = re.findall(r"^ExecStart=(.*)", unit, re.MULTILINE)
-    (_, drop), (_, result) = blocks
+    (_, configure), (_, drop), (_, result) = blocks
     with NotifySocket() as systemd:
         variables = {"NOTIFY_SOCKET": systemd.address, "STATE_DIRECTORY": root / "state"}
         with running(f"{under_root(command)} --time-limit 1", root, signal.SIGTERM, **variables) as daemon:
             wait_until(lambda: "READY=1" in systemd.lines() or daemon.poll() is not None, "the start")
+            reload = f"kill -HUP {daemon.pid}"
+            shell(under_root(configure).replace(f"systemctl reload {name}", reload), folder)
+            wait_until(lambda: systemd.lines().count("READY=1") == 2, "the reload")
             shell(under_root(drop), folder)
-            wait_for_final_plan(daemon, root / "srv/fjsp")
+            site = Folders(root / "srv/fjsp")
+            site.final_plan(jobs={"00417", "00418"})
+            dates, finish = site.outbox / "main/dates.csv", result.splitlines()[-2]
+            # On a slow machine the outputs may follow the plan.
+            wait_until(lambda: dates.exists() and finish in dates.read_text(), finish)
             assert_prints_as_shown(under_root(result), folder)
 
 

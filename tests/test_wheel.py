@@ -6,6 +6,7 @@ import sys
 from pathlib import Path
 
 import pytest
+from python_calamine import CalamineWorkbook
 
 from tests.support.daemon import PATIENCE_SECONDS, Folders, environment
 from tests.support.service import hard_shop
@@ -62,8 +63,13 @@ def test_the_installed_command_does_the_main_job(installed, tmp_path):
 
     site = Folders(tmp_path)
     site.drop("a.yaml", hard_shop())
+    site.drop("workshop/shop.xlsx", (CHECKOUT / "examples/workbook/shop.xlsx").read_bytes())
     flags = ("--once", "--time-limit", 0.05, "--workers", 1)
     python(installed / "bin/fjsp", "watch", site.inbox, site.outbox, *flags, **away)
     assert (site.plan()["final"], len(site.plan()["operations"])) == (True, 9)
+    workbook = CalamineWorkbook.from_path(site.outbox / "workshop/schedule.xlsx")
+    assert ["004711", "0010", "SAW"] in [
+        row[:3] for row in workbook.get_sheet_by_name("Schedule").to_python()
+    ]
     assert "Plotly" in (site.outbox / "main/gantt.html").read_text(encoding="utf-8")
     assert "main/gantt.html" in (site.outbox / "index.html").read_text(encoding="utf-8")
