@@ -1,6 +1,6 @@
 # The three CSV files of Matthew McFadden's Job_Shop_Schedule_Problem (github.com/mcfadd, ISC licence),
 # which are not included here. As its README says, a task waits for those of its job with a lower
-# Sequence, and a machine's first task has no setup. Times are taken to be minutes.
+# Sequence, and a machine's first task has no setup. Times are minutes.
 sources:
   tasks: {file: jobTasks.csv}
   speeds: {file: machineRunSpeed.csv}
@@ -20,10 +20,11 @@ tables:
     FROM choices JOIN waits USING (Job, Task) JOIN speeds USING (Machine)
     ORDER BY number(Job), number(Task), number(Machine)
   machines: SELECT Machine AS machine FROM speeds
-  setups: |   # The row is what ran before, and -1 marks an order that cannot occur
-    SELECT column1 AS "from", next AS "to", number(minutes) AS duration
-    FROM (UNPIVOT matrix ON COLUMNS('^\d+_\d+$') INTO NAME next VALUE minutes)
-    WHERE number(minutes) >= 0
+  # The column is what ran before: the row of a task has times for the tasks that it waits for, and -1 for
+  # those that wait for it. -1 marks an order that is not allowed, so it gets a time that the search avoids.
+  setups: |
+    SELECT before AS "from", column1 AS "to", coalesce(nullif(number(minutes), -1), 9999) AS duration
+    FROM (UNPIVOT matrix ON COLUMNS('^\d+_\d+$') INTO NAME before VALUE minutes)
 
 checks:
   a task names no machine: SELECT Job, Task FROM tasks ANTI JOIN choices USING (Job, Task)

@@ -16,7 +16,11 @@ SAMPLES = {
         "tests/fixtures/all-rules.yaml",
     ],
     "config": ["systemd/config.yaml"],
-    "adapter": ["tests/fixtures/state-2/adapter.yaml"],
+    "adapter": [
+        "tests/fixtures/state-2/adapter.yaml",
+        "examples/adapters/*.yaml",
+        "examples/adapters/*/*.yaml",
+    ],
     "trial": ["examples/trial.yaml"],
     "plan": ["tests/fixtures/plan-format-1.json"],
 }

@@ -201,16 +201,24 @@ def test_a_changed_zone_moves_no_reported_work():
     assert site.plan.operations == before
 
 
-@either_tracking
 def test_times_that_were_only_guessed_contradict_no_report():
-    other = f"jobs: [{{id: T, operations: [{SAW}]}}]"
-    done = report(200, 10, "done"), report(200, 10, "done", job="T"), report(200, 20, "done")
-    site = ReplannedShop(shaft(SAW, LATHE, MILL), other, *done, report(200, 30, "running", start=150))
+    site = ReplannedShop(
+        f"jobs: [{{id: S, operations: [{SAW}, {LATHE}, {MILL}]}}, {{id: T, operations: [{SAW}]}}]",
+        """
+        now: 200
+        progress:
+          - {job: S, operation: 10, status: done}
+          - {job: T, operation: 10, status: done}
+          - {job: S, operation: 20, status: done}
+          - {job: S, operation: 30, status: running, start: 150}
+        """,
+    )
     assert site.warned("no `end`", "job S operation 10") and not site.warned("taken as fact")
     site.drop(report(200, 20, "done", start=130, end=190))
     assert site.warned("operation 30 is reported to have started before operation 20")
 
 
+@either_tracking
 def test_rework_outlasts_a_report_that_comes_after_it_was_added(tracking):
     site = ReplannedShop(tracking, shaft(SAW, LATHE, MILL))
     site.drop(report(20, 10, "done", start=0, end=20))
