@@ -157,7 +157,7 @@ def start_up(commands: list[str], repeats: int, clock: Callable[[], float]) -> N
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--operations", type=int, nargs="+", default=[1_000, 10_000, 100_000])
+    parser.add_argument("--operations", type=int, nargs="+", default=[10_000, 100_000])
     parser.add_argument("--formats", nargs="+", choices=FORMS, default=list(FORMS))
     parser.add_argument("--repeats", type=int, default=3, help="the median is shown")
     parser.add_argument("--cpu-time", action="store_true", help="for a machine that has other work")

@@ -46,11 +46,12 @@ def _is_shop(value: object, keys: dict[str, Key]) -> bool:
     if not isinstance(value, dict):
         return False
     given = {folded(key): each for key, each in value.items()}
+    given.pop("format", None)  # Many kinds of file have one.
     known = [key for key in given if key in keys]
     if "operations" in given:  # Such as our own plan.json.
         jobs = given.get("jobs")
         return isinstance(jobs, list) and any(isinstance(job, dict) and "operations" in job for job in jobs)
-    return 2 * len(known) > len(given) or not given or any(_holds_entries(given[k], keys[k]) for k in known)
+    return 2 * len(known) >= len(given) or any(_holds_entries(given[k], keys[k]) for k in known)
 
 
 def _holds_entries(value: object, key: Key) -> bool:

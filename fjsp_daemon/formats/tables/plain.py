@@ -1,14 +1,14 @@
 """A file of plain tables, which need no adapter."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import PurePath
 
 from fjsp_daemon.errors import Fault, InputError, Unrecognised, quoted
 from fjsp_daemon.formats.shop_file import ShopFile
 from fjsp_daemon.formats.tables.cells import Sheet, column_letters
-from fjsp_daemon.formats.tables.columns import Headings, plain, read_headings
+from fjsp_daemon.formats.tables.columns import REQUIRED, Headings, plain, read_headings
 from fjsp_daemon.formats.tables.delimited import read_delimited
 from fjsp_daemon.formats.tables.recognition import Found, is_our_output, named_kind, recognise
 from fjsp_daemon.formats.tables.sheets import WORKBOOK_MARKS, check_not_cut_off, is_total, read_sheets
@@ -18,8 +18,18 @@ from fjsp_daemon.formats.validation.date_order import DateOrder
 
 _GLANCE = 20_000
 _FOR_PEOPLE = re.compile(r"guide|read ?me|notes?|help|instructions?|info|about|cover|^_", re.IGNORECASE)
-_NAMING = ("job", "operation", "machine", "resource", "calendar", "key", "from", "days")
+_NAMING: Mapping[Kind, Sequence[str]] = {
+    **{kind: [keys[0] for keys in required] for kind, required in REQUIRED.items()},
+    **{
+        "downtime": ["from"],
+        "pins": ["job", "operation"],
+        "progress": ["job", "operation"],
+        "settings": ["key"],
+    },
+}
+"""A row that fills these is an entry, even if its job is called `Total`."""
 _ONLY_TOTAL = re.compile(r"(grand |sub-?)?\w+ ?:?", re.IGNORECASE)
+_FIGURE = re.compile(r"[\d.,: ]+")
 _RULE = re.compile(r"[-=_+ ]{3,}")
 
 
@@ -43,9 +53,10 @@ def read_table_shop(name: str, data: bytes, legacy_encoding: str, date_order: Da
             continue
         if len(filled) == 1 and not named_kind(label):
             label = PurePath(name).stem
-        if found := recognise(sheet, label):
+        found, for_people = recognise(sheet, label), _FOR_PEOPLE.search(sheet.name or "")
+        if found and not (for_people and len(read_headings(found.kind, sheet.rows[found.heading]).known) < 3):
             tables.append(_table(name, sheet, found))
-        elif not _FOR_PEOPLE.search(label):
+        elif not for_people:
             warnings += (f"{name}, {sheet.words}: no table was recognised in it, so it was passed over.",)
     if not tables or (sheets[0].name and not any(read_headings(t.kind, t.headings).known for t in tables)):
         mend = "A routing needs the headings job, operation, machine and duration; other exports an adapter."
@@ -92,7 +103,7 @@ def _headings(sheet: Sheet, top: int, bottom: int) -> list[str]:
 def _rows_of_entries(kind: Kind, sheet: Sheet, top: int, bottom: int, headings: Headings) -> list[int]:
     """Without empty rows, totals, notes below the table, and the titles and headings of later pages."""
     rows = sheet.rows
-    naming = [headings.known[key] for key in _NAMING if key in headings.known]
+    naming = [headings.known[key] for key in _NAMING[kind] if key in headings.known]
     if not naming:
         return []
     first, last = naming[0], max(naming)
@@ -105,20 +116,13 @@ def _rows_of_entries(kind: Kind, sheet: Sheet, top: int, bottom: int, headings: 
             kept.append(at)
         elif cells := list(filter(None, row)):
             repeated = tuple(map(plain, cells)) in above
-            total = not named and is_total(row) and not _names_work(kind, row, headings)
+            total = not named and is_total(row)
             if not (repeated or total or all(map(_RULE.fullmatch, cells))):
                 kept.append(at)
-    while kept and _is_footer(kind, rows[kept[-1]], naming, apart=_is_apart(rows, kept)):
+    ids = [*naming, headings.known.get("operation", first)]
+    while kept and _is_footer(kind, rows[kept[-1]], ids, apart=_is_apart(rows, kept)):
         kept.pop()
     return kept
-
-
-def _names_work(kind: Kind, row: Sequence[str], headings: Headings) -> bool:
-    """So that it is no total, even if its job is called `Total`."""
-    needed = {"operations": ("job", "machine"), "downtime": ("from",), "setups": ("from", "to")}.get(kind, ())
-    return bool(needed) and all(
-        any(row[at : at + 1]) for key in needed for at in [headings.known.get(key, len(row))]
-    )
 
 
 def _is_apart(rows: Sequence[Sequence[str]], kept: Sequence[int]) -> bool:
@@ -134,9 +138,9 @@ def _is_apart(rows: Sequence[Sequence[str]], kept: Sequence[int]) -> bool:
 def _is_footer(kind: Kind, row: Sequence[str], naming: Sequence[int], *, apart: bool) -> bool:
     cells, names = list(filter(None, row)), [row[at] for at in naming if at < len(row) and row[at]]
     if not names:
-        sums = not any(map(str.isalpha, "".join(cells)))
-        return kind != "setups" and (sums or (apart and len(cells) == 1))
-    if len(naming) == 1 or kind == "machines":  # A name alone is an entry.
+        sums = all(map(_FIGURE.fullmatch, cells))
+        return (sums and kind not in ("setups", "downtime")) or (len(cells) == 1 and apart and not sums)
+    if len(_NAMING[kind]) == 1:  # A name alone is an entry.
         note = len(cells) == 1 and apart and (len(cells[0].split()) > 2 or ": " in cells[0])
         return note or (is_total(row) and bool(_ONLY_TOTAL.fullmatch(cells[0])))
     return len(cells) == 1 and " " in cells[0] and (apart or len(cells[0].split()) > 2)

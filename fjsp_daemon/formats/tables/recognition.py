@@ -5,10 +5,18 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from fjsp_daemon.formats.tables.cells import Sheet
-from fjsp_daemon.formats.tables.columns import ANY_HEADING, Headings, plain, probably_meant, read_headings
+from fjsp_daemon.formats.tables.columns import (
+    ANY_HEADING,
+    REQUIRED,
+    Headings,
+    plain,
+    probably_meant,
+    read_headings,
+)
 from fjsp_daemon.formats.tables.entries.settings import setting_keys
 from fjsp_daemon.formats.tables.table import KINDS, Kind
 
+_DATE = re.compile(r"\d{4}-\d\d-\d\d|\d\d?[./]\d\d?[./]\d{4}")
 _MAX_HEADINGS = 2000
 _MAX_ROWS_TRIED = 200
 _BY_HEADINGS: Sequence[Kind] = (
@@ -54,15 +62,18 @@ def recognise(sheet: Sheet, name: str) -> Found | None:
         cells = sheet.rows[at][:_MAX_HEADINGS]
         read = {kind: read_headings(kind, cells) for kind in KINDS}
         fitting = [kind for kind in _BY_HEADINGS if _fits(kind, read[kind], sheet.rows[at + 1 :])]
+        most = max((len(read[kind].known) for kind in fitting), default=0)
         for kind in hinted:
-            sure = kind == named or len(read[kind].known) > len(read[kind].others)
-            outdone = any(len(read[other].known) > len(read[kind].known) for other in fitting)
-            if (sure or kind in fitting) and not outdone and not read[kind].lacks(kind):
+            own = read[kind]
+            # One column makes a table of jobs or machines, so a routing in a jobs.csv would pass for one.
+            plainly = kind == named and len(REQUIRED[kind]) > 1 and not own.lacks(kind)
+            likely = kind == named or (
+                not own.lacks(kind) and (kind in fitting or len(own.known) > len(own.others))
+            )
+            if plainly or (likely and len(own.known) >= most):
                 return Found(kind, at)
         if fitting:
             return Found(fitting[0], at)
-        if named:
-            return Found(named, at)
         if _nearly_operations(read["operations"]):
             return Found("operations", at)
     filled = [at for at, row in enumerate(sheet.rows[:_MAX_ROWS_TRIED]) if any(row)]
@@ -102,7 +113,9 @@ def _fits(kind: Kind, headings: Headings, below: Sequence[Sequence[str]]) -> boo
         at = headings.known["key"]
         return any(plain(row[at]) in setting_keys() for row in below[:_MAX_ROWS_TRIED] if at < len(row))
     if kind == "setups":
-        return "reason" not in others and ("machine" in known or not others)
+        at = headings.known["from"]
+        dated = any(_DATE.match(row[at]) for row in below[:1] if at < len(row))
+        return not dated and "reason" not in others and ("machine" in known or not others)
     if not others.isdisjoint(("job", "operation", "machine")):
         return False
     if kind in ("downtime", "shifts"):

@@ -1,5 +1,6 @@
 """From a file's tables to a shop file, by way of the tree that YAML would give."""
 
+import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import islice
@@ -24,6 +25,8 @@ from fjsp_daemon.formats.validation.places import FIRST_LINE, add_places, where
 from fjsp_daemon.formats.validation.tree import Pairs
 
 _MAX_WARNINGS = 20
+_DAY_NUMBER = re.compile(r"(4[4-9]|5[0-4])\d{3}([.,]\d+)?")
+"""From 2020 to 2050, as a spreadsheet counts."""
 _BUILDERS: Mapping[Kind, Callable[[Pairs, Rows], None]] = {
     "settings": add_settings,
     "shifts": add_shifts,
@@ -96,6 +99,13 @@ def _respell(name: str, root: Pairs, rows: Rows) -> Iterator[str]:
         mend = f"If its point marks thousands, write {text.replace('.', '')}."
         yield str(Fault(name, None, cause, mend, where=where(root, rows.line(row, at))))
     rows.respell(mark)
+    for key, at in rows.known.items():
+        if COLUMNS[rows.kind][key] == "instant":
+            texts = {row[at] for row in rows.cells} - {""}
+            if texts and all(map(_DAY_NUMBER.fullmatch, texts)):
+                cause = "these numbers look like a spreadsheet's dates, but were read as plain times"
+                mend = "If they are dates, format the column as such."
+                yield str(Fault(name, None, cause, mend, where=where(root, rows.line(HEADING, at))))
 
 
 def _unknown_keys(rows: Rows) -> Iterator[tuple[UnknownKey, str]]:

@@ -31,6 +31,7 @@ class _Routings:
         self.of_job = [(rows.known[column], key) for column, key in _OF_JOB.items() if column in rows.known]
         self.of_step = [(rows.known[column], key) for column, key in _OF_STEP.items() if column in rows.known]
         self.job, self.operation = rows.known["job"], rows.known.get("operation")
+        self.names = {rows.known.get("name"), rows.known.get("job_name")}
         self.sequence = rows.known.get("sequence")
         self.by_job: dict[str | int, list[int]] = {}
         for row, texts in enumerate(self.cells):
@@ -82,13 +83,13 @@ class _Routings:
         return job
 
     def _giving(self, group: Sequence[int], column: int) -> int | None:
-        """The first of these rows that fills the column. The others may repeat it or leave it empty."""
+        """The first of these rows that fills the column. The others may repeat it; only a name may differ."""
         first, cells = None, self.cells
         for row in group:
             if text := cells[row][column]:
                 if first is None:
                     first = row
-                elif text != cells[first][column]:
+                elif text != cells[first][column] and column not in self.names:
                     self.rows.differs(row, column, (self.rows, first), f"job {quoted(cells[row][self.job])}")
         return first
 

@@ -9,6 +9,7 @@ from fjsp_daemon.formats.values.shifts import parse_days, parse_shifts
 
 _RANGE = re.compile(r"(.*\d.*?)(?:\s*(?:\.\.|–|—)\s*|\s+(?:to|-)\s+|(?<=\d{4}-\d\d-\d\d)[/-])(.*\d.*)", re.I)
 _HALF_DAY = re.compile(r"(\d\d?)((?::\d\d){0,2})\s*([ap])\.?m\.?", re.IGNORECASE)
+_PART_OF_DAY = re.compile(r"0\.(?!00)")
 _MAX_LENGTH = 100
 _WEEK = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
 _WORDS = {"weekdays": "mon-fri", "weekend": "sat-sun", "weekends": "sat-sun"}
@@ -39,6 +40,8 @@ def _shift(rows: Rows, row: int) -> str | None:
     for key, shift in (("from", f"{ends['from']}-24"), ("to", f"0-{ends['to']}")):
         try:
             parse_shifts(shift)
+            if _PART_OF_DAY.match(ends[key]):
+                raise BadValue("a spreadsheet's 0.25 is six o'clock, not 00:25")
         except BadValue:
             cause = f"{quoted(ends[key])} is not a time of day" if ends[key] else f"{quoted(key)} is empty"
             rows.fault(

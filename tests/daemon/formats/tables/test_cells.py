@@ -62,6 +62,7 @@ def test_the_manual_names_every_column_and_has_a_valid_example():
             "{machines: {M: 5}, needs: [g, g], setup_needs: []}",
         ),
         ("machine,duration,by\nA,M,,R: 3|S: 4", "{machines: {M: {by: {R: 3, S: 4}}}}"),
+        ("operation,machine,duration,name\nA,1,M,5,x\nA,1,N,5,y", "{machines: {M: 5, N: 5}, name: x}"),
         ("machine,duration,by\nA,M,3,R|S", "{machines: {M: {by: {R: 3, S: 3}}}}"),
         (
             "machine,Duration [h],lag,interruptible\nA,M,1.5,NULL,No",
@@ -91,6 +92,11 @@ def test_cells_say_what_yaml_says(table, steps):
 def test_numbers_go_by_their_file_and_lose_the_noise_of_floats(rows, minutes):
     state = state_of(f"job;machine;unit_duration;quantity\n{rows}\n", suffix="csv")
     assert (times(state)["A", "1"], state.warnings) == ({"M": minutes}, ())
+
+
+def test_dates_that_have_lost_their_format_get_a_warning():
+    (warning,) = state_of("job,machine,duration,due\nA,M,2,46085.5\n", suffix="csv").warnings
+    assert "column 'due': these numbers look like a spreadsheet's dates" in warning
 
 
 def test_a_point_that_may_mark_thousands_gets_a_warning():
@@ -173,6 +179,7 @@ def test_shifts_add_up_to_calendars():
     [
         ("calendar,days,from,to\nc,mon,06:00,\n", "row 2, column 'to': 'to' is empty"),
         ("calendar,days,from,to\nc,mon,late,14:00\n", "row 2, column 'from': 'late' is not a time of day"),
+        ("calendar,days,from,to\nc,mon,0.25,14:00\n", "'0.25' is not a time of day"),
         ("calendar,days,from,to\nc,Mittwoch,6,14\n", "row 2, column 'days'"),
         ("calendar,days,from,to\nc,2026-02-30,6,14\n", "row 2, column 'days'"),
         ("from,to,duration\na,,5\n", "row 2: setup 1: only one family is named"),

@@ -66,6 +66,16 @@ def test_a_table_is_known_by_its_headings(headings, row, key):
 def test_a_name_settles_what_headings_leave_open_but_does_not_overrule_them():
     assert parse_file("2-Machines (1).csv", b"id,serial\nM,7\n").content.machines[0].id == "M"
     assert job_ids(shop_of(jobs=PLAIN)) == ["007"]
+    assert parse_file("downtime.csv", b"machine,from,to,duration\nM,1,3,2\n").content.downtime
+    assert parse_file("a.csv", b"machine,from,to,duration\nM,2026-03-02,2026-03-03,2\n").content.downtime
+    with pytest.raises(InputError, match="no column 'duration'"):
+        parse_file("setups.csv", b"machine,from,to,length\nM,1,3,2\n")
+
+
+def test_an_entry_is_not_taken_for_a_total():
+    machines = "machine,calendar\nTotal station,\nM,\n\nTotal,\n"
+    ledger = shop_of(machines=machines, routing="job,machine,duration\nTotal,M,5\n")
+    assert (job_ids(ledger), len(ledger.state().shop.machines)) == (["Total"], 2)
 
 
 @pytest.mark.parametrize(

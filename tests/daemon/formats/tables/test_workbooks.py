@@ -59,7 +59,7 @@ def test_errors_and_formulas_without_a_result_are_not_taken_for_empty_cells():
 
 def test_sheets_of_one_kind_add_up_and_a_strange_one_is_named():
     sheets = {"Hall 1": ROUTING, "Hall 2": [ROUTING[0], ["A", "N", 6], ["B", "N", 7]], "Prices": [["a", "b"]]}
-    sheets |= {"Old": [ROUTING[0], ["Z", "M", 1]], "Read me": [["Hello"]]}
+    sheets |= {"Old": [ROUTING[0], ["Z", "M", 1]], "Read me": [["Machines"], ["Fill them in"]]}
     state = state_of(workbook(sheets, lambda book: book.get_worksheet_by_name("Old").hide()), suffix="xlsx")
     assert list(times(state)) == [("A", "1"), ("A", "2"), ("B", "1")]
     assert ["sheet 'Prices'" in warning for warning in state.warnings] == [True]
