@@ -141,16 +141,18 @@ def apart(function: Callable[..., Any], *arguments: object) -> Any:
 
 
 def start_up(commands: list[str], repeats: int, clock: Callable[[], float]) -> None:
-    """Of `fjsp check` on a small YAML shop. The commands take turns."""
+    """Of `fjsp check` on a small YAML shop. The commands take turns, and have bytecode as if installed."""
     seconds: dict[str, list[float]] = {command: [] for command in commands}
     shop = Path(__file__).parents[1] / "examples" / "first-shop.yaml"
-    for _ in range(repeats):
-        for command, runs in seconds.items():
-            started = clock()
-            subprocess.run(
-                [command, "check", shop], check=True, capture_output=True, cwd=tempfile.gettempdir()
-            )
-            runs.append(clock() - started)
+    with tempfile.TemporaryDirectory() as folder:
+        environment = os.environ | {"PYTHONDONTWRITEBYTECODE": "", "PYTHONPYCACHEPREFIX": folder}
+        for turn in range(repeats + 1):
+            for command, runs in seconds.items():
+                started = clock()
+                subprocess.run(
+                    [command, "check", shop], check=True, capture_output=True, cwd=folder, env=environment
+                )
+                runs += [clock() - started] if turn else []
     for command, runs in seconds.items():
         print(f"{command}: median {statistics.median(runs):.3f} s, least {min(runs):.3f} s")
 

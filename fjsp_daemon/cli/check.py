@@ -1,5 +1,6 @@
 """`fjsp check`."""
 
+import gc
 from pathlib import Path
 from typing import Annotated
 
@@ -21,13 +22,19 @@ def check(
     adapters: Adapters = None,
 ) -> None:
     """Validate a shop's files, and a schedule against them."""
+    # What is loaded from here on lives to the end, so there is no garbage to look for.
+    gc.disable()
+
     from fjsp_daemon.cli.shop_files import load_shop
     from fjsp_daemon.config import load_config
     from fjsp_daemon.formats.schedule_file import load_schedule
-    from fjsp_daemon.planner import check_schedule
 
-    config = load_config(config_file).with_adapters(adapters)
-    state = load_shop(files, config, whole=True).state
+    try:
+        config = load_config(config_file).with_adapters(adapters)
+        state = load_shop(files, config, whole=True).state
+    finally:
+        gc.freeze()
+        gc.enable()
     moment = now_tick(now, state.timescale)
     rows = None if schedule is None else load_schedule(schedule, state, config.legacy_encoding)
     for warning in state.warnings:
@@ -39,6 +46,9 @@ def check(
     print(f"The input is valid: {', '.join([*sizes, *resources])}.")
     if rows is None:
         return
+
+    from fjsp_daemon.planner import check_schedule
+
     faults, notes = check_schedule(state, rows, moment)
     for note in notes:
         say(f"warning: {note}")

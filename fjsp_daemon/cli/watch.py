@@ -1,5 +1,6 @@
 """`fjsp watch`."""
 
+import gc
 from pathlib import Path
 from typing import Annotated
 
@@ -33,10 +34,13 @@ def watch(
     start_logging()
 
     def work() -> int:
+        gc.disable()  # Modules are no garbage, and looking among them slows the start.
         from fjsp_daemon.config import load_config, state_folder
         from fjsp_daemon.watch.service.folders import ServiceFolders
         from fjsp_daemon.watch.service.loop import serve
 
+        gc.freeze()
+        gc.enable()
         flags = options.search_flags(time_limit, iterations, seed, workers, algorithm)
         folders = ServiceFolders(inbox, outbox, state_folder(state) or outbox / ".state")
         outcome = serve(

@@ -85,6 +85,7 @@ def test_an_entry_is_not_taken_for_a_total():
         ("canteen.csv", 'day,dish\nmonday,"soup\n'),
         ("staff.csv", "name,job,room\nAnn,turner,4\n"),
         ("assets.csv", "machine,name,serial\nM,Mill,4\n"),
+        ("operation.csv", "name,item,duration\nSaw,Leg,5\n"),
         ("colours.csv", "key,value\nsky,blue\n"),
         ("other.csv", "job,operation,machine,start,end\nA,1,M,0,5\n"),
         ("schedule.csv", "job,operation,machine,setup_start,start,end,status\nA,1,M,,0,5,done\n"),
