@@ -39,7 +39,7 @@ class Found(NamedTuple):
 
 
 def named_kind(name: str) -> Kind | None:
-    """As in `Machines`, `2-machines` or `machines_2026-03-02 (1)`. Other systems' `Machine` is only a hint."""
+    """As in `Machines`, `2-machines` or `machines_2026-03-02 (1)`. A singular is only a hint."""
     return next((kind for kind in KINDS if kind == "".join(_words(name))), None)
 
 
