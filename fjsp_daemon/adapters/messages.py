@@ -69,6 +69,8 @@ class Rows(NamedTuple):
     numbers: Sequence[int]
     """For each row of the result, with 0 where it is not known."""
     heading: str = ""
+    headings: Mapping[int, Mapping[str, str]] | None = None
+    """Where cells come from several columns: the heading of each, by its row's number and its text."""
 
 
 class ResultTable(NamedTuple):

@@ -11,7 +11,7 @@ from typing import cast
 from fjsp_daemon.adapters import sandbox
 from fjsp_daemon.adapters.adapter import Adapter
 from fjsp_daemon.adapters.messages import BAD_CELL, Conversion, Converted, Export, Limits, ResultTable, Rows
-from fjsp_daemon.errors import Fault, InputError
+from fjsp_daemon.errors import Fault, InputError, quoted
 from fjsp_daemon.formats.shop_file import ShopFile
 from fjsp_daemon.formats.tables.shop import shop_from_tables
 from fjsp_daemon.formats.tables.table import Kind, Source, Table
@@ -46,6 +46,8 @@ class Result:
         file = shop_from_tables(
             self.adapter.name, tables, date_order=date_order, open_end=self.converted.open_end
         )
+        if self.converted.bad_cells and not any(BAD_CELL in fault.cause for fault in file.faults):
+            raise InputError(self.converted.bad_cells)  # The validation had no use for what they spoil.
         return replace(file, warnings=(*self.converted.warnings, *file.warnings))
 
     def _traced(self, fault: Fault) -> Fault:
@@ -54,13 +56,25 @@ class Result:
         if (marked := _BAD_CELL.search(fault.cause)) and int(marked[1]) < len(self.converted.bad_cells):
             return self.converted.bad_cells[int(marked[1])]
         for table in self.converted.tables:
-            for rows in filter(None, (table.origin, *table.column_origins.values())):
-                if fault.where.startswith(start := f"{_words(table, rows)}, row "):
-                    place = f"{rows.noun} {fault.where.removeprefix(start)}"
-                    return replace(
-                        fault, file=rows.export, where=", ".join(filter(None, (rows.sheet, place)))
+            for position, name in enumerate([*table.headings, ""]):
+                rows = table.column_origins.get(position, table.origin)
+                heading = rows and (rows.heading or name)
+                column = re.escape(f", column {quoted(heading)}") if heading else "(?:, column .*)?"
+                if rows and (
+                    found := re.fullmatch(
+                        rf"{re.escape(_words(table, rows))}, row (\d+){column}", fault.where
                     )
+                ):
+                    return _in_export(fault, rows, int(found[1]))
         return fault
+
+
+def _in_export(fault: Fault, rows: Rows, number: int) -> Fault:
+    cells = (rows.headings or {}).get(number, {})
+    held = (heading for text, heading in cells.items() if quoted(text) in fault.cause)
+    heading = rows.heading or next(held, None)
+    where = rows.sheet, f"{rows.noun} {number}", heading and f"column {quoted(heading)}"
+    return replace(fault, file=rows.export, where=", ".join(filter(None, where)))
 
 
 def run_adapter(

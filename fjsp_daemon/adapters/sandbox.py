@@ -22,6 +22,7 @@ from fjsp_daemon.errors import Fault, InputError
 
 _POLL_SECONDS = 0.05
 _KEPT_VARIABLES = ("PYTHON", "LD_", "DYLD_", "SYSTEMROOT", "HOME", "PATH", "COVERAGE")
+_SIGNS_OF_NO_MEMORY = (b"MemoryError", b"allocat", b"failed to map")
 _ANSWERS = {
     (module.__name__, name)
     for module, names in (
@@ -34,6 +35,10 @@ _ANSWERS = {
 
 class Cancelled(Exception):
     pass
+
+
+class Crashed(OSError):
+    """By a bug of ours, or a broken install."""
 
 
 class LimitPassed(InputError):
@@ -67,8 +72,8 @@ def run(
         return answers[0]
     if status is None or -status == getattr(signal, "SIGXCPU", None):
         cause, mend = f"it took longer than the limit of {limits.seconds:g} s", "adapter_seconds"
-    elif status == 1 and b"MemoryError" not in complaint:
-        raise OSError(f"the process for adapters failed: {complaint.decode(errors='replace')[-2000:]}")
+    elif status == 1 and not any(sign in complaint for sign in _SIGNS_OF_NO_MEMORY):
+        raise Crashed(f"the process for adapters failed: {complaint.decode(errors='replace')[-2000:]}")
     else:
         cause, mend = (
             f"it needed more than the limit of {limits.megabytes:,} MB of memory",

@@ -9,6 +9,7 @@ import sys
 import threading
 import time
 from collections.abc import Callable
+from pathlib import Path
 
 from fjsp_daemon.adapters.messages import Conversion, Inspection, Limits, Query, Writing
 from fjsp_daemon.adapters.sql.database import Database
@@ -55,7 +56,7 @@ def _confine(limits: Limits, parent: int) -> None:
     threading.Thread(target=end_with_parent, daemon=True).start()
     sys.dont_write_bytecode, os.environ["PYTHONDONTWRITEBYTECODE"] = True, "1"
     wanted = {
-        resource.RLIMIT_DATA: limits.megabytes * 2**20,
+        resource.RLIMIT_DATA: limits.megabytes * 2**20 + _reserved_pages() * resource.getpagesize(),
         resource.RLIMIT_CPU: math.ceil(limits.seconds) + 1,
         resource.RLIMIT_FSIZE: 0,
         resource.RLIMIT_CORE: 0,
@@ -63,6 +64,12 @@ def _confine(limits: Limits, parent: int) -> None:
     for kind, limit in wanted.items():
         soft, hard = resource.getrlimit(kind)
         resource.setrlimit(kind, (limit if soft == resource.RLIM_INFINITY else min(limit, soft), hard))
+
+
+def _reserved_pages() -> int:
+    """DuckDB sets aside a stack for each core when it is imported, which must not count against the limit."""
+    statistics = Path("/proc/self/statm")
+    return int(statistics.read_text().split()[5]) if statistics.exists() else 0
 
 
 def main() -> None:

@@ -101,9 +101,10 @@ class _Guesser:
         numbered = order and all(
             cell.isdecimal() for cell in steps.cells(order[1]) if cell and not is_total([cell])
         )
+        row = None if machine == self._cell("machine", "s") else "s._row"  # It holds alternatives together.
         columns = {
             "job": self._cell("job", "os") or self._cell("part", "s"),
-            "operation": self._cell("operation", "s") or self._cell("sequence", "s") or "s._row",
+            "operation": self._cell("operation", "s") or self._cell("sequence", "s") or row,
             "sequence": f"number({_column(*order)})" if order and numbered else None,
             "name": self._cell("name", "s"),
             "machine": machine,
@@ -117,6 +118,10 @@ class _Guesser:
         wanted = ["job", "machine"] + ([] if columns.get("unit_duration") else ["duration"])
         if lacking := [key for key in wanted if not columns.get(key)]:
             notes.append(f"Fill in {', '.join(lacking)}: no heading looked like it.")
+        if machine and 2 * steps.cells(steps.meanings["machine"]).count(None) > len(steps.source.numbers):
+            notes.append(
+                "Most rows name no machine. If they are of several kinds, filter them and join the kinds."
+            )
         self.query.selected = [f"{sql} AS {key}" for key, sql in columns.items() if sql]
         self.query.selected += [f"NULL AS {key}" for key in lacking]
 
@@ -149,13 +154,20 @@ class _Guesser:
 
     def _where(self) -> None:
         alias = "o" if "o" in self._sources else "s"
-        found, conditions = self._sources[alias], []
+        found, conditions = self._sources[alias], list[str]()
         rows = list(zip(*found.source.columns, strict=True))
         totals = [row for row in rows if is_total([cell or "" for cell in row]) and not all(row)]
-        for position, heading in enumerate(found.source.headings if totals else ()):
-            if all(bool(row[position]) != (row in totals) for row in rows):
-                conditions.append(f"WHERE {_column(alias, heading)} IS NOT NULL  -- leaves out the totals")
-                break
+        labels = {next((at, cell) for at, cell in enumerate(row) if cell) for row in totals}
+        for position in sorted({at for at, _ in labels}):
+            # By their words, since a subtotal is named after its order.
+            words = {
+                word for at, label in labels if at == position for word in re.findall(r"\w+", label.lower())
+            }
+            known = "|".join(sorted(word for word in words if is_total([word])))
+            cell, start = _column(alias, found.source.headings[position]), "  AND" if conditions else "WHERE"
+            conditions.append(
+                f"{start} NOT regexp_matches(coalesce({cell}, ''), '(^| )({known})($|[ :])', 'i')"
+            )
         self.query.clauses += conditions
         self.query.check += conditions if self.query.check else []
         if status := self._heading("status", "os"):

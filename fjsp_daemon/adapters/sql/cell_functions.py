@@ -24,7 +24,7 @@ _DAY_MILLISECONDS = 86_400_000
 Value = float | date | datetime | None
 
 
-@dataclass(slots=True, eq=False)
+@dataclass(slots=True)
 class Call:
     function: str
     origin: Origin
@@ -32,12 +32,12 @@ class Call:
     """The decimal mark or the order of dates, if the call gives it."""
     lenient: bool
     """It stands within TRY."""
-    zoned: bool = False
+    zoned: bool = field(default=False, compare=False)
     """It has met an instant with an offset, and gives TIMESTAMPTZ from then on."""
-    values: dict[str, str | None] = field(default_factory=dict)
-    bad: dict[str, BadValue] = field(default_factory=dict)
-    days: set[datetime] = field(default_factory=set)
-    midnights: set[datetime] = field(default_factory=set)
+    values: dict[str, str | None] = field(default_factory=dict, compare=False)
+    bad: dict[str, BadValue] = field(default_factory=dict, compare=False)
+    days: set[datetime] = field(default_factory=set, compare=False)
+    midnights: set[datetime] = field(default_factory=set, compare=False)
     """These two tell dates from the timestamps that SQL turns them into."""
 
 
@@ -54,15 +54,22 @@ class CellFunctions:
         self._whole_days = cache(self._holds_whole_days)
         self._newly_zoned: list[int] = []
 
-    def bind(self, node: Node, origin: Origin, *, lenient: bool) -> Origin:
-        """Makes the node a call of a function of its own. Returns the origin of its result."""
-        function, number = function_name(node), len(self.calls)
+    def bind(self, node: Node, origin: Origin, known: list[int], *, lenient: bool) -> Origin:
+        """Makes the node a call of a function for its origin. Returns the origin of its result.
+
+        `known` are the calls of this query. Like ones share a function, or GROUP BY could not match them.
+        """
+        function = function_name(node)
+        call = Call(function, origin, _stated(function, arguments(node)), lenient)
+        number = next((each for each in known if self.calls[each] == call), len(self.calls))
         if not self.calls:
             types = ["INTEGER", "VARCHAR", "VARCHAR"]
             create: Any = self._database.connection.create_function
             create("read_cell", self._read_cell, types, "VARCHAR", null_handling="special")
-        self.calls.append(Call(function, origin, _stated(function, arguments(node)), lenient))
-        self._define(number)
+        if number == len(self.calls):
+            known.append(number)
+            self.calls.append(call)
+            self._define(number)
         name = f"{function}_{number}"
         node.update(function_name=name, qualified_name={"path": [name]}, arguments=node["arguments"][:1])
         return Origin(

@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cache
 from typing import Any
 
 import duckdb
@@ -53,10 +53,12 @@ class Database:
             *(json.dumps(list(values), ensure_ascii=False) for _, _, values in columns),
         )
 
-    @cached_property
-    def aggregates(self) -> frozenset[str]:
-        query = "SELECT DISTINCT function_name FROM duckdb_functions() WHERE function_type = 'aggregate'"
-        return frozenset(name for (name,) in self.run(query))
+
+@cache
+def aggregate_functions() -> frozenset[str]:
+    query = "SELECT DISTINCT function_name FROM duckdb_functions() WHERE function_type = 'aggregate'"
+    with duckdb.connect(config=_SETTINGS) as connection:
+        return frozenset(name for (name,) in connection.execute(query).fetchall())
 
 
 def identifier(name: str) -> str:

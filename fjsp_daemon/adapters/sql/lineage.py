@@ -301,8 +301,8 @@ class Lineage:
                 origins.append(self._origin(argument, scope, ctes))
         self._visit({key: value for key, value in node.items() if key != "arguments"}, scope, ctes)
         if name in FUNCTIONS:
-            self.calls.append(len(self.functions.calls))
-            return self.functions.bind(node, origins[0] if origins else Origin(), lenient=self._trying > 0)
+            origin = origins[0] if origins else Origin()
+            return self.functions.bind(node, origin, self.calls, lenient=self._trying > 0)
         if name in _GIVES_FIRST_ARGUMENT and origins and not (name.endswith("trim") and len(origins) > 1):
             return origins[0]
         return either(origins) if name in _GIVES_ANY_ARGUMENT else either(origins).computed

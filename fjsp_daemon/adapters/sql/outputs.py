@@ -55,7 +55,7 @@ def inspect(request: Inspection, database: Database, announce: Callable[[Query],
     for query in request.queries:
         try:
             if query.role == "output":
-                pipeline.add(query)
+                pipeline.check(query)
             else:
                 root = pipeline.syntax.parse(query)
                 read |= tables_read(root)

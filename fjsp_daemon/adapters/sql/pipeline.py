@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from functools import partial
+from itertools import count
 from typing import Any
 
 import duckdb
@@ -14,6 +15,7 @@ from fjsp_daemon.adapters.sources.source import ROW, Cells, Source, listed, loos
 from fjsp_daemon.adapters.sql.cell_functions import CellFunctions
 from fjsp_daemon.adapters.sql.database import TAGS, Database
 from fjsp_daemon.adapters.sql.lineage import Lineage, StoredTable
+from fjsp_daemon.adapters.sql.pivots import UNLISTED
 from fjsp_daemon.adapters.sql.results import fetch
 from fjsp_daemon.adapters.sql.row_tags import Tagging, first_tag
 from fjsp_daemon.adapters.sql.scopes import Column, Origin, Relation, SourceColumn, either, named
@@ -55,6 +57,7 @@ class Pipeline:
         self.syntax = Syntax(database)
         self.functions = CellFunctions(database, sources)
         self.steps: list[Step] = []
+        self._pivots = count()
         self._tables: dict[str, tuple[StoredTable, Step | None]] = {}
         for number, source in enumerate(sources):
             self.load(number, source.columns)
@@ -94,6 +97,11 @@ class Pipeline:
         self.steps.append(step)
         return step
 
+    def check(self, query: Query) -> None:
+        """Without running it."""
+        self._announce(query)
+        self._bound(query, keeps_row=False)
+
     def rows(self, step: Step) -> list[Row]:
         with self._explained(step):
             return fetch(self.database, step.stored)
@@ -116,7 +124,7 @@ class Pipeline:
         """False if they fail, or change the columns or the number of rows, which they must not."""
         plain, database = step.sql, self.database
         with suppress(duckdb.BinderException, duckdb.ParserException, duckdb.NotImplementedException):
-            step.sql = self.syntax.sql(Tagging(self.syntax, database).tagged(root))
+            step.sql = self.syntax.sql(Tagging(self.syntax).tagged(root))
             *columns, (last, _) = database.describe(step.sql)
             if last == TAGS and [kind for _, kind in columns] == [
                 kind for _, kind in database.describe(plain)
@@ -144,8 +152,9 @@ class Pipeline:
         step = Step(query, f"result_{len(self.steps)}", "", [], [], lineage, reads)
         with self._explained(step):
             columns = lineage.query(root, None, {})
-            step.sql = self.syntax.sql(root)
             try:
+                self._list_pivot_values(root, [])
+                step.sql = self.syntax.sql(root)
                 step.headings = [name for name, _ in self.database.describe(step.sql)]
             except duckdb.BinderException as error:
                 if not self._add_lacking_column(step, engine_words(error)):
@@ -153,6 +162,28 @@ class Pipeline:
                 return self._bound(query, keeps_row)
         step.origins = _origins(columns, step.headings)
         return step, root
+
+    def _list_pivot_values(self, tree: object, ctes: list[Node]) -> None:
+        """Makes a type of each PIVOT's values, as DuckDB would. `ctes` are those that are in sight."""
+        if isinstance(tree, list):
+            for node in tree:
+                self._list_pivot_values(node, ctes)
+        elif isinstance(tree, dict):
+            for cte in tree.get("cte_map", {}).get("map", ()):
+                self._list_pivot_values(cte, ctes)
+                ctes = [*(each for each in ctes if each["key"] != cte["key"]), cte]
+            self._list_pivot_values([node for key, node in tree.items() if key != "cte_map"], ctes)
+            for pivot in (each for each in tree.get("pivots", ()) if each["pivot_enum"] == UNLISTED):
+                keys = self.syntax.select("SELECT 1") | {
+                    "from_table": tree["source"],
+                    "cte_map": {"map": ctes},
+                }
+                keys["select_list"] = [pivot["pivot_expressions"][0] | {"alias": "k"}]
+                values = self.syntax.around(
+                    keys, "DISTINCT CAST(k AS VARCHAR)", "WHERE k IS NOT NULL ORDER BY 1"
+                )
+                pivot["pivot_enum"] = name = f"pivot_{next(self._pivots)}"
+                self.database.run(f"CREATE TYPE {name} AS ENUM ({self.syntax.sql(values)})")
 
     def _add_lacking_column(self, step: Step, message: str) -> bool:
         """JSON and XML leave out empty fields. Any other export that lacks a column is at fault."""
@@ -167,9 +198,11 @@ class Pipeline:
             )
             if any(source.position(name) is not None for source in sources):
                 return False
-            source = next((each for each in sources if each.nested), None)
-            if source is None:
-                source = next((each for each in sources if did_you_mean(name, each.headings)), sources[0])
+            alike = [each for each in sources if did_you_mean(name, each.headings)]
+            source = (alike or [each for each in sources if each.nested] or sources)[0]
+            if not source.nested:
+                if "Referenced table" in message:
+                    return False
                 raise InputError([_lacking_column(source, sources, name, step.query)])
             if source.numbers:
                 cause = f"no record has the field {quoted(name)}, which {step.query.name!r} reads as empty"
@@ -188,6 +221,10 @@ class Pipeline:
             yield
         except BadValue as error:
             raise InputError([step.query.fault(error.cause, error.mend)]) from None
+        except OverflowError:
+            raise InputError(
+                [step.query.fault("it gives a date or an interval that is far too large")]
+            ) from None
         except duckdb.OutOfMemoryException:
             raise MemoryError from None
         except duckdb.Error as error:

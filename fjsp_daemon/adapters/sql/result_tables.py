@@ -6,27 +6,28 @@ from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from datetime import datetime
 from functools import cache, partial
-from typing import Any
+from itertools import islice
+from typing import Any, cast
 
 from fjsp_daemon.adapters.messages import BAD_CELL, ResultTable, Rows
-from fjsp_daemon.adapters.sources.source import ROW, Source, loose
+from fjsp_daemon.adapters.sources.source import ROW, Source
 from fjsp_daemon.adapters.sql.pipeline import Pipeline, Row, Step
 from fjsp_daemon.adapters.sql.results import cell_text, list_text
 from fjsp_daemon.adapters.sql.row_tags import source_rows
 from fjsp_daemon.adapters.sql.scopes import Origin
 from fjsp_daemon.errors import BadValue
+from fjsp_daemon.formats.limits import MAX_CELLS
+from fjsp_daemon.formats.tables.columns import COLUMNS, read_headings
+from fjsp_daemon.formats.tables.table import Kind
 
-_NUMBERS = (
-    *("sequence", "duration", "unitduration", "setup", "defaultsetup", "lag", "remaining"),
-    *("quantity", "quantitydone", "transferquantity", "weight", "capacity", "efficiency"),
-)
-_INSTANTS = ("release", "jobrelease", "due", "start", "end")
-_INSTANTS_OF = {"downtime": ("from", "to"), "shifts": ("days",)}
+_FUNCTIONS = {"number": "number", "duration": "number", "instant": "instant"}
+"""By what a column holds."""
+_NOT_FINITE = frozenset(("inf", "-inf", "nan"))
 
 
 def is_validated(step: Step, position: int) -> bool:
     """Whether the shop's validation would refuse a word in this column."""
-    return step.query.role == "table" and _function_for(step, position) is not None
+    return step.query.role == "table" and _column(step, position)[1] in _FUNCTIONS
 
 
 def result_table(
@@ -52,31 +53,30 @@ def result_table(
     return ResultTable(step.query.name, headings, list(zip(*columns, strict=True)), origin, origins)
 
 
-def _key(heading: str) -> str:
-    return loose(heading).replace("_", "")
-
-
-def _function_for(step: Step, position: int) -> str | None:
-    key = _key(step.headings[position])
-    if key in _INSTANTS + _INSTANTS_OF.get(step.query.name, ()):
-        return "instant"
-    return "number" if key in _NUMBERS else None
+def _column(step: Step, position: int) -> tuple[str, str]:
+    """The shop's name for it, and what it holds. Both are empty for an extra one."""
+    kind = cast(Kind, step.query.name)
+    keys = (key for key, at in read_headings(kind, step.headings).known.items() if at == position)
+    return next(((key, COLUMNS[kind][key]) for key in keys), ("", ""))
 
 
 def _texts(pipeline: Pipeline, step: Step, position: int, values: Sequence[Any]) -> list[str]:
-    origin, key = step.origins[position], _key(step.headings[position])
+    origin, (key, holds) = step.origins[position], _column(step, position)
     spell: Callable[[Any], str] = partial(cell_text, divisor=key == "efficiency")
     if origin.calls:
         calls = [pipeline.functions.calls[number] for number in origin.calls]
         days = set[datetime]().union(*(call.days for call in calls)).difference(*(c.midnights for c in calls))
         spell = partial(_day_or_instant, {day.isoformat() for day in days})
     elif origin.verbatim and origin.columns and all(value is None or type(value) is str for value in values):
-        function = _function_for(step, position)
+        function = "instant" if key == "days" else _FUNCTIONS.get(holds)
         if function or any(
             column.position in pipeline.sources[column.source].lists for column in origin.columns
         ):
             spell = cache(partial(_as_its_source_means, pipeline, origin, function))
-    return list(map(spell, values))
+    texts = list(map(spell, values))
+    if holds in _FUNCTIONS and not origin.verbatim and not _NOT_FINITE.isdisjoint(texts):
+        return ["a division by zero" if text in _NOT_FINITE else text for text in texts]
+    return texts
 
 
 def _day_or_instant(days: set[str], value: object) -> str:
@@ -106,7 +106,18 @@ def _column_origin(
     number, position = min(origin.columns)
     source, rows = sources[number], [each.get(number) for each in positions]
     if len(origin.columns) > 1:
-        return _rows(source, rows)
+        # Only what might be at fault, since a wide table has many cells.
+        doubtful = (
+            (row, value)
+            for row, value in zip(rows, values, strict=True)
+            if origin.verbatim and row is not None and isinstance(value, str) and not value.isdecimal()
+        )
+        headings: dict[int, dict[str, str]] = {}
+        for row, value in islice(doubtful, MAX_CELLS // len(origin.columns)):
+            holders = [at for _, at in origin.columns if source.columns[at][row] == value]
+            if holders:
+                headings.setdefault(source.numbers[row], {})[value] = source.headings[min(holders)]
+        return _rows(source, rows)._replace(headings=headings)
     if origin.verbatim:
         # A grouped row carries the tags of its first row, but its value may be that of another.
         cells = source.columns[position]

@@ -10,7 +10,7 @@ from copy import deepcopy
 from itertools import count
 from typing import NamedTuple
 
-from fjsp_daemon.adapters.sql.database import TAGS, Database
+from fjsp_daemon.adapters.sql.database import TAGS, aggregate_functions
 from fjsp_daemon.adapters.sql.lineage import STORED, WIDTH
 from fjsp_daemon.adapters.sql.syntax import (
     Node,
@@ -51,8 +51,8 @@ class _Hidden(NamedTuple):
 class Tagging:
     """Where a construct cannot carry tags, such as EXCEPT or a recursion, its rows are only numbered."""
 
-    def __init__(self, syntax: Syntax, database: Database) -> None:
-        self._syntax, self._database = syntax, database
+    def __init__(self, syntax: Syntax) -> None:
+        self._syntax = syntax
         self._numbers = count()
 
     def tagged(self, plain: Node) -> Node:
@@ -126,7 +126,7 @@ class Tagging:
             for each in parts
             if each.get("class") == "FUNCTION" and not each["is_operator"]
         }
-        return bool(calls) and not calls.isdisjoint(self._database.aggregates)
+        return bool(calls) and not calls.isdisjoint(aggregate_functions())
 
     def _union(self, node: Node, ctes: Ctes) -> str:
         name = self._fresh()

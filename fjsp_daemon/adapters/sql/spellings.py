@@ -43,7 +43,9 @@ def read_number(text: str, decimal: Decimal) -> float:
         return number
     other: Decimal = "comma" if decimal == "point" else "point"
     if _number(text, other) is None:
-        raise BadValue(f"{quoted(text)} is not a number", "Correct it in the export.")
+        length = re.fullmatch(r"\d+:\d\d(:\d\d)?|PT?\d.*", text)
+        mend = "For a length of time, use duration()." if length else "Correct it in the export."
+        raise BadValue(f"{quoted(text)} is not a number", mend)
     cause = f"{quoted(text)} is not a number with a decimal {decimal}"
     raise BadValue(cause, f"If all numbers there are like it, give the source 'decimal: {other}'.")
 

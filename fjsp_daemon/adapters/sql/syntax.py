@@ -8,6 +8,7 @@ import duckdb
 
 from fjsp_daemon.adapters.messages import Query
 from fjsp_daemon.adapters.sql.database import Database
+from fjsp_daemon.adapters.sql.pivots import with_values_named
 from fjsp_daemon.errors import InputError, quoted
 
 Node = dict[str, Any]
@@ -24,20 +25,14 @@ class Syntax:
 
     def parse(self, query: Query) -> Node:
         """Raises InputError unless it is one query that only reads tables."""
+        sql = query.sql
         try:
-            kinds = [
-                statement.type.name for statement in self._database.connection.extract_statements(query.sql)
-            ]
+            if self._kinds(sql) == ["MULTI"]:
+                sql = with_values_named(sql)
+            kinds = self._kinds(sql)
         except duckdb.Error as error:
             raise InputError([query.fault(engine_words(error), "Correct the SQL.")]) from None
-        if kinds == ["MULTI"]:
-            mend = "Write it like PIVOT t ON key IN ('a', 'b') USING first(value)."
-            raise InputError([query.fault("a PIVOT must list the values that become columns", mend)])
-        if (
-            kinds != ["SELECT"]
-            or (parsed := self._serialised(query.sql))["error"]
-            or len(parsed["statements"]) != 1
-        ):
+        if kinds != ["SELECT"] or (parsed := self._serialised(sql))["error"]:
             raise InputError([query.fault(*_ONLY_SELECT)])
         root: Node = parsed["statements"][0]["node"]
         for node in descendants(root):
@@ -79,6 +74,9 @@ class Syntax:
     def around(self, inner: Node, columns: str, clauses: str = "") -> Node:
         """Selects these columns from that query."""
         return self.select(f"SELECT {columns} FROM t {clauses}") | {"from_table": self.subquery(inner)}
+
+    def _kinds(self, sql: str) -> list[str]:
+        return [statement.type.name for statement in self._database.connection.extract_statements(sql)]
 
     def _serialised(self, sql: str) -> Any:
         return json.loads(self._database.run("SELECT json_serialize_sql(?)", sql)[0][0])

@@ -104,7 +104,7 @@ def test_cells_of_two_sources_in_one_column_are_told_apart_or_refused():
 
 def test_a_cell_that_is_passed_on_is_read_by_its_source_too():
     source = ("de.csv", "n;d\n1.200;03/04/2026\n", "decimal: comma", "dates: dmy")
-    assert rows("SELECT n AS quantity, d AS due, n AS job FROM de", de=source) == ["1200 2026-04-03 1.200"]
+    assert rows("SELECT n AS Qty, d AS due, n AS job FROM de", de=source) == ["1200 2026-04-03 1.200"]
 
 
 def test_numbers_that_are_not_text_have_a_point_in_any_source():

@@ -30,9 +30,11 @@ def folder(tmp_path):
     return tmp_path
 
 
-def test_solve_plans_the_newest_export_in_the_shops_zone_and_writes_the_outputs(folder):
+def test_solve_plans_the_newest_export_and_writes_the_outputs(folder):
     flags = "--adapter", "mes.yaml", "--out", "out", "--iterations", 1
-    done = fjsp("solve", "steps-2.txt", "steps-1.txt", "plant.yaml", *flags, cwd=folder, env={"TZ": "UTC"})
+    done = fjsp(
+        "solve", "steps-2.txt", "steps-1.txt", "plant.yaml", *flags, cwd=folder, env={"TZ": "Asia/Tokyo"}
+    )
     assert done.returncode == 0, done.stderr
     assert "steps-1.txt was not read" in done.stderr
     lines = (folder / "out" / "dates.csv").read_text().splitlines()
@@ -50,3 +52,37 @@ def test_a_fault_names_the_export_and_a_lacking_export_its_pattern(folder):
     (folder / "mes.yaml").write_text(FILES["mes.yaml"].replace("{s:", "{o: {file: orders.csv}, s:"))
     with pytest.raises(InputError, match=r"no file matches orders\.csv"):
         load("steps-2.txt")
+
+
+@pytest.mark.usefixtures("in_process")
+@pytest.mark.parametrize(
+    ("table", "fault"),
+    [
+        (
+            'setups: SELECT k AS "from", "to", duration FROM s UNPIVOT (duration FOR "to" IN (a, b))',
+            r"s\.json, record 2, column 'b': .*'soon'",
+        ),
+        (
+            "operations: SELECT k AS job, k AS machine, 60 / number(a) AS duration FROM s",
+            r"s\.json, record 1, column 'a': .*division by zero",
+        ),
+        (
+            "operations: SELECT 'J' AS job, 'M' AS machine, 'soon' AS duration",
+            r"adapter 'mes\.yaml', table 'operations', column 'duration': job 'J'.*'soon'",
+        ),
+    ],
+)
+def test_a_fault_of_a_result_is_traced_as_far_as_it_can_be(tmp_path, table, fault):
+    (tmp_path / "s.json").write_text('[{"k": "x", "a": 0, "b": 1}, {"k": "y", "a": 2, "b": "soon"}]')
+    (tmp_path / "mes.yaml").write_text(f"sources: {{s: {{file: s.json}}}}\ntables:\n  {table}\n")
+    adapters = load_adapters([tmp_path / "mes.yaml"])
+    with pytest.raises(InputError, match=fault):
+        load_adapted([tmp_path / "s.json"], adapters, Limits(), legacy_encoding="cp1252")
+
+
+@pytest.mark.usefixtures("in_process")
+def test_times_without_an_offset_are_in_the_zone_that_another_file_gives(folder):
+    files = [folder / "steps-2.txt", folder / "plant.yaml"]
+    _, state = load_adapted(files, load_adapters([folder / "mes.yaml"]), Limits(), legacy_encoding="cp1252")
+    first, second = (job.operations[0].release for job in state.shop.jobs)
+    assert second - first == 2 * 3600

@@ -62,6 +62,11 @@ def test_rows_follow_those_of_the_sources(sql, wanted):
         ("SELECT no FROM o EXCEPT SELECT 'A'", ["B", "C"]),
         ("SELECT DISTINCT COLUMNS('part') FROM o", ["x", "y"]),
         ("SELECT * FROM (PIVOT o ON part IN ('x') USING count(*))", ["A 1", "B 0", "C 0"]),
+        (
+            "WITH t AS (FROM o WHERE no <> '(ü)') PIVOT t ON part USING count(*) -- c",
+            ["A 1 0", "B 0 1", "C 0 1"],
+        ),
+        ("SELECT number(length(no)) FROM o GROUP BY number(length(no))", ["1"]),
         ("SELECT round(geomean(2), 3) FROM o", ["2"]),
     ],
 )

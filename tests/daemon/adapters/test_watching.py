@@ -165,3 +165,12 @@ def test_an_adapter_in_the_inbox_is_refused(tmp_path):
     shop.settings["adapters"] = [shop.drop("mes.yaml", ADAPTER)]
     with pytest.raises(InputError, match="lies in the inbox"):
         shop.once()
+
+
+@pytest.mark.usefixtures("in_process")
+def test_an_export_that_left_while_it_waited_is_not_lost_to_a_fault(tmp_path):
+    shop = Shop(tmp_path, ADAPTER + CHECK)
+    shop.after(orders_csv=orders("A", "B,y,1"))
+    assert shop.after(orders_csv=None, routings_txt=STEPS) is None
+    assert shop.notices["routings.txt"].startswith("orders.csv, row 3: an order has no routing")
+    assert shop.after(routings_txt=STEPS + "y,MILL,5\n") == "AB"

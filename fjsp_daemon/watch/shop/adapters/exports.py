@@ -32,9 +32,7 @@ class Exports:
         reasons = dict(self._unreadable)
         for run in (self.runs.get(adapter.name) for adapter in adapters):
             for name, reason in run.reasons.items() if run else ():
-                if not (
-                    reason.endswith(REST_ACCEPTED) and self._is_gone(name) and name not in self._versions
-                ):
+                if not (reason.endswith(REST_ACCEPTED) and self.is_gone(name) and name not in self._versions):
                     reasons[name] = f"{reasons[name]}\n{reason}" if name in reasons else reason
         return reasons
 
@@ -43,7 +41,7 @@ class Exports:
 
     def note_present(self, names: Collection[str] | None) -> None:
         self._present = names
-        for name in list(filter(self._is_gone, self._files)):
+        for name in list(filter(self.is_gone, self._files)):
             del self._files[name]
             self._unread.pop(name, None)
             self._unreadable.pop(name, None)
@@ -72,7 +70,7 @@ class Exports:
                 del self._unread[name]
                 self._note(self._files[name], data, arrival, rejected=name in blamed)
         # As with any file, deleting a rejected export takes it back.
-        for name in filter(self._is_gone, blamed):
+        for name in filter(self.is_gone, blamed):
             self._versions.pop(name, None)
         contents: dict[str, bytes] = {}
         while (lacking := self._needed(adapters, but=self._kept | contents.keys())) and (
@@ -85,7 +83,7 @@ class Exports:
                 del self._versions[version.name]
         needed = self._needed(adapters)
         for name, version in list(self._versions.items()):
-            if adapters and version not in needed and self._is_gone(name):
+            if adapters and version not in needed and self.is_gone(name):
                 del self._versions[name]
         state = ShopExports(versions=dict(self._versions), runs=dict(self.runs))
         if state != self._stored or contents:
@@ -98,7 +96,7 @@ class Exports:
         newest = (version for adapter in adapters for version in self.newest(adapter))
         return {version for version in (*accepted, *newest) if version and version.sha256 not in but}
 
-    def _is_gone(self, name: str) -> bool:
+    def is_gone(self, name: str) -> bool:
         return self._present is not None and name not in self._present
 
     def _read(self, name: str) -> bytes | None:

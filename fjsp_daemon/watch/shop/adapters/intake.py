@@ -96,6 +96,8 @@ class AdapterIntake:
         ]
         changed = bool(emptied) and self._intake.take(encoding, published, emptied)
         self.runs.first_accepted.clear()
+        for name in self.runs.exports.runs.keys() - current:
+            del self.runs.exports.runs[name]
         return changed
 
     def _derived(self, run: Run) -> Derived:

@@ -10,8 +10,8 @@ from dataclasses import dataclass
 
 from fjsp_daemon.adapters.adapter import Adapter
 from fjsp_daemon.adapters.result import Result, run_adapter
-from fjsp_daemon.adapters.sandbox import Cancelled, LimitPassed
-from fjsp_daemon.errors import REST_ACCEPTED, Fault, InputError, PartlyAccepted
+from fjsp_daemon.adapters.sandbox import Cancelled, Crashed, LimitPassed
+from fjsp_daemon.errors import REST_ACCEPTED, Fault, InputError, PartlyAccepted, refusal
 from fjsp_daemon.store.stored_exports import AdapterRun, ExportVersion
 from fjsp_daemon.watch.background import in_background
 from fjsp_daemon.watch.shop.adapters.exports import Exports
@@ -115,7 +115,7 @@ class AdapterRuns:
             accepted=tuple(run.exports)
             if error is None or isinstance(error, PartlyAccepted)
             else earlier.accepted,
-            tried="" if may_fit or isinstance(error, LimitPassed) else run.digest,
+            tried="" if may_fit or isinstance(run.outcome.exception(), LimitPassed | Crashed) else run.digest,
             zone=run.zone if result and result.converted.uses_zone else None,
             reasons=reasons,
         )
@@ -173,10 +173,15 @@ class AdapterRuns:
         del self._runs[run.adapter.name]
 
     def _failed(self, run: Run, error: BaseException) -> None:
-        if not isinstance(error, InputError):
+        if isinstance(error, InputError):
+            self.judge(run, error)
+        elif isinstance(error, OSError) and not isinstance(error, Crashed):
             self._drop(run)
             raise error
-        self.judge(run, error)
+        else:  # It would only fail again, so the exports are rejected as with any bug of ours.
+            log.error("%s: failed on the %s", self._shop, run.adapter.name, exc_info=error)
+            cause = "fjsp-daemon failed on these exports; its log has the details"
+            self.judge(run, refusal(str(run.adapter.path), None, cause, "Please report this."))
 
     def _forget_rejection(self, adapter: Adapter) -> None:
         if (run := self._runs.get(adapter.name)) is not None:
@@ -186,13 +191,17 @@ class AdapterRuns:
             self._tried.pop(adapter.name, None)
 
     def _blame(self, run: Run, error: InputError, earlier: AdapterRun) -> dict[str, str]:
-        """A fault in an export that was fine until now, or in none, is that of the newest changed one."""
-        news, names = self.news(run), {each.name for each in run.exports}
+        """A fault in an export that was fine until now, or in none, is that of the newest changed one.
+
+        One that has left the inbox is never blamed: that would take it back, though nobody chose to.
+        """
+        names = {each.name for each in run.exports if not self.exports.is_gone(each.name)}
+        news = [name for name in self.news(run) if name in names]
         faults: dict[str, list[Fault]] = {}
         for fault in error.faults:
             if isinstance(error, PartlyAccepted) and fault.file in names:
                 culprit = fault.file
-            elif news and earlier.accepted:
+            elif news and (earlier.accepted or any(fault.file == each.name for each in run.exports)):
                 culprit = fault.file if fault.file in news else news[-1]
             else:
                 culprit = fault.file if fault.file in names else run.adapter.path.name
