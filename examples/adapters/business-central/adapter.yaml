@@ -52,12 +52,13 @@ tables:
     FROM orders o JOIN steps s USING ("Prod. Order No.")
     ORDER BY job, s._row
 
-  progress: |   # With the open ones, since a report stays until another undoes it
-    SELECT "Prod. Order No." AS job, "Operation No." AS operation,
-           CASE WHEN "Routing Status" = 'Finished' OR o.Status = 'Finished' THEN 'done'
-                WHEN "Routing Status" = 'In Progress' THEN 'running' ELSE 'open' END AS status,
-           CASE WHEN "Routing Status" = 'In Progress' THEN number("Posted Output Quantity") END AS quantity_done
+  progress: |
+    SELECT "Prod. Order No." AS job, "Operation No." AS operation, 'done' AS status, NULL AS quantity_done
+    FROM orders o JOIN steps USING ("Prod. Order No.") WHERE 'Finished' IN ("Routing Status", o.Status)
+    UNION ALL
+    SELECT "Prod. Order No.", "Operation No.", 'running', number("Posted Output Quantity")
     FROM orders o JOIN steps USING ("Prod. Order No.")
+    WHERE "Routing Status" = 'In Progress' AND o.Status <> 'Finished'
 
 checks:
   an order has no routing, and is not planned:
@@ -79,4 +80,5 @@ outputs:
            true AS "Schedule Manually",
            strftime(coalesce(setup_start, start), '%Y-%m-%d %H:%M:%S') AS "Starting Date-Time",
            strftime("end", '%Y-%m-%d %H:%M:%S') AS "Ending Date-Time"
-    FROM schedule WHERE status IN ('planned', 'frozen', 'pinned') ORDER BY job, start
+    FROM (FROM schedule UNION ALL BY NAME SELECT NULL AS "Order Status" WHERE false)   -- An empty shop lacks it
+    WHERE status IN ('planned', 'frozen', 'pinned') ORDER BY job, start

@@ -51,15 +51,15 @@ tables:
            min(instant("Actual Start Date")) AS began, max(instant("Actual End Date")) AS ended
     FROM cards WHERE Status <> 'Cancelled' AND "Actual Start Date" IS NOT NULL
     GROUP BY "Operation ID"
-  states: |
-    SELECT ID AS job, step AS operation, w.*,
-           CASE WHEN s."Status (Operations)" = 'Completed' OR o.Status = 'Completed' THEN 'done'
-                WHEN running THEN 'running' WHEN began IS NOT NULL THEN 'paused' ELSE 'open' END AS status
-    FROM orders o JOIN steps s USING (ID) LEFT JOIN worked w ON w."Operation ID" = s."ID (Operations)"
-  progress: |   # With the open ones, since a report stays until another undoes it
-    SELECT job, operation, status, machine, began AS start, CASE WHEN status = 'done' THEN ended END AS "end",
-           CASE WHEN status <> 'done' THEN pieces END AS quantity_done
-    FROM states
+  progress: |
+    SELECT ID AS job, step AS operation, report AS status, machine, began AS start,
+           CASE WHEN report = 'done' THEN ended END AS "end",
+           CASE WHEN report <> 'done' THEN pieces END AS quantity_done
+    FROM (SELECT ID, step, w.*,
+                 CASE WHEN s."Status (Operations)" = 'Completed' OR o.Status = 'Completed' THEN 'done'
+                      WHEN running THEN 'running' WHEN began IS NOT NULL THEN 'paused' END AS report
+          FROM orders o JOIN steps s USING (ID) LEFT JOIN worked w ON w."Operation ID" = s."ID (Operations)")
+    WHERE report IS NOT NULL
 
 checks:
   an order has no operations, and is not planned:

@@ -1,4 +1,4 @@
-# frePPLe. Export a spreadsheet with the sheets that `sources` names. Each open sales order becomes a job, with
+# frePPLe. Export a spreadsheet with the sheets that `sources` names, even empty ones. Each open sales order becomes a job, with
 # the operation or routing that makes its item. Import manufacturing-orders.csv into Manufacturing Orders.
 # progress.yaml adds what has been done.
 #
@@ -8,7 +8,8 @@
 #   workbooks, such as resource-alternate.xlsx, which this plans under a name that matches.
 # Not checked: any running frePPLe, the import, other languages, and the heading "Available" of a resource.
 # Not read: calendar buckets (give each calendar under the same name, as plant.yaml does), stock, purchases,
-#   lot sizes, setup matrices, alternate loads, and the efficiency of a resource that is no machine.
+#   the making of components, delivery operations, lot sizes, setup matrices, alternate loads, that a tool stays
+#   with its order, and the efficiency of a resource that is no machine.
 sources:
   sales: {file: "frepple*.xlsx", sheet: sales order}
   operation_rows: {file: "frepple*.xlsx", sheet: operation}
@@ -22,14 +23,18 @@ tables:
   settings: SELECT 'unit' AS key, 'minute' AS value
 
   # A workbook may leave out the columns that it does not use. These put them back.
-  ops: FROM operation_rows UNION ALL BY NAME SELECT NULL AS Owner, NULL AS "Duration Per Unit"
-  sites: FROM location_rows UNION ALL BY NAME SELECT NULL AS Available
+  ops: |
+    FROM operation_rows UNION ALL BY NAME
+    SELECT NULL AS Owner, NULL AS Priority, NULL AS Duration, NULL AS "Duration Per Unit" WHERE false
+  uses: FROM load_rows UNION ALL BY NAME SELECT NULL AS Skill WHERE false
+  sites: FROM location_rows UNION ALL BY NAME SELECT NULL AS Available WHERE false
   units: |
-    FROM resource_rows UNION ALL BY NAME SELECT NULL AS Available, NULL AS Location, NULL AS "Efficiency %"
+    FROM resource_rows UNION ALL BY NAME
+    SELECT NULL AS Owner, NULL AS Type, NULL AS Available, NULL AS Location, NULL AS "Efficiency %" WHERE false
 
   orders: SELECT * FROM sales WHERE coalesce(Status, 'open') = 'open'
   makers: |   # Of several ways to make an item, the first by priority
-    SELECT * FROM ops WHERE Owner IS NULL AND Item IS NOT NULL AND number(Priority) > 0
+    SELECT * FROM ops WHERE Owner IS NULL AND Item IS NOT NULL AND coalesce(number(Priority), 1) > 0
     QUALIFY row_number() OVER (PARTITION BY Item, Location ORDER BY number(Priority), Name) = 1
   steps: |
     SELECT m.Item, m.Location, m.Name AS routing, s.Name, number(s.Priority) AS sequence,
@@ -41,7 +46,7 @@ tables:
   loads: |
     SELECT Operation, Resource, concat_ws(' for ', Resource, Skill) AS pool, number(Quantity) AS count,
            _row = min(_row) OVER (PARTITION BY Operation) AS is_machine
-    FROM load_rows
+    FROM uses
   skilled: |
     SELECT u.Name, string_agg(coalesce(u.Owner, u.Name) || ' for ' || s.Skill, '|' ORDER BY s.Skill) AS pools
     FROM units u JOIN skills s ON s.Resource = u.Name GROUP BY u.Name
@@ -86,5 +91,6 @@ outputs:
     SELECT job AS reference, job AS batch, routing AS operation, max(quantity) AS quantity,
            strftime(min(s.start), '%Y-%m-%d %H:%M:%S') AS "start date",
            strftime(max(s."end"), '%Y-%m-%d %H:%M:%S') AS "end date", 'approved' AS status
-    FROM schedule s WHERE job IN (SELECT job FROM jobs WHERE status IN ('planned', 'running'))
+    FROM (FROM schedule UNION ALL BY NAME SELECT NULL AS routing WHERE false) s   -- An empty shop lacks it
+    WHERE job IN (SELECT job FROM jobs WHERE status IN ('planned', 'running'))
     GROUP BY job, routing ORDER BY job

@@ -25,8 +25,7 @@ tables:
   orders: SELECT * FROM productions WHERE State NOT IN ('Draft', 'Cancelled')
   steps: |
     SELECT *, "Manufacturing Order" AS Reference, COLUMNS('^(Start|Planned Date)$') AS began,
-           CASE WHEN Status IN ('Done', 'Finished') THEN 'done'
-                WHEN Status = 'In Progress' THEN 'running' ELSE 'open' END AS report
+           CASE WHEN Status IN ('Done', 'Finished') THEN 'done' WHEN Status = 'In Progress' THEN 'running' END AS report
     FROM work_orders WHERE Status <> 'Cancelled'
   centers: |
     SELECT "Work Center", "Working Hours", number("Time Efficiency") AS efficiency,
@@ -47,14 +46,12 @@ tables:
     JOIN centers other ON other."Work Center" = c.machine
     ORDER BY job, sequence, number(s.ID), machine
 
-  progress: |   # With the open ones, since a report stays until another undoes it
-    SELECT Reference AS job, ID AS operation, report AS status,
-           CASE WHEN report <> 'open' THEN "Work Center" END AS machine,
-           CASE WHEN report <> 'open' THEN instant(began) END AS start,
+  progress: |
+    SELECT Reference AS job, ID AS operation, report AS status, "Work Center" AS machine, instant(began) AS start,
            CASE WHEN report = 'done' THEN instant("End") END AS "end",
            CASE WHEN report = 'running' AND number("Real Duration") < number("Expected Duration")
                 THEN number("Expected Duration") - number("Real Duration") END AS remaining
-    FROM steps SEMI JOIN orders USING (Reference)
+    FROM steps SEMI JOIN orders USING (Reference) WHERE report IS NOT NULL
 
 checks:
   an order has no work orders, and is not planned:

@@ -16,6 +16,7 @@ from fjsp_daemon.adapters.loading import load_adapted
 from fjsp_daemon.adapters.messages import Limits
 from fjsp_daemon.adapters.outputs import make_outputs
 from fjsp_daemon.planner import PlanHeader, assess, repair_plan, solve_now
+from tests.support.plans import BERLIN, plan_of
 
 EXAMPLES = Path(__file__).parents[3] / "examples/adapters"
 pytestmark = pytest.mark.usefixtures("in_process")
@@ -129,6 +130,14 @@ def test_frepple():
     assert list(shop.output("manufacturing-orders.csv")[0].values()) == [
         *("SO 1001", "SO 1001", "Make frame", "20", "2026-02-27 13:00:00", "2026-03-02 16:00:00", "approved")
     ]
+
+
+@pytest.mark.parametrize("name", ["erpnext", "odoo", "business-central", "frepple"])
+def test_a_shop_without_jobs_gives_only_headings(name):
+    path = EXAMPLES / name / "adapter.yaml"
+    queries = parse_adapter(path, path.read_bytes()).outputs
+    made = make_outputs(queries, plan_of(timescale=BERLIN), "standard", Limits())
+    assert (made.faults, [len(data.splitlines()) for data in made.files.values()]) == ({}, [1])
 
 
 @pytest.mark.parametrize("name", ["routing-tables.yaml", "frepple-fixture.yaml"])
