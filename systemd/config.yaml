@@ -17,6 +17,11 @@ scan_seconds: 2           # between scans when no event comes, as on network sha
 legacy_encoding: cp1252   # of files that are neither UTF-8 nor UTF-16
 # refresh_minutes: 30     # plan a wall-clock shop again when its plan is this old; default: never
 
+# Adapters
+# adapters: [mes.yaml]    # their files, beside this one; default: none
+adapter_seconds: 30       # the limits of each run
+adapter_megabytes: 2048
+
 # The outbox
 csv: standard             # excel-european: semicolons and decimal commas
 
