@@ -5,7 +5,6 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from functools import partial
-from itertools import count
 from typing import Any
 
 import duckdb
@@ -15,7 +14,7 @@ from fjsp_daemon.adapters.sources.source import ROW, Cells, Source, listed, loos
 from fjsp_daemon.adapters.sql.cell_functions import CellFunctions
 from fjsp_daemon.adapters.sql.database import TAGS, Database
 from fjsp_daemon.adapters.sql.lineage import Lineage, StoredTable
-from fjsp_daemon.adapters.sql.pivots import UNLISTED
+from fjsp_daemon.adapters.sql.pivots import list_values
 from fjsp_daemon.adapters.sql.results import fetch
 from fjsp_daemon.adapters.sql.row_tags import Tagging, first_tag
 from fjsp_daemon.adapters.sql.scopes import Column, Origin, Relation, SourceColumn, either, named
@@ -57,7 +56,6 @@ class Pipeline:
         self.syntax = Syntax(database)
         self.functions = CellFunctions(database, sources)
         self.steps: list[Step] = []
-        self._pivots = count()
         self._tables: dict[str, tuple[StoredTable, Step | None]] = {}
         for number, source in enumerate(sources):
             self.load(number, source.columns)
@@ -153,7 +151,7 @@ class Pipeline:
         with self._explained(step):
             columns = lineage.query(root, None, {})
             try:
-                self._list_pivot_values(root, [])
+                list_values(self.syntax, self.database, root, [])
                 step.sql = self.syntax.sql(root)
                 step.headings = [name for name, _ in self.database.describe(step.sql)]
             except duckdb.BinderException as error:
@@ -162,28 +160,6 @@ class Pipeline:
                 return self._bound(query, keeps_row)
         step.origins = _origins(columns, step.headings)
         return step, root
-
-    def _list_pivot_values(self, tree: object, ctes: list[Node]) -> None:
-        """Makes a type of each PIVOT's values, as DuckDB would. `ctes` are those that are in sight."""
-        if isinstance(tree, list):
-            for node in tree:
-                self._list_pivot_values(node, ctes)
-        elif isinstance(tree, dict):
-            for cte in tree.get("cte_map", {}).get("map", ()):
-                self._list_pivot_values(cte, ctes)
-                ctes = [*(each for each in ctes if each["key"] != cte["key"]), cte]
-            self._list_pivot_values([node for key, node in tree.items() if key != "cte_map"], ctes)
-            for pivot in (each for each in tree.get("pivots", ()) if each["pivot_enum"] == UNLISTED):
-                keys = self.syntax.select("SELECT 1") | {
-                    "from_table": tree["source"],
-                    "cte_map": {"map": ctes},
-                }
-                keys["select_list"] = [pivot["pivot_expressions"][0] | {"alias": "k"}]
-                values = self.syntax.around(
-                    keys, "DISTINCT CAST(k AS VARCHAR)", "WHERE k IS NOT NULL ORDER BY 1"
-                )
-                pivot["pivot_enum"] = name = f"pivot_{next(self._pivots)}"
-                self.database.run(f"CREATE TYPE {name} AS ENUM ({self.syntax.sql(values)})")
 
     def _add_lacking_column(self, step: Step, message: str) -> bool:
         """JSON and XML leave out empty fields. Any other export that lacks a column is at fault."""
