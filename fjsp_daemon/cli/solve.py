@@ -70,8 +70,10 @@ def solve(
     with search_progress(state.timescale) as show:
         plan = search_plan(situation, header, config.search, cancel=cancel, on_progress=show)
     # Interrupted or not, no other plan will follow this one.
-    publish_plan(replace(plan, final=True), out, dialect=config.csv)
-    failures = write_outputs(outputs, plan, out, config)
+    try:
+        publish_plan(replace(plan, final=True), out, dialect=config.csv)
+    finally:  # A workbook that is open in Excel must not hold up the adapters' files.
+        failures = write_outputs(outputs, plan, out, config)
 
     if cancel.is_set():
         say("Interrupted: this is the best plan so far.")

@@ -5,7 +5,7 @@ People keep them open in Excel, so each fails and is tried again by itself, and 
 
 import math
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Generator
 from io import BytesIO
 
 from fjsp_daemon.plan import Plan
@@ -27,7 +27,7 @@ class Spreadsheets:
     def __init__(self, shop: str, context: Context, retries: Retries, wake: Callable[[], None]) -> None:
         self._context, self._retries, self._wake = context, retries, wake
         self._jobs, self._workbook = KeptFile(shop, JOBS, context), KeptFile(shop, WORKBOOK, context)
-        self._draft: tuple[int, BytesIO, Iterator[None]] | None = None
+        self._draft: tuple[int, BytesIO, Generator[None, None, None]] | None = None
         """The revision, content and remaining steps of a workbook that is being made."""
         self.busy = False
         """Whether a workbook is on its way, and has not failed."""
@@ -54,6 +54,11 @@ class Spreadsheets:
         self.busy = behind and not self._retries.failing(MAKE_WORKBOOK)
         if self.busy:
             self._wake()
+
+    def close(self) -> None:
+        """Removes the temporary files of an unfinished workbook. The next start makes it anew."""
+        if self._draft is not None:
+            self._draft[2].close()
 
     def _write_jobs(self, plan: Plan) -> None:
         dialect = self._context.config.csv

@@ -106,6 +106,7 @@ class ShopWorker:
         if self._adapters is not None:
             self._adapters.runs.close()
         self._publish(at_once=True)
+        self._spreadsheets.close()
         if self._outputs is not None:
             self._outputs.close()
 

@@ -1,10 +1,14 @@
 """The daemon keeps jobs.csv and schedule.xlsx up to date, and no plan waits for them."""
 
+import tempfile
 import threading
+from contextlib import closing
+from itertools import repeat
 
 import pytest
 from python_calamine import CalamineWorkbook
 
+from fjsp_daemon.publish.workbook import xlsx
 from fjsp_daemon.watch.shop import spreadsheets
 from tests.support.daemon import one_job
 from tests.support.service import Served
@@ -103,3 +107,22 @@ def test_a_single_run_waits_for_a_large_workbook(site, monkeypatch):
     site.drop("a.yaml", one_job("A"))
     site.once()
     assert jobs_in_workbook(site) == ["A"]
+
+
+def test_a_stop_in_the_middle_of_a_workbook_leaves_no_temporary_files(site, monkeypatch):
+    scratch, write_workbook = site.root / "tmp", spreadsheets.write_workbook
+    scratch.mkdir()
+
+    def stuck(plan, target):
+        with closing(write_workbook(plan, target)) as steps:
+            yield next(steps)
+            yield from repeat(None)
+
+    monkeypatch.setattr(tempfile, "tempdir", str(scratch))
+    monkeypatch.setattr(xlsx, "OPERATIONS_IN_MEMORY", 0)
+    monkeypatch.setattr(spreadsheets, "SMALL_PLAN", 0)
+    monkeypatch.setattr(spreadsheets, "write_workbook", stuck)
+    site.drop("a.yaml", one_job("A"))
+    with site:
+        site.wait(lambda: any(scratch.glob("fjsp-workbook-*")))
+    assert not any(scratch.glob("fjsp-workbook-*"))
