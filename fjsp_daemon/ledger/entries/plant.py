@@ -52,7 +52,7 @@ def build_plant(
     check_ids_differ(merged, ids, times.diagnostics)
     check_machines_of_setups(merged, known_ids, times)
     setups = TableSetups.of(merged, known_ids)
-    machines = (setups.added_to(declared.get(name) or Machine(name), times) for name in ids)
+    machines = setups.added_to((declared.get(name) or Machine(name) for name in ids), times)
     entries: list[MachineEntry | ResourceEntry] = [source.entry for source in merged.machines.values()]
     entries += [source.entry for source in merged.resources.values()]
     return Plant(

@@ -1,6 +1,7 @@
 """Gives machines the setup times that `setups` tables list for them."""
 
 from collections import defaultdict
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -48,17 +49,25 @@ class TableSetups(NamedTuple):
                     rows.pop((before, after), None)
         return rows | self.by_machine.get(machine, {})
 
-    def added_to(self, machine: Machine, times: TimeConverter) -> Machine:
-        if not (rows := self.rows(machine.id)):
-            return machine
-        ticks = {
-            change: times.duration(file, ("setups", position, "duration"), row.duration)
-            for change, (file, position, row) in rows.items()
-        }
-        pairs = {change: time for change, time in ticks.items() if change}
-        return replace(
-            machine, default_setup=ticks.get(None, machine.default_setup), setups={**machine.setups, **pairs}
-        )
+    def added_to(self, machines: Iterable[Machine], times: TimeConverter) -> Iterator[Machine]:
+        """A matrix that many machines share is converted once."""
+
+        def ticks(rows: dict[Change, Sourced[SetupRow]]) -> tuple[int | None, dict[tuple[str, str], int]]:
+            found = {
+                change: times.duration(file, ("setups", position, "duration"), row.duration)
+                for change, (file, position, row) in rows.items()
+            }
+            return found.get(None), {change: time for change, time in found.items() if change}
+
+        shared_default, shared = ticks(self.of_all)
+        for machine in machines:
+            default, own = ticks(self.by_machine.get(machine.id, {}))
+            declared = self.merged.machines.get(machine.id)
+            if default is None and (declared is None or declared.entry.default_setup is None):
+                default = shared_default
+            if default is not None:
+                machine = replace(machine, default_setup=default)
+            yield replace(machine, setups={**shared, **machine.setups, **own}) if shared or own else machine
 
 
 def check_machines_of_setups(merged: MergedEntries, known_ids: KnownIds, times: TimeConverter) -> None:
