@@ -11,6 +11,7 @@ from fjsp_daemon.formats.validation.shapes import Key, Shape, folded, model_shap
 from fjsp_daemon.formats.yaml.shop import read_yaml_shop
 
 _KEY = re.compile(r'"([\w -]{1,30})"\s*:')
+_BARE_KEY = re.compile(r"""(\w{1,30})["']?\s*:""")
 
 
 def read_json_shop(name: str, text: str, shape: Shape | None, date_order: DateOrder | None) -> ShopFile:
@@ -31,7 +32,10 @@ def read_json_shop(name: str, text: str, shape: Shape | None, date_order: DateOr
     except (ValueError, RecursionError) as error:
         try:
             # It may have comments, or a comma too many.
-            return read_yaml_shop(name, text, shape, date_order)
+            file = read_yaml_shop(name, text, shape, date_order)
+            if file.faults and keys.keys().isdisjoint(map(folded, _BARE_KEY.findall(text))):
+                raise foreign
+            return file
         except InputError:
             if keys.keys().isdisjoint(map(folded, _KEY.findall(text))):
                 raise foreign from None

@@ -2,10 +2,10 @@
 
 import gc
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 
-from fjsp_daemon.errors import InputError
+from fjsp_daemon.errors import InputError, Unrecognised
 from fjsp_daemon.formats.encoding import DEFAULT_LEGACY_ENCODING, decode_text
 from fjsp_daemon.formats.fjs.shop import begins_like_fjs, read_fjs
 from fjsp_daemon.formats.shop_file import ShopFile
@@ -33,10 +33,31 @@ def parse_file(
     name: str, data: bytes, *, legacy_encoding: str = DEFAULT_LEGACY_ENCODING, shape: Shape | None = None
 ) -> ShopFile:
     """Checks all that can be checked without the rest of the shop."""
-    file = salvage_file(name, data, legacy_encoding=legacy_encoding, shape=shape)
+    file = salvage_named_file(name, data, legacy_encoding=legacy_encoding, shape=shape)
     if file.faults:
         raise InputError(in_order(file.faults))
     return file
+
+
+def salvage_named_file(
+    name: str,
+    data: bytes,
+    date_order: DateOrder | None = None,
+    *,
+    legacy_encoding: str = DEFAULT_LEGACY_ENCODING,
+    shape: Shape | None = None,
+) -> ShopFile:
+    """A file that someone names may hold YAML or FJS under any extension, unlike a stray one in an inbox."""
+    try:
+        return salvage_file(name, data, legacy_encoding=legacy_encoding, shape=shape, date_order=date_order)
+    except Unrecognised:
+        with suppress(InputError):
+            text, warnings = decode_text(name, data, legacy_encoding=legacy_encoding)
+            if begins_like_fjs(text) or not name.lower().endswith(".json"):
+                file = _read_yaml_or_fjs(name, text, shape, date_order)
+                if not file.faults:
+                    return replace(file, warnings=warnings + file.warnings)
+        raise
 
 
 def salvage_file(
@@ -61,13 +82,17 @@ def salvage_file(
             from fjsp_daemon.formats.json_shop import read_json_shop
 
             file = read_json_shop(name, text, shape, date_order)
-        elif _is_fjs(name.lower(), text):
-            file = read_fjs(name, text)
         else:
-            from fjsp_daemon.formats.yaml.shop import read_yaml_shop
-
-            file = read_yaml_shop(name, text, shape, date_order)
+            file = _read_yaml_or_fjs(name, text, shape, date_order)
     return replace(file, warnings=warnings + file.warnings)
+
+
+def _read_yaml_or_fjs(name: str, text: str, shape: Shape | None, date_order: DateOrder | None) -> ShopFile:
+    if _is_fjs(name.lower(), text):
+        return read_fjs(name, text)
+    from fjsp_daemon.formats.yaml.shop import read_yaml_shop
+
+    return read_yaml_shop(name, text, shape, date_order)
 
 
 def _is_fjs(name: str, text: str) -> bool:

@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from fjsp_daemon.errors import refusal
 from fjsp_daemon.formats.encoding import read_bytes
 from fjsp_daemon.formats.schedule_csv.reader import read_schedule
 from fjsp_daemon.formats.schedule_json import read_plan_rows
@@ -13,4 +14,6 @@ def load_schedule(path: Path, state: ShopState, legacy_encoding: str) -> Schedul
     name, data = str(path), read_bytes(path)
     if path.suffix.lower() == ".json" and b"{" in data[:16]:
         return read_plan_rows(name, data, state.timescale, legacy_encoding)
+    if data.startswith(b"PK\x03\x04"):
+        raise refusal(name, None, "a schedule is not read from a workbook", "Give schedule.csv or plan.json.")
     return read_schedule(name, data, state.timescale, shop=state.shop, legacy_encoding=legacy_encoding)

@@ -1,5 +1,6 @@
 """What a mistyped word was probably meant to be."""
 
+import unicodedata
 from collections.abc import Iterable
 from difflib import get_close_matches
 
@@ -20,5 +21,15 @@ def closest(word: str, known: Iterable[str]) -> str | None:
 
 def did_you_mean(word: str, known: Iterable[str]) -> str:
     """A question to put in a mend, or nothing."""
-    match = closest(word, known)
+    names = list(known)
+    composed = unicodedata.normalize("NFC", word)
+    if (
+        not composed.isascii()
+        and word not in names
+        and composed in (unicodedata.normalize("NFC", n) for n in names)
+    ):
+        return (
+            "One that is known looks the same, but its accents are stored another way (Unicode NFC and NFD)."
+        )
+    match = closest(word, names)
     return "" if match is None else f"Did you mean {quoted(match)}?"

@@ -46,6 +46,19 @@ def warn_about_files(
             warn(warning)
 
 
+def _warn_about_quantities(merged: MergedEntries, times: TimeConverter) -> None:
+    """A routing that repeats an order's quantity in each row may be older than the table of jobs."""
+    for name, (file, _, row) in merged.job_rows.items():
+        if row.quantity is not None and (job := merged.jobs.get(name)) and file.rank > job.file.rank:
+            own = {step.quantity for step in job.entry.operations}
+            if len(own) == 1 and own.isdisjoint((None, row.quantity)):
+                times.diagnostics.warn(
+                    f"{file.name}: the quantity of job {quoted(name)} is not used: each of its operations "
+                    f"has another in {job.file.name}. Change it there, or head that column job_quantity."
+                )
+                return
+
+
 def _warn_about_tables(
     files: Sequence[AcceptedFile], merged: MergedEntries, retained: Retained, times: TimeConverter
 ) -> None:
@@ -64,6 +77,7 @@ def _warn_about_tables(
             f"{file.name}: jobs without operations are not planned: "
             f"{', '.join(map(quoted, names[:_MAX_NAMED]))}{more}. Give their operations, or check the ids."
         )
+    _warn_about_quantities(merged, times)
     order = merged.settings.date_order
     for file in files:
         if order and file.content.dates_read_as not in (None, order):

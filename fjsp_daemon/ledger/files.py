@@ -36,7 +36,7 @@ class IncomingFile(NamedTuple):
     retry: bool = False
     """It was rejected at `arrival`, and takes its place before the files that came later."""
     reader: Callable[[DateOrder | None], ShopFile] | None = None
-    """For a file that is made by us, given the shop's `date_order`. `data` then only tells versions apart."""
+    """Reads it in another way, given the shop's `date_order`. `data` then only tells versions apart."""
 
 
 @dataclass(frozen=True, slots=True)

@@ -2,10 +2,12 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from fjsp_daemon.errors import Fault, InputError, PartlyAccepted
 from fjsp_daemon.formats.encoding import DEFAULT_LEGACY_ENCODING, read_bytes
+from fjsp_daemon.formats.reading import salvage_named_file
 from fjsp_daemon.ledger.files import IncomingFile
 from fjsp_daemon.ledger.ledger import Ledger
 from fjsp_daemon.shop_state import ShopState
@@ -31,7 +33,7 @@ def load_ledger(
     drops, faults = [], list[Fault]()
     for path in paths:
         try:
-            drops.append(IncomingFile(str(path), read_bytes(path), None) if isinstance(path, Path) else path)
+            drops.append(_named_file(path, legacy_encoding) if isinstance(path, Path) else path)
         except InputError as error:
             faults += error.faults
     ledger, rejected = Ledger().accept_all(drops, legacy_encoding=legacy_encoding)
@@ -57,6 +59,12 @@ def load_ledger(
         warnings=tuple(dict.fromkeys((*left_out, *state.warnings, *of_files))),
         urgent_warnings=(*left_out, *state.urgent_warnings),
     )
+
+
+def _named_file(path: Path, legacy_encoding: str) -> IncomingFile:
+    name, data = str(path), read_bytes(path)
+    reader = partial(salvage_named_file, name, data, legacy_encoding=legacy_encoding)
+    return IncomingFile(name, data, None, reader=reader)
 
 
 def skip_warnings(faults: Sequence[Fault]) -> list[str]:

@@ -1,7 +1,7 @@
 """A sheet of text cells, as any kind of file gives it."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from fjsp_daemon.errors import quoted
@@ -38,10 +38,10 @@ class Sheet:
     delimiter: str | None = None
     open_end: bool = False
     """Its text does not end with a line break."""
-    errors: Mapping[tuple[int, int], str] = field(default_factory=dict)
-    """A workbook's cells that hold an error or a formula without a result. `rows` has these texts too."""
     typed_numbers: Sequence[str] = ()
     """The spellings of the numbers with decimals that a workbook holds as numbers, not as text."""
+    shown: Sequence[tuple[int, int, str]] = ()
+    """Row, column and text of the cells whose format adds leading zeros, or the time of a midnight."""
 
     @property
     def words(self) -> str:

@@ -1,36 +1,28 @@
 """A file of plain tables, which need no adapter."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import PurePath
 
 from fjsp_daemon.errors import Fault, InputError, Unrecognised, quoted
 from fjsp_daemon.formats.shop_file import ShopFile
 from fjsp_daemon.formats.tables.cells import Sheet, column_letters
-from fjsp_daemon.formats.tables.columns import REQUIRED, Headings, plain, read_headings
+from fjsp_daemon.formats.tables.columns import plain, read_headings
 from fjsp_daemon.formats.tables.delimited import read_delimited
-from fjsp_daemon.formats.tables.recognition import Found, is_our_output, named_kind, recognise
-from fjsp_daemon.formats.tables.sheets import WORKBOOK_MARKS, check_not_cut_off, is_total, read_sheets
+from fjsp_daemon.formats.tables.entries.settings import setting_keys
+from fjsp_daemon.formats.tables.entry_rows import rows_of_entries
+from fjsp_daemon.formats.tables.recognition import Found, hinted_kinds, is_our_output, named_kind, recognise
+from fjsp_daemon.formats.tables.sheets import MAX_TITLE_ROWS, WORKBOOK_MARKS, check_not_cut_off, read_sheets
 from fjsp_daemon.formats.tables.shop import shop_from_tables
-from fjsp_daemon.formats.tables.table import Kind, Source, Table
+from fjsp_daemon.formats.tables.shown import as_shown
+from fjsp_daemon.formats.tables.table import Source, Table
 from fjsp_daemon.formats.validation.date_order import DateOrder
 
 _GLANCE = 20_000
-_FOR_PEOPLE = re.compile(r"guide|read ?me|notes?|help|instructions?|info|about|cover|^_", re.IGNORECASE)
-_NAMING: Mapping[Kind, Sequence[str]] = {
-    **{kind: [keys[0] for keys in required] for kind, required in REQUIRED.items()},
-    **{
-        "downtime": ["from"],
-        "pins": ["job", "operation"],
-        "progress": ["job", "operation"],
-        "settings": ["key"],
-    },
-}
-"""A row that fills these is an entry, even if its job is called `Total`."""
-_ONLY_TOTAL = re.compile(r"(grand |sub-?)?\w+ ?:?", re.IGNORECASE)
-_FIGURE = re.compile(r"[\d.,: ]+")
-_RULE = re.compile(r"[-=_+ ]{3,}")
+_FOR_PEOPLE = re.compile(
+    r"(?<![a-z])(guide|read ?me|note|help|instruction|info|about|cover)|^_", re.IGNORECASE
+)
 
 
 def read_table_shop(name: str, data: bytes, legacy_encoding: str, date_order: DateOrder | None) -> ShopFile:
@@ -39,25 +31,27 @@ def read_table_shop(name: str, data: bytes, legacy_encoding: str, date_order: Da
     except InputError as error:
         raise error if _may_be_ours(name, data) else Unrecognised(error.faults) from None
     filled = [sheet for sheet in sheets if any(map(any, sheet.rows))]
-    if any(map(is_our_output, filled)):
+    if not filled and sheets[0].name is None:
+        return replace(shop_from_tables(name, []), empty=True)
+    tables, holds_plan = [], False
+    for sheet in filled:
+        label = sheet.name or ""
+        if len(filled) == 1 and not sheet.hidden and not named_kind(label):
+            label = PurePath(name).stem
+        # A planner may paste a plan beside the tables, or fill one in as a report of progress.
+        if is_our_output(sheet) and named_kind(label) not in ("progress", "pins"):
+            holds_plan = True
+            continue
+        found, reason = _table_in(sheet, label)
+        if found:
+            tables.append(_table(name, sheet, found))
+        elif reason:
+            warnings += (f"{name}, {sheet.words}: {reason}, so it was passed over.",)
+    if holds_plan and not tables:
         cause = "this is a plan as fjsp writes it, not a shop"
         raise Unrecognised(
             [Fault(name, None, cause, "To use a schedule, give it to --schedule or --warm-start.")]
         )
-    if not filled and sheets[0].name is None:
-        return replace(shop_from_tables(name, []), empty=True)
-    tables = []
-    for sheet in filled:
-        label = sheet.name or ""
-        if sheet.hidden and not named_kind(label):
-            continue
-        if len(filled) == 1 and not named_kind(label):
-            label = PurePath(name).stem
-        found, for_people = recognise(sheet, label), _FOR_PEOPLE.search(sheet.name or "")
-        if found and not (for_people and len(read_headings(found.kind, sheet.rows[found.heading]).known) < 3):
-            tables.append(_table(name, sheet, found))
-        elif not for_people:
-            warnings += (f"{name}, {sheet.words}: no table was recognised in it, so it was passed over.",)
     if not tables or (sheets[0].name and not any(read_headings(t.kind, t.headings).known for t in tables)):
         mend = "A routing needs the headings job, operation, machine and duration; other exports an adapter."
         raise Unrecognised(
@@ -65,6 +59,19 @@ def read_table_shop(name: str, data: bytes, legacy_encoding: str, date_order: Da
         )
     file = shop_from_tables(name, tables, date_order=date_order, open_end=sheets[0].open_end)
     return replace(file, warnings=warnings + file.warnings)
+
+
+def _table_in(sheet: Sheet, label: str) -> tuple[Found | None, str]:
+    """Without one, the reason, if it is worth a warning."""
+    found = recognise(sheet, label)
+    if sheet.hidden and not named_kind(label):
+        return None, f"it looks like a table of {found.kind}, but is hidden" if found else ""
+    if _FOR_PEOPLE.search(sheet.name or ""):
+        # Unless its name says otherwise, as `Machine info` does, a word or two of a guide are no headings.
+        least = 2 if found and found.kind in hinted_kinds(label) else 3
+        enough = found and len(read_headings(found.kind, sheet.rows[found.heading]).known) >= least
+        return found if enough else None, ""
+    return found, "no table was recognised in it"
 
 
 def _may_be_ours(name: str, data: bytes) -> bool:
@@ -77,12 +84,14 @@ def _may_be_ours(name: str, data: bytes) -> bool:
 
 def _table(name: str, sheet: Sheet, found: Found) -> Table:
     kind, at = found
+    if kind == "settings" and read_headings(kind, sheet.rows[at]).lacks(kind):
+        sheet, at = _with_headings_of_settings(sheet, at)
     check_not_cut_off(name, sheet, at)
     tall = max((merge.bottom for merge in sheet.merges if merge.top == at), default=at)
-    sheet = sheet.unmerged()
     cells = _headings(sheet, at, tall)
     headings, width = read_headings(kind, cells), len(cells)
-    kept = _rows_of_entries(kind, sheet, at, tall, headings)
+    sheet = (as_shown(sheet, kind, headings) if sheet.shown else sheet).unmerged()
+    kept = rows_of_entries(kind, sheet, at, tall, headings)
     rows = [sheet.rows[row] for row in kept]
     if set(map(len, rows)) != {width}:
         if sheet.delimiter and not headings.lacks(kind):
@@ -92,58 +101,22 @@ def _table(name: str, sheet: Sheet, found: Found) -> Table:
     return Table(kind, cells, rows, source, heading_number=sheet.numbers[at], delimiter=sheet.delimiter)
 
 
+def _with_headings_of_settings(sheet: Sheet, heading: int) -> tuple[Sheet, int]:
+    """The keys of settings are known, so they can do without headings."""
+    for at, row in enumerate(sheet.rows[:MAX_TITLE_ROWS]):
+        column = next((column for column, cell in enumerate(row) if cell), None)
+        if column is not None and plain(row[column]) in setting_keys():
+            rows = [[*[""] * column, "key", "value"], *sheet.rows[at:]]
+            return replace(sheet, rows=rows, numbers=[0, *sheet.numbers[at:]], merges=(), shown=()), 0
+    return sheet, heading
+
+
 def _headings(sheet: Sheet, top: int, bottom: int) -> list[str]:
     """Where headings are merged over several rows, those beside them have their words in the lowest."""
     rows = sheet.rows[top : bottom + 1]
     return [
         next((row[at] for row in reversed(rows) if row[at:] and row[at]), "") for at in range(len(rows[0]))
     ]
-
-
-def _rows_of_entries(kind: Kind, sheet: Sheet, top: int, bottom: int, headings: Headings) -> list[int]:
-    """Without empty rows, totals, notes below the table, and the titles and headings of later pages."""
-    rows = sheet.rows
-    naming = [headings.known[key] for key in _NAMING[kind] if key in headings.known]
-    if not naming:
-        return []
-    first, last = naming[0], max(naming)
-    above = {tuple(map(plain, filter(None, row))) for row in rows[: top + 1]}
-    heading, kept = plain(rows[top][first]), []
-    for at in range(bottom + 1, len(rows)):
-        row = rows[at]
-        named = len(row) > last and all(map(row.__getitem__, naming))
-        if named and row[first][0] not in "-=_" and row[first][:2].lower() != heading[:2]:
-            kept.append(at)
-        elif cells := list(filter(None, row)):
-            repeated = tuple(map(plain, cells)) in above
-            total = not named and is_total(row)
-            if not (repeated or total or all(map(_RULE.fullmatch, cells))):
-                kept.append(at)
-    ids = [*naming, headings.known.get("operation", first)]
-    while kept and _is_footer(kind, rows[kept[-1]], ids, apart=_is_apart(rows, kept)):
-        kept.pop()
-    return kept
-
-
-def _is_apart(rows: Sequence[Sequence[str]], kept: Sequence[int]) -> bool:
-    """Whether an empty row or a total lies between the last row and the last one with several cells."""
-    for before in range(len(kept) - 1, max(len(kept) - 20, 0), -1):
-        if kept[before] - kept[before - 1] > 1:
-            return True
-        if sum(map(bool, rows[kept[before - 1]])) > 1:
-            break
-    return False
-
-
-def _is_footer(kind: Kind, row: Sequence[str], naming: Sequence[int], *, apart: bool) -> bool:
-    cells, names = list(filter(None, row)), [row[at] for at in naming if at < len(row) and row[at]]
-    if not names:
-        sums = all(map(_FIGURE.fullmatch, cells))
-        return (sums and kind not in ("setups", "downtime")) or (len(cells) == 1 and apart and not sums)
-    if len(_NAMING[kind]) == 1:  # A name alone is an entry.
-        note = len(cells) == 1 and apart and (len(cells[0].split()) > 2 or ": " in cells[0])
-        return note or (is_total(row) and bool(_ONLY_TOTAL.fullmatch(cells[0])))
-    return len(cells) == 1 and " " in cells[0] and (apart or len(cells[0].split()) > 2)
 
 
 def _check_widths(name: str, sheet: Sheet, kept: Sequence[int], width: int) -> None:

@@ -43,6 +43,10 @@ def named_kind(name: str) -> Kind | None:
     return next((kind for kind in KINDS if kind == "".join(_words(name))), None)
 
 
+def hinted_kinds(name: str) -> list[Kind]:
+    return [_NAMES[word] for word in _words(name) if word in _NAMES]
+
+
 def _words(name: str) -> list[str]:
     return re.findall(r"[^\W\d_]+", name.lower())
 
@@ -55,7 +59,7 @@ def is_our_output(sheet: Sheet) -> bool:
 def recognise(sheet: Sheet, name: str) -> Found | None:
     """A sheet that has a table's name but not its headings is that table too, so that its faults show."""
     named = named_kind(name)
-    hinted = [named] if named else [_NAMES[word] for word in _words(name) if word in _NAMES]
+    hinted = [named] if named else hinted_kinds(name)
     candidates = _candidates(sheet)
     # A title may hold a word like `Machine`, so the row with the most known headings is tried first.
     for at in candidates:

@@ -51,6 +51,7 @@ def _sheet(
     merges: list[list[int]],
     errors: list[tuple[int, int, str]],
     fractions: list[str],
+    shown: list[tuple[int, int, str]],
 ) -> Sheet:
     texts = {(row, column): text or NO_STORED_VALUE for row, column, text in errors}
     for (row, column), text in texts.items():
@@ -58,4 +59,4 @@ def _sheet(
         rows[row].extend([""] * (column + 1 - len(rows[row])))
         rows[row][column] = text
     merged = [Merge(*merge) for merge in merges]
-    return Sheet(name, rows, range(1, len(rows) + 1), merged, hidden, errors=texts, typed_numbers=fractions)
+    return Sheet(name, rows, range(1, len(rows) + 1), merged, hidden, typed_numbers=fractions, shown=shown)

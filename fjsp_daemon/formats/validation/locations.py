@@ -41,6 +41,8 @@ def locate(name: str, root: Pairs, problem: Problem) -> Fault:
         return fault
     reworded = (words for start, words in _IN_TABLES.items() if problem.cause.startswith(start))
     key, mend = next(reworded, (str(problem.path[-1]) if problem.path else None, problem.mend))
+    if problem.cause.startswith("'id' is missing"):  # No column is called so, and no row is "job 2".
+        fault = replace(fault, cause="the cell is empty")
     cell = where(root, line, key)
     return replace(fault, line=line if cell else None, mend=mend, where=cell)
 

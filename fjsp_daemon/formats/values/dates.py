@@ -19,6 +19,7 @@ _FORMS = (
     re.compile(rf"{_YEAR}(?P<month>\d\d)(?P<day>\d\d)(?=t)", re.ASCII),
     re.compile(rf"{_DAY}\.?[ -]{_MONTH_NAME}[ -]{_YEAR}", re.ASCII),
     re.compile(rf"{_MONTH_NAME} {_DAY},? {_YEAR}", re.ASCII),
+    re.compile(rf"{_YEAR}年{_MONTH}月{_DAY}日", re.ASCII),
     _EITHER_ORDER,
 )
 

@@ -1,23 +1,19 @@
-"""The merged cells and error cells of an ods workbook."""
+"""The merged cells, error cells and number formats of an ods workbook."""
 
 import re
-from collections.abc import Iterator
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Sized
 from xml.etree import ElementTree
 from zipfile import ZipFile
 
-from .refusals import ErrorCell, Limits, beyond
+from .marks import Format, Marks
+from .refusals import Limits, beyond
 
 _TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 _TYPE = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}value-type"
+_PARAGRAPH = "{urn:oasis:names:tc:opendocument:xmlns:text:1.0}p"
 _CALC_TYPE = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}value-type"
-_SUSPECT = re.compile(rb"rows-spanned|:formula=")
-
-
-@dataclass
-class Marks:
-    merges: list[tuple[int, int, int, int]] = field(default_factory=list)
-    errors: list[ErrorCell] = field(default_factory=list)
+_SUSPECT = re.compile(rb"rows-spanned|:formula=|<text:p>0\d+<|0:00|12:00")
+_PADDED = re.compile(r"0\d{1,29}")
 
 
 def marks(archive: ZipFile, limits: Limits) -> dict[str, Marks]:
@@ -65,6 +61,9 @@ def _note(sheet: Marks, rows: range, columns: range, cell: ElementTree.Element, 
     height, width = _count(cell, "rows-spanned"), _count(cell, "columns-spanned")
     if height * width > 1:
         sheet.merges.append((rows[0], columns[0], rows[0] + height - 1, columns[0] + width - 1))
+    if shown := _format(cell):
+        _check_room(sheet.formats, rows, columns, limits)
+        sheet.formats += [(row, column, shown) for row in rows for column in columns]
     if cell.get(_CALC_TYPE) == "error":
         text = "".join(cell.itertext()).strip()
         text = text if text.startswith("#") else "#ERROR!"
@@ -72,9 +71,21 @@ def _note(sheet: Marks, rows: range, columns: range, cell: ElementTree.Element, 
         text = ""
     else:
         return
-    if len(sheet.errors) + len(rows) * len(columns) > limits.cells:
-        raise beyond(f"{limits.cells:,} cells")
+    _check_room(sheet.errors, rows, columns, limits)
     sheet.errors += [(row, column, text) for row in rows for column in columns]
+
+
+def _format(cell: ElementTree.Element) -> Format | None:
+    """The file holds each cell's text as it is shown."""
+    kind, text = cell.get(_TYPE), cell.findtext(_PARAGRAPH, "")
+    if kind == "float" and _PADDED.fullmatch(text):
+        return Format(digits=len(text))
+    return Format(shows_time=True) if kind == "date" and ":" in text else None
+
+
+def _check_room(noted: Sized, rows: range, columns: range, limits: Limits) -> None:
+    if len(noted) + len(rows) * len(columns) > limits.cells:
+        raise beyond(f"{limits.cells:,} cells")
 
 
 def _count(element: ElementTree.Element, what: str) -> int:

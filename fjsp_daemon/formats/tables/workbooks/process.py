@@ -18,8 +18,9 @@ from python_calamine import (
 
 from . import ods, xlsx
 from .archive import checked_archive
+from .marks import Marks
 from .refusals import DAMAGED, PROTECTED, TOO_LARGE, Limits, Refused, beyond
-from .values import text_of
+from .values import shown_text, text_of
 
 
 def main(arguments: Sequence[str]) -> None:
@@ -66,7 +67,7 @@ def _sheets(data: bytes, limits: Limits) -> list[dict[str, Any]]:
     for about in book.sheets_metadata:
         if about.typ != SheetTypeEnum.WorkSheet:
             continue
-        sheet, marked = book.get_sheet_by_name(about.name), marks.get(about.name, ods.Marks())
+        sheet, marked = book.get_sheet_by_name(about.name), marks.get(about.name, Marks())
         ends = [sheet.end or (0, 0), *(error[:2] for error in marked.errors)]
         height, width = (max(end[axis] for end in ends) + 1 for axis in (0, 1))
         merges = marked.merges + [(*first, *last) for first, last in sheet.merged_cell_ranges or ()]
@@ -76,35 +77,41 @@ def _sheets(data: bytes, limits: Limits) -> list[dict[str, Any]]:
             raise beyond(
                 f"{limits.cells:,} cells, since sheet {about.name!r} reaches row {height:,}, column {width:,}"
             )
-        rows, numbers = _texts(sheet)
+        rows, contents = _contents(sheet, marked)
         characters += sum(sum(map(len, row)) for row in rows)
         if characters > limits.characters:
             raise beyond(f"{limits.characters:,} characters")
         hidden = about.visible != SheetVisibleEnum.Visible
         sheets.append(
             {"name": about.name, "hidden": hidden, "rows": rows, "merges": merges, "errors": marked.errors}
-            | {"fractions": [text_of(number) for number in numbers if not number.is_integer()]}
+            | contents
         )
     return sheets
 
 
-def _texts(sheet: CalamineSheet) -> tuple[list[list[str]], set[float]]:
-    """With the numbers among them."""
+def _contents(sheet: CalamineSheet, marked: Marks) -> tuple[list[list[str]], dict[str, object]]:
+    """The texts, and what they do not tell of the values."""
     rows = [[] if row.count("") == len(row) else row for row in sheet.to_python(skip_empty_area=False)]
     numbers = {value for row in rows for value in row if type(value) is float}
-    return [list(map(text_of, row)) for row in rows], numbers
+    shown = [
+        (row, column, text)
+        for row, column, format in marked.formats
+        if 0 <= row < len(rows)
+        and column < len(rows[row])
+        and (text := shown_text(rows[row][column], format))
+    ]
+    fractions = [text_of(number) for number in numbers if not number.is_integer()]
+    return [list(map(text_of, row)) for row in rows], {"fractions": fractions, "shown": shown}
 
 
-def _opened(data: bytes, limits: Limits) -> tuple[CalamineWorkbook, dict[str, ods.Marks]]:
+def _opened(data: bytes, limits: Limits) -> tuple[CalamineWorkbook, dict[str, Marks]]:
     """With what calamine does not tell, by sheet."""
     if not data.startswith(b"PK"):
         from . import xls
 
-        errors = xls.error_cells(data)
+        in_turn = xls.marks(data)
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-        return book, {
-            name: ods.Marks(errors=each) for name, each in zip(book.sheet_names, errors, strict=False)
-        }
+        return book, dict(zip(book.sheet_names, in_turn, strict=False))
     archive = checked_archive(data, limits)
     if "content.xml" in archive.namelist():
         try:
@@ -112,5 +119,5 @@ def _opened(data: bytes, limits: Limits) -> tuple[CalamineWorkbook, dict[str, od
         except CalamineError:
             ods.check_size(archive, limits)  # calamine does not say when that is its reason.
             raise
-    marks = {name: ods.Marks(errors=each) for name, each in xlsx.error_cells(archive).items()}
+    marks = xlsx.marks(archive)
     return CalamineWorkbook.from_filelike(io.BytesIO(data)), marks

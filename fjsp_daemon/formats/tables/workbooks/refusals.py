@@ -8,9 +8,6 @@ DAMAGED = "this is not a whole workbook: it is cut off or damaged", "Copy or sav
 PROTECTED = "the workbook is protected by a password", "Save it without one."
 ENTITIES = "the workbook declares a DTD or XML entities", "Save it again from a spreadsheet program."
 
-ErrorCell = tuple[int, int, str]
-"""Row and column from 0, and the error. A formula without a stored result has no text."""
-
 
 class Limits(NamedTuple):
     cells: int

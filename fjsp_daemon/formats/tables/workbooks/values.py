@@ -3,6 +3,8 @@
 import re
 from datetime import date, datetime, time, timedelta
 
+from .marks import Format
+
 _DAY = timedelta(days=1)
 _EXACT_WHOLE_NUMBERS = 1e15
 _ODS_LENGTH = re.compile(r"PT(\d+)H(\d\d)M(\d\d(?:\.\d+)?)S")
@@ -25,6 +27,14 @@ def text_of(value: object) -> str:
     if isinstance(value, timedelta):
         return _length(value)
     return _date(value) if isinstance(value, date) else str(value)
+
+
+def shown_text(value: object, format: Format) -> str:
+    """Nothing, unless the format adds zeros to a whole number or midnight to a date."""
+    text = "" if isinstance(value, str) else text_of(value)
+    if text.isdigit() and len(text) < format.digits:
+        return text.zfill(format.digits)
+    return f"{text}T00:00:00" if format.shows_time and type(value) is date and ":" not in text else ""
 
 
 def _date(value: date) -> str:

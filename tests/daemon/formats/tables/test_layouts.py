@@ -114,7 +114,7 @@ def test_something_else_is_not_taken_for_a_shop(name, text):
         (HEAD + 'A,1,"M,5\nA,2,M,5\n', "row 2: a quote is never closed"),
         (HEAD + FIRST + "007,0020,M", "row 3: the file ends within this row"),
         (HEAD + FIRST + "00", "row 3: the file ends within this row"),
-        (HEAD + FIRST + ",0020,M,5\n", "row 3, column 'job': job 2: 'id' is missing"),
+        (HEAD + FIRST + ",0020,M,5\n", "row 3, column 'job': the cell is empty"),
         ("job,machine,duration,Duration\nA,M,1,2\n", "column 'Duration': two columns have this heading"),
         ('Title\njob,machine,duration,note\nA,M,1,"x\ny"\nA,M,z,\n', "row 4, column 'duration'"),
     ],

@@ -26,11 +26,21 @@ def test_each_format_gives_the_same_shop(suffix):
         ("000123", "0010"): {"Säge": 121.5},
         ("000123", "0020"): {"M": 90},
         ("000123", "0030"): {"M": 36 * 60},
-        ("450001234567", "10"): {"M": 5},
+        ("450001234567", "010"): {"007": 5},
     }
     dues = [state.timescale.text(job.due)[:16] for job in state.shop.jobs]
     assert (dues, state.warnings) == (["2026-03-05T00:00", "2026-03-05T14:30"], ())
     assert state.operation_details["000123"]["0010"].extra == {"Note": "#N/A"}
+    (machine,) = (each for each in state.shop.machines if each.id == "007")
+    ends = [state.timescale.text(each.end)[:16] for each in machine.downtime]
+    assert ends == ["2026-03-03T00:00", "2026-03-10T00:00"]
+
+
+@pytest.mark.parametrize(("other", "day"), [(datetime(2026, 3, 9), "05"), (datetime(2026, 3, 9, 14), "04")])
+def test_a_due_column_of_nothing_but_midnights_holds_days(other, day):
+    rows = [ROUTING[0], ["A", "M", 5, datetime(2026, 3, 4)], ["B", "M", 5, other]]
+    state = state_of(workbook({"S": rows}), suffix="xlsx")
+    assert state.timescale.text(state.shop.jobs[0].due)[:16] == f"2026-03-{day}T00:00"
 
 
 def test_dates_from_1904_and_the_heading_row_of_unknown_columns():
@@ -62,7 +72,14 @@ def test_sheets_of_one_kind_add_up_and_a_strange_one_is_named():
     sheets |= {"Old": [ROUTING[0], ["Z", "M", 1]], "Read me": [["Machines"], ["Fill them in"]]}
     state = state_of(workbook(sheets, lambda book: book.get_worksheet_by_name("Old").hide()), suffix="xlsx")
     assert list(times(state)) == [("A", "1"), ("A", "2"), ("B", "1")]
-    assert ["sheet 'Prices'" in warning for warning in state.warnings] == [True]
+    assert [warning.split("'")[1] for warning in state.warnings] == ["Prices", "Old"]
+
+
+def test_a_pasted_plan_is_passed_over_and_a_table_called_info_is_not():
+    plan = [["job", "start", "end", "due", "lateness", "status"], ["Z", 0, 5]]
+    sheets = {"S": ROUTING, "Last plan": plan, "Machine info": [["machine", "capacity"], ["M", 2]]}
+    state = state_of(workbook(sheets), suffix="xlsx")
+    assert (list(times(state)), state.shop.machines[0].capacity) == ([("A", "1")], 2)
 
 
 def test_text_that_is_called_a_workbook():
