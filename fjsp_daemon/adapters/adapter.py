@@ -43,11 +43,12 @@ class Adapter:
         return any(matches(pattern, file_name) for pattern in self.patterns)
 
     def lacking(self, file_names: Iterable[str]) -> list[str]:
-        """The patterns that none of these files matches."""
+        """The patterns of the sources that it needs, which none of these files matches."""
         names = list(file_names)
-        return [
-            each for each in dict.fromkeys(self.patterns) if not any(matches(each, name) for name in names)
-        ]
+        needed = (
+            each for each, source in zip(self.patterns, self.sources, strict=True) if not source.optional
+        )
+        return [each for each in dict.fromkeys(needed) if not any(matches(each, name) for name in names)]
 
 
 def is_result(name: str) -> bool:
@@ -116,7 +117,7 @@ def parse_adapter(path: Path, data: bytes) -> Adapter:
         patterns=tuple(source.file for source in file.sources.values()),
         queries=(*tables, *checks),
         outputs=tuple(
-            Query("output", name, sql, loaded.name, line("outputs", name))
+            Query("output", name, sql, loaded.name, line("outputs", name), tuple(tables))
             for name, sql in file.outputs.items()
         ),
     )

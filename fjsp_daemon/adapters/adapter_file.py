@@ -3,7 +3,7 @@
 import re
 from typing import Annotated, Any
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field, model_validator
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
 from fjsp_daemon.adapters.messages import DateOrder, Decimal
 from fjsp_daemon.errors import BadValue, quoted
@@ -28,6 +28,13 @@ def _delimiter(text: str) -> str:
     return mark
 
 
+def _one_or_more(given: object) -> object:
+    return [given] if isinstance(given, str) else given
+
+
+Names = Annotated[tuple[str, ...], BeforeValidator(_one_or_more, json_schema_input_type=str | list[str])]
+
+
 class _Keys(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True)
 
@@ -38,9 +45,11 @@ class SourceEntry(_Keys):
     file: Annotated[str, AfterValidator(_file_pattern)] = Field(
         description="A name in any letter case, with * and ?. Of several matches, the newest is read."
     )
-    sheet: str | None = Field(None, description="Of a workbook: its name, or its number from 1.")
+    sheet: Names = Field(
+        (), description="Its name, or its number from 1. Of several, the first that is there."
+    )
     header_row: int | None = Field(None, ge=1, description="The row of the headings. Default: it is found.")
-    fill_down: tuple[str, ...] = Field((), description="Columns whose empty cells repeat the one above.")
+    fill_down: Names = Field((), description="Columns whose empty cells repeat the one above.")
     encoding: Annotated[str, AfterValidator(known_encoding)] | None = Field(
         None, description="Default: UTF-8 or UTF-16, else the config's legacy_encoding."
     )
@@ -50,6 +59,8 @@ class SourceEntry(_Keys):
     decimal: Decimal = Field("point", description="The decimal mark, for number().")
     dates: DateOrder | None = Field(None, description="The order of day, month and year, for instant().")
     path: str | None = Field(None, description="Of the records in JSON or XML, such as d.results.")
+    optional: Flag = Field(False, description="Without its file or sheet, it is an empty table.")
+    optional_columns: Names = Field((), description="Columns that are empty if the export lacks them.")
 
 
 class CheckEntry(_Keys):

@@ -31,9 +31,9 @@ def load_adapted(
         files, results = list[Path | IncomingFile](), list[Result]()
         for path in dict.fromkeys(paths):
             for adapter, exports in chosen.items():
-                if exports and path == max(exports, key=paths.index):
-                    read = {each: Export(str(each), read_bytes(each)) for each in exports}
-                    given = [read[each] for each in exports]
+                if path == max(filter(None, exports), key=paths.index, default=None):
+                    read = {each: Export(str(each), read_bytes(each)) for each in set(exports) if each}
+                    given = [read[each] if each else None for each in exports]
                     results.append(
                         run_adapter(adapter, given, zone=zone, legacy_encoding=legacy_encoding, limits=limits)
                     )
@@ -66,7 +66,7 @@ def load_adapted(
     return ledger, replace(state, warnings=(*state.warnings, *notes))
 
 
-def _newest_matches(adapter: Adapter, paths: Sequence[Path]) -> list[Path]:
+def _newest_matches(adapter: Adapter, paths: Sequence[Path]) -> list[Path | None]:
     """One for each source, or none at all. Of two with the same time, the one named later is the newer."""
     if not any(adapter.claims(path.name) for path in paths):
         return []
@@ -75,11 +75,11 @@ def _newest_matches(adapter: Adapter, paths: Sequence[Path]) -> list[Path]:
             str(adapter.path), None, f"no file matches {' or '.join(lacking)}", "Name all its exports."
         )
 
-    def age(path: Path) -> float:
-        return (
-            path.stat().st_mtime_ns if path.exists() else float("inf")
-        )  # Reading it will say what is wrong.
+    def modified(path: Path) -> float:
+        """One that is not there is chosen, since reading it will say what is wrong."""
+        return path.stat().st_mtime_ns if path.exists() else float("inf")
 
+    newest_first = sorted(paths, key=modified)[::-1]
     return [
-        max((path for path in paths[::-1] if matches(each, path.name)), key=age) for each in adapter.patterns
+        next((path for path in newest_first if matches(each, path.name)), None) for each in adapter.patterns
     ]

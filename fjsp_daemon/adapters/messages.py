@@ -26,7 +26,8 @@ class Export(NamedTuple):
 @dataclass(frozen=True, slots=True)
 class SourceOptions:
     name: str
-    sheet: str | None = None
+    sheet: tuple[str, ...] = ()
+    """The first of these that the workbook has."""
     header_row: int | None = None
     fill_down: tuple[str, ...] = ()
     encoding: str | None = None
@@ -34,6 +35,8 @@ class SourceOptions:
     decimal: Decimal = "point"
     dates: DateOrder | None = None
     path: str | None = None
+    optional: bool = False
+    optional_columns: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, slots=True)
@@ -43,6 +46,8 @@ class Query:
     sql: str
     file: str
     line: int
+    tables: tuple["Query", ...] = ()
+    """Of an output: those of its adapter, which tell what extra columns a plan may have."""
 
     def fault(self, cause: str, mend: str = "") -> Fault:
         noun = "check" if self.role == "warning" else self.role
@@ -53,7 +58,7 @@ class Query:
 class Conversion:
     """Asks for an adapter's tables."""
 
-    sources: Sequence[tuple[SourceOptions, Export]]
+    sources: Sequence[tuple[SourceOptions, Export | None]]
     queries: Sequence[Query]
     zone: str
     legacy_encoding: str

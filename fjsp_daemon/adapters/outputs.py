@@ -5,6 +5,7 @@ import io
 import re
 import threading
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from fjsp_daemon.adapters import sandbox
@@ -12,7 +13,7 @@ from fjsp_daemon.adapters.messages import Limits, Query, Writing
 from fjsp_daemon.errors import InputError
 from fjsp_daemon.formats.schedule_csv.writer import CsvDialect, inert, marks_of
 from fjsp_daemon.plan import Plan
-from fjsp_daemon.publish.tables import plan_tables
+from fjsp_daemon.publish.tables import dated_columns, plan_tables
 
 _NEGATIVE_NUMBER = re.compile(r"-\d+([.,]\d+)?", re.ASCII)
 
@@ -32,11 +33,23 @@ def make_outputs(
 ) -> Outputs:
     """One that fails holds up no other."""
     tables = {name: (table.columns, table.rows) for name, table in plan_tables(plan).items()}
-    zone, (separator, decimal_mark) = plan.timescale.timezone or "UTC", marks_of(dialect)
-    outputs, left = Outputs({}, {}), list(queries)
+    request = Writing(tables, queries, plan.timescale.timezone or "UTC")
+    outputs = _made(request, dialect, limits, cancel)
+    if outputs.faults and not plan.jobs and not plan.timescale.dated:
+        # A shop whose only dates were those of its jobs has lost them with the last job.
+        dated = {name: (columns, ()) for name, columns in dated_columns().items()}
+        failed = [query for query in queries if query.name in outputs.faults]
+        files, faults = _made(replace(request, tables=dated, queries=failed), dialect, limits, cancel)
+        return Outputs(outputs.files | files, faults)
+    return outputs
+
+
+def _made(request: Writing, dialect: CsvDialect, limits: Limits, cancel: threading.Event | None) -> Outputs:
+    separator, decimal_mark = marks_of(dialect)
+    outputs, left = Outputs({}, {}), list(request.queries)
     while left:
         try:
-            written = sandbox.run(Writing(tables, left, zone, decimal_mark), limits, cancel)
+            written = sandbox.run(replace(request, queries=left, decimal_mark=decimal_mark), limits, cancel)
         except InputError as error:
             failed = [error.query] if isinstance(error, sandbox.LimitPassed) and error.query else left
             outputs.faults.update(dict.fromkeys((query.name for query in failed), str(error)))

@@ -79,14 +79,14 @@ def _in_export(fault: Fault, rows: Rows, number: int) -> Fault:
 
 def run_adapter(
     adapter: Adapter,
-    exports: Sequence[Export],
+    exports: Sequence[Export | None],
     *,
     zone: str,
     legacy_encoding: str,
     limits: Limits,
     cancel: threading.Event | None = None,
 ) -> Result:
-    """Takes an export for each source. Raises as `sandbox.run` does."""
+    """Takes an export for each source, or None for an optional one. Raises as `sandbox.run` does."""
     sources = list(zip(adapter.sources, exports, strict=True))
     return Result(
         adapter, sandbox.run(Conversion(sources, adapter.queries, zone, legacy_encoding), limits, cancel)

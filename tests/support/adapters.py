@@ -40,7 +40,7 @@ def adapter_of(sources, **sections):
 def converted(text, exports, zone="UTC", limits=None):
     adapter = parse_adapter(Path("mes.yaml"), text.encode())
     files = [Export(name, data.encode() if isinstance(data, str) else data) for name, data in exports.items()]
-    given = [next(file for file in files if matches(pattern, file.name)) for pattern in adapter.patterns]
+    given = [next((file for file in files if matches(each, file.name)), None) for each in adapter.patterns]
     return run_adapter(
         adapter, given, zone=zone, legacy_encoding="cp1252", limits=limits or Limits()
     ).converted

@@ -80,5 +80,5 @@ outputs:
            true AS "Schedule Manually",
            strftime(coalesce(setup_start, start), '%Y-%m-%d %H:%M:%S') AS "Starting Date-Time",
            strftime("end", '%Y-%m-%d %H:%M:%S') AS "Ending Date-Time"
-    FROM (FROM schedule UNION ALL BY NAME SELECT NULL AS "Order Status" WHERE false)   -- An empty shop lacks it
+    FROM schedule
     WHERE status IN ('planned', 'frozen', 'pinned') ORDER BY job, start

@@ -1,4 +1,4 @@
-# frePPLe. Export a spreadsheet with the sheets that `sources` names, even empty ones. Each open sales order becomes a job, with
+# frePPLe. Export a spreadsheet with the sheets that `sources` names. Each open sales order becomes a job, with
 # the operation or routing that makes its item. Import manufacturing-orders.csv into Manufacturing Orders.
 # progress.yaml adds what has been done.
 #
@@ -10,27 +10,21 @@
 # Not read: calendar buckets (give each calendar under the same name, as plant.yaml does), stock, purchases,
 #   the making of components, delivery operations, lot sizes, setup matrices, alternate loads, that a tool stays
 #   with its order, and the efficiency of a resource that is no machine.
-sources:
-  sales: {file: "frepple*.xlsx", sheet: sales order}
-  operation_rows: {file: "frepple*.xlsx", sheet: operation}
-  materials: {file: "frepple*.xlsx", sheet: operation material}
-  load_rows: {file: "frepple*.xlsx", sheet: operation resource}
-  resource_rows: {file: "frepple*.xlsx", sheet: resource}
-  skills: {file: "frepple*.xlsx", sheet: resource skill}
-  location_rows: {file: "frepple*.xlsx", sheet: location}
+sources:   # A workbook may leave out the sheets and columns that it does not use
+  sales: {file: "frepple*.xlsx", sheet: [sales order, demand], optional_columns: [Status, Priority, Customer]}
+  ops: {file: "frepple*.xlsx", sheet: operation, optional_columns: [Owner, Priority, Duration, Duration Per Unit]}
+  materials: {file: "frepple*.xlsx", sheet: operation material, optional: true, optional_columns: [Operation, Item, Quantity]}
+  uses: {file: "frepple*.xlsx", sheet: operation resource, optional: true, optional_columns: [Operation, Resource, Skill, Quantity]}
+  units:
+    file: "frepple*.xlsx"
+    sheet: resource
+    optional: true
+    optional_columns: [Name, Owner, Type, Maximum, Available, Location, Efficiency %]
+  skills: {file: "frepple*.xlsx", sheet: resource skill, optional: true, optional_columns: [Resource, Skill]}
+  sites: {file: "frepple*.xlsx", sheet: location, optional_columns: [Available]}
 
 tables:
   settings: SELECT 'unit' AS key, 'minute' AS value
-
-  # A workbook may leave out the columns that it does not use. These put them back.
-  ops: |
-    FROM operation_rows UNION ALL BY NAME
-    SELECT NULL AS Owner, NULL AS Priority, NULL AS Duration, NULL AS "Duration Per Unit" WHERE false
-  uses: FROM load_rows UNION ALL BY NAME SELECT NULL AS Skill WHERE false
-  sites: FROM location_rows UNION ALL BY NAME SELECT NULL AS Available WHERE false
-  units: |
-    FROM resource_rows UNION ALL BY NAME
-    SELECT NULL AS Owner, NULL AS Type, NULL AS Available, NULL AS Location, NULL AS "Efficiency %" WHERE false
 
   orders: SELECT * FROM sales WHERE coalesce(Status, 'open') = 'open'
   makers: |   # Of several ways to make an item, the first by priority
@@ -91,6 +85,6 @@ outputs:
     SELECT job AS reference, job AS batch, routing AS operation, max(quantity) AS quantity,
            strftime(min(s.start), '%Y-%m-%d %H:%M:%S') AS "start date",
            strftime(max(s."end"), '%Y-%m-%d %H:%M:%S') AS "end date", 'approved' AS status
-    FROM (FROM schedule UNION ALL BY NAME SELECT NULL AS routing WHERE false) s   -- An empty shop lacks it
+    FROM schedule s
     WHERE job IN (SELECT job FROM jobs WHERE status IN ('planned', 'running'))
     GROUP BY job, routing ORDER BY job

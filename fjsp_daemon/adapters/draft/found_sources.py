@@ -9,7 +9,7 @@ from pathlib import PurePath
 
 from fjsp_daemon.adapters.draft.vocabulary import meanings
 from fjsp_daemon.adapters.messages import DateOrder, Decimal, Export, SourceOptions
-from fjsp_daemon.adapters.sources.nested import record_paths
+from fjsp_daemon.adapters.sources.paths import record_paths
 from fjsp_daemon.adapters.sources.reading import SourceReader
 from fjsp_daemon.adapters.sources.records import Document
 from fjsp_daemon.adapters.sources.source import Cells, Source
@@ -75,7 +75,10 @@ def _parts(
         if not sheet.hidden and (top := likeliest_heading(sheet)) is not None:
             name = sheet.name if sheet.name and len(content.sheets) > 1 else options.name
             row = sheet.numbers[top] if top else None
-            yield replace(options, name=name, sheet=sheet.name, header_row=row), sheet.delimiter == ";"
+            yield (
+                replace(options, name=name, sheet=(sheet.name,) if sheet.name else (), header_row=row),
+                sheet.delimiter == ";",
+            )
 
 
 def _pattern(path: str, all_paths: Sequence[str]) -> str:

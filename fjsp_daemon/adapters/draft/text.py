@@ -54,7 +54,7 @@ def _source(found: FoundSource) -> Iterator[str]:
 
 def _yaml(value: object) -> str:
     if isinstance(value, tuple):
-        return f"[{', '.join(map(_yaml, value))}]"
+        return _yaml(value[0]) if len(value) == 1 else f"[{', '.join(map(_yaml, value))}]"
     if isinstance(value, str) and re.fullmatch(r"[^\W\d][\w.]*", value) and value.lower() != "null":
         return value
     return json.dumps(value, ensure_ascii=not str(value).isprintable())

@@ -24,16 +24,26 @@ class SourceReader:
         self._legacy_encoding, self._mentioned = legacy_encoding, set(map(loose, mentioned))
         self._contents: dict[tuple[str, str | None, str | None], Sheets | Document] = {}
 
-    def source(self, options: SourceOptions, export: Export) -> Source:
+    def source(self, options: SourceOptions, export: Export | None) -> Source:
+        source = export and self._found(options, export)
+        source = source or Source(options, options.name, ["value"], [[]], (), nested=True)
+        for name in options.optional_columns:
+            if source.position(name) is None:
+                source.add_empty_column(name)
+        _fill_down(source)
+        return source
+
+    def _found(self, options: SourceOptions, export: Export) -> Source | None:
         content = self.content(options, export)
         if isinstance(content, Document):
-            source = nested_source(options, export.name, content)
+            source = nested_source(options, export.name, content, self._mentioned)
+        elif found := tabular_source(options, export.name, content.sheets, self._mentioned):
+            source = found
         else:
-            source = tabular_source(options, export.name, content.sheets, self._mentioned)
+            return None
         if len(source.headings) > MAX_COLUMNS:
             raise refusal(export.name, None, f"it has more than the limit of {MAX_COLUMNS:,} columns")
         source.warnings += content.warnings
-        _fill_down(source)
         return source
 
     def content(self, options: SourceOptions, export: Export) -> Sheets | Document:

@@ -22,10 +22,12 @@ class Source:
     sheet: str = ""
     """Such as `sheet 'Routing'`."""
     nested: bool = False
-    """Of JSON or XML, where a field that no record has is no fault."""
+    """Of JSON or XML, or absent: a field that no record has is no fault."""
     open_end: bool = False
     typed_numbers: set[str] = field(default_factory=set)
     """The spellings of what the export held as numbers, which have a decimal point in any country."""
+    look_alikes: set[tuple[int, int]] = field(default_factory=set)
+    """By column and row, the cells that are text though they are spelt like one of those."""
     other_names: dict[str, str] = field(default_factory=dict)
     """Headings, by further names that a query may use."""
     lists: set[int] = field(default_factory=set)
@@ -42,6 +44,10 @@ class Source:
 
     def fault(self, row: int, column: int | None, cause: str, mend: str = "") -> Fault:
         return Fault(self.export, self.numbers[row], cause, mend, where=self.where(row, column))
+
+    def add_empty_column(self, heading: str) -> None:
+        self.headings.append(heading)
+        self.columns.append([None] * len(self.numbers))
 
     def position(self, name: str) -> int | None:
         wanted = loose(self.other_names.get(loose(name), name))

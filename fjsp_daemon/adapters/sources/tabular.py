@@ -13,8 +13,11 @@ from fjsp_daemon.formats.tables.sheets import MAX_TITLE_ROWS, check_not_cut_off,
 
 def tabular_source(
     options: SourceOptions, export: str, sheets: Sequence[Sheet], mentioned: Set[str]
-) -> Source:
+) -> Source | None:
+    """None if it is optional, and its sheet is absent or blank."""
     sheet = _chosen_sheet(options, export, sheets, mentioned)
+    if sheet is None or (options.optional and not any(map(any, sheet.rows))):
+        return None
     top = _heading_position(options, export, sheet, mentioned)
     check_not_cut_off(export, sheet, top)
     # A heading that is merged over two rows stands in both, and the lower one is no row of data.
@@ -40,22 +43,27 @@ def tabular_source(
     return source
 
 
-def _chosen_sheet(options: SourceOptions, export: str, sheets: Sequence[Sheet], mentioned: Set[str]) -> Sheet:
+def _chosen_sheet(
+    options: SourceOptions, export: str, sheets: Sequence[Sheet], mentioned: Set[str]
+) -> Sheet | None:
     """Without `sheet`: the one named like the source, else the first that has most of the queries' names."""
     named = {loose(sheet.name): sheet for sheet in sheets if sheet.name is not None}
-    if options.sheet is None or not named:
+    if not options.sheet or not named:
         filled = [sheet for sheet in sheets if any(map(any, sheet.rows))]
         if not filled:
             raise refusal(export, None, "it holds no table", "If it was cut off, send it again in full.")
         return named.get(loose(options.name)) or max(
             filled, key=lambda sheet: (not sheet.hidden, max(_mentions(sheet, mentioned)))
         )
-    if sheet := named.get(loose(options.sheet)):
-        return sheet
-    if options.sheet.isdecimal() and 0 < int(options.sheet) <= len(sheets):
-        return sheets[int(options.sheet) - 1]
+    for name in options.sheet:
+        if sheet := named.get(loose(name)):
+            return sheet
+        if name.isdecimal() and 0 < int(name) <= len(sheets):
+            return sheets[int(name) - 1]
+    if options.optional:
+        return None
     mend = f"Its sheets are {listed([sheet.name or '' for sheet in sheets])}."
-    raise refusal(export, None, f"it has no sheet {quoted(options.sheet)}", mend)
+    raise refusal(export, None, f"it has no sheet {' or '.join(map(quoted, options.sheet))}", mend)
 
 
 def _heading_position(options: SourceOptions, export: str, sheet: Sheet, mentioned: Set[str]) -> int:

@@ -7,7 +7,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import date, datetime, time
 from functools import cache
-from typing import Any, get_args
+from typing import Any, Literal, get_args
 
 from fjsp_daemon.adapters.messages import DateOrder, Decimal
 from fjsp_daemon.adapters.sources.source import Source
@@ -19,6 +19,7 @@ from fjsp_daemon.errors import BadValue, quoted
 
 FUNCTIONS = ("number", "instant", "duration")
 _FIGURES = re.compile(r"\d[\d.,/-]*\d|\d")
+_LIKE_THOUSANDS = re.compile(r"-?[1-9]\d{0,2}\.\d{3}")
 _DAY_MILLISECONDS = 86_400_000
 
 Value = float | date | datetime | None
@@ -51,6 +52,7 @@ class CellFunctions:
         """What bad texts give for the time being, by call and text."""
         self.cells = cache(self._cells)
         self._figures = cache(self._figures_in)
+        self._spelt_as = cache(self._cells_of_kind)
         self._whole_days = cache(self._holds_whole_days)
         self._newly_zoned: list[int] = []
 
@@ -63,9 +65,7 @@ class CellFunctions:
         call = Call(function, origin, _stated(function, arguments(node)), lenient)
         number = next((each for each in known if self.calls[each] == call), len(self.calls))
         if not self.calls:
-            types = ["INTEGER", "VARCHAR", "VARCHAR"]
-            create: Any = self._database.connection.create_function
-            create("read_cell", self._read_cell, types, "VARCHAR", null_handling="special")
+            self._database.define("read_cell", self._read_cell, ["INTEGER", "VARCHAR", "VARCHAR"], "VARCHAR")
         if number == len(self.calls):
             known.append(number)
             self.calls.append(call)
@@ -142,6 +142,8 @@ class CellFunctions:
             )
         (reading,) = readings.values()
         if isinstance(reading, BadValue):
+            if columns and origin.verbatim and not any(text in self.cells(column) for column in columns):
+                return self.read(function, text, Origin(), stated)  # A constant of the query.
             raise reading
         return reading
 
@@ -162,16 +164,30 @@ class CellFunctions:
         self, function: str, text: str, number: int | None, columns: Sequence[SourceColumn], stated: Any
     ) -> Value:
         source = None if number is None else self._sources[number]
+        own = tuple(column for column in columns if column.source == number)
         if function == "instant":
-            own = tuple(column for column in columns if column.source == number)
             whole_days = bool(own) and bool(ODATA.fullmatch(text)) and self._whole_days(own)
             return read_instant(
                 text, stated or (source.options.dates if source else None), whole_days=whole_days
             )
-        if source and text in source.typed_numbers:
-            stated = "point"
+        read = read_number if function == "number" else read_duration
         decimal = stated or (source.options.decimal if source else "point")
-        return read_number(text, decimal) if function == "number" else read_duration(text, decimal)
+        if not source or decimal == "point" or text not in source.typed_numbers:
+            return read(text, decimal)
+        if _LIKE_THOUSANDS.fullmatch(text) and any(text in self._spelt_as(column, "text") for column in own):
+            if not any(text in self._spelt_as(column, "number") for column in own):
+                return read(text, decimal)
+            cause = f"{quoted(text)} is ambiguous: its column has it as a number, and also as text"
+            raise BadValue(cause, "Make them all numbers in the export.")
+        return read(text, "point")
+
+    def _cells_of_kind(self, column: SourceColumn, kind: Literal["text", "number"]) -> set[str | None]:
+        """Of those that are spelt like one of the source's numbers."""
+        source = self._sources[column.source]
+        cells = enumerate(source.columns[column.position] if source.look_alikes else ())
+        return {
+            cell for row, cell in cells if ((column.position, row) in source.look_alikes) == (kind == "text")
+        }
 
     def _cells(self, column: SourceColumn) -> set[str]:
         return set(filter(None, self._sources[column.source].columns[column.position]))

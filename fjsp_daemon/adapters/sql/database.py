@@ -1,7 +1,7 @@
 """A database in memory that can reach nothing outside itself."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cache
 from typing import Any
 
@@ -30,6 +30,15 @@ class Database:
         self.run("SET allowed_configs = ['TimeZone']")
         self.run("SET lock_configuration = true")
         self.set_zone(zone)
+        self._functions: set[str] = set()
+
+    def define(self, name: str, function: Callable[..., object], takes: list[str], gives: str) -> None:
+        """In place of any earlier one. It is also called for NULL."""
+        if name in self._functions:
+            self.connection.remove_function(name)
+        create: Any = self.connection.create_function
+        create(name, function, takes, gives, null_handling="special")
+        self._functions.add(name)
 
     def set_zone(self, zone: str) -> None:
         self.run("SET TimeZone = ?", zone)

@@ -30,8 +30,9 @@ from fjsp_daemon.adapters.sql.syntax import (
     function_name,
 )
 
-STORED, WIDTH = "fjsp_stored", "fjsp_width"
-"""Keys that we add for `row_tags`: to a stored table, and to a select for its number of columns."""
+STORED, WIDTH, RELATIONS_BEFORE, FIELDS = "fjsp_stored", "fjsp_width", "fjsp_relations_before", "fjsp_fields"
+"""Keys that we add for `row_tags`: to a stored table, to a select for its number of columns, to a reference
+like `#3`, and to a reference to a whole row for the names of its columns."""
 
 _GIVES_FIRST_ARGUMENT = (
     *("nullif", "trim", "ltrim", "rtrim", "min", "max", "first", "last", "any_value", "arbitrary", "mode"),
@@ -161,7 +162,7 @@ class Lineage:
                 columns = [Column(f"col{at}", origin) for at in range(len(node["values"][0]))]
             else:
                 columns = [Column(None, origin.computed, several=True)]
-            relation = Relation(node["alias"], columns)
+            relation = Relation(node["alias"], columns, is_function=kind == "TABLE_FUNCTION")
         relation.columns = renamed(relation.columns, names)
         scope.relations.append(relation)
         return relation.columns
@@ -242,7 +243,8 @@ class Lineage:
         if kind == "COLUMN_REF":
             return self._reference(node, scope)
         if kind == "POSITIONAL_REFERENCE":
-            return scope.anything()
+            node[RELATIONS_BEFORE], origin = scope.at_position(node["index"])
+            return origin
         if kind == "STAR":
             return either(column.origin for column in self._star(node, scope, ctes))
         if kind in ("FUNCTION", "WINDOW"):
@@ -278,6 +280,8 @@ class Lineage:
             else:
                 self._note_unknown(".".join(names), scope.relations)
             origin = (either(c.origin for c in owner.columns) if owner else scope.anything()).computed
+        elif row := scope.whole_row(names):
+            node[FIELDS] = [column.name for column in row.columns]
         self.used |= origin.columns
         return origin
 

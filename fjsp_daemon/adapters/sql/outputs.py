@@ -1,28 +1,25 @@
 """Runs an adapter's outputs on a plan, and tries an adapter's queries before there is any input."""
 
-import re
 from collections.abc import Callable, Mapping, Sequence
 from datetime import datetime
 from decimal import Decimal
 
 from fjsp_daemon.adapters.messages import Inspection, Query, Writing, Written
-from fjsp_daemon.adapters.sources.source import distinct_headings, listed
+from fjsp_daemon.adapters.sources.source import distinct_headings, listed, loose
 from fjsp_daemon.adapters.sql.database import Database
+from fjsp_daemon.adapters.sql.lacking_columns import names_not_found
 from fjsp_daemon.adapters.sql.lineage import StoredTable
-from fjsp_daemon.adapters.sql.pipeline import Pipeline, tables_read
+from fjsp_daemon.adapters.sql.pipeline import Pipeline, Step, tables_read
 from fjsp_daemon.adapters.sql.results import cell_text
 from fjsp_daemon.adapters.sql.row_tags import first_tag
 from fjsp_daemon.adapters.sql.scopes import Column, Origin, Relation
-from fjsp_daemon.adapters.sql.syntax import Node, descendants
+from fjsp_daemon.adapters.sql.syntax import Node, Syntax, descendants, mentioned_names
 from fjsp_daemon.errors import Fault, InputError, quoted
 from fjsp_daemon.formats.suggestions import did_you_mean
 from fjsp_daemon.formats.tables.table import KINDS
 
 _TYPES = {"text": "VARCHAR", "number": "DOUBLE", "datetime": "TIMESTAMP"}
-_DEPENDS_ON_THE_SHOP = re.compile(
-    "not found|does not have a column|does not exist|before it is|TIMESTAMP|DOUBLE"
-)
-"""Extra columns, and whether times are dates or numbers."""
+_NO_DATES = "The shop has no dates, so its times are numbers. Give it a `now` that is a date, or due dates."
 
 Tables = Mapping[str, tuple[Mapping[str, str], Sequence[Sequence[object]]]]
 
@@ -38,13 +35,44 @@ def write(request: Writing, database: Database, announce: Callable[[Query], None
 
     for query in request.queries:
         try:
-            step = pipeline.add(query)
+            step = _run(pipeline, request.tables, query)
             rows = [[spelt(value) for value in row[:-1]] for row in pipeline.rows(step)]
         except InputError as error:
-            written.faults[query.name] = str(error)
+            dated = any("datetime" in kinds.values() for kinds, _ in request.tables.values())
+            needs_dates = not dated and "DOUBLE" in str(error)
+            written.faults[query.name] = f"{error} {_NO_DATES}" if needs_dates else str(error)
         else:
             written.cells[query.name] = [step.headings, *rows]
     return written
+
+
+def _run(pipeline: Pipeline, tables: Tables, query: Query) -> Step:
+    """A plan has an extra column only while some job has a value for it. Meanwhile it is empty."""
+    try:
+        return pipeline.add(query)
+    except InputError as error:
+        lacking = names_not_found(str(error))
+        if any(rows for _, rows in tables.values()):
+            lacking &= _names_in(pipeline.syntax, query.tables)
+        root = pipeline.syntax.parse(query)
+        column = next((name for name in sorted(mentioned_names(root)) if loose(name) in lacking), None)
+        # `schedule` has all extra columns, and `jobs` only those of jobs.
+        for name in ("schedule", "jobs"):
+            kinds, rows = tables[name] if column and name in tables_read(root) else ({}, ())
+            if column and kinds and loose(column) not in map(loose, kinds):
+                wider = {**tables, name: ({**kinds, column: "text"}, [(*row, None) for row in rows])}
+                _store(pipeline, wider)
+                try:
+                    return _run(pipeline, wider, query)
+                finally:
+                    _store(pipeline, tables)
+        raise
+
+
+def _names_in(syntax: Syntax, queries: Sequence[Query]) -> set[str]:
+    roots = list(map(syntax.parse, queries))
+    aliases = {node["alias"] for node in descendants(roots) if "class" in node}
+    return set(map(loose, aliases.union(*map(mentioned_names, roots))))
 
 
 def inspect(request: Inspection, database: Database, announce: Callable[[Query], None]) -> None:
@@ -61,8 +89,7 @@ def inspect(request: Inspection, database: Database, announce: Callable[[Query],
                 read |= tables_read(root)
                 faults += _unknown_tables(query, root, known)
         except InputError as error:
-            certain = query.role != "output" or "Binder Error" not in str(error)
-            faults += error.faults if certain or not _DEPENDS_ON_THE_SHOP.search(str(error)) else ()
+            faults += () if query.role == "output" and _depends_on_the_shop(str(error)) else error.faults
         known += [query.name] if query.role == "table" else []
     for query in request.queries:
         if (
@@ -75,6 +102,13 @@ def inspect(request: Inspection, database: Database, announce: Callable[[Query],
             faults.append(query.fault("it is no table of a shop, and no later query reads it", mend))
     if faults:
         raise InputError(faults)
+
+
+def _depends_on_the_shop(message: str) -> bool:
+    """On its extra columns, or on whether its times are dates or numbers."""
+    return "Binder Error" in message and (
+        bool(names_not_found(message)) or "TIMESTAMP" in message or "DOUBLE" in message
+    )
 
 
 def _unknown_tables(query: Query, root: Node, known: Sequence[str]) -> list[Fault]:
@@ -90,16 +124,20 @@ def _unknown_tables(query: Query, root: Node, known: Sequence[str]) -> list[Faul
 
 def _with_plan(database: Database, tables: Tables, announce: Callable[[Query], None]) -> Pipeline:
     pipeline = Pipeline(database, (), announce)
+    _store(pipeline, tables)
+    return pipeline
+
+
+def _store(pipeline: Pipeline, tables: Tables) -> None:
     for number, (name, (kinds, rows)) in enumerate(tables.items()):
         headings = distinct_headings(kinds)
         columns = [
             (heading, _TYPES[kind], [_stored(row[at]) for row in rows])
             for at, (heading, kind) in enumerate(zip(headings, kinds.values(), strict=True))
         ]
-        database.store(f"plan_{number}", columns, first_tag(number))
+        pipeline.database.store(f"plan_{number}", columns, first_tag(number))
         relation = Relation("", [Column(heading, Origin()) for heading in headings])
-        pipeline.add_table("tables", name, StoredTable(f"plan_{number}", relation))
-    return pipeline
+        pipeline.add_table("sources", name, StoredTable(f"plan_{number}", relation))
 
 
 def _stored(value: object) -> object:

@@ -10,21 +10,27 @@ from typing import Any
 import duckdb
 
 from fjsp_daemon.adapters.messages import Query
-from fjsp_daemon.adapters.sources.source import ROW, Cells, Source, listed, loose
+from fjsp_daemon.adapters.sources.source import ROW, Cells, Source, listed
 from fjsp_daemon.adapters.sql.cell_functions import CellFunctions
 from fjsp_daemon.adapters.sql.database import TAGS, Database
+from fjsp_daemon.adapters.sql.lacking_columns import add_lacking_column
 from fjsp_daemon.adapters.sql.lineage import Lineage, StoredTable
 from fjsp_daemon.adapters.sql.pivots import list_values
 from fjsp_daemon.adapters.sql.results import fetch
 from fjsp_daemon.adapters.sql.row_tags import Tagging, first_tag
 from fjsp_daemon.adapters.sql.scopes import Column, Origin, Relation, SourceColumn, either, named
-from fjsp_daemon.adapters.sql.syntax import Node, Syntax, descendants, engine_words, mentioned_names
+from fjsp_daemon.adapters.sql.syntax import (
+    Node,
+    Syntax,
+    descendants,
+    engine_words,
+    mentioned_names,
+    quoted_words,
+)
 from fjsp_daemon.errors import BadValue, Fault, InputError, quoted
 from fjsp_daemon.formats.suggestions import did_you_mean
 
 MAX_CELLS_NAMED = 20
-_QUOTED = re.compile(r"'([^']*)'|\"([^\"]*)\"")
-_NO_SUCH_COLUMN = ("not found", "does not have a column", "does not exist", "before it is defined")
 
 Row = tuple[Any, ...]
 """With its tags last."""
@@ -40,10 +46,16 @@ class Step:
     lineage: Lineage
     """Of this query alone."""
     reads: list["Step"]
+    keeps_order: bool = True
+    """Whether all its rows can be followed back to those of the sources."""
 
     def and_before(self) -> list["Step"]:
         """With all that it needs, each after what it reads."""
         return list(dict.fromkeys([*(each for step in self.reads for each in step.and_before()), self]))
+
+
+class SourceChanged(Exception):
+    """It has gained a column that earlier tables lack, so all must begin again."""
 
 
 class Pipeline:
@@ -86,6 +98,7 @@ class Pipeline:
         with self._explained(step):
             plain = step.sql
             if not self._run_with_tags(step, root):
+                step.keeps_order = False
                 step.sql = f"SELECT *, [row_number() OVER ()] AS {TAGS} FROM ({plain})"
                 self._run(step)
             stored = self.database.describe(f"SELECT * EXCLUDE ({TAGS}) FROM {step.stored}")
@@ -122,7 +135,9 @@ class Pipeline:
         """False if they fail, or change the columns or the number of rows, which they must not."""
         plain, database = step.sql, self.database
         with suppress(duckdb.BinderException, duckdb.ParserException, duckdb.NotImplementedException):
-            step.sql = self.syntax.sql(Tagging(self.syntax).tagged(root))
+            tagging = Tagging(self.syntax)
+            step.sql = self.syntax.sql(tagging.tagged(root))
+            step.keeps_order = tagging.complete
             *columns, (last, _) = database.describe(step.sql)
             if last == TAGS and [kind for _, kind in columns] == [
                 kind for _, kind in database.describe(plain)
@@ -155,41 +170,15 @@ class Pipeline:
                 step.sql = self.syntax.sql(root)
                 step.headings = [name for name, _ in self.database.describe(step.sql)]
             except duckdb.BinderException as error:
-                if not self._add_lacking_column(step, engine_words(error)):
+                number = add_lacking_column(self.sources, lineage.unknown_names, query, engine_words(error))
+                if number is None:
                     raise
+                if any(column.source == number for each in reads for column in either(each.origins).columns):
+                    raise SourceChanged from None
+                self.load(number, self.sources[number].columns)
                 return self._bound(query, keeps_row)
         step.origins = _origins(columns, step.headings)
         return step, root
-
-    def _add_lacking_column(self, step: Step, message: str) -> bool:
-        """JSON and XML leave out empty fields. Any other export that lacks a column is at fault."""
-        words = {loose(text) for pair in _QUOTED.findall(message.partition("Candidate")[0]) for text in pair}
-        for name, numbers in (
-            step.lineage.unknown_names if any(map(message.__contains__, _NO_SUCH_COLUMN)) else ()
-        ):
-            if not numbers or words.isdisjoint(map(loose, (name, *name.split(".")))):
-                continue
-            sources = sorted(
-                (self.sources[number] for number in numbers), key=lambda each: bool(each.numbers)
-            )
-            if any(source.position(name) is not None for source in sources):
-                return False
-            alike = [each for each in sources if did_you_mean(name, each.headings)]
-            source = (alike or [each for each in sources if each.nested] or sources)[0]
-            if not source.nested:
-                if "Referenced table" in message:
-                    return False
-                raise InputError([_lacking_column(source, sources, name, step.query)])
-            if source.numbers:
-                cause = f"no record has the field {quoted(name)}, which {step.query.name!r} reads as empty"
-                source.warnings.append(
-                    str(Fault(source.export, None, cause, did_you_mean(name, source.headings)))
-                )
-            source.headings.append(name)
-            source.columns.append([None] * len(source.numbers))
-            self.load(next(number for number in numbers if self.sources[number] is source), source.columns)
-            return True
-        return False
 
     @contextmanager
     def _explained(self, step: Step) -> Iterator[None]:
@@ -205,7 +194,7 @@ class Pipeline:
             raise MemoryError from None
         except duckdb.Error as error:
             message = re.sub(r"\b(number|instant|duration)_\d+\b", r"\1", engine_words(error))
-            if isinstance(error, duckdb.BinderException) and "VARCHAR" in message:
+            if isinstance(error, duckdb.BinderException) and "VARCHAR" in message and self.sources:
                 message += " Cells are text: read them with number() or instant()."
             data = isinstance(error, duckdb.DataError | duckdb.InvalidInputException)
             faults = self._cells_quoted(step, message) if data else []
@@ -213,7 +202,7 @@ class Pipeline:
 
     def _cells_quoted(self, step: Step, message: str) -> list[Fault]:
         """For a cast or the like that failed on a cell."""
-        text = next(("".join(pair) for pair in _QUOTED.findall(message)), None)
+        text = next(iter(quoted_words(message)), None)
         cause = f"{step.query.name!r} in {step.query.file} fails on it: {message}"
         faults = [
             self.sources[number].fault(row, position, cause)
@@ -237,10 +226,3 @@ def _origins(columns: Sequence[Column], headings: Sequence[str]) -> list[Origin]
         return [column.origin for column in columns]
     anything = either(column.origin for column in columns).computed
     return [column.origin if (column := named(columns, name)) else anything for name in headings]
-
-
-def _lacking_column(source: Source, candidates: Sequence[Source], name: str, query: Query) -> Fault:
-    others = "".join(f", nor has {each.export}" for each in candidates if each.export != source.export)
-    cause = f"it has no column {quoted(name)}{others}, which {query.name!r} in {query.file} reads"
-    mend = did_you_mean(name, source.headings) or f"Its columns are {listed(source.headings)}."
-    return Fault(source.export, None, cause, mend, where=source.sheet)

@@ -5,19 +5,22 @@ source's number, from 1, in its high bits and a row's position in the low ones. 
 only keep an order, such as that of an inner ORDER BY.
 """
 
+import re
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from copy import deepcopy
 from itertools import count
 from typing import NamedTuple
 
-from fjsp_daemon.adapters.sql.database import TAGS, aggregate_functions
-from fjsp_daemon.adapters.sql.lineage import STORED, WIDTH
+from fjsp_daemon.adapters.sql.database import TAGS, aggregate_functions, identifier
+from fjsp_daemon.adapters.sql.lineage import FIELDS, RELATIONS_BEFORE, STORED, WIDTH
 from fjsp_daemon.adapters.sql.syntax import (
     Node,
     Syntax,
     become,
     descendants,
     function_name,
+    mentioned_names,
     modifier,
 )
 
@@ -28,6 +31,7 @@ _ORDERED_AGGREGATES = (
     *("first", "last", "arbitrary", "any_value"),
 )
 _ORDERED_WINDOWS = ("row_number", "lag", "lead")
+_OF_ONE_COLUMN = ("unnest", "range", "generate_series")
 
 Ctes = Mapping[str, str]
 """For each, the name of its hidden column, which is also the name of its copy with that column."""
@@ -54,12 +58,24 @@ class Tagging:
     def __init__(self, syntax: Syntax) -> None:
         self._syntax = syntax
         self._numbers = count()
+        self._mentioned: set[str] = set()
+        self.complete = True
+        """Whether no such construct was met."""
 
     def tagged(self, plain: Node) -> Node:
         root = deepcopy(plain)
+        self._mentioned = {name.lower() for name in mentioned_names(root)}
+        for node in [node for node in descendants(root) if all(node.get(FIELDS) or [None])]:
+            self._spell_out(node)
         name = self._query(root, {})
         self._wrap(root, f"* RENAME ({name} AS {TAGS})", f"ORDER BY {name}, row_number() OVER ()")
         return root
+
+    def _spell_out(self, row: Node) -> None:
+        """A reference to a whole row would take in the hidden column."""
+        (alias,) = row["column_names"]
+        fields = ", ".join(f"{name} := {identifier(alias)}.{name}" for name in map(identifier, row[FIELDS]))
+        become(row, self._syntax.expression(f"struct_pack({fields})") | {"alias": row["alias"]})
 
     def _fresh(self) -> str:
         return f"{TAGS}_{next(self._numbers)}"
@@ -70,6 +86,7 @@ class Tagging:
     def _query(self, node: Node, ctes: Ctes) -> str:
         """Changes it in place, and returns the name of its hidden column."""
         if not _can_carry_tags(node):
+            self.complete = False
             self._wrap(node, f"*, [row_number() OVER ()] AS {(name := self._fresh())}")
             return name
         ctes = self._with_tagged_copies(node["cte_map"], ctes)
@@ -100,7 +117,9 @@ class Tagging:
     def _select(self, node: Node, ctes: Ctes) -> str:
         hidden, name = self._from(node["from_table"], ctes), self._fresh()
         tags = f"list_concat({', '.join([*(each.name for each in hidden), _NONE, _NONE])})"
-        _hide_from_stars([node["select_list"], node["where_clause"]], hidden)
+        self._hide_from_stars([node["select_list"], node["where_clause"]], hidden)
+        for part in _positional_references(node):
+            part["index"] += part.get(RELATIONS_BEFORE, 0)
         grouped = self._is_grouped(node)
         first = f"min({tags})" if grouped else tags
         for call in descendants([node["select_list"], node["qualify"]], into_subqueries=False):
@@ -110,12 +129,33 @@ class Tagging:
                 call["order_bys"]["orders"] += (
                     [] if call["distinct"] else self._syntax.ordering(tags)["orders"]
                 )
-        if (distinct := modifier(node, "DISTINCT")) and not distinct["distinct_on_targets"]:
-            distinct["distinct_on_targets"] = [
-                self._syntax.expression(str(at + 1)) for at in range(node[WIDTH])
-            ]
         node["select_list"].append(self._syntax.expression(f"{first} AS {name}"))
+        if (distinct := modifier(node, "DISTINCT")) and not distinct["distinct_on_targets"]:
+            if node.get(WIDTH) is None:
+                self._keep_first_of_like_rows(node, name, [])
+            else:
+                distinct["distinct_on_targets"] = [
+                    self._syntax.expression(str(at + 1)) for at in range(node[WIDTH])
+                ]
         return name
+
+    def _keep_first_of_like_rows(self, node: Node, name: str, modifiers: list[Node]) -> None:
+        node["modifiers"] = []
+        self._wrap(node, f"* EXCLUDE ({name}), min({name}) AS {name}", "GROUP BY ALL")
+        node["modifiers"] = modifiers
+
+    def _hide_from_stars(self, tree: object, hidden: Sequence[_Hidden]) -> None:
+        for star in descendants(tree, into_subqueries=False):
+            if star.get("class") != "STAR":
+                continue
+            if not star["expr"]:
+                owner = star["relation_name"].lower()
+                star["exclude_list"] += [each.name for each in hidden if owner in ("", each.alias.lower())]
+            elif _matches_any(star["expr"], hidden):
+                # A pattern can exclude nothing, but the star within a lambda's form can, and is met next.
+                pattern = star["expr"]["literal"]["text"].replace("'", "''")
+                filtered = f"COLUMNS(lambda heading: regexp_matches(heading, '{pattern}'))"
+                star["expr"] = self._syntax.expression(filtered)["expr"]
 
     def _is_grouped(self, node: Node) -> bool:
         if node["group_sets"] or node["having"] or node["aggregate_handling"] == "FORCE_AGGREGATES":
@@ -134,10 +174,8 @@ class Tagging:
             own = self._query(child, ctes)
             self._wrap(child, f"* EXCLUDE ({own}), list_prepend({position}, {own}) AS {name}")
         if not node["setop_all"]:
-            modifiers = node["modifiers"]
-            node.update(setop_all=True, modifiers=[])
-            self._wrap(node, f"* EXCLUDE ({name}), min({name}) AS {name}", "GROUP BY ALL")
-            node["modifiers"] = modifiers
+            node["setop_all"] = True
+            self._keep_first_of_like_rows(node, name, node["modifiers"])
         return name
 
     def _break_ties(self, node: Node, name: str) -> None:
@@ -169,16 +207,21 @@ class Tagging:
             )
         elif kind == "PIVOT" and node["unpivot_names"]:
             hidden = self._from(node["source"], ctes)
-            _hide_from_stars(node["pivots"], hidden)
+            self._hide_from_stars(node["pivots"], hidden)
             own = ", ".join(each.name for each in hidden)
             columns = f"* EXCLUDE ({own}), list_concat({own}, " if hidden else f"*, list_concat({_NONE}, "
             self._select_from(node, f"{columns}[row_number() OVER ()]) AS {name}")
         elif kind == "TABLE_FUNCTION" and node["with_ordinality"] != "WITH_ORDINALITY":
-            node["with_ordinality"] = "WITH_ORDINALITY"
+            function = function_name(node["function"])
+            alias = alias or function
+            if not names and function in _OF_ONE_COLUMN:  # Its column has two names, but can keep only one.
+                node["column_name_alias"] = [function if function in self._mentioned else alias]
+            node.update(with_ordinality="WITH_ORDINALITY", alias=alias)
             self._select_from(node, f"* EXCLUDE (ordinality), [ordinality] AS {name}")
         elif kind == "EMPTY":
             return []
         else:
+            self.complete &= kind in ("EXPRESSION_LIST", "TABLE_FUNCTION")
             alias = alias or node.get("table_name", "")
             self._select_from(node, f"*, [row_number() OVER ()] AS {name}", alias)
         return [_Hidden(name, alias)]
@@ -190,13 +233,25 @@ class Tagging:
 
 def _can_carry_tags(node: Node) -> bool:
     if node["type"] == "SELECT_NODE":
+        if any(part.get(RELATIONS_BEFORE, 0) is None for part in _positional_references(node)):
+            return False
         distinct = modifier(node, "DISTINCT")
-        return distinct is None or bool(distinct["distinct_on_targets"]) or node.get(WIDTH) is not None
+        if distinct is None or distinct["distinct_on_targets"]:
+            return True
+        return node.get(WIDTH) is not None or len(node["modifiers"]) == 1
     return str(node.get("setop_type")).startswith("UNION")
 
 
-def _hide_from_stars(tree: object, hidden: Sequence[_Hidden]) -> None:
-    for star in descendants(tree, into_subqueries=False):
-        if star.get("class") == "STAR" and not star["expr"]:
-            owner = star["relation_name"].lower()
-            star["exclude_list"] += [each.name for each in hidden if owner in ("", each.alias.lower())]
+def _positional_references(select: Node) -> list[Node]:
+    """Those that count the columns of the FROM clause, where each relation gains a hidden one."""
+    clauses = [
+        select[key] for key in ("select_list", "where_clause", "group_expressions", "having", "qualify")
+    ]
+    parts = descendants(clauses, into_subqueries=False)
+    return [part for part in parts if part.get("class") == "POSITIONAL_REFERENCE"]
+
+
+def _matches_any(pattern: Node, hidden: Sequence[_Hidden]) -> bool:
+    with suppress(KeyError, re.error):
+        return any(re.search(pattern["literal"]["text"], each.name) for each in hidden)
+    return "literal" in pattern

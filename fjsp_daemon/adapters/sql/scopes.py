@@ -50,6 +50,7 @@ class Relation:
     columns: list[Column]
     other_names: Mapping[str, str] = field(default_factory=dict)
     source: int | None = None
+    is_function: bool = False
 
 
 @dataclass(slots=True)
@@ -85,6 +86,25 @@ class Scope:
             if unknown:
                 return None
         return None
+
+    def whole_row(self, names: Sequence[str]) -> Relation | None:
+        """The relation that a name stands for, as in `to_json(s)`."""
+        for scope in self.outwards() if len(names) == 1 else ():
+            if named([*scope.columns, *scope.aliases], names[0]):
+                return None
+            if relation := scope.relation(names[0]):
+                return None if relation.is_function else relation
+        return None
+
+    def at_position(self, index: int) -> tuple[int | None, Origin]:
+        """For `#index`: how many relations stand before its own, if that is known, and its origin."""
+        placed = ((at, column) for at, each in enumerate(self.relations) for column in each.columns)
+        for position, (at, column) in enumerate(placed, 1):
+            if column.several:
+                return 0 if len(self.relations) == 1 else None, self.anything()
+            if position == index:
+                return at, column.origin
+        return 0, self.anything()
 
     def respelt(self, names: Sequence[str]) -> list[str] | None:
         """The name of a column that this one differs from only in its spacing, quoting or the like."""

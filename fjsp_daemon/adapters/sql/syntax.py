@@ -1,6 +1,7 @@
 """A query as the tree that DuckDB's own parser makes of it, and back."""
 
 import json
+import re
 from collections.abc import Iterator
 from typing import Any
 
@@ -131,6 +132,10 @@ def mentioned_names(root: Node) -> set[str]:
         names.update(each["key"]["column"] for each in node.get("rename_list", ()))
         names.update(each["key"] for each in node.get("replace_list", ()))
     return names
+
+
+def quoted_words(message: str) -> list[str]:
+    return ["".join(pair) for pair in re.findall(r"'([^']*)'|\"([^\"]*)\"", message)]
 
 
 def engine_words(error: duckdb.Error) -> str:

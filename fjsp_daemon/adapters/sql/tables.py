@@ -10,9 +10,10 @@ from fjsp_daemon.adapters.sources.source import ROW
 from fjsp_daemon.adapters.sql.bad_cells import BadCells
 from fjsp_daemon.adapters.sql.database import Database
 from fjsp_daemon.adapters.sql.lost_rows import lost_row_warnings
-from fjsp_daemon.adapters.sql.pipeline import Pipeline, Row, Step, mentions_row, tables_read
+from fjsp_daemon.adapters.sql.pipeline import Pipeline, Row, SourceChanged, Step, mentions_row, tables_read
 from fjsp_daemon.adapters.sql.result_tables import is_validated, result_table
 from fjsp_daemon.adapters.sql.results import cell_text
+from fjsp_daemon.adapters.sql.row_order import order_warnings
 from fjsp_daemon.adapters.sql.row_tags import source_rows
 from fjsp_daemon.adapters.sql.syntax import Node, Syntax, descendants, mentioned_names
 from fjsp_daemon.errors import MAX_FAULTS_SHOWN, Fault, InputError, quoted
@@ -38,9 +39,13 @@ def convert(request: Conversion, database: Database, announce: Callable[[Query],
     reader = SourceReader(
         request.legacy_encoding, {name for tree in trees.values() for name in mentioned_names(tree)}
     )
-    pipeline = Pipeline(
-        database, [reader.source(options, export) for options, export in request.sources], announce
-    )
+    sources = [reader.source(options, export) for options, export in request.sources]
+    while True:
+        with suppress(SourceChanged):
+            return _converted(Pipeline(database, sources, announce), trees)
+
+
+def _converted(pipeline: Pipeline, trees: dict[Query, Node]) -> Converted:
     results: dict[Step, list[Row]] = {}
     own_zone = False
     for query in _settings_first(trees):
@@ -48,7 +53,7 @@ def convert(request: Conversion, database: Database, announce: Callable[[Query],
         if query.role != "table" or query.name in KINDS:
             results[step] = pipeline.rows(step)
         if query.role == "table" and query.name == "settings":
-            own_zone = _take_zone(database, results[step])
+            own_zone = _take_zone(pipeline.database, results[step])
     bad_cells = BadCells(pipeline, results)
     faults = bad_cells.faults()[:MAX_FAULTS]
     spoilt = bad_cells.spoilt_values(faults) if faults else {}
@@ -91,6 +96,7 @@ def _warnings(
         jobs = [at for at, name in enumerate(step.headings) if name.lower() == "job"]
         if step.query.name == "operations" and step not in found and jobs:
             yield from lost_row_warnings(pipeline, step, rows, jobs[0], told)
+            yield from order_warnings(pipeline, step, rows, jobs[0])
     for source in pipeline.sources:
         yield from source.warnings
 

@@ -181,3 +181,13 @@ def test_a_bad_cell_that_matters_is_named_and_its_twin_is_not(sql):
 def test_a_cast_that_fails_names_its_cell():
     (fault,) = faults("SELECT CAST(qty AS INTEGER) FROM o", o=ORDERS)
     assert fault.startswith("o.csv, row 3, column 'qty': ")
+
+
+def test_text_that_is_spelt_like_a_true_number_keeps_its_own_mark():
+    records = '[{"time": 1.125, "qty": "1.125", "both": 1.125}, {"both": "1.125"}]'
+    source = ("s.json", records, "decimal: comma")
+    assert rows("SELECT number(time), number(coalesce(qty, '0.5')) FROM s", s=source) == [
+        "1.125 1125",
+        "- 0.5",
+    ]
+    assert "'1.125' is ambiguous" in faults('SELECT number("both") FROM s', s=source)[0]

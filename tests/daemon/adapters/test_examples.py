@@ -192,3 +192,9 @@ def test_a_workbook_of_frepples_own(shared_data, tmp_path):
     assert shop.minutes("Demand 01", "Assemble round table") == {"machine A": 6120, "machine B": 6120}
     assert shop.machines["machine A"].efficiency == 1.2
     assert {name for row in shop.rows.values() for name in row.resources} == {"Antonio", "Carl"}
+
+
+def test_a_workbook_of_frepples_that_has_no_resources(shared_data, tmp_path):
+    path = shutil.copy(shared_data / "exports/frepple/operation-routing.xlsx", tmp_path / "frepple.xlsx")
+    shop = Planned([EXAMPLES / "frepple/adapter.yaml"], [path])
+    assert [(row.job, row.machine) for row in shop.rows.values()] == [("Demand 001", "no resource")] * 3

@@ -1,6 +1,6 @@
 import pytest
 
-from tests.support.adapters import adapter_of, converted, rows
+from tests.support.adapters import adapter_of, converted, query, rows
 
 pytestmark = pytest.mark.usefixtures("in_process")
 
@@ -43,6 +43,14 @@ ONCE = list(dict.fromkeys(JOINED))
             "L2,L1,M,M",
         ),
         ("SELECT k, v FROM (UNPIVOT o ON COLUMNS(*) INTO NAME k VALUE v) LIMIT 3", "no B,part y,no A"),
+        ("SELECT #1, #4 FROM o JOIN s ON o.part = s.part", JOINED),
+        ("SELECT no, concat(*COLUMNS('^op|tag')) FROM o JOIN s USING (part)", JOINED),
+        ("SELECT DISTINCT COLUMNS('no|op') FROM o JOIN s USING (part)", ONCE),
+        ("SELECT json_keys(to_json(o)) FROM o LIMIT 1", "no|part"),
+        (
+            "SELECT no, m FROM o JOIN s USING (part), unnest(string_split(machines, ' ')) m LIMIT 3",
+            "B L2,B L1,B M",
+        ),
         ("SELECT no, v FROM o, (VALUES (2), (1)) t(v) LIMIT 3", "B 2,B 1,A 2"),
         (
             "WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < 2) "
@@ -84,3 +92,10 @@ def test_a_table_reads_earlier_ones_and_a_shared_name_means_the_source():
     jobs, operations = converted(text, {"o.csv": ORDERS, "s.csv": STEPS}).tables
     assert jobs.rows == [("B",), ("C",)]
     assert operations.rows == [("C", "turn", "4"), ("B", "turn", "2")]
+
+
+def test_a_warning_says_when_the_order_of_operations_is_lost():
+    sql = "SELECT part AS job, op AS operation FROM s EXCEPT SELECT 'x', 'drill'"
+    (warning,) = query(sql, s=STEPS).warnings
+    assert "its rows do not keep the exports' order, as in job 'y'" in warning
+    assert not query(f"{sql} ORDER BY operation", s=STEPS).warnings

@@ -74,13 +74,9 @@ def test_memory_that_duckdb_does_not_count_is_limited_too():
 
 
 def children():
-    tasks = Path("/proc/self/task").iterdir()
-    return {
-        pid
-        for task in tasks
-        if (task / "children").exists()
-        for pid in (task / "children").read_text().split()
-    }
+    """Those of this thread, since the files of another may vanish as they are read."""
+    listing = Path("/proc/thread-self/children")
+    return set(listing.read_text().split()) if listing.exists() else set()
 
 
 def test_an_endless_query_ends_at_its_limit_or_when_it_is_cancelled():

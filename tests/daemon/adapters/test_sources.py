@@ -4,7 +4,7 @@ import json
 import pytest
 import xlsxwriter
 
-from tests.support.adapters import faults, query, rows
+from tests.support.adapters import adapter_of, converted, faults, query, rows
 
 pytestmark = pytest.mark.usefixtures("in_process")
 
@@ -106,3 +106,27 @@ BOMB = '<!DOCTYPE a [<!ENTITY b "bb"><!ENTITY c "&b;&b;">]><a><r>&c;</r></a>'
 )
 def test_a_faulty_export_is_refused(source, words):
     assert words in faults("SELECT Qty FROM s", s=source)[0]
+
+
+def test_xml_gives_the_same_fields_for_one_child_as_for_several():
+    text = """<All>
+      <Job id="A"><Tag>x</Tag><Tag>y</Tag><On><M id="1"/><M id="2"/></On><Op>10</Op></Job>
+      <Job id="B"><Tag>z</Tag><On><M id="3"/></On><Op>20</Op></Job>
+    </All>"""
+    sql = """SELECT id, "On.M.id", json_array_length("On.M") FROM s"""
+    assert rows(sql, s=("s.xml", text, "path: All.Job")) == ["A 1|2 2", "B 3 1"]
+    assert rows('SELECT "Job.Tag", value FROM s', s=("s.xml", text, "path: Job.Op")) == ["x|y 10", "z 20"]
+    lone = "<All><Job><Head><No>A</No></Head></Job></All>"
+    assert rows('SELECT "Head.No" FROM s', s=("s.xml", lone, "path: All.Job")) == ["A"]
+
+
+def test_xml_that_is_of_something_else_is_not_silently_empty():
+    (warning,) = query("FROM s", s=("s.xml", "<Error><Code>500</Code></Error>", "path: All.Job")).warnings
+    assert "leads nowhere: there is no 'All', so it counts as empty" in warning
+
+
+def test_a_field_that_no_record_has_is_empty_in_later_tables_too():
+    tables = {"open": "FROM s WHERE number(id) > 0", "jobs": "SELECT id AS job, due, number(id) FROM open"}
+    result = converted(adapter_of({"s": "file: s.json"}, tables=tables), {"s.json": '[{"id": 7}]'})
+    assert result.tables[0].rows == [("7", "", "7")]
+    assert len(result.warnings) == 1

@@ -174,3 +174,26 @@ def test_an_export_that_left_while_it_waited_is_not_lost_to_a_fault(tmp_path):
     assert shop.after(orders_csv=None, routings_txt=STEPS) is None
     assert shop.notices["routings.txt"].startswith("orders.csv, row 3: an order has no routing")
     assert shop.after(routings_txt=STEPS + "y,MILL,5\n") == "AB"
+
+
+@pytest.mark.usefixtures("in_process")
+def test_an_optional_source_is_empty_until_it_comes(tmp_path):
+    adapter = ADAPTER.replace("tables:", "  held: {file: held.csv, optional: true}\ntables:")
+    shop = Shop(tmp_path, adapter + "    ANTI JOIN held USING (no)\n")
+    assert shop.after(orders_csv=orders("A", "B"), routings_txt=STEPS) == "AB"
+    assert shop.after(held_csv="no,reason\nB,no steel\n") == "A"
+
+
+@pytest.mark.usefixtures("in_process")
+def test_an_output_outlasts_the_values_of_its_extra_column_and_the_last_job(tmp_path):
+    adapter = """
+      sources: {s: {file: s.csv, optional_columns: Customer}}
+      tables: {operations: "SELECT job, 'M' AS machine, 5 AS duration, due, Customer FROM s"}
+      outputs: {dates.csv: "SELECT job, Customer, year(due) AS year FROM jobs"}
+    """
+    shop = Shop(tmp_path, adapter)
+    dates = shop.outbox / "main" / "dates.csv"
+    shop.after(s_csv="job,due\nA,2030-01-01\n")
+    assert dates.read_text() == "job,Customer,year\nA,,2030\n"
+    shop.after(s_csv="job,due\n")
+    assert dates.read_text() == "job,Customer,year\n"

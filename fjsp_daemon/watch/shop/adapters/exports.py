@@ -55,12 +55,13 @@ class Exports:
             for pattern in adapter.patterns
         ]
 
-    def contents(self, versions: Sequence[ExportVersion]) -> list[Export]:
+    def contents(self, versions: Sequence[ExportVersion | None]) -> list[Export | None]:
         read = {
             each: Export(each.name, self._store.export_content(self._shop, each.sha256))
             for each in set(versions)
+            if each
         }
-        return [read[each] for each in versions]
+        return [read[each] if each else None for each in versions]
 
     def update(self, adapters: Sequence[Adapter]) -> None:
         """Reads what has arrived, and stores what has changed. If this raises, it can be called again."""

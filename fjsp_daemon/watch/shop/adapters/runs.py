@@ -76,13 +76,13 @@ class AdapterRuns:
         waiting = []
         for adapter in self.adapters:
             newest = self.exports.newest(adapter)
-            exports = list(filter(None, newest))
-            if exports and len(exports) == len(newest):
-                self._start_if_due(adapter, exports, zone)
+            has = {each.name for each in newest if each}
+            lacking = adapter.lacking(has)
+            if has and not lacking:
+                self._start_if_due(adapter, newest, zone)
                 continue
             self._forget_rejection(adapter)
-            if exports:
-                lacking, has = adapter.lacking(each.name for each in exports), {each.name for each in exports}
+            if has:
                 waiting.append(
                     f"The {adapter.name} has {', '.join(sorted(has))}, and waits for {', '.join(lacking)}."
                 )
@@ -132,7 +132,8 @@ class AdapterRuns:
             self._drop(run)
         wait([run.outcome for run in runs])
 
-    def _start_if_due(self, adapter: Adapter, exports: Sequence[ExportVersion], zone: str) -> None:
+    def _start_if_due(self, adapter: Adapter, newest: Sequence[ExportVersion | None], zone: str) -> None:
+        exports = list(filter(None, newest))
         config, last = self._context.config, self.exports.runs.get(adapter.name, AdapterRun())
         digest = hashlib.sha256(repr((adapter.digest, exports, config.legacy_encoding)).encode()).hexdigest()
         run = self._runs.get(adapter.name)
@@ -143,7 +144,7 @@ class AdapterRuns:
             if run and under_way:
                 self._drop(run)
             return
-        contents, cancel = self.exports.contents(exports), threading.Event()
+        contents, cancel = self.exports.contents(newest), threading.Event()
         if run is not None:
             self._drop(run)
 
