@@ -42,6 +42,21 @@ class Adapter:
     def claims(self, file_name: str) -> bool:
         return any(matches(pattern, file_name) for pattern in self.patterns)
 
+    def chosen(self, newest_first: Sequence[str]) -> list[int | None]:
+        """For each source, the position of its export among these names.
+
+        Beside a source `orders_ops*.csv`, that of `orders*.csv` takes such a file only if there is no other.
+        """
+        positions = []
+        for pattern in self.patterns:
+            narrower = [
+                each for each in self.patterns if matches(pattern, each) and not matches(each, pattern)
+            ]
+            found = [at for at, name in enumerate(newest_first) if matches(pattern, name)]
+            own = (at for at in found if not any(matches(each, newest_first[at]) for each in narrower))
+            positions.append(next(own, found[0] if found else None))
+        return positions
+
     def lacking(self, file_names: Iterable[str]) -> list[str]:
         """The patterns of the sources that it needs, which none of these files matches."""
         names = list(file_names)

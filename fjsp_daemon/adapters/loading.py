@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from fjsp_daemon.adapters.adapter import Adapter, matches
+from fjsp_daemon.adapters.adapter import Adapter
 from fjsp_daemon.adapters.messages import Export, Limits
 from fjsp_daemon.adapters.result import Result, run_adapter
 from fjsp_daemon.errors import InputError, refusal
@@ -13,6 +13,8 @@ from fjsp_daemon.ledger import IncomingFile, Ledger
 from fjsp_daemon.ledger.loading import load_ledger
 from fjsp_daemon.shop_state import ShopState
 from fjsp_daemon.time.zones import host_zone
+
+_EXCEL_LOCK = "~$"
 
 
 def load_adapted(
@@ -56,7 +58,7 @@ def load_adapted(
     notes = [
         f"{path} was not read, since a newer file matches the same source."
         for path in paths
-        if path in claimed - read
+        if path in claimed - read and not path.name.startswith(_EXCEL_LOCK)
     ]
     notes += [
         f"{adapter.path} was not run: no file matches its sources."
@@ -68,6 +70,7 @@ def load_adapted(
 
 def _newest_matches(adapter: Adapter, paths: Sequence[Path]) -> list[Path | None]:
     """One for each source, or none at all. Of two with the same time, the one named later is the newer."""
+    paths = [path for path in paths if not path.name.startswith(_EXCEL_LOCK)]
     if not any(adapter.claims(path.name) for path in paths):
         return []
     if lacking := adapter.lacking(path.name for path in paths):
@@ -79,7 +82,5 @@ def _newest_matches(adapter: Adapter, paths: Sequence[Path]) -> list[Path | None
         """One that is not there is chosen, since reading it will say what is wrong."""
         return path.stat().st_mtime_ns if path.exists() else float("inf")
 
-    newest_first = sorted(paths, key=modified)[::-1]
-    return [
-        next((path for path in newest_first if matches(each, path.name)), None) for each in adapter.patterns
-    ]
+    known = sorted(paths, key=modified)[::-1]
+    return [None if at is None else known[at] for at in adapter.chosen([path.name for path in known])]

@@ -84,6 +84,8 @@ class ResultTable(NamedTuple):
     rows: Sequence[Sequence[str]]
     origin: Rows | None
     column_origins: Mapping[int, Rows]
+    other_origins: Sequence[Rows] = ()
+    """Of the rows that `origin` has no number for, as in a UNION."""
 
 
 @dataclass(frozen=True, slots=True)

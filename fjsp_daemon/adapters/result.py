@@ -1,7 +1,6 @@
 """What an adapter makes of its exports, as one file of a shop."""
 
 import json
-import re
 import threading
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -11,14 +10,13 @@ from typing import cast
 from fjsp_daemon.adapters import sandbox
 from fjsp_daemon.adapters.adapter import Adapter
 from fjsp_daemon.adapters.messages import BAD_CELL, Conversion, Converted, Export, Limits, ResultTable, Rows
-from fjsp_daemon.errors import Fault, InputError, quoted
+from fjsp_daemon.adapters.tracing import Tracer, place_words
+from fjsp_daemon.errors import InputError
 from fjsp_daemon.formats.shop_file import ShopFile
 from fjsp_daemon.formats.tables.shop import shop_from_tables
 from fjsp_daemon.formats.tables.table import Kind, Source, Table
 from fjsp_daemon.formats.validation.date_order import DateOrder
 from fjsp_daemon.ledger import IncomingFile
-
-_BAD_CELL = re.compile(rf"{BAD_CELL}(\d+)")
 
 
 @dataclass(frozen=True)
@@ -31,7 +29,9 @@ class Result:
 
     def traced(self, error: InputError) -> InputError:
         """With each fault that lies in a known row as one of that export."""
-        return type(error)(dict.fromkeys(map(self._traced, error.faults)))
+        traced = Tracer(self.converted).traced
+        faults = (traced(fault) if fault.file == self.adapter.name else fault for fault in error.faults)
+        return type(error)(dict.fromkeys(faults))
 
     @cached_property
     def _content(self) -> bytes:
@@ -50,32 +50,6 @@ class Result:
             raise InputError(self.converted.bad_cells)  # The validation had no use for what they spoil.
         return replace(file, warnings=(*self.converted.warnings, *file.warnings))
 
-    def _traced(self, fault: Fault) -> Fault:
-        if fault.file != self.adapter.name:
-            return fault
-        if (marked := _BAD_CELL.search(fault.cause)) and int(marked[1]) < len(self.converted.bad_cells):
-            return self.converted.bad_cells[int(marked[1])]
-        for table in self.converted.tables:
-            for position, name in enumerate([*table.headings, ""]):
-                rows = table.column_origins.get(position, table.origin)
-                heading = rows and (rows.heading or name)
-                column = re.escape(f", column {quoted(heading)}") if heading else "(?:, column .*)?"
-                if rows and (
-                    found := re.fullmatch(
-                        rf"{re.escape(_words(table, rows))}, row (\d+){column}", fault.where
-                    )
-                ):
-                    return _in_export(fault, rows, int(found[1]))
-        return fault
-
-
-def _in_export(fault: Fault, rows: Rows, number: int) -> Fault:
-    cells = (rows.headings or {}).get(number, {})
-    held = (heading for text, heading in cells.items() if quoted(text) in fault.cause)
-    heading = rows.heading or next(held, None)
-    where = rows.sheet, f"{rows.noun} {number}", heading and f"column {quoted(heading)}"
-    return replace(fault, file=rows.export, where=", ".join(filter(None, where)))
-
 
 def run_adapter(
     adapter: Adapter,
@@ -93,13 +67,9 @@ def run_adapter(
     )
 
 
-def _words(table: ResultTable, rows: Rows | None) -> str:
-    return ", ".join(filter(None, (f"table {table.name!r}", *((rows.export, rows.sheet) if rows else ()))))
-
-
 def _table(table: ResultTable) -> Table:
     def source(rows: Rows | None) -> Source:
-        return Source(_words(table, rows), rows.numbers if rows else ())
+        return Source(place_words(table, rows), rows.numbers if rows else ())
 
     origins = {
         at: (source(rows), rows.heading or table.headings[at]) for at, rows in table.column_origins.items()

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from fjsp_daemon.adapters import sandbox
-from fjsp_daemon.adapters.adapter import matches, parse_adapter
+from fjsp_daemon.adapters.adapter import parse_adapter
 from fjsp_daemon.adapters.messages import Export, Limits
 from fjsp_daemon.adapters.result import run_adapter
 from fjsp_daemon.adapters.sandbox_process import answer
@@ -40,7 +40,7 @@ def adapter_of(sources, **sections):
 def converted(text, exports, zone="UTC", limits=None):
     adapter = parse_adapter(Path("mes.yaml"), text.encode())
     files = [Export(name, data.encode() if isinstance(data, str) else data) for name, data in exports.items()]
-    given = [next((file for file in files if matches(each, file.name)), None) for each in adapter.patterns]
+    given = [None if at is None else files[at] for at in adapter.chosen(list(exports))]
     return run_adapter(
         adapter, given, zone=zone, legacy_encoding="cp1252", limits=limits or Limits()
     ).converted

@@ -6,7 +6,7 @@ from functools import cache, cached_property
 
 from fjsp_daemon.adapters.messages import SourceOptions
 from fjsp_daemon.adapters.sources.paths import Path, chosen_path, items_of, key_in, record_paths
-from fjsp_daemon.adapters.sources.records import TEXT, Document, Number, Tree, json_text
+from fjsp_daemon.adapters.sources.records import TEXT, Document, Number, Tree, has_next_page, json_text
 from fjsp_daemon.adapters.sources.source import MAX_COLUMNS, Cells, Source, distinct_headings, listed, loose
 from fjsp_daemon.errors import Fault, quoted, refusal
 from fjsp_daemon.formats.limits import MAX_CELLS
@@ -37,6 +37,9 @@ def nested_source(options: SourceOptions, export: str, document: Document, menti
     texts: list[Cells] = [[cell and str(cell) for cell in cells] for cells in columns]
     source = Source(options, export, headings, texts, range(1, len(records) + 1), nested=True)
     source.warnings += walk.warnings
+    if has_next_page(document.root):
+        cause = "it links to a next page, so records may be missing"
+        source.warnings.append(str(Fault(export, None, cause, "Export all pages as one list.")))
     source.typed_numbers = document.typed_numbers
     source.look_alikes = {
         (at, row)

@@ -59,6 +59,12 @@ def read_json(name: str, data: bytes, encoding: str | None, legacy_encoding: str
     return document
 
 
+def has_next_page(root: Tree) -> bool:
+    """As OData says it, from version 2 on."""
+    body = root.get("d", root) if isinstance(root, dict) else None
+    return isinstance(body, dict) and any(map(body.get, ("__next", "odata.nextLink", "@odata.nextLink")))
+
+
 def read_xml(name: str, data: bytes, encoding: str | None, legacy_encoding: str) -> Document:
     """Names lose their namespaces. An attribute's key begins with @, and repeated elements are a list."""
     from defusedxml import DefusedXmlException

@@ -40,6 +40,8 @@ def tabular_source(
     numbers = [sheet.numbers[at] for at in kept]
     source = Source(options, export, distinct_headings(names), columns, numbers, sheet.words)
     source.typed_numbers, source.open_end = set(sheet.typed_numbers), sheet.open_end
+    positions = {at: row for row, at in enumerate(kept)} if sheet.look_alikes else {}
+    source.look_alikes = {(column, positions[at]) for at, column in sheet.look_alikes if at in positions}
     return source
 
 

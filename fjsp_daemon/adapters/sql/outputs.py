@@ -46,27 +46,39 @@ def write(request: Writing, database: Database, announce: Callable[[Query], None
     return written
 
 
-def _run(pipeline: Pipeline, tables: Tables, query: Query) -> Step:
+def _run(pipeline: Pipeline, plan: Tables, query: Query) -> Step:
     """A plan has an extra column only while some job has a value for it. Meanwhile it is empty."""
+    tables = dict(plan)
     try:
-        return pipeline.add(query)
-    except InputError as error:
-        lacking = names_not_found(str(error))
-        if any(rows for _, rows in tables.values()):
-            lacking &= _names_in(pipeline.syntax, query.tables)
-        root = pipeline.syntax.parse(query)
-        column = next((name for name in sorted(mentioned_names(root)) if loose(name) in lacking), None)
-        # `schedule` has all extra columns, and `jobs` only those of jobs.
-        for name in ("schedule", "jobs"):
-            kinds, rows = tables[name] if column and name in tables_read(root) else ({}, ())
-            if column and kinds and loose(column) not in map(loose, kinds):
-                wider = {**tables, name: ({**kinds, column: "text"}, [(*row, None) for row in rows])}
-                _store(pipeline, wider)
-                try:
-                    return _run(pipeline, wider, query)
-                finally:
-                    _store(pipeline, tables)
-        raise
+        while True:
+            try:
+                return pipeline.add(query)
+            except InputError as error:
+                column = _empty_extra(pipeline.syntax, plan, query, str(error))
+                read = tables_read(pipeline.syntax.parse(query))
+                # `jobs` gains it only if `schedule` is not enough, or a join would have it twice.
+                name = next(
+                    (each for each in ("schedule", "jobs") if each in read and column not in tables[each][0]),
+                    None,
+                )
+                if column is None or name is None:
+                    raise
+            kinds, rows = tables[name]
+            tables[name] = {**kinds, column: "text"}, [(*row, None) for row in rows]
+            _store(pipeline, tables)
+    finally:
+        if tables != plan:
+            _store(pipeline, plan)
+
+
+def _empty_extra(syntax: Syntax, plan: Tables, query: Query, message: str) -> str | None:
+    """The column that DuckDB misses, unless it may be misspelt or be in the plan's other table."""
+    lacking = names_not_found(message) - {loose(name) for kinds, _ in plan.values() for name in kinds}
+    if any(rows for _, rows in plan.values()):
+        lacking &= _names_in(syntax, query.tables)
+    return min(
+        (name for name in mentioned_names(syntax.parse(query)) if loose(name) in lacking), default=None
+    )
 
 
 def _names_in(syntax: Syntax, queries: Sequence[Query]) -> set[str]:

@@ -50,7 +50,19 @@ def result_table(
     main = max(counts, key=lambda number: (counts[number], number), default=None)
     origin = None if main is None else _rows(pipeline.sources[main], [each.get(main) for each in positions])
     headings = [step.headings[at] for at in kept]
-    return ResultTable(step.query.name, headings, list(zip(*columns, strict=True)), origin, origins)
+    firsts = [None if main in each else next(reversed(each), None) for each in positions]
+    others = [
+        _rows(
+            pipeline.sources[number],
+            [
+                each[number] if first == number else None
+                for each, first in zip(positions, firsts, strict=True)
+            ],
+        )
+        for number in sorted(counts)
+        if number in firsts
+    ]
+    return ResultTable(step.query.name, headings, list(zip(*columns, strict=True)), origin, origins, others)
 
 
 def _column(step: Step, position: int) -> tuple[str, str]:

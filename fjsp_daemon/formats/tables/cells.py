@@ -40,6 +40,8 @@ class Sheet:
     """Its text does not end with a line break."""
     typed_numbers: Sequence[str] = ()
     """The spellings of the numbers with decimals that a workbook holds as numbers, not as text."""
+    look_alikes: Sequence[tuple[int, int]] = ()
+    """The row and column of each text that is spelt like one of those."""
     shown: Sequence[tuple[int, int, str]] = ()
     """Row, column and text of the cells whose format adds leading zeros, or the time of a midnight."""
 

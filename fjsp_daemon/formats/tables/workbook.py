@@ -51,6 +51,7 @@ def _sheet(
     merges: list[list[int]],
     errors: list[tuple[int, int, str]],
     fractions: list[str],
+    look_alikes: list[tuple[int, int]],
     shown: list[tuple[int, int, str]],
 ) -> Sheet:
     texts = {(row, column): text or NO_STORED_VALUE for row, column, text in errors}
@@ -59,4 +60,13 @@ def _sheet(
         rows[row].extend([""] * (column + 1 - len(rows[row])))
         rows[row][column] = text
     merged = [Merge(*merge) for merge in merges]
-    return Sheet(name, rows, range(1, len(rows) + 1), merged, hidden, typed_numbers=fractions, shown=shown)
+    return Sheet(
+        name,
+        rows,
+        range(1, len(rows) + 1),
+        merged,
+        hidden,
+        typed_numbers=fractions,
+        look_alikes=look_alikes,
+        shown=shown,
+    )

@@ -2,10 +2,11 @@ import os
 
 import pytest
 
-from fjsp_daemon.adapters.adapter import load_adapters
+from fjsp_daemon.adapters.adapter import load_adapters, parse_adapter
 from fjsp_daemon.adapters.loading import load_adapted
 from fjsp_daemon.adapters.messages import Limits
 from fjsp_daemon.errors import InputError
+from tests.support.adapters import adapter_of
 from tests.support.daemon import fjsp
 
 FILES = {
@@ -86,3 +87,19 @@ def test_times_without_an_offset_are_in_the_zone_that_another_file_gives(folder)
     _, state = load_adapted(files, load_adapters([folder / "mes.yaml"]), Limits(), legacy_encoding="cp1252")
     first, second = (job.operations[0].release for job in state.shop.jobs)
     assert second - first == 2 * 3600
+
+
+@pytest.mark.usefixtures("in_process")
+def test_each_source_gets_its_own_export_and_a_fault_in_a_union_names_it(tmp_path):
+    sql = "FROM a UNION ALL FROM b"
+    text = adapter_of({"a": 'file: "*.csv"', "b": 'file: "rush*.csv"'}, tables={"operations": sql})
+    files = {"all.csv": "A,1,M,1\nA,2,M,1\n", "rush.csv": "R,1,M,soon\n", "~$all.csv": ""}
+    for at, (name, rows) in enumerate(files.items()):
+        (tmp_path / name).write_text(f"job,operation,machine,duration\n{rows}")
+        os.utime(tmp_path / name, (at, at))
+    adapters = [parse_adapter(tmp_path / "mes.yaml", text.encode())]
+    with pytest.raises(InputError) as raised:
+        load_adapted([tmp_path / name for name in files], adapters, Limits(), legacy_encoding="cp1252")
+    assert [(fault.file, fault.where) for fault in raised.value.faults] == [
+        (str(tmp_path / "rush.csv"), "row 2")
+    ]

@@ -34,11 +34,11 @@ def test_a_workbook_gives_its_numbers_and_names_its_sheet():
     with xlsxwriter.Workbook(file) as book:
         book.add_worksheet("Notes").write_row(0, 0, ["Of", "no use"])
         sheet = book.add_worksheet("Routing")
-        for at, row in enumerate([["Part", "Time", "Qty"], ["", 1.125, "1.250"], ["", "2,5", "tbd"]]):
+        for at, row in enumerate([["Part", "Time", "Qty"], ["", 1.125, "1.125"], ["", "2,5", "tbd"]]):
             sheet.write_row(at, 0, row)
         sheet.merge_range("A2:A3", "x")
     source = ("plant.xlsx", file.getvalue(), "decimal: comma")
-    assert rows("SELECT Part, number(Time), TRY(number(Qty)) FROM s", s=source) == ["x 1.125 1250", "x 2.5 -"]
+    assert rows("SELECT Part, number(Time), TRY(number(Qty)) FROM s", s=source) == ["x 1.125 1125", "x 2.5 -"]
     (fault,) = faults("SELECT number(Qty) FROM s", s=(*source, "sheet: routing"))
     assert fault.startswith("plant.xlsx, sheet 'Routing', row 3, column 'Qty': 'tbd'")
 
@@ -130,3 +130,10 @@ def test_a_field_that_no_record_has_is_empty_in_later_tables_too():
     result = converted(adapter_of({"s": "file: s.json"}, tables=tables), {"s.json": '[{"id": 7}]'})
     assert result.tables[0].rows == [("7", "", "7")]
     assert len(result.warnings) == 1
+
+
+def test_one_page_of_several_gets_a_warning():
+    (warning,) = query(
+        "FROM s", s=("s.json", '{"value": [{"id": 1}], "@odata.nextLink": "s?$skip=1"}')
+    ).warnings
+    assert "links to a next page" in warning

@@ -189,11 +189,14 @@ def test_an_output_outlasts_the_values_of_its_extra_column_and_the_last_job(tmp_
     adapter = """
       sources: {s: {file: s.csv, optional_columns: Customer}}
       tables: {operations: "SELECT job, 'M' AS machine, 5 AS duration, due, Customer FROM s"}
-      outputs: {dates.csv: "SELECT job, Customer, year(due) AS year FROM jobs"}
+      outputs:
+        dates.csv: SELECT job, Customer, year(due) AS year FROM jobs
+        x.csv: SELECT machine FROM jobs
     """
     shop = Shop(tmp_path, adapter)
     dates = shop.outbox / "main" / "dates.csv"
     shop.after(s_csv="job,due\nA,2030-01-01\n")
     assert dates.read_text() == "job,Customer,year\nA,,2030\n"
+    assert "Could not make x.csv" in shop.report
     shop.after(s_csv="job,due\n")
     assert dates.read_text() == "job,Customer,year\n"

@@ -101,7 +101,16 @@ def _contents(sheet: CalamineSheet, marked: Marks) -> tuple[list[list[str]], dic
         and (text := shown_text(rows[row][column], format))
     ]
     fractions = [text_of(number) for number in numbers if not number.is_integer()]
-    return [list(map(text_of, row)) for row in rows], {"fractions": fractions, "shown": shown}
+    spellings = set(fractions)
+    look_alikes = [
+        (at, column)
+        for at, row in enumerate(rows if spellings else ())
+        if not spellings.isdisjoint(row)
+        for column, value in enumerate(row)
+        if value in spellings
+    ]
+    contents: dict[str, object] = {"fractions": fractions, "look_alikes": look_alikes, "shown": shown}
+    return [list(map(text_of, row)) for row in rows], contents
 
 
 def _opened(data: bytes, limits: Limits) -> tuple[CalamineWorkbook, dict[str, Marks]]:

@@ -7,7 +7,7 @@ left the inbox by then.
 import hashlib
 from collections.abc import Collection, Sequence
 
-from fjsp_daemon.adapters.adapter import Adapter, matches
+from fjsp_daemon.adapters.adapter import Adapter
 from fjsp_daemon.adapters.messages import Export
 from fjsp_daemon.errors import REST_ACCEPTED, refusal
 from fjsp_daemon.formats import MAX_FILE_BYTES
@@ -50,10 +50,7 @@ class Exports:
         """For each source."""
         accepted = self.runs.get(adapter.name, AdapterRun()).accepted
         known = sorted([*accepted, *self._versions.values()], key=lambda each: each.arrived_at, reverse=True)
-        return [
-            next((each for each in known if matches(pattern, each.name)), None)
-            for pattern in adapter.patterns
-        ]
+        return [None if at is None else known[at] for at in adapter.chosen([each.name for each in known])]
 
     def contents(self, versions: Sequence[ExportVersion | None]) -> list[Export | None]:
         read = {
