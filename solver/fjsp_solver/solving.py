@@ -23,7 +23,7 @@ from fjsp_solver.modes.arrays import Modes
 from fjsp_solver.modes.decoding import Decoder, decode_mode_chain
 from fjsp_solver.plugins import DEFAULT_ALGORITHM, Algorithm, find_algorithm
 from fjsp_solver.problem.preparation import Prepared, prepare
-from fjsp_solver.problem.result import report
+from fjsp_solver.problem.result import Reporter, report
 from fjsp_solver.schedule import Result, Schedule, SearchState
 from fjsp_solver.search import least_work
 from fjsp_solver.search.reinsertion.annealer import Aim, Annealer
@@ -91,9 +91,10 @@ def solve(
     )
     if baseline and warm_start:
         run.accept(prepared.repaired(warm_start))
+    reporter = Reporter(prepared)
     cost = _plan(run, search, stability, hold)
     return replace(
-        _report_promptly(prepared, cost, name),
+        _report_promptly(reporter, cost, name),
         history=tuple(run.history),
         warm_started=prepared.baseline is not None or bool(baseline and warm_start),
         seconds=run.seconds,
@@ -179,13 +180,13 @@ def _check_arguments(
             raise ValueError(f"{name} must be at least 0, not {amount!r}")
 
 
-def _report_promptly(prepared: Prepared, cost: Cost, algorithm: str) -> Result:
+def _report_promptly(reporter: Reporter, cost: Cost, algorithm: str) -> Result:
     """Thousands of new rows would set off a full garbage collection, and overrun the time limit by it."""
     collecting = gc.isenabled()
     try:
         if collecting:
             gc.disable()
-        return report(prepared, cost, algorithm)
+        return reporter.report(cost, algorithm)
     finally:
         if collecting:
             gc.enable()
