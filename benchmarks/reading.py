@@ -6,10 +6,7 @@ import io
 import os
 import random
 import resource
-import statistics
-import subprocess
 import sys
-import tempfile
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
@@ -18,6 +15,7 @@ from multiprocessing import get_context
 from pathlib import Path
 from typing import Any
 
+from benchmarks.start_up import start_up
 from fjsp_daemon.ledger import Ledger
 
 OPERATIONS_PER_JOB = 10
@@ -138,23 +136,6 @@ def apart(function: Callable[..., Any], *arguments: object) -> Any:
     """In a new process, whose memory and caches owe nothing to an earlier run."""
     with ProcessPoolExecutor(1, get_context("spawn")) as pool:
         return pool.submit(function, *arguments).result()
-
-
-def start_up(commands: list[str], repeats: int, clock: Callable[[], float]) -> None:
-    """Of `fjsp check` on a small YAML shop. The commands take turns, and have bytecode as if installed."""
-    seconds: dict[str, list[float]] = {command: [] for command in commands}
-    shop = Path(__file__).parents[1] / "examples" / "first-shop.yaml"
-    with tempfile.TemporaryDirectory() as folder:
-        environment = os.environ | {"PYTHONDONTWRITEBYTECODE": "", "PYTHONPYCACHEPREFIX": folder}
-        for turn in range(repeats + 1):
-            for command, runs in seconds.items():
-                started = clock()
-                subprocess.run(
-                    [command, "check", shop], check=True, capture_output=True, cwd=folder, env=environment
-                )
-                runs += [clock() - started] if turn else []
-    for command, runs in seconds.items():
-        print(f"{command}: median {statistics.median(runs):.3f} s, least {min(runs):.3f} s")
 
 
 def main() -> None:

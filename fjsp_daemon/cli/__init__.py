@@ -1,6 +1,7 @@
 """The `fjsp` command. Each subcommand imports its heavy parts only when it runs."""
 
 import io
+import os
 import sys
 from typing import Annotated
 
@@ -45,6 +46,8 @@ def _fjsp(
 
 
 def main() -> None:
+    # Nothing here multiplies large matrices, and OpenBLAS's threads spin on every core when numpy loads.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     if isinstance(sys.stdout, io.TextIOWrapper):
         # A job's name must not end the run because the terminal cannot spell it.
         sys.stdout.reconfigure(errors="backslashreplace")

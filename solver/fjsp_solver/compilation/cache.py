@@ -12,9 +12,9 @@ from importlib.resources.abc import Traversable
 from pathlib import Path
 from typing import Any
 
-import llvmlite
+import llvmlite.binding
 import numba
-from numba.core.caching import FunctionCache, NullCache
+from numba.core.caching import CompileResultCacheImpl, FunctionCache, NullCache
 from numba.core.runtime import rtsys
 from numba.core.serialize import dumps
 
@@ -126,9 +126,20 @@ class _CodeFiles:
         return hashlib.sha256(path.name.encode() + payload).digest()
 
 
+class _MachineCodeOnly(CompileResultCacheImpl):  # type: ignore[misc]
+    """Leaves out the bitcode, which is slow to load. It serves compiled callers, and an entry has none."""
+
+    def reduce(self, compiled: Any) -> tuple[Any, ...]:
+        (name, kind, (machine_code, _)), *rest = super().reduce(compiled)
+        # numba looks up only such names as the bitcode defines.
+        stub = f'define void @"{compiled.fndesc.llvm_cpython_wrapper_name}"() {{ ret void }}'
+        return (name, kind, (machine_code, llvmlite.binding.parse_assembly(stub).as_bitcode())), *rest
+
+
 class _KernelCache(FunctionCache):  # type: ignore[misc]
     """numba's cache, but stale once any kernel's source changes, and harmless when damaged or full."""
 
+    _impl_class = _MachineCodeOnly
     saved = False
 
     def __init__(self, function: Callable[..., Any]) -> None:
