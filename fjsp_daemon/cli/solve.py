@@ -46,7 +46,6 @@ def solve(
     from fjsp_daemon.cli.progress_bar import search_progress
     from fjsp_daemon.cli.shop_files import load_shop, write_outputs
     from fjsp_daemon.config import load_config
-    from fjsp_daemon.formats.schedule_file import load_schedule
     from fjsp_daemon.plan import Cause
     from fjsp_daemon.planner import PlanHeader, assess, search_plan, solve_now
     from fjsp_daemon.publish import publish_plan
@@ -57,7 +56,11 @@ def solve(
     config = load_config(config_file).overruled(flags).with_adapters(adapters)
     ledger, state, outputs = load_shop(files, config)
     given_now = options.now_tick(now, state.timescale)
-    previous = None if warm_start is None else load_schedule(warm_start, state, config.legacy_encoding)
+    previous = None
+    if warm_start is not None:
+        from fjsp_daemon.formats.schedule_file import load_schedule
+
+        previous = load_schedule(warm_start, state, config.legacy_encoding)
     out.mkdir(parents=True, exist_ok=True)  # Better to fail now than after the search.
     precompile(config.algorithm, on_compile=lambda: say("Compiling the solver, once for this install..."))
     gc.freeze()

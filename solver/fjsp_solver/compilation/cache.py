@@ -15,7 +15,7 @@ from typing import Any
 import llvmlite.binding
 import numba
 from numba.core.caching import CompileResultCacheImpl, FunctionCache, NullCache
-from numba.core.runtime import rtsys
+from numba.core.runtime import _nrt_python
 from numba.core.serialize import dumps
 
 _on_compile: ContextVar[Callable[[], None] | None] = ContextVar("on_compile", default=None)
@@ -68,6 +68,13 @@ def _short_hash(value: object) -> str:
 def has_saved_code() -> bool:
     """Whether this process found the cache empty, and could write to it."""
     return _KernelCache.saved
+
+
+@functools.cache
+def _link_runtime() -> None:
+    """Its C part. `rtsys.initialize` would also compile the reference counting, which no kernel uses."""
+    for name, address in _nrt_python.c_helpers.items():
+        llvmlite.binding.add_symbol(name if name.startswith("_") else f"NRT_{name}", address)
 
 
 def _announce() -> None:
@@ -150,7 +157,7 @@ class _KernelCache(FunctionCache):  # type: ignore[misc]
         loaded = None
         with contextlib.suppress(Exception):  # Whatever cannot be loaded is compiled.
             # numba's own method first imports all that compiling needs, a third of a short run's start-up.
-            rtsys.initialize(context)
+            _link_runtime()
             loaded = self._load_overload(signature, context)
         if loaded is None:
             context.refresh()

@@ -145,3 +145,22 @@ def test_it_runs_with_nowhere_to_write(engine, tmp_path):
     shutil.rmtree(engine / "__pycache__")
     (engine / "__pycache__").touch()  # Unlike a permission, a file in the way stops root too.
     assert run(tmp_path) == ["compiling", "42"]
+
+
+def test_saved_code_has_no_bitcode_but_one_name(engine, tmp_path):
+    first = """
+from fjsp_solver.engine.main import doubled
+doubled(1)
+(loaded,) = doubled.overloads.values()
+print(len(list(loaded.library._get_module_for_linking().functions)))
+"""
+    assert run(tmp_path, first=first) == ["1", "42"]
+
+
+def test_loading_leaves_numba_able_to_compile_code_that_allocates(engine, tmp_path):
+    first = """
+import numba, numpy
+from fjsp_solver.engine.main import doubled
+print(doubled(1), numba.njit(lambda: numpy.arange(4))().sum())
+"""
+    assert run(tmp_path, first=first) == ["4", "6", "42"]
