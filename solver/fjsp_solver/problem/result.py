@@ -34,7 +34,7 @@ class Reporter:
         self._warnings = (*work.blocked_warnings, *fixed.warnings, *work.pin_warnings, *contradictions(fixed))
 
     def report(self, cost: Cost, algorithm: str) -> Result:
-        """The plan that is timed in `prepared.nodes`."""
+        """The plan that is timed in `prepared.nodes`. To be called only once."""
         prepared, work = self._prepared, self._prepared.work
         schedule, ends = self._rows.schedule(), self._job_ends(prepared.nodes["end"])
 

@@ -1,10 +1,9 @@
-"""From a timed graph to the rows of a schedule. They are made column by column, which is much faster."""
+"""From a timed graph to the rows of a schedule."""
 
 import functools
 from collections import deque
 from collections.abc import Iterable, Iterator
-from dataclasses import fields
-from typing import Any
+from itertools import repeat
 
 import numpy as np
 
@@ -13,19 +12,20 @@ from fjsp_solver.modes.timing import has_setup_resources, head_of, setup_time
 from fjsp_solver.problem.preparation import Prepared
 from fjsp_solver.schedule import ScheduledOperation
 
-Ids = tuple[str, ...]
-
 
 class Rows:
-    """Holds the columns that are the same in every plan."""
+    """Makes the rows before there is a plan, and later fills in what depends on it. For one schedule only."""
 
     def __init__(self, prepared: Prepared) -> None:
         self._prepared, operations = prepared, prepared.work.operations
-        self._jobs = _objects(each.job.id for each in operations)
-        self._operations = _objects(each.operation.id for each in operations)
-        self._statuses = _objects("pinned" if each.pin else "planned" for each in operations)
-        self._has_options = np.array([bool(each.options) for each in operations], bool)
-        self._owners = _objects(owner.id for owner in prepared.fixed.units.owners)
+        self._open = [object.__new__(ScheduledOperation) for _ in operations]
+        self._fill("job", [each.job.id for each in operations])
+        self._fill("operation", [each.operation.id for each in operations])
+        self._fill("status", ["pinned" if each.pin else "planned" for each in operations])
+        self._fill("resources", repeat(()))
+        self._fill("setup_resources", repeat(()))
+        self._fill("place", repeat(None))
+        self._with_options = [number for number, each in enumerate(operations) if each.options]
         self._fixed = list(prepared.fixed.rows.values())
         self._fixed_starts = np.array([row.start or 0 for row in self._fixed], TICK)
         self._blocked = [
@@ -36,25 +36,24 @@ class Rows:
         """Of the plan that is timed in `prepared.nodes`."""
         decoder, nodes = self._prepared.decoder, self._prepared.nodes
         decoder.latest_starts(nodes["end"])
-        graph = decoder.mode_graph
-        order, setup_starts = graph.order, self._setup_starts()[graph.order]
-        starts, places = nodes["start"][order], graph.holds["unit"][nodes["hold"][order]]
-        has_setup = setup_starts != NEVER
-        resources, setup_resources = self._resources(order, has_setup)
-        rows = self._fixed + _from_columns(
-            job=self._jobs[order].tolist(),
-            operation=self._operations[order].tolist(),
-            machine=self._owners[places].tolist(),
-            start=starts.tolist(),
-            end=nodes["end"][order].tolist(),
-            setup_start=np.where(has_setup, setup_starts.astype(object), np.array(None)).tolist(),
-            status=self._statuses[order].tolist(),
-            resources=resources,
-            setup_resources=setup_resources,
-            place=self._place_numbers(places, self._has_options[order]),
-        )
-        by_start = np.argsort(np.concatenate([self._fixed_starts, starts]), kind="stable")
+        graph, starts, setup_starts = decoder.mode_graph, nodes["start"].copy(), self._setup_starts()
+        places, has_setup = graph.holds["unit"][nodes["hold"]], setup_starts != NEVER
+        owners = np.array([owner.id for owner in self._prepared.fixed.units.owners], object)
+        self._fill("machine", owners[places].tolist())
+        self._fill("start", starts.tolist())
+        self._fill("end", nodes["end"].tolist())
+        self._fill("setup_start", np.where(has_setup, setup_starts, np.array(None)).tolist())
+        self._fill_places(places)
+        if self._prepared.fixed.shop.resources:
+            self._fill_resources(has_setup.tolist())
+        rows, count = self._fixed + self._open, len(self._fixed)
+        listed = np.concatenate([np.arange(count), count + graph.order.astype(np.int64)])
+        by_start = listed[np.argsort(np.concatenate([self._fixed_starts, starts])[listed], kind="stable")]
         return (*map(rows.__getitem__, by_start.tolist()), *self._blocked)
+
+    def _fill(self, field: str, values: Iterable[object]) -> None:
+        """A whole column of slots at once. A frozen dataclass's constructor takes several times as long."""
+        deque(map(getattr(ScheduledOperation, field).__set__, self._open, values), maxlen=0)
 
     def _setup_starts(self) -> Ticks:
         """NEVER without a setup."""
@@ -64,39 +63,21 @@ class Rows:
             starts[number] = start
         return starts
 
-    def _place_numbers(self, places: Indices, has_options: np.ndarray) -> list[int | None]:
-        numbers, counted = np.full(len(places), None), places[has_options].tolist()
-        numbers[has_options] = _objects(map(functools.cache(self._prepared.fixed.units.place_of), counted))
-        return list(numbers.tolist())
+    def _fill_places(self, places: Indices) -> None:
+        place_of = functools.cache(self._prepared.fixed.units.place_of)
+        for number, place in zip(self._with_options, places[self._with_options].tolist(), strict=True):
+            object.__setattr__(self._open[number], "place", place_of(place))
 
-    def _resources(self, order: Indices, has_setup: np.ndarray) -> tuple[list[Ids], list[Ids]]:
-        """For the work, and for the setup."""
-        working: list[Ids] = [()] * len(order)
-        setting = working.copy()
-        if not self._prepared.fixed.shop.resources:
-            return working, setting
+    def _fill_resources(self, has_setup: list[bool]) -> None:
         nodes, ids = self._prepared.nodes, functools.cache(self._prepared.fixed.units.ids)
         held = tuple(self._prepared.decoder.mode_graph.holds["unit"].tolist())
-        columns = (nodes[name][order].tolist() for name in ("first_hold", "hold", "end_hold", "has_setters"))
-        for row, (sets_up, first, hold, end, has_setters) in enumerate(
-            zip(has_setup.tolist(), *columns, strict=True)
-        ):
-            working[row] = ids(held[hold + 1 : end])
-            if sets_up:
-                setting[row] = ids(held[first:hold]) if has_setters else working[row]
-        return working, setting
-
-
-def _objects(values: Iterable[object]) -> np.ndarray:
-    return np.fromiter(values, object)
-
-
-def _from_columns(**columns: list[Any]) -> list[ScheduledOperation]:
-    """Fills the slots directly: a frozen dataclass's constructor takes several times as long."""
-    rows = list(map(object.__new__, [ScheduledOperation] * len(columns["job"])))
-    for field in fields(ScheduledOperation):
-        deque(map(getattr(ScheduledOperation, field.name).__set__, rows, columns[field.name]), maxlen=0)
-    return rows
+        columns = (nodes[name].tolist() for name in ("first_hold", "hold", "end_hold", "has_setters"))
+        working, setting = [], []
+        for sets_up, first, hold, end, has_setters in zip(has_setup, *columns, strict=True):
+            working.append(ids(held[hold + 1 : end]))
+            setting.append(() if not sets_up else ids(held[first:hold]) if has_setters else working[-1])
+        self._fill("resources", working)
+        self._fill("setup_resources", setting)
 
 
 def _setups_going_on(prepared: Prepared) -> Iterator[tuple[int, int]]:
