@@ -1,26 +1,63 @@
-"""What each part of the default search is worth: the suite with that part switched off."""
+"""What each part of the default search is worth: the same shops with that part switched off."""
 
+from collections.abc import Callable, Iterator
+from functools import partial
+from pathlib import Path
 from statistics import fmean, stdev
+from typing import NamedTuple
 
+from benchmarks import one_machine
+from benchmarks.generate import real_shop
 from benchmarks.instances import Instance, data_parser, suite
 from benchmarks.markdown import note, table
+from benchmarks.plants import verified_tardiness
 from benchmarks.records import measure
-from fjsp_solver import GlvssaTabu, precompile, solve
+from fjsp_solver import GlvssaTabu, Result, Shop, precompile, solve
 
 DEFAULT = "The default"
 VARIANTS = {
     DEFAULT: GlvssaTabu(),
     "Without sparrow moves": GlvssaTabu(sparrow_moves=False),
     "Without genetic operators": GlvssaTabu(genetic_operators=False),
-    "Restarted tabu search alone": GlvssaTabu(restarts=True),
+    "Restarts, no population": GlvssaTabu(restarts=True),
 }
 
 
-def mean_gap(instance: Instance, algorithm: GlvssaTabu, seconds: float, seeds: int) -> float:
-    results = (
-        solve(instance.shop, algorithm=algorithm, time_limit=seconds, seed=seed) for seed in range(seeds)
-    )
-    return instance.gap(fmean(measure(instance, result.schedule) for result in results))
+class Case(NamedTuple):
+    name: str
+    shop: Shop
+    objective: Callable[[Result], float]
+    reference: float | None
+    """If there is none, gaps count from the best of all runs."""
+
+
+def makespan_cases(data: Path, names: list[str]) -> Iterator[Case]:
+    def makespan(instance: Instance, result: Result) -> float:
+        return measure(instance, result.schedule)
+
+    for instance in suite(data, names):
+        yield Case(instance.name, instance.shop, partial(makespan, instance), instance.best_known)
+
+
+def tardiness_cases(data: Path, names: list[str]) -> Iterator[Case]:
+    """Shops small enough to get a population. In larger ones there is nothing to switch off."""
+    listed = one_machine.instances(data / "tardiness").items()
+    shops = {name: shop for name, (kind, shop, reference) in listed if kind == "wt_sds" and reference > 0}
+    shops |= {f"generated-{size}": real_shop(size, seed=size) for size in (50, 60, 70, 80)}
+    for name in names or shops:
+        yield Case(name, shops[name], partial(verified_tardiness, shops[name]), None)
+
+
+def mean_gaps(case: Case, seconds: float, seeds: int) -> list[float]:
+    found: list[list[float]] = [[] for _ in VARIANTS]
+    for seed in range(seeds):
+        # The variants take turns, so that a machine that slows down over time favours none.
+        for values, algorithm in zip(found, VARIANTS.values(), strict=True):
+            values.append(
+                case.objective(solve(case.shop, algorithm=algorithm, time_limit=seconds, seed=seed))
+            )
+    reference = case.reference or min(map(min, found))
+    return [(fmean(values) - reference) / max(1, reference) for values in found]
 
 
 def against_default(gaps: list[float], default: list[float]) -> list[str]:
@@ -34,14 +71,14 @@ def against_default(gaps: list[float], default: list[float]) -> list[str]:
 def main() -> None:
     parser = data_parser(__doc__, seeds=1)
     parser.add_argument("--seconds", type=float, default=2, help="for each run (default: %(default)s)")
+    parser.add_argument("--tardiness", action="store_true", help="on small shops with due dates")
     options = parser.parse_args()
     precompile()
     gaps: dict[str, list[float]] = {name: [] for name in VARIANTS}
-    for instance in suite(options.data, options.instances):
-        # The variants take turns, so that a machine that slows down over time favours none.
-        for name, algorithm in VARIANTS.items():
-            gaps[name].append(mean_gap(instance, algorithm, options.seconds, options.seeds))
-        note(f"{instance.name}: {', '.join(f'{found[-1]:.2%}' for found in gaps.values())}")
+    for case in (tardiness_cases if options.tardiness else makespan_cases)(options.data, options.instances):
+        for name, gap in zip(VARIANTS, mean_gaps(case, options.seconds, options.seeds), strict=True):
+            gaps[name].append(gap)
+        note(f"{case.name}: {', '.join(f'{found[-1]:.2%}' for found in gaps.values())}")
     rows = [
         [
             name,
