@@ -5,8 +5,8 @@ import functools
 import numpy as np
 
 from fjsp_solver.search.evolution.improvers import counted_effort
-from fjsp_solver.search.evolution.windows import Annealed, Windows
-from fjsp_solver.search.evolution.worker_pool import Task, Worker, run_workers
+from fjsp_solver.search.evolution.windows import Annealed, Windows, window_threads
+from fjsp_solver.search.evolution.worker_pool import Task, Worker, run_workers, tasks_out
 from fjsp_solver.search.reinsertion.annealer import Aim
 from fjsp_solver.stability.nearest_plan import NearestPlan
 
@@ -18,7 +18,9 @@ SMALL = 360
 def approach_by_annealing(nearest: NearestPlan) -> None:
     run, allowed = nearest.run, nearest.allowed
     prepared, best, count = run.prepared, run.plan, len(run.plan.order)
-    windows, rng, issued = Windows(run, nearest.plan), np.random.default_rng([run.seed, 3]), 0
+    threads = 1 if count < SMALL else window_threads(run)
+    windows = Windows(run, nearest.plan, tasks_out(run, threads))
+    rng, issued = np.random.default_rng([run.seed, 3]), 0
     by_makespan = not prepared.problem.sums_lateness or allowed[1] <= best.cost[1]
     penalty = 0.05 if by_makespan else 0.5
     effort = min(windows.effort / 3, counted_effort(run))
@@ -59,4 +61,4 @@ def approach_by_annealing(nearest: NearestPlan) -> None:
         step = 1 + 0.5 * (annealed.end - annealed.first) / count
         penalty = min(max(penalty * (step if windows.plan.cost <= allowed else 1 / step), 1e-4), 1e4)
 
-    run_workers(run, next_task, merge, 1 if count < SMALL else windows.threads)
+    run_workers(run, next_task, merge, threads)

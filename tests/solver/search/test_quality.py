@@ -27,7 +27,7 @@ def mean_objective(objective, machines, **options):
 
 @pytest.mark.parametrize(
     ("objective", "generations", "optimum", "limit"),
-    [("makespan", 1, LEAST_MAKESPAN, 304), ("tardiness", 4, 0, 60)],
+    [("makespan", 1, LEAST_MAKESPAN, 304), ("tardiness", 2, 0, 30)],
 )
 def test_the_first_generations_come_near_the_optimum(objective, generations, optimum, limit):
     assert optimum <= mean_objective(objective, 10, iterations=generations) <= limit

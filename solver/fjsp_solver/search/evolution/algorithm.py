@@ -16,7 +16,7 @@ from fjsp_solver.search.evolution.improvers import (
     ByTabu,
     only_makespan_is_left,
 )
-from fjsp_solver.search.evolution.lone_sparrow import anneal_alone, is_for_one_sparrow
+from fjsp_solver.search.evolution.lone_sparrow import anneal_alone, lone_share
 from fjsp_solver.search.evolution.population import (
     APPROACH,
     Member,
@@ -26,6 +26,7 @@ from fjsp_solver.search.evolution.population import (
     new_member,
     recombine,
 )
+from fjsp_solver.search.evolution.quick_repair import repair_by_tabu
 from fjsp_solver.search.evolution.recipes import SPLICE, UNCHANGED, Recipes, spliced
 from fjsp_solver.search.evolution.worker_pool import Task, Worker, run_workers
 from fjsp_solver.search.glvssa.encoding import new_scratch
@@ -64,15 +65,15 @@ class GlvssaTabu:
             run.accept(plan)
             if not run.running():
                 return
+        if share := 0.0 if self.restarts else lone_share(run):
+            warm = run.prepared.baseline is not None and run.plan.cost < run.prepared.constructed.cost
+            if warm and not run.prepared.modes.needed:
+                repair_by_tabu(run)
+            anneal_alone(run, share, warm)
         by_tabu = not run.prepared.modes.needed and only_makespan_is_left(run, run.plan)
-        if alone := not by_tabu and is_for_one_sparrow(run):
-            anneal_alone(
-                run, warm=run.prepared.baseline is not None and run.plan.cost < run.prepared.constructed.cost
-            )
-            by_tabu = not run.prepared.modes.needed
-            if not (by_tabu and run.running()):
-                return
-        evolution = _Evolution(self, run, ByTabu(run, alone) if by_tabu else ByAnnealing(run))
+        if (share == 1 and not by_tabu) or not run.running():
+            return
+        evolution = _Evolution(self, run, ByTabu(run, share > 0) if by_tabu else ByAnnealing(run))
         run_workers(run, evolution.next_task, evolution.merge)
 
     def _precompile(self, sample: Prepared) -> None:

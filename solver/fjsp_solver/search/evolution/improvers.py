@@ -25,6 +25,11 @@ SECOND = 1e9
 """Of annealing effort."""
 LARGEST_POPULATION = 24
 LATENESS_TEMPERATURE, MAKESPAN_TEMPERATURE = 5.0, 0.2
+LATENESS_REACH, COOLING = 1.3, 40
+CHILD_STEPS = 70
+"""For each operation, when a population works on lateness."""
+WORKLOAD_WEIGHTS, CALENDAR_WORKLOAD_WEIGHTS = (0.5, 0.0), (1.2, 0.8)
+"""At first and at last. With calendars, prices are estimates, and saved work is the surer gain."""
 TARGET_BELOW_BEST = 0.02
 """The makespan that is aimed at lies this share below the best."""
 TIE_SHARE = 0.12
@@ -95,12 +100,19 @@ def usual_aim(
 ) -> Aim:
     bounds, machines = run.prepared.bounds, len(run.prepared.fixed.machines)
     if not (ties or only_makespan_is_left(run, best)):
+        hot = LATENESS_TEMPERATURE * parameters.temperature
+        first, last = CALENDAR_WORKLOAD_WEIGHTS if run.prepared.problem.has_calendars else WORKLOAD_WEIGHTS
         # On one machine, a tick that is saved shows in the lateness at once.
-        hot, workload_weight = (
-            LATENESS_TEMPERATURE * parameters.temperature,
-            parameters.workload_weight * (1 - 1 / machines),
+        factor = parameters.workload_weight * (1 - 1 / machines)
+        return Aim(
+            hot=hot,
+            cold=hot / COOLING,
+            effort=effort,
+            workload_weight=first * factor,
+            last_workload_weight=last * factor,
+            reach=LATENESS_REACH,
+            enough=bounds.cost,
         )
-        return Aim(hot=hot, cold=hot / 15, effort=effort, workload_weight=workload_weight, enough=bounds.cost)
     hot, workload_weight = (
         MAKESPAN_TEMPERATURE * parameters.temperature,
         2 * parameters.workload_weight / machines,
@@ -123,7 +135,7 @@ class ByAnnealing:
 
     def __init__(self, run: Run) -> None:
         self._run, steps, by_makespan = run, steps_per_operation(run), only_makespan_is_left(run, run.plan)
-        children = max(4.0, steps / (max(12.0, 0.6 * math.sqrt(steps)) if by_makespan else 150))
+        children = max(4.0, steps / (max(12.0, 0.6 * math.sqrt(steps)) if by_makespan else CHILD_STEPS))
         self._effort = counted_effort(run)
         if run.iterations is None:
             self._effort = min(

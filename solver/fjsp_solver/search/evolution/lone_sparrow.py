@@ -1,10 +1,16 @@
-"""Where the budget allows no population, all threads anneal one sparrow, window by window."""
+"""Where the budget allows no population, all threads anneal one sparrow, window by window.
 
+Threads for which the plan has no room anneal copies of it, and now and then all go on from the best copy.
+"""
+
+import functools
 from dataclasses import replace
 
 import numpy as np
 
+from fjsp_solver.engine.arrays import Candidate
 from fjsp_solver.search.evolution.improvers import (
+    SECOND,
     AnnealingParameters,
     counted_effort,
     only_makespan_is_left,
@@ -12,72 +18,83 @@ from fjsp_solver.search.evolution.improvers import (
     usual_aim,
 )
 from fjsp_solver.search.evolution.windows import Annealed, Windows, window_size
-from fjsp_solver.search.evolution.worker_pool import Task, Worker, run_workers
+from fjsp_solver.search.evolution.worker_pool import Task, Worker, run_workers, tasks_out
 from fjsp_solver.search.reinsertion.annealer import Aim
-from fjsp_solver.search.reinsertion.annealing import QUENCH_SHARE
+from fjsp_solver.search.reinsertion.annealing import temperature_at
 from fjsp_solver.search.run import Run
 from fjsp_solver.search.tabu.parameters import CHILDREN_PER_GENERATION
 
 WARM_SHARE = 0.3
 """Of a cold start's temperature and workload weight."""
-COLD = 0.35
-TABU_SIZE = 2500
-"""The smaller a shop is than this, the more time is left to tabu search, which finds other gains."""
+COLD = 0.17
+USUAL_LATE_JOBS, LARGEST_SCALE = 80, 2.5
+"""Where more jobs are late, a move changes more and has further to go, so heat and reach are raised."""
+STAGES = 8
+"""After each, the best copy replaces the others."""
+LEAST_SHARE = 0.2
+"""Of the budget, for this search and for the population after it."""
 
 
-def is_for_one_sparrow(run: Run) -> bool:
-    """In a large shop, one long anneal beats many short ones until the budget is ample."""
-    ample = 100 if only_makespan_is_left(run, run.plan) else 5000
-    windows = len(run.plan.order) / window_size(run)
-    return windows > 4 or (windows > 1.2 and steps_per_operation(run) < ample)
+def lone_share(run: Run) -> float:
+    """Of the budget. The larger the shop, the longer one anneal goes on beating many short ones."""
+    count, steps = len(run.plan.order), max(1.0, steps_per_operation(run))
+    windows = count / window_size(run)
+    if only_makespan_is_left(run, run.plan):
+        return float(run.prepared.modes.needed and (windows > 4 or (windows > 1.2 and steps < 100)))
+    share = 5 * count * len(run.prepared.fixed.machines) / steps
+    return 1.0 if share > 1 - LEAST_SHARE else share * (share > LEAST_SHARE)
 
 
-def anneal_alone(run: Run, warm: bool) -> None:
+def anneal_alone(run: Run, share: float, warm: bool) -> None:
     """A `warm` plan is kept cool. It ends early where tabu search can go on."""
-    windows, rng, issued = Windows(run, run.plan), np.random.default_rng(run.seed), 0
-    # A temperature that there is no time to cool from only does harm.
-    temperature = min(1.5, 0.06 * steps_per_operation(run) ** 0.5) * (WARM_SHARE if warm else 1.0)
-    effort = windows.effort if run.iterations is None else counted_effort(run)
-    if run.iterations is None:
-        effort = min(effort, max(1e6, run.seconds_left * 1e9 / 25))
-    began = run.fraction
-    until = 1.0 if run.prepared.modes.needed else min(1.0, max(0.4, len(run.plan.order) / TABU_SIZE))
+    sparrow = _LoneSparrow(run, share, warm)
+    run_workers(run, sparrow.next_task, sparrow.merge)
 
-    until = began + (1 - began) * until
 
-    def is_cold() -> bool:
-        return run.fraction >= until and (run.iterations is None or issued % CHILDREN_PER_GENERATION == 0)
+class _LoneSparrow:
+    def __init__(self, run: Run, share: float, warm: bool) -> None:
+        self.run, self.rng = run, np.random.default_rng(run.seed)
+        self.began, self.span = run.fraction, max(1e-9, share * (1 - run.fraction))
+        self.issued = self.stage = 0
+        prepared, warmth = run.prepared, WARM_SHARE if warm else 1.0
+        prepared.decoder.load(run.plan)
+        late_jobs = np.count_nonzero(prepared.nodes["end"] > prepared.problem.operations["due"])
+        self.scale = min(max(1.0, late_jobs / USUAL_LATE_JOBS), LARGEST_SCALE)
+        # A temperature that there is no time to cool from only does harm.
+        temperature = self.scale * min(1.2, 0.06 * steps_per_operation(run) ** 0.5)
+        self.parameters = AnnealingParameters(max(0.01, warmth * temperature), warmth)
+        first = Windows(run, run.plan, tasks_out(run, run.workers))
+        copies = -(-tasks_out(run, run.workers) // first.most_out)
+        self.copies = [first, *(first.copy() for _ in range(1, copies))]
+        self.effort = counted_effort(run)
+        if run.iterations is None:
+            self.effort = min(first.effort, max(1e6, run.seconds_left * SECOND / 25))
 
-    def next_task() -> Task[Annealed] | None:
-        nonlocal issued
-        best = run.plan
-        if not run.prepared.modes.needed and (only_makespan_is_left(run, best) or is_cold()):
+    def next_task(self) -> Task[tuple[Windows, Annealed]] | None:
+        run, done = self.run, min(1.0, (self.run.fraction - self.began) / self.span)
+        if not run.prepared.modes.needed and only_makespan_is_left(run, run.plan):
             return None
-        if issued % CHILDREN_PER_GENERATION == 0 and not run.begin_generation():
+        if self.issued % CHILDREN_PER_GENERATION == 0 and (done == 1 or not run.begin_generation()):
             return None
-        issued += 1
-        done = min(1.0, (run.fraction - began) / max(1e-9, until - began))
+        self.issued += 1
+        if int(done * STAGES) > self.stage:
+            self.stage, best = int(done * STAGES), min(self.copies, key=lambda each: each.plan.cost)
+            self.copies = [each if each is best else best.copy() for each in self.copies]
+        windows = min(self.copies, key=lambda each: len(each.out))
+        task = windows.task(functools.partial(self._aim, run.plan, done), self.rng.spawn(1)[0])
+        return lambda worker: (windows, task(worker))
 
-        def aim(worker: Worker) -> Aim:
-            whole = usual_aim(run, best, AnnealingParameters(max(temperature, 0.01), 1.0), effort, worker)
-            cold = min(whole.hot / 3, COLD)
-            now = whole.hot * (cold / whole.hot) ** done * max(0.02, min(1.0, (1 - done) / QUENCH_SHARE))
-            workload_weight = whole.workload_weight + done * (
-                whole.last_workload_weight - whole.workload_weight
-            )
-            workload_weight *= WARM_SHARE if warm else 1
-            return replace(
-                whole,
-                hot=now,
-                cold=now,
-                workload_weight=workload_weight,
-                last_workload_weight=workload_weight,
-            )
+    def merge(self, result: tuple[Windows, Annealed]) -> None:
+        windows, annealed = result
+        if not self.run.interrupted:  # Timing a large plan once more would keep the host waiting.
+            windows.merge(annealed)
+            self.run.accept(windows.plan)
 
-        return windows.task(aim, rng.spawn(1)[0])
-
-    def merge(annealed: Annealed) -> None:
-        windows.merge(annealed)
-        run.accept(windows.plan)
-
-    run_workers(run, next_task, merge, windows.threads)
+    def _aim(self, best: Candidate, done: float, worker: Worker) -> Aim:
+        usual = usual_aim(self.run, best, self.parameters, self.effort, worker)
+        now = temperature_at(usual.hot, min(usual.hot / 3, COLD * self.scale), done)
+        weight = usual.workload_weight + done * (usual.last_workload_weight - usual.workload_weight)
+        reach = usual.reach * self.scale
+        return replace(
+            usual, hot=now, cold=now, workload_weight=weight, last_workload_weight=weight, reach=reach
+        )

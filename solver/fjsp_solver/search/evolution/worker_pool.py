@@ -37,6 +37,11 @@ Outcome = TypeVar("Outcome")
 Task = Callable[[Worker], Outcome]
 
 
+def tasks_out(run: Run, threads: int) -> int:
+    """The most that are issued and not yet merged."""
+    return threads if run.iterations is None else 2 * threads - 1
+
+
 def run_workers(
     run: Run,
     next_task: Callable[[], Task[Outcome] | None],
@@ -51,7 +56,7 @@ def run_workers(
     threads = threads or run.workers
     if run.iterations:
         threads = min(threads, max(4, 2 * run.iterations))  # More would never see a result.
-    delay = 2 * threads - 1 if run.iterations is not None else None
+    delay = None if run.iterations is None else tasks_out(run, threads)
     changed = threading.Condition()
     waiting: dict[int, Outcome] = {}
     issued, over = 0, False

@@ -25,7 +25,9 @@ from fjsp_solver.search.reinsertion.arrays import (
     BLOCK,
     BREACH,
     MAKESPAN,
-    MOST_LABELS,
+    SEVERAL_JOBS,
+    SEVERAL_RUNS,
+    SWAP,
     Window,
     new_window,
 )
@@ -43,17 +45,22 @@ TINY = 30
 """Up to this many operations, every move is tried in full, whatever its estimate."""
 FEASIBILITY_EFFORT = 2e7
 MEASURABLE_EFFORT = 2e6
-CALENDAR_MARGIN = 20.0
+CALENDAR_MARGIN = 5.0
 """In mean operations. With calendars, an estimate may be this much too high."""
 NOISE = 1.5
-"""Times the temperature, added at random to the price of a place."""
+"""Times the temperature, added at random to the price of a place. Lateness does better without."""
 TINY_NOISE = 4.0
 """In mean operations, at first. A tiny shop has time to try places that look poor."""
 ORDER_PENALTY = 0.3
 """For following another operation than in the baseline, against a change of machine."""
-FOCUS_SHARE = 0.5
-LEAST_SHARE, WHOLE_JOB_SHARE = 0.04, 0.2
-"""Of the effort, whatever has paid lately: for each kind of move, and more for whole jobs."""
+MAKESPAN_FOCUS, LATENESS_FOCUS, WINDOW_FOCUS = 0.5, 0.8, 0.3
+"""Of the moves, those that begin on a critical path. A window sees only the late jobs that end in it."""
+LEAST_SHARE = 0.04
+"""Of the effort, for each kind of move, against 1 that is shared out by what has paid lately."""
+LATENESS_SHARES = {ALL_STEPS: 0.2, SEVERAL_RUNS: 1.0, SEVERAL_JOBS: 3.0}
+"""In addition. These moves change little for their effort, but find what no single move does."""
+QUEUE_SHARE = 3.0
+"""The same for the moves within a queue, divided by the number of queues."""
 OVERRUN_WEIGHT, RESOURCE_SAMPLE = 2.0, 12
 
 
@@ -67,6 +74,8 @@ class Aim:
     workload_weight: float = 0.0
     """What a tick of machine time costs, against a tick of lateness."""
     last_workload_weight: float = 0.0
+    reach: float = 1.0
+    """In mean operations, how far in time a move looks at least."""
     makespan: float | None = None
     """If it is given, reaching it is the goal."""
     job_ends: Ticks | None = None
@@ -100,16 +109,13 @@ class Annealer:
         self._buffer = np.zeros(0, np.float32)
         self.speed: float | None = None
         """Effort a second, as last measured."""
-        self._window = new_window(decoder.problem, decoder.modes, self._clock.lead)
+        self._window = new_window(decoder.problem, decoder.modes, self._clock.lead, self._clock.cells)
         state, tiny = self._window.state[0], count <= TINY
-        state.lead_origin, state.lead_rate, _, state.pace = self._clock
+        state.lead_origin, state.lead_rate, _, _, state.pace = self._clock
         state.mean_duration = self.mean_duration * state.pace
-        # With few machines, looking at more gaps costs little beside timing the plan.
-        state.reach = state.mean_duration * max(1.0, 20 / self._places)
         state.margin = (
             np.inf if tiny else state.mean_duration * (CALENDAR_MARGIN * problem.has_calendars + 1e-3)
         )
-        state.labels = 3 if state.has_resources else MOST_LABELS
 
     def improve(self, plan: Candidate, rng: Generator, aim: Aim) -> Candidate:
         """The best plan that annealing the whole of it meets."""
@@ -135,7 +141,7 @@ class Annealer:
 
     def job_ends(self, plan: Candidate) -> Ticks:
         self.decoder.load(plan)
-        return np.maximum.reduceat(self._nodes["end"], self._job_firsts)
+        return self._job_ends()
 
     def temperature_unit(self, aim: Aim) -> float:
         """What a temperature of 1 is in the objective."""
@@ -150,8 +156,8 @@ class Annealer:
         policy = graph.policy[0]
         policy.change_penalty, policy.overrun_weight = state.change_penalty / state.pace, OVERRUN_WEIGHT
         policy.seed, policy.sample, policy.fallback = rng.integers(2**31), RESOURCE_SAMPLE, False
-        weights = self._set_columns(aim, cost, rng)
-        window = self._with_width(len(weights))._replace(weights=weights.astype(np.float32))
+        weights, dues = self._set_columns(aim, cost, rng)
+        window = self._with_width(len(weights))._replace(weights=weights.astype(np.float32), dues=dues)
         anneal(self.decoder.problem, graph, window, aim.allowed, aim.enough, self.halt)
         self.moves += int(state.steps)
         if state.effort > MEASURABLE_EFFORT:
@@ -167,18 +173,28 @@ class Annealer:
             aim.workload_weight * worth,
             aim.last_workload_weight * worth,
         )
-        state.noise = max(NOISE, TINY_NOISE / aim.hot) if len(self._nodes) <= TINY else NOISE
+        count = len(self._nodes)
+        state.noise = max(NOISE, TINY_NOISE / aim.hot) if count <= TINY else NOISE * (not by_lateness)
+        # With few machines, looking at more gaps costs little beside timing the plan.
+        state.reach = unit * max(aim.reach, 20 / self._places)
         state.change_penalty = aim.change_penalty * unit
         state.order_penalty = ORDER_PENALTY * state.change_penalty
-        state.focus_share = FOCUS_SHARE * (not by_lateness and end == len(self._nodes))
+        state.focus_share = MAKESPAN_FOCUS * (end == count)
+        if by_lateness:
+            state.focus_share = LATENESS_FOCUS if end - first == count else WINDOW_FOCUS
         self._window.best[0], kinds[:] = (np.inf,) * 4, 0
         kinds["least"] = LEAST_SHARE
-        kinds["least"][ALL_STEPS] += WHOLE_JOB_SHARE * by_lateness
-        kinds["least"][BLOCK] += self.decoder.problem.has_setups / self._places
+        if by_lateness:
+            kinds["least"][list(LATENESS_SHARES)] += list(LATENESS_SHARES.values())
+            kinds["least"][SWAP] += QUEUE_SHARE / self._places
+        kinds["least"][BLOCK] += (
+            self.decoder.problem.has_setups * (QUEUE_SHARE if by_lateness else 1) / self._places
+        )
 
-    def _set_columns(self, aim: Aim, cost: Cost, rng: Generator) -> Floats:
+    def _set_columns(self, aim: Aim, cost: Cost, rng: Generator) -> tuple[Floats, Ticks]:
+        """Returns each column's weight and due date."""
         problem, order, state = self.decoder.problem, self.decoder.mode_graph.order, self._window.state[0]
-        ends = np.maximum.reduceat(self._nodes["end"], self._job_firsts)
+        ends = self._job_ends()
         dues: Ticks = self._dues
         weights: Floats = self._weights
         makespan_weight, state.target = TIE_WEIGHT, problem.origin + int(0.5 * cost[2])
@@ -194,7 +210,13 @@ class Annealer:
             makespan_weight = 1.0
         inside, beyond = np.zeros((2, len(ends)), bool)
         inside[self._job[order[state.first : state.end]]] = beyond[self._job[order[state.end :]]] = True
-        jobs = Jobs(weights, ends - dues, ends, np.flatnonzero(inside), np.flatnonzero(beyond & ~inside))
+        jobs = Jobs(
+            weights,
+            (ends - dues).astype(float),
+            ends,
+            np.flatnonzero(inside),
+            np.flatnonzero(beyond & ~inside),
+        )
         columns, column_weights = assign_columns(jobs, rng)
         column_weights[MAKESPAN] = makespan_weight
         column_weights[BREACH] = BREACH_WEIGHT * column_weights.sum()
@@ -203,11 +225,16 @@ class Annealer:
         self._nodes["column"] = NONE
         self._nodes["column"][self._chain_ends] = np.where(counts, columns[owners], MAKESPAN)
         self._nodes["due"][self._chain_ends] = np.where(counts, dues[owners], state.target)
-        return column_weights
+        column_dues = np.full(len(column_weights), state.target)
+        column_dues[self._nodes["column"][self._chain_ends]] = self._nodes["due"][self._chain_ends]
+        return column_weights, column_dues
+
+    def _job_ends(self) -> Ticks:
+        return np.maximum.reduceat(self._nodes["end"], self._job_firsts)
 
     def _late_weight_behind(self, first: int, end: int) -> float:
         """For each place. A tick that is saved early in the plan helps all the late jobs that follow."""
-        ends = np.maximum.reduceat(self._nodes["end"], self._job_firsts)
+        ends = self._job_ends()
         since = self._nodes["end"][self.decoder.mode_graph.order[(2 * first + end) // 3]]
         return float(1 + self._weights[ends > np.maximum(self._dues, since)].sum()) / self._places
 

@@ -9,11 +9,11 @@ from fjsp_solver.modes.arrays import FAR, ModeGraph
 from fjsp_solver.modes.resource_choice import random_share
 from fjsp_solver.modes.timing import mode_cost, overrun
 from fjsp_solver.search.reinsertion.arrays import BLOCK, MOVE_KINDS, SWAP, Window
-from fjsp_solver.search.reinsertion.moves import put_back, undo
+from fjsp_solver.search.reinsertion.moves import begin_move, put_back, undo
 from fjsp_solver.search.reinsertion.queue_moves import move_block, swap
 from fjsp_solver.search.reinsertion.runs import reinsert
 from fjsp_solver.search.reinsertion.tails import setup_within
-from fjsp_solver.search.reinsertion.window import measure, open_window, retime, sort_window
+from fjsp_solver.search.reinsertion.window import measure, open_window, real_lateness, retime, sort_window
 
 STEPS_PER_TEMPERATURE = 32
 QUENCH_SHARE = 0.15
@@ -33,27 +33,27 @@ def anneal(
     state, policy = window.state[0], graph.policy[0]
     whole = state.end - state.first == len(graph.order)
     open_window(problem, graph, window)
-    energy, estimate, work, feasible, reordered_from = FAR, FAR, 0.0, False, state.end
-    state.effort, state.moved, kind, threshold, began, proposed = 0.0, 0, 0, 0.0, 0.0, True
+    energy, estimate, work, feasible = FAR, FAR, 0.0, False
+    state.effort, kind, threshold, began, proposed = 0.0, 0, 0.0, 0.0, True
+    begin_move(window)
     cool(window)
     while True:
         if proposed:
             retime(problem, graph, window)
-            new = measure(problem, graph, window, False) + state.penalties
+            by_clock = measure(problem, graph, window) + state.penalties
+            new = real_lateness(problem, window) + state.penalties if problem.has_calendars else by_clock
             rise = new - energy + state.tick_price * (state.work - work)
             proposed = rise <= threshold
             if proposed:
                 window.kinds[kind].gain += math.sqrt(abs(rise) / state.temperature) if energy < FAR else 0.0
-                energy, estimate, work, feasible = new, new, state.work, state.breaches == 0
-                if problem.has_calendars:
-                    estimate = measure(problem, graph, window, True) + state.penalties
+                energy, estimate, work, feasible = new, by_clock, state.work, state.breaches == 0
                 sort_window(problem, graph, window)
                 if state.focus_share > 0 or not feasible:
                     trace_critical_path(problem, graph, window)
                 if whole and not better(enough, keep_if_best(problem, graph, window, allowed)):
                     return
         if not proposed:
-            undo(problem, graph, window, reordered_from)
+            undo(problem, graph, window)
         window.kinds[kind].effort += state.effort - began
         window.kinds[kind].tries += 1
         if halt[0] or state.effort >= state.budget:
@@ -61,7 +61,8 @@ def anneal(
         state.steps += 1
         if state.steps % STEPS_PER_TEMPERATURE == 0:
             cool(window)
-        kind, began, state.moved = draw_kind(graph, window), state.effort, 0
+        kind, began = draw_kind(graph, window), state.effort
+        begin_move(window)
         state.effort += 150
         operation = signed(
             graph.order[state.first + signed(random_share(policy) * (state.end - state.first))]
@@ -76,7 +77,13 @@ def anneal(
             proposed = move_block(problem, graph, window, operation, bound)
         else:
             proposed = reinsert(problem, graph, window, operation, kind, bound)
-        reordered_from = put_back(graph, window) if proposed else state.end
+        if proposed and state.placed < state.moved:
+            put_back(graph, window)
+
+
+@inlined
+def temperature_at(hot: float, cold: float, done: float) -> float:
+    return hot * math.exp(done * math.log(cold / hot)) * max(0.01, min(1.0, (1 - done) / QUENCH_SHARE))
 
 
 @kernel
@@ -84,9 +91,7 @@ def cool(window: Window) -> None:
     """Also shares out the effort among the kinds of move, by how much each has changed for its effort."""
     state, total = window.state[0], 1e-30
     done = min(1.0, state.effort / state.budget)
-    state.temperature = state.hot * math.exp(done * math.log(state.cold / state.hot))
-    if state.cold < state.hot:
-        state.temperature *= max(0.01, min(1.0, (1 - done) / QUENCH_SHARE))
+    state.temperature = temperature_at(state.hot, state.cold, done) if state.cold < state.hot else state.hot
     state.tick_price = state.workload_weight + done * (state.last_workload_weight - state.workload_weight)
     for index in range(MOVE_KINDS):
         kind = window.kinds[index]

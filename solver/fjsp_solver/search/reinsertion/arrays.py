@@ -5,19 +5,19 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from fjsp_solver.engine.arrays import INDEX, REAL, TICK, Floats, Indices, Problem, Records, record
+from fjsp_solver.engine.arrays import INDEX, REAL, TICK, Floats, Indices, Problem, Records, Ticks, record
 from fjsp_solver.modes.arrays import Modes, hold_count
 
 Vector = NDArray[np.float32]
 """A lateness for each column. Most columns stand for one job."""
 MAKESPAN, BREACH, FIRST_JOB = range(3)
 UNREACHED = -1e30
-LONGEST_RUN = 12
+LONGEST_RUN, MOST_RUNS = 12, 6
 PLACES_PER_STEP = 48
-MOST_LABELS = 4
+MOST_LABELS = 3
 
-ONE_STEP, SOME_STEPS, ALL_STEPS, SWAP, BLOCK = range(5)
-MOVE_KINDS = 5
+ONE_STEP, SOME_STEPS, ALL_STEPS, SEVERAL_RUNS, SEVERAL_JOBS, SWAP, BLOCK = range(7)
+MOVE_KINDS = 7
 MOVE_KIND = record(gain=REAL, effort=REAL, tries=REAL, least=REAL, share=REAL)
 
 STATE = record(
@@ -40,16 +40,22 @@ STATE = record(
     order_penalty=REAL,
     margin=REAL,  # by which an estimate may be too high
     noise=REAL,
-    reach=REAL,
+    reach=REAL,  # how far a run may at least move in time
     focus_share=REAL,  # of the moves that begin on a critical path
-    labels=TICK,
     budget=REAL,
     effort=REAL,  # roughly nanoseconds, but counted, so that runs can be repeated
     steps=TICK,
     untimed=TICK,  # from this position on, times and links are out of date
-    unpriced=TICK,  # and before this one, the tails are
+    unpriced=REAL,  # and up to this rank, the tails are
     exits=TICK,
-    moved=TICK,
+    moved=TICK,  # how many operations the move has taken out
+    placed=TICK,  # and how many of them it has put back
+    run_end=TICK,  # those from there to here are put back next
+    lowest=REAL,  # of the ranks that they had and have been given
+    highest=REAL,
+    reordered_from=TICK,
+    reordered_to=TICK,
+    advance=REAL,  # by how much the move means to bring a late job forward
     focused=TICK,
     penalties=REAL,  # these four describe what was measured last
     work=REAL,
@@ -60,6 +66,7 @@ STATE = record(
 PLACE = record(
     clears=TICK,
     rank=REAL,
+    next_rank=REAL,  # of the first work that has to follow it
     end_clock=REAL,
     shift=REAL,  # of the tail of the work that follows on the machine
     added=REAL,  # by this step and those before it, apart from lateness
@@ -69,7 +76,7 @@ PLACE = record(
     row=INDEX,  # of that tail
     has_vector=np.bool_,  # with the paths through its resources
 )
-MOVED = record(rank=REAL, operation=INDEX, option=INDEX)
+MOVED = record(rank=REAL, new_rank=REAL, operation=INDEX, option=INDEX, ends_run=np.bool_)
 BEST = record(breaches=REAL, objective=REAL, makespan=REAL, tie=REAL)
 
 
@@ -80,11 +87,15 @@ class Window(NamedTuple):
     tails: Vector
     """For each node and column: the lateness by way of the node, less its earliest start. Setups follow."""
     weights: Vector
+    dues: Ticks
+    """For each column, like the weights."""
     floor: Vector
     """The lateness that does not depend on the window."""
     late: Vector
     lead: Floats
     """How far the working-time clock is ahead of real time."""
+    cells: Indices
+    """For the way back from that clock."""
     entering: Indices
     """For each unit, the last hold before the window."""
     leaving: Indices
@@ -96,6 +107,7 @@ class Window(NamedTuple):
     labels: Indices
     moved: Records
     moved_units: Indices
+    accepted_order: Indices
     focus: Indices
     kinds: Records
     best: Records
@@ -104,7 +116,7 @@ class Window(NamedTuple):
     best_units: Indices
 
 
-def new_window(problem: Problem, modes: Modes, lead: Floats) -> Window:
+def new_window(problem: Problem, modes: Modes, lead: Floats, cells: Indices) -> Window:
     """Its vectors are still to be given a width."""
     count = len(problem.operations)
     most_holds = int((modes.steps["end_hold"] - modes.steps["first_hold"]).max())
@@ -115,9 +127,11 @@ def new_window(problem: Problem, modes: Modes, lead: Floats) -> Window:
         state=state,
         tails=nothing,
         weights=nothing,
+        dues=np.zeros(0, TICK),
         floor=nothing,
         late=nothing,
         lead=lead,
+        cells=cells,
         entering=np.zeros(len(problem.machines), INDEX),
         leaving=np.zeros(len(problem.machines), INDEX),
         exits=np.zeros((count + len(problem.links), 2), INDEX),
@@ -125,8 +139,9 @@ def new_window(problem: Problem, modes: Modes, lead: Floats) -> Window:
         vectors=nothing,
         place_units=np.zeros((places, most_holds), INDEX),
         labels=np.zeros(MOST_LABELS, INDEX),
-        moved=np.zeros(LONGEST_RUN, MOVED),
-        moved_units=np.zeros((LONGEST_RUN, most_holds), INDEX),
+        moved=np.zeros(MOST_RUNS * LONGEST_RUN, MOVED),
+        moved_units=np.zeros((MOST_RUNS * LONGEST_RUN, most_holds), INDEX),
+        accepted_order=np.zeros(count, INDEX),
         focus=np.zeros(count, INDEX),
         kinds=np.zeros(MOVE_KINDS, MOVE_KIND),
         best=np.zeros(1, BEST),

@@ -1,14 +1,16 @@
-"""A clock that runs the faster the more of the shop is open, and on average as fast as real time."""
+"""A clock that runs while the shop's bottlenecks are open, and on average as fast as real time."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from fjsp_solver.engine.arrays import Floats, Problem
+from fjsp_solver.engine.arrays import INDEX, Floats, Indices, Problem
 
 MOST_CELLS = 2**16
 MOST_MACHINES = 40
-IDLE_RATE = 0.02
+BOTTLENECK_POWER = 6
+"""Of a machine's utilisation, as its calendar's share in the clock. Delays add up where there is no slack."""
+IDLE_RATE = 0.002
 """Keeps it going while all is closed."""
 
 
@@ -18,6 +20,8 @@ class Clock(NamedTuple):
     """Cells a tick."""
     lead: Floats
     """At each cell's start, how far it is ahead of real time."""
+    cells: Indices
+    """The cell in which it shows what real time does at each cell's start."""
     pace: float
     """How far it goes for a tick of work."""
 
@@ -25,7 +29,7 @@ class Clock(NamedTuple):
 def working_clock(problem: Problem, makespan: float, mean_duration: float) -> Clock:
     origin = int(problem.operations["release"].min())
     if not problem.has_calendars:
-        return Clock(origin, 0.0, np.zeros(2), 1.0)
+        return Clock(origin, 0.0, np.zeros(2), np.zeros(2, INDEX), 1.0)
     span = max(1.0, 1.5 * (problem.origin + makespan - origin))
     cells = int(min(MOST_CELLS, 16 + 16 * span / mean_duration))
     grid = np.linspace(0, span, cells + 1)
@@ -34,15 +38,20 @@ def working_clock(problem: Problem, makespan: float, mean_duration: float) -> Cl
         np.bincount(problem.options["machine"], problem.options["duration"] / np.repeat(sizes, sizes)) + 1e-9
     )
     busiest = np.argsort(-loads)[:MOST_MACHINES]
-    worked = IDLE_RATE * grid
-    for machine, share in zip(problem.machines[busiest], loads[busiest] / loads[busiest].sum(), strict=True):
-        openings = problem.openings[machine.first_opening : machine.last_opening + 1]
-        starts, ends = (np.clip(openings[edge] - origin, 0, span) for edge in ("start", "end"))
-        after = np.cumsum(ends - starts)
-        edges, sums = (
-            np.column_stack([starts, ends]).ravel(),
-            np.column_stack([after - (ends - starts), after]).ravel(),
-        )
-        worked += (1 - IDLE_RATE) * share * np.interp(grid, edges, sums)
+    open_times = np.array([_open_time(problem, machine, origin, grid) for machine in busiest])
+    utilisation = loads[busiest] / (1 + open_times[:, -1])
+    shares = (utilisation / utilisation.max()) ** BOTTLENECK_POWER
+    worked = IDLE_RATE * grid + (1 - IDLE_RATE) * (shares[:, None] * open_times).sum(axis=0) / shares.sum()
     pace = span / worked[-1]
-    return Clock(origin, cells / span, worked * pace - grid, pace)
+    inverse = np.clip(np.searchsorted(worked * pace, grid, "right") - 1, 0, cells - 1).astype(INDEX)
+    return Clock(origin, cells / span, worked * pace - grid, inverse, pace)
+
+
+def _open_time(problem: Problem, machine: int, origin: int, grid: Floats) -> Floats:
+    """From the origin to each instant of the grid."""
+    state = problem.machines[machine]
+    openings = problem.openings[state.first_opening : state.last_opening + 1]
+    starts, ends = (np.clip(openings[edge] - origin, 0, grid[-1]) for edge in ("start", "end"))
+    after = np.cumsum(ends - starts)
+    edges, sums = np.column_stack([starts, ends]), np.column_stack([after - (ends - starts), after])
+    return np.asarray(np.interp(grid, edges.ravel(), sums.ravel()))

@@ -2,17 +2,26 @@
 
 import math
 
-from fjsp_solver.compilation.jit import kernel, signed
+from fjsp_solver.compilation.jit import inlined, kernel, signed
 from fjsp_solver.engine.arrays import Indices, Problem
-from fjsp_solver.modes.arrays import ModeGraph
+from fjsp_solver.modes.arrays import FAR, ModeGraph
 from fjsp_solver.modes.resource_choice import random_share
 from fjsp_solver.modes.timing import just_above, note_mode, set_option
 from fjsp_solver.search.reinsertion.arrays import Window
 from fjsp_solver.search.reinsertion.tails import update_tails
 from fjsp_solver.search.reinsertion.window import measure, position_at, retime
 
+GIVING_WAY = 6
+"""Times the advance of a late job, how far back its competitors may go."""
 NOISY_SHARE = 0.5
-"""Of the moves. Always taking the best place would leave a plan with few neighbours."""
+"""Of the moves of one run. Always taking the best place would leave a plan with few neighbours."""
+
+
+@inlined
+def begin_move(window: Window) -> None:
+    state = window.state[0]
+    state.moved = state.placed = state.run_end = state.advance = 0
+    state.lowest, state.highest, state.reordered_from, state.reordered_to = FAR, -FAR, state.end, 0
 
 
 @kernel
@@ -22,7 +31,8 @@ def take_out(graph: ModeGraph, window: Window, operation: int) -> None:
     moved.operation, moved.option, moved.rank, node.out = operation, node.option, node.rank, True
     for index in range(signed(node.first_hold), signed(node.end_hold)):
         window.moved_units[state.moved, index - first] = graph.holds[index].unit
-    state.moved += 1
+    state.lowest, state.highest = min(state.lowest, node.rank), max(state.highest, node.rank)
+    state.moved = state.run_end = state.moved + 1
 
 
 @kernel
@@ -35,62 +45,74 @@ def set_mode(problem: Problem, graph: ModeGraph, operation: int, option: int, un
 
 
 @kernel
-def put_back(graph: ModeGraph, window: Window) -> int:
-    """Orders the moved operations, whose new ranks rise, among the others. Returns the first change.
-
-    The old order from there on is left in `graph.spare`.
-    """
-    nodes, order, state = graph.nodes, graph.order, window.state[0]
-    first, lowest = state.first, nodes[window.moved[0].operation].rank
-    while not nodes[order[first]].out and nodes[order[first]].rank <= lowest:
-        first += 1
-    for position in range(first, state.end):
-        graph.spare[position] = order[position]
-    source, done = first, 0
-    for position in range(first, state.end):
-        while source < state.end and nodes[graph.spare[source]].out:
-            source += 1
-        moved = window.moved[min(done, state.moved - 1)].operation
-        if done < state.moved and (
-            source == state.end or nodes[moved].rank < nodes[graph.spare[source]].rank
+def put_back(graph: ModeGraph, window: Window) -> None:
+    """Orders the next run, whose new ranks rise, among the other operations."""
+    nodes, order, state, run = graph.nodes, graph.order, window.state[0], window.moved
+    lowest, highest = FAR, -FAR
+    for index in range(state.placed, state.run_end):
+        moved, node = run[index], nodes[run[index].operation]
+        moved.new_rank, node.rank = node.rank, moved.rank
+        lowest, highest = min(lowest, moved.rank, moved.new_rank), max(highest, moved.rank, moved.new_rank)
+    first, end = position_at(graph, window, lowest), position_at(graph, window, just_above(highest))
+    for index in range(state.placed, state.run_end):
+        nodes[run[index].operation].rank = -FAR
+    others = 0
+    for position in range(first, end):
+        graph.spare[others] = order[position]
+        others += nodes[order[position]].rank > -FAR
+    source = 0
+    for position in range(first, end):
+        moved = run[min(state.placed, state.run_end - 1)]
+        if state.placed < state.run_end and (
+            source == others or moved.new_rank < nodes[graph.spare[source]].rank
         ):
-            order[position], done = moved, done + 1
+            order[position], state.placed = moved.operation, state.placed + 1
+            nodes[moved.operation].rank, nodes[moved.operation].out = moved.new_rank, False
         else:
             order[position], source = graph.spare[source], source + 1
-    for index in range(state.moved):
-        nodes[window.moved[index].operation].out = False
-    state.untimed = min(state.untimed, first)
-    state.effort += 3 * (state.end - state.first)
-    return signed(first)
+    state.reordered_from, state.reordered_to = min(state.reordered_from, first), max(state.reordered_to, end)
+    state.lowest, state.highest = min(state.lowest, lowest), max(state.highest, highest)
+    state.untimed, state.unpriced = min(state.untimed, first), max(state.unpriced, highest)
+    state.effort += 60 + 3 * (end - first)
 
 
 @kernel
-def undo(problem: Problem, graph: ModeGraph, window: Window, reordered_from: int) -> None:
+def undo(problem: Problem, graph: ModeGraph, window: Window) -> None:
     state = window.state[0]
-    for position in range(reordered_from, state.end):
-        graph.order[position] = graph.spare[position]
+    for position in range(state.reordered_from, state.reordered_to):
+        graph.order[position] = window.accepted_order[position]
     for index in range(state.moved):
         moved = window.moved[index]
         set_mode(problem, graph, moved.operation, moved.option, window.moved_units[index])
         graph.nodes[moved.operation].rank, graph.nodes[moved.operation].out = moved.rank, False
-    if state.moved > 0:
-        first = position_at(graph, window, min(window.moved[0].rank, window.moved[state.moved - 1].rank))
-        state.untimed = min(state.untimed, reordered_from, first)
+    state.untimed = min(state.untimed, position_at(graph, window, state.lowest))
+    state.unpriced = max(state.unpriced, state.highest)
 
 
 @kernel
-def price_without(problem: Problem, graph: ModeGraph, window: Window) -> tuple[float, float]:
-    """Brings times and tails up to date for what has been taken out. Returns the ranks within its reach."""
-    state, policy = window.state[0], graph.policy[0]
-    first, last = graph.nodes[window.moved[0].operation], graph.nodes[window.moved[state.moved - 1].operation]
-    policy.noise = state.noise * state.temperature / state.pace * (random_share(policy) < NOISY_SHARE)
-    span = state.reach * math.exp(3 * random_share(policy) ** 2)
-    since = first.rank - state.pace * first.duration - span
-    state.untimed = min(state.untimed, position_at(graph, window, first.rank))
+def cost_without(problem: Problem, graph: ModeGraph, window: Window) -> float:
+    """Times the plan without what is still out. Returns its cost, apart from lateness."""
+    state = window.state[0]
+    if state.placed == 0:
+        state.untimed = min(state.untimed, position_at(graph, window, state.lowest))
+        state.unpriced = max(state.unpriced, state.highest)
     retime(problem, graph, window)
-    measure(problem, graph, window, True)
-    beyond = position_at(graph, window, just_above(last.rank))
-    unpriced = state.end if state.has_resources else max(state.unpriced, beyond)
-    update_tails(problem, graph, window, position_at(graph, window, since), unpriced)
-    state.unpriced = beyond
-    return since, last.rank + span
+    measure(problem, graph, window)
+    return float(state.penalties + state.tick_price * state.work)
+
+
+@kernel
+def price_near_run(problem: Problem, graph: ModeGraph, window: Window) -> tuple[float, float]:
+    """Brings the tails up to date as far back as the next run may go. Returns the ranks within its reach."""
+    state, policy = window.state[0], graph.policy[0]
+    first, last = graph.nodes[window.moved[state.placed].operation], window.moved[state.run_end - 1]
+    noisy = state.run_end - state.placed == state.moved and random_share(policy) < NOISY_SHARE
+    policy.noise = state.noise * state.temperature / state.pace * noisy
+    span = state.reach * math.exp(3 * random_share(policy) ** 2)
+    # The run that is to come forward goes first, and the others may have to give way for long.
+    earlier, later = (state.advance, 0.0) if state.placed == 0 else (0.0, GIVING_WAY * state.advance)
+    since = first.rank - state.pace * first.duration - span - earlier
+    stale = state.end if state.has_resources else position_at(graph, window, just_above(state.unpriced))
+    update_tails(problem, graph, window, position_at(graph, window, since), stale)
+    state.unpriced = min(state.unpriced, since)
+    return since, last.rank + span + later

@@ -17,7 +17,7 @@ from fjsp_solver.modes.timing import (
     setup_behind,
     time_behind_last,
 )
-from fjsp_solver.search.reinsertion.arrays import BREACH, PLACES_PER_STEP, Window
+from fjsp_solver.search.reinsertion.arrays import BREACH, MOST_LABELS, PLACES_PER_STEP, Window
 from fjsp_solver.search.reinsertion.tails import clock, job_gap, setup_within, tail_row
 from fjsp_solver.search.reinsertion.vectors import copy, price, raise_to, set_to_greater
 
@@ -36,7 +36,11 @@ def best_places(
 ) -> int:
     """The last step's place, or NONE if nothing stays within the bound. Step `forced` has to change."""
     nodes, state, places, policy = graph.nodes, window.state[0], window.places, graph.policy[0]
-    first, steps, excluded = signed(window.moved[0].operation), state.moved, policy.excluded
+    first, steps, excluded = (
+        signed(window.moved[state.placed].operation),
+        state.run_end - state.placed,
+        policy.excluded,
+    )
     root = places[0]
     previous = nodes[nodes[first].job_predecessor]
     root.clears, root.rank, root.added = previous.clears, max(since, previous.rank), 0.0
@@ -56,7 +60,7 @@ def best_places(
         for index in range(spec.first_awaited, spec.first_waiting):
             awaited = nodes[problem.links[index]]
             ready, low = max(ready, awaited.clears), max(low, awaited.rank)
-        barred = window.moved[step].rank if operation == forced and excluded == NONE else FAR
+        barred = window.moved[state.placed + step].rank if operation == forced and excluded == NONE else FAR
         policy.excluded = excluded if operation == forced else NONE
         found = price_places(
             problem,
@@ -68,7 +72,7 @@ def best_places(
             (low, high, until, barred),
             bound - state.tick_price * rest,
         )
-        labels = choose_labels(graph, window, step, found, 1 if step == steps - 1 else state.labels)
+        labels = choose_labels(graph, window, step, found, 1 if step == steps - 1 else MOST_LABELS)
         if labels == 0:
             return NONE
     return signed(window.labels[0])
@@ -123,9 +127,11 @@ def price_places(
         graph.policy[0],
     )
     low, high, until, barred = limits
-    operation = signed(window.moved[step].operation)
+    operation = signed(window.moved[state.placed + step].operation)
     node, spec, earliest = nodes[operation], problem.operations[operation], places[window.labels[labels - 1]]
-    old_unit = window.moved_units[step, signed(node.hold) - signed(graph.steps[operation].first_hold)]
+    old_unit = window.moved_units[
+        state.placed + step, signed(node.hold) - signed(graph.steps[operation].first_hold)
+    ]
     first_place, found, cheapest, cheapest_clears = 1 + step * PLACES_PER_STEP, 0, FAR, 0
     options, tries = signed(spec.end_option - spec.first_option), 0
     offset = signed(random_share(policy) * options)
@@ -209,7 +215,12 @@ def price_places(
                             if place.value < cheapest or place.clears < cheapest_clears:
                                 if place.value < cheapest:
                                     cheapest, cheapest_clears = place.value, place.clears
-                                place.parent, place.option, place.row = parent, option, row
+                                place.parent, place.option, place.row, place.next_rank = (
+                                    parent,
+                                    option,
+                                    row,
+                                    most,
+                                )
                                 holds[node.hold].unit = unit
                                 keep_units(graph, window, operation, at)
                                 found = (
@@ -269,7 +280,7 @@ def add_resource_paths(
 def choose_labels(graph: ModeGraph, window: Window, step: int, found: int, most: int) -> int:
     """The cheapest place, then the cheapest of those that end sooner, and so on. Returns their number."""
     places, state, first = window.places, window.state[0], 1 + step * PLACES_PER_STEP
-    operation, latest = signed(window.moved[step].operation), 4 * NEVER
+    operation, latest = signed(window.moved[state.placed + step].operation), 4 * NEVER
     for size in range(most):
         chosen, least = NONE, FAR
         for at in range(first, first + found):
@@ -279,7 +290,7 @@ def choose_labels(graph: ModeGraph, window: Window, step: int, found: int, most:
             return size
         place, late = places[chosen], window.vectors[chosen]
         window.labels[size], latest = chosen, place.clears
-        if step + 1 < state.moved:
+        if state.placed + step + 1 < state.run_end:
             if not place.has_vector:
                 set_to_greater(late, window.vectors[place.parent], 0.0, window.tails[place.row], place.shift)
             else:

@@ -7,7 +7,7 @@ from fjsp_solver.modes.arrays import FAR, ModeGraph
 from fjsp_solver.modes.resource_choice import random_share, rank_of, seek
 from fjsp_solver.modes.timing import just_above, last_awaited_rank, note_mode, set_option, setup_behind
 from fjsp_solver.search.reinsertion.arrays import LONGEST_RUN, Window
-from fjsp_solver.search.reinsertion.moves import price_without, take_out
+from fjsp_solver.search.reinsertion.moves import cost_without, price_near_run, take_out
 from fjsp_solver.search.reinsertion.places import MOST_GAPS, first_waiting_rank
 from fjsp_solver.search.reinsertion.tails import clock, tail_row
 from fjsp_solver.search.reinsertion.vectors import copy, raise_to, weighted_sum
@@ -133,7 +133,8 @@ def move_block(problem: Problem, graph: ModeGraph, window: Window, operation: in
     """To another gap of its machine, or of one that all of it can use. Resources stay, and are not priced."""
     nodes, holds, state, policy = graph.nodes, graph.holds, window.state[0], graph.policy[0]
     take_out_block(problem, graph, window, operation)
-    since, until = price_without(problem, graph, window)
+    room = bound - cost_without(problem, graph, window)
+    since, until = price_near_run(problem, graph, window)
     spec, own = problem.operations[operation], machine_of(problem, graph, operation)
     machine = signed(
         problem.options[
@@ -158,7 +159,6 @@ def move_block(problem: Problem, graph: ModeGraph, window: Window, operation: in
         )
     low = max(since, last_awaited_rank(problem, graph, window.moved[0].operation))
     before, best, least = seek(graph, unit, -NEVER, low, FAR), NONE, FAR
-    room = bound - state.penalties - state.tick_price * state.work
     for _ in range(MOST_GAPS):
         after = signed(holds[before].next)
         stays = unit == own_unit and rank_of(graph, before) < window.moved[0].rank < rank_of(graph, after)

@@ -25,6 +25,26 @@ def clock(problem: Problem, window: Window, time: int) -> float:
 
 
 @inlined
+def real_time(window: Window, reading: float) -> float:
+    """The inverse of `clock`, in a shop with calendars."""
+    state, lead = window.state[0], window.lead
+    ticks, last = reading + (state.since - state.lead_origin), len(lead) - 2
+    nearby = signed(min(max(ticks * state.lead_rate, 0.0), last))
+    low, high = signed(window.cells[nearby]), signed(window.cells[nearby + 1]) + 1
+    while high - low > 1:
+        middle = (low + high) >> 1
+        low, high = (
+            (middle, high)
+            if middle + lead[middle] * state.lead_rate <= ticks * state.lead_rate
+            else (low, middle)
+        )
+    past, width = ticks - low / state.lead_rate - lead[low], 1 / state.lead_rate
+    if low < last and past > 0:
+        past *= width / (width + lead[low + 1] - lead[low])
+    return float(state.lead_origin + low * width + past)
+
+
+@inlined
 def tail_row(graph: ModeGraph, hold: int) -> int:
     """A setup with setters has a tail of its own, since their next work does not wait for the operation."""
     owner = signed(graph.holds[hold].owner)

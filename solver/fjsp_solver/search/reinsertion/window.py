@@ -3,9 +3,24 @@
 from fjsp_solver.compilation.jit import inlined, kernel, signed
 from fjsp_solver.engine.arrays import NONE, Problem, Record
 from fjsp_solver.modes.arrays import FAR, ModeGraph
-from fjsp_solver.modes.timing import head_of, overrun, rank_by_end, setup_behind, tail_of, time_ranks
+from fjsp_solver.modes.timing import (
+    head_of,
+    just_above,
+    overrun,
+    rank_by_end,
+    setup_behind,
+    tail_of,
+    time_ranks,
+)
 from fjsp_solver.search.reinsertion.arrays import BREACH, MAKESPAN, UNREACHED, Vector, Window
-from fjsp_solver.search.reinsertion.tails import clock, job_gap, setup_within, tail_row, update_tails
+from fjsp_solver.search.reinsertion.tails import (
+    clock,
+    job_gap,
+    real_time,
+    setup_within,
+    tail_row,
+    update_tails,
+)
 from fjsp_solver.search.reinsertion.vectors import copy, raise_to, weighted_sum
 
 
@@ -18,7 +33,7 @@ def add_end(late: Vector, column: int, lateness: float, makespan: float) -> None
 @inlined
 def queue_up(graph: ModeGraph, node: Record) -> None:
     for index in range(signed(node.first_hold), signed(node.end_hold)):
-        if graph.holds[index].queued:
+        if graph.holds[index].queued and not node.out:
             graph.last[graph.holds[index].unit] = index
 
 
@@ -51,6 +66,7 @@ def open_window(problem: Problem, graph: ModeGraph, window: Window) -> None:
     update_tails(problem, graph, window, state.end, count)
     for position in range(state.end, count):
         note_arcs_into(problem, graph, window, graph.order[position])
+    state.unpriced = FAR
     sort_window(problem, graph, window)
     state.untimed = state.first
 
@@ -86,14 +102,19 @@ def note_arcs_into(problem: Problem, graph: ModeGraph, window: Window, operation
 def sort_window(problem: Problem, graph: ModeGraph, window: Window) -> None:
     """By end, so that ranks tell what is near. Insertion sort, since little has changed."""
     nodes, order, state = graph.nodes, graph.order, window.state[0]
+    stale = state.end if problem.has_calendars else position_at(graph, window, just_above(state.unpriced))
     rank_by_end(problem, graph, state.first, state.end)
+    state.unpriced = -FAR
+    for position in range(state.first, stale):
+        state.unpriced = max(state.unpriced, nodes[order[position]].rank)
     for position in range(state.first + 1, state.end):
         operation, at = order[position], position
         while at > state.first and nodes[order[at - 1]].rank > nodes[operation].rank:
             order[at] = order[at - 1]
             at -= 1
         order[at] = operation
-    state.unpriced = state.end
+    for position in range(state.first, state.end):
+        window.accepted_order[position] = order[position]
     state.effort += 14 * (state.end - state.first)
 
 
@@ -133,18 +154,16 @@ def retime(problem: Problem, graph: ModeGraph, window: Window) -> None:
 
 
 @kernel
-def measure(problem: Problem, graph: ModeGraph, window: Window, by_clock: bool) -> float:
-    """Returns the weighted lateness, fills `window.late`, and leaves the other sums in the state."""
+def measure(problem: Problem, graph: ModeGraph, window: Window) -> float:
+    """Returns the weighted lateness by the clock, fills `window.late`, and leaves other sums in the state."""
     nodes, holds, state, late = graph.nodes, graph.holds, window.state[0], window.late
     copy(late, window.floor)
     work, changed, reordered, breaches, counts_changes = 0, 0, 0, 0.0, state.change_penalty > 0
     for position in range(state.first, state.end):
         node = nodes[graph.order[position]]
         node.end_clock = clock(problem, window, node.end)
-        if node.column != NONE and by_clock:
+        if node.column != NONE:
             add_end(late, node.column, node.end_clock - node.due_clock, node.end_clock - state.target_clock)
-        elif node.column != NONE:
-            add_end(late, node.column, float(node.end - node.due), float(node.end - state.target))
         if node.out:
             continue
         work += node.duration + node.setup
@@ -178,3 +197,16 @@ def measure(problem: Problem, graph: ModeGraph, window: Window, by_clock: bool) 
     arcs = state.exits + len(graph.last) * (state.end < len(graph.order))
     state.effort += 4 * (state.end - state.first) + (arcs + 2) * (4 + len(late) / 12)
     return weighted_sum(window.weights, late)
+
+
+@kernel
+def real_lateness(problem: Problem, window: Window) -> float:
+    """What was measured last, in real time: a job that slips past the end of a shift loses the night."""
+    total = 0.0
+    for column in range(len(window.late)):
+        late, due = float(window.late[column]), window.dues[column]
+        if late > 0 and column != BREACH:
+            late = real_time(window, late + clock(problem, window, due)) - due
+        total += window.weights[column] * late
+    window.state[0].effort += 6 * len(window.late)
+    return total

@@ -9,7 +9,8 @@ from fjsp_solver.problem.result import report
 from fjsp_solver.search.reinsertion import annealer as annealer_module
 from fjsp_solver.search.reinsertion.annealer import Aim, Annealer
 from fjsp_solver.search.reinsertion.arrays import FIRST_JOB
-from fjsp_solver.search.reinsertion.window import measure, retime
+from fjsp_solver.search.reinsertion.tails import clock, real_time, update_tails
+from fjsp_solver.search.reinsertion.window import measure, real_lateness, retime
 from tests.support.kernel import follows_routings, random_plan
 from tests.support.shops import ALL_RULES, NEW_RULES, STATIC_RULES, random_shop
 
@@ -100,11 +101,44 @@ def test_a_window_measures_each_jobs_lateness_as_the_whole_plan_has_it(opened, r
                 continue
             problem, graph, window, *_ = opened[-1]
             retime(problem, graph, window)
-            measure(problem, graph, window, False)
+            measure(problem, graph, window)
             measured = annealer.mean_weight * float(window.weights[FIRST_JOB:] @ window.late[FIRST_JOB:])
             assert measured == pytest.approx(lateness_from(prepared, after, first), rel=1e-5), (first, end)
             compared += measured > 0
     assert compared > 50
+
+
+def test_tails_that_are_not_marked_as_out_of_date_are_right(opened):
+    compared = 0
+    for prepared, annealer, rng in annealers(RULES["machines"] - CLOSED_TIME, 25, objective="tardiness"):
+        for _, _, first, end in windows(prepared, annealer, rng):
+            problem, graph, window, *_ = opened[-1]
+            inside = graph.order[first:end]
+            trusted = inside[graph.nodes["rank"][inside] > window.state[0].unpriced + 0.01]
+            kept = window.tails[trusted].copy()
+            retime(problem, graph, window)
+            update_tails(problem, graph, window, first, end)
+            assert kept == pytest.approx(window.tails[trusted])
+            compared += len(trusted)
+    assert compared > 20
+
+
+def test_lateness_by_the_working_clock_is_turned_back_into_real_time(opened):
+    differed = 0
+    for prepared, annealer, rng in annealers(RULES["machines"], 12, objective="tardiness"):
+        plan = prepared.start
+        after = annealer.anneal_window(plan, rng, Aim(hot=1.0, cold=1.0, effort=1e5), 0, len(plan.order))
+        problem, graph, window, *_ = opened[-1]
+        if not problem.has_calendars:
+            continue
+        for time in rng.integers(-50, 3 * plan.cost[2], 20).tolist():
+            assert real_time(window, clock(problem, window, time)) == pytest.approx(time, abs=1e-3)
+        window.weights[:FIRST_JOB] = 0
+        retime(problem, graph, window)
+        by_clock, real = measure(problem, graph, window), real_lateness(problem, window)
+        assert annealer.mean_weight * real == pytest.approx(lateness_from(prepared, after, 0), rel=1e-3)
+        differed += by_clock != pytest.approx(real, rel=1e-2)
+    assert differed > 3
 
 
 @each_kind
