@@ -1,6 +1,7 @@
 """What each part of the default search is worth: the same shops with that part switched off."""
 
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from statistics import fmean, stdev
@@ -39,11 +40,16 @@ def makespan_cases(data: Path, names: list[str]) -> Iterator[Case]:
         yield Case(instance.name, instance.shop, partial(makespan, instance), instance.best_known)
 
 
+def with_tighter_dates(shop: Shop) -> Shop:
+    """A tardiness near zero would make any gap look huge."""
+    return replace(shop, jobs=[replace(job, due=(job.due or 0) * 2 // 3) for job in shop.jobs])
+
+
 def tardiness_cases(data: Path, names: list[str]) -> Iterator[Case]:
     """Shops small enough to get a population. In larger ones there is nothing to switch off."""
     listed = one_machine.instances(data / "tardiness").items()
     shops = {name: shop for name, (kind, shop, reference) in listed if kind == "wt_sds" and reference > 0}
-    shops |= {f"generated-{size}": real_shop(size, seed=size) for size in (50, 60, 70, 80)}
+    shops |= {f"generated-{size}": with_tighter_dates(real_shop(size, seed=size)) for size in (50, 60)}
     for name in names or shops:
         yield Case(name, shops[name], partial(verified_tardiness, shops[name]), None)
 

@@ -69,11 +69,13 @@ class GlvssaTabu:
             warm = run.prepared.baseline is not None and run.plan.cost < run.prepared.constructed.cost
             if warm and not run.prepared.modes.needed:
                 repair_by_tabu(run)
-            anneal_alone(run, share, warm)
+            if run.running():
+                anneal_alone(run, share, warm)
         by_tabu = not run.prepared.modes.needed and only_makespan_is_left(run, run.plan)
         if (share == 1 and not by_tabu) or not run.running():
             return
-        evolution = _Evolution(self, run, ByTabu(run, share > 0) if by_tabu else ByAnnealing(run))
+        annealed = share > 0 and run.fraction > 0.5
+        evolution = _Evolution(self, run, ByTabu(run, annealed) if by_tabu else ByAnnealing(run))
         run_workers(run, evolution.next_task, evolution.merge)
 
     def _precompile(self, sample: Prepared) -> None:

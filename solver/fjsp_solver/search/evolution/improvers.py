@@ -37,7 +37,7 @@ TIE_SHARE = 0.12
 
 
 class ByTabu:
-    """For a shop that has machines alone: its makespan, or a plan that has been annealed."""
+    """For the makespan of a shop that has machines alone. An `annealed` plan gets no rivals."""
 
     def __init__(self, run: Run, annealed: bool = False) -> None:
         self._run = run

@@ -4,6 +4,7 @@ Threads for which the plan has no room anneal copies of it, and now and then all
 """
 
 import functools
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -31,6 +32,8 @@ USUAL_LATE_JOBS, LARGEST_SCALE = 80, 2.5
 """Where more jobs are late, a move changes more and has further to go, so heat and reach are raised."""
 STAGES = 8
 """After each, the best copy replaces the others."""
+FIRST_ROUND_SECONDS = 10
+"""Without any limit it cools again and again, each time for twice as long."""
 LEAST_SHARE = 0.2
 """Of the budget, for this search and for the population after it."""
 
@@ -71,13 +74,13 @@ class _LoneSparrow:
             self.effort = min(first.effort, max(1e6, run.seconds_left * SECOND / 25))
 
     def next_task(self) -> Task[tuple[Windows, Annealed]] | None:
-        run, done = self.run, min(1.0, (self.run.fraction - self.began) / self.span)
-        if not run.prepared.modes.needed and only_makespan_is_left(run, run.plan):
+        run, done = self.run, self._done()
+        if run.interrupted or (not run.prepared.modes.needed and only_makespan_is_left(run, run.plan)):
             return None
         if self.issued % CHILDREN_PER_GENERATION == 0 and (done == 1 or not run.begin_generation()):
             return None
         self.issued += 1
-        if int(done * STAGES) > self.stage:
+        if int(done * STAGES) != self.stage:
             self.stage, best = int(done * STAGES), min(self.copies, key=lambda each: each.plan.cost)
             self.copies = [each if each is best else best.copy() for each in self.copies]
         windows = min(self.copies, key=lambda each: len(each.out))
@@ -89,6 +92,15 @@ class _LoneSparrow:
         if not self.run.interrupted:  # Timing a large plan once more would keep the host waiting.
             windows.merge(annealed)
             self.run.accept(windows.plan)
+
+    def _done(self) -> float:
+        """The share of the cooling that is over."""
+        if self.run.iterations is not None:
+            generations = max(1, round(self.span * self.run.iterations))
+            return self.issued / (CHILDREN_PER_GENERATION * generations)
+        if self.run.seconds_left == math.inf:
+            return math.log2(1 + self.run.seconds / FIRST_ROUND_SECONDS) % 1
+        return min(1.0, (self.run.fraction - self.began) / self.span)
 
     def _aim(self, best: Candidate, done: float, worker: Worker) -> Aim:
         usual = usual_aim(self.run, best, self.parameters, self.effort, worker)

@@ -5,7 +5,7 @@ import numpy as np
 from fjsp_solver.engine.arrays import Candidate
 from fjsp_solver.search.evolution.worker_pool import Task, run_workers
 from fjsp_solver.search.run import Run
-from fjsp_solver.search.tabu.parameters import TabuParameters
+from fjsp_solver.search.tabu.parameters import TabuParameters, moves_per_second
 from fjsp_solver.search.tabu.tabu_search import Limits
 
 MOVES = 600
@@ -17,6 +17,8 @@ LEAST_GAIN = 0.002
 
 def repair_by_tabu(run: Run) -> None:
     rng, issued, failures = np.random.default_rng([run.seed, 4]), 0, 0
+    affordable = MOST_SHARE / 2 * run.seconds_left * moves_per_second(run.prepared.problem)
+    moves = MOVES if run.iterations is not None else int(min(MOVES, max(1, affordable)))
 
     def next_task() -> Task[tuple[Candidate, Candidate]] | None:
         nonlocal issued
@@ -29,7 +31,7 @@ def repair_by_tabu(run: Run) -> None:
             return None
         issued += 1
         plan, own = run.plan, rng.spawn(1)[0]
-        limits = Limits(MOVES, MOVES, run.prepared.bounds.cost, TabuParameters(3 ** own.uniform(-1, 1), 8.0))
+        limits = Limits(moves, moves, run.prepared.bounds.cost, TabuParameters(3 ** own.uniform(-1, 1), 8.0))
         return lambda worker: (plan, worker.searcher.improve(plan, own, limits))
 
     def merge(result: tuple[Candidate, Candidate]) -> None:

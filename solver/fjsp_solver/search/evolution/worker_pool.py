@@ -39,7 +39,12 @@ Task = Callable[[Worker], Outcome]
 
 def tasks_out(run: Run, threads: int) -> int:
     """The most that are issued and not yet merged."""
-    return threads if run.iterations is None else 2 * threads - 1
+    return threads if run.iterations is None else 2 * _useful(run, threads) - 1
+
+
+def _useful(run: Run, threads: int) -> int:
+    """With few iterations, more threads would never see a result."""
+    return min(threads, max(4, 2 * run.iterations)) if run.iterations else threads
 
 
 def run_workers(
@@ -53,9 +58,7 @@ def run_workers(
     When iterations are counted, each task sees exactly the results up to a fixed distance before it, however
     the threads are scheduled. Otherwise it sees all that are there.
     """
-    threads = threads or run.workers
-    if run.iterations:
-        threads = min(threads, max(4, 2 * run.iterations))  # More would never see a result.
+    threads = _useful(run, threads or run.workers)
     delay = None if run.iterations is None else tasks_out(run, threads)
     changed = threading.Condition()
     waiting: dict[int, Outcome] = {}

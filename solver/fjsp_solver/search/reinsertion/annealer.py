@@ -208,6 +208,7 @@ class Annealer:
                 dues = np.full(len(ends), state.target)
         elif not problem.sums_lateness:
             makespan_weight = 1.0
+        state.focus_after = state.target if makespan_weight == 1 else NEVER
         inside, beyond = np.zeros((2, len(ends)), bool)
         inside[self._job[order[state.first : state.end]]] = beyond[self._job[order[state.end :]]] = True
         jobs = Jobs(

@@ -8,7 +8,7 @@ from fjsp_solver.engine.cost import better
 from fjsp_solver.modes.arrays import FAR, ModeGraph
 from fjsp_solver.modes.resource_choice import random_share
 from fjsp_solver.modes.timing import mode_cost, overrun
-from fjsp_solver.search.reinsertion.arrays import BLOCK, MOVE_KINDS, SWAP, Window
+from fjsp_solver.search.reinsertion.arrays import BLOCK, MAKESPAN, MOVE_KINDS, SWAP, Window
 from fjsp_solver.search.reinsertion.moves import begin_move, put_back, undo
 from fjsp_solver.search.reinsertion.queue_moves import move_block, swap
 from fjsp_solver.search.reinsertion.runs import reinsert
@@ -123,7 +123,8 @@ def trace_critical_path(problem: Problem, graph: ModeGraph, window: Window) -> N
     for position in range(state.first, state.end):
         node = nodes[graph.order[position]]
         breaks = state.breaches > 0 and (overrun(node) > 0 or node.start > node.pinned_start)
-        if breaks or (node.column != NONE and node.end > min(node.due, state.target)):
+        limit = state.focus_after if node.column == MAKESPAN else min(node.due, state.focus_after)
+        if breaks or (node.column != NONE and node.end > limit):
             draw = breaks + random_share(graph.policy[0])
             if draw > highest:
                 operation, highest = signed(graph.order[position]), draw

@@ -41,6 +41,7 @@ STATE = record(
     margin=REAL,  # by which an estimate may be too high
     noise=REAL,
     reach=REAL,  # how far a run may at least move in time
+    focus_after=TICK,  # later ends count as late, whatever their due dates
     focus_share=REAL,  # of the moves that begin on a critical path
     budget=REAL,
     effort=REAL,  # roughly nanoseconds, but counted, so that runs can be repeated

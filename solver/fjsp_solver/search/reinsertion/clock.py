@@ -33,18 +33,24 @@ def working_clock(problem: Problem, makespan: float, mean_duration: float) -> Cl
     span = max(1.0, 1.5 * (problem.origin + makespan - origin))
     cells = int(min(MOST_CELLS, 16 + 16 * span / mean_duration))
     grid = np.linspace(0, span, cells + 1)
-    sizes = problem.operations["end_option"] - problem.operations["first_option"]
-    loads = (
-        np.bincount(problem.options["machine"], problem.options["duration"] / np.repeat(sizes, sizes)) + 1e-9
-    )
-    busiest = np.argsort(-loads)[:MOST_MACHINES]
+    utilisation = _utilisation(problem, origin, span)
+    busiest = np.argsort(-utilisation)[:MOST_MACHINES]
     open_times = np.array([_open_time(problem, machine, origin, grid) for machine in busiest])
-    utilisation = loads[busiest] / (1 + open_times[:, -1])
-    shares = (utilisation / utilisation.max()) ** BOTTLENECK_POWER
+    shares = (utilisation[busiest] / utilisation.max()) ** BOTTLENECK_POWER
     worked = IDLE_RATE * grid + (1 - IDLE_RATE) * (shares[:, None] * open_times).sum(axis=0) / shares.sum()
     pace = span / worked[-1]
     inverse = np.clip(np.searchsorted(worked * pace, grid, "right") - 1, 0, cells - 1).astype(INDEX)
     return Clock(origin, cells / span, worked * pace - grid, inverse, pace)
+
+
+def _utilisation(problem: Problem, origin: int, span: float) -> Floats:
+    """Of each machine, if every operation is shared out among its machines by their open time."""
+    starts, ends = (np.clip(problem.openings[edge] - origin, 0, span) for edge in ("start", "end"))
+    sums, machines = np.cumsum(np.append(0, ends - starts)), problem.options["machine"]
+    open_time = 1 + sums[problem.machines["last_opening"] + 1] - sums[problem.machines["first_opening"]]
+    firsts, sizes = problem.operations["first_option"], np.diff(problem.operations["end_option"], prepend=0)
+    together = np.repeat(np.add.reduceat(open_time[machines], firsts), sizes)
+    return np.asarray(np.bincount(machines, (problem.options["duration"] + 1e-9) / together), float)
 
 
 def _open_time(problem: Problem, machine: int, origin: int, grid: Floats) -> Floats:

@@ -12,7 +12,7 @@ from fjsp_solver.search.reinsertion.tails import update_tails
 from fjsp_solver.search.reinsertion.window import measure, position_at, retime
 
 GIVING_WAY = 6
-"""Times the advance of a late job, how far back its competitors may go."""
+"""Times the advance of a late job, how much later its competitors may go."""
 NOISY_SHARE = 0.5
 """Of the moves of one run. Always taking the best place would leave a plan with few neighbours."""
 
