@@ -149,15 +149,17 @@ class ByAnnealing:
         )
         self.affords_new_sparrows, self.rebalances = children >= 16, False
         self._tabu = ByTabu(run)
+        # The makespan often needs slow machines to relieve a bottleneck, which a high workload weight bars.
+        self._least_weight = 0.015 if by_makespan else 0.1
 
-    @staticmethod
-    def initial(number: int, rng: Generator) -> AnnealingParameters:
-        return AnnealingParameters(0.06 * 30 ** ((0.6 + number * GOLDEN) % 1), 0.1 * 20 ** rng.random())
+    def initial(self, number: int, rng: Generator) -> AnnealingParameters:
+        temperature = 0.06 * 30 ** ((0.6 + number * GOLDEN) % 1)
+        return AnnealingParameters(temperature, self._least_weight * 20 ** rng.random())
 
     @staticmethod
     def inherited(parent: AnnealingParameters, rng: Generator) -> AnnealingParameters:
         temperature, workload_weight = (value * rng.lognormal(0, 0.4) for value in parent)
-        return AnnealingParameters(min(max(temperature, 0.003), 10.0), min(max(workload_weight, 0.02), 8.0))
+        return AnnealingParameters(min(max(temperature, 0.003), 10.0), min(max(workload_weight, 0.005), 8.0))
 
     def improve(
         self,
