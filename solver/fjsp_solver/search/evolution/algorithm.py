@@ -96,7 +96,8 @@ class _Evolution:
         self.settings, self.run, self.problem = settings, run, run.prepared.problem
         self.improver = improver
         self.rng = np.random.default_rng(run.seed)
-        self.recipes = Recipes(settings.sparrow_moves, settings.genetic_operators)
+        for_lateness = not only_makespan_is_left(run, run.plan)
+        self.recipes = Recipes(settings.sparrow_moves, settings.genetic_operators, for_lateness)
         self.members: list[Member] = []
         self.issued, self.balanced = 0, run.prepared.balance.choice
 

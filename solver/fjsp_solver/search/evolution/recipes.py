@@ -21,12 +21,14 @@ PRIORS = {
     UNCHANGED: 0.12,
 }
 """How often each is expected to give a child that beats a parent."""
+LATENESS_FACTOR = 0.25
+"""On the sparrow moves. Blending two orders breaks up the runs of one family that both have."""
 PRIOR_CHILDREN = 6
 MEMORY = 0.99
 
 
 class Recipes:
-    def __init__(self, sparrow_moves: bool, genetic_operators: bool) -> None:
+    def __init__(self, sparrow_moves: bool, genetic_operators: bool, for_lateness: bool = False) -> None:
         self._recipes = [
             recipe
             for recipe in PRIORS
@@ -36,6 +38,10 @@ class Recipes:
             )
         ]
         self._priors = np.array([PRIORS[recipe] for recipe in self._recipes])
+        if for_lateness:
+            self._priors[[recipe.ordering in (APPROACH, SPIRAL) for recipe in self._recipes]] *= (
+                LATENESS_FACTOR
+            )
         self._tries, self._successes = np.zeros((2, len(self._recipes)))
 
     def draw(self, rng: Generator) -> Recipe:
