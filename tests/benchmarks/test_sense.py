@@ -31,7 +31,17 @@ def test_a_run_of_plans_makes_sense(seed, tmp_path):
 @pytest.mark.parametrize("seed", [REPORTED, ASSUMED])
 def test_plans_with_operators_tools_places_and_branches_make_sense(seed, tmp_path):
     simulation = Simulation(seed, tmp_path, all_rules=True)
-    assert list(violations(islice(simulation.plans(), 40))) == []
+
+    def plans():
+        """Events depend on the plans, so the first absence may come late."""
+        since_absence = 0
+        for count, plan in enumerate(simulation.plans(), 1):
+            yield plan
+            since_absence += "absence" in simulation.events
+            if count >= 40 and since_absence >= 5:
+                return
+
+    assert list(violations(plans())) == []
     assert "absence" in simulation.events
 
 
