@@ -9,7 +9,7 @@ from typing import Literal
 
 from fjsp_daemon.shop_state import OperationDetails, ProgressReport
 from fjsp_daemon.time.timescale import Timescale
-from fjsp_solver import Improvement, Objective, Operation, Pin, Progress, ScheduledOperation, Span
+from fjsp_solver import Improvement, Objective, Operation, Pin, Progress, ScheduledOperation, Span, Wait
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -70,6 +70,7 @@ class PlannedResource:
     closed: tuple[Span, ...] = ()
     """As of a machine."""
     downtime: tuple[Outage, ...] = ()
+    kind: Literal["operator", "tool"] | None = None
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -79,6 +80,15 @@ class SetupTime:
     job: str
     operation: str
     ticks: int
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class OperationWaits:
+    """Why an operation does not start or end sooner, as the solver timed it."""
+
+    job: str
+    operation: str
+    waits: tuple[Wait, ...]
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -165,6 +175,8 @@ class Plan:
     """By start, blocked work last."""
     setup_times: tuple[SetupTime, ...] = ()
     """Of setups that began before `now` or have needs of their own. The others last until the work starts."""
+    waits: tuple[OperationWaits, ...] = ()
+    """Of the operations that the report explains."""
     changes: tuple[Change, ...]
     warnings: tuple[str, ...]
     """The most urgent first."""

@@ -24,6 +24,8 @@ class PartLeft:
     """These three are of the part before the pause."""
     remaining: int | None = None
     pieces_left: MachineTimes | None = None
+    share_done: float | None = None
+    """Of its pieces, where `quantity_done` was given."""
     begun: bool = True
     """False where an export only gives the time left of work that has never started."""
 
@@ -44,7 +46,8 @@ class ProgressReport:
     """Its file's `now`, else the shop's time when that file arrived."""
     setup_start: int | None = None
     pieces_left: MachineTimes | None = None
-    """Of running work that gives `quantity_done`."""
+    share_done: float | None = None
+    """These two are of running work that gives `quantity_done`."""
     part: PartLeft | None = None
     """It stays when the work is resumed."""
     resources: tuple[str, ...] = ()

@@ -16,11 +16,12 @@ from fjsp_solver.model import (
     Pin,
     Progress,
     Resource,
+    Segment,
     Shop,
     ShopError,
 )
 from fjsp_solver.plugins import Algorithm, Search, UnknownAlgorithmError, algorithms
-from fjsp_solver.schedule import Improvement, Result, Schedule, ScheduledOperation, SearchState, Status
+from fjsp_solver.schedule import Improvement, Result, Schedule, ScheduledOperation, SearchState, Status, Wait
 from fjsp_solver.search.evolution.algorithm import GlvssaTabu
 from fjsp_solver.search.glvssa.algorithm import Glvssa
 from fjsp_solver.solving import dispatch, precompile, repair, solve
@@ -53,6 +54,7 @@ __all__ = [
     "ScheduledOperation",
     "Search",
     "SearchState",
+    "Segment",
     "Shifts",
     "Shop",
     "ShopError",
@@ -60,6 +62,7 @@ __all__ = [
     "Status",
     "UnknownAlgorithmError",
     "Violation",
+    "Wait",
     "algorithms",
     "dispatch",
     "precompile",

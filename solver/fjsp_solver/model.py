@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from fjsp_solver.calendars import Calendar
 
@@ -16,6 +16,14 @@ Needs = Sequence[str] | Mapping[str, int]
 
 MAX_TICKS = 2**52
 """No instant, duration or plan may lie further from 0, so that every tick is exact as a float too."""
+
+
+class Segment(NamedTuple):
+    """A part of an operation's work or setup that the same resources have. It pauses when one is closed."""
+
+    start: int
+    end: int
+    resources: tuple[str, ...]
 
 
 class ShopError(ValueError):
@@ -52,6 +60,11 @@ class Operation:
     """What follows it may start once this many pieces are done, but never runs out of pieces."""
     fixed_durations: Mapping[str, int] | None = None
     """By machine, the ticks before the first piece begins. The rest are spread evenly over the pieces."""
+    handover: int | None = None
+    """In place of the shop's. `MAX_TICKS`: never."""
+    paused_at: int | None = None
+    quantity_done: float = 0
+    """Of work that was begun and put aside: when, and its pieces by then. Its times are for the rest."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -106,6 +119,8 @@ class Resource:
     downtime: Sequence[Downtime] = ()
     capacity: int | None = 1
     """None: unlimited."""
+    kind: Literal["operator", "tool"] | None = None
+    """An operator hands work over, and is free while it is stopped. A tool is mounted during the setup."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -126,7 +141,8 @@ class Progress:
 
     `done` has an `end`. `running` ends after `remaining` open ticks from `reported_at` (default: now),
     or else after its given duration from `start`, and never before now. `setup` means that only its
-    setup has begun, at `start`; that time counts if the operation is the next on the machine.
+    setup has begun, at `start`; that time counts if the operation is the next on the machine. With an
+    `end`, or with `remaining` 0, that setup is finished.
     """
 
     job: str
@@ -144,6 +160,8 @@ class Progress:
     """Needs that these leave open are filled with a guess."""
     setup_resources: Sequence[str] = ()
     place: int | None = None
+    segments: Sequence[Segment] = ()
+    """Who has had its work, or with `setup` its setup, if that has changed. After `now`, who is meant to."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -166,6 +184,9 @@ class Frozen:
     setup_resources: Sequence[str] = ()
     """It keeps these too, and thaws if they no longer meet its needs."""
     place: int | None = None
+    segments: Sequence[Segment] = ()
+    setup_segments: Sequence[Segment] = ()
+    """As planned. It is handed over to the same operators, if they are still in time."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -186,6 +207,8 @@ class Shop:
     frozen: Sequence[Frozen] = ()
     """In the order of their turns."""
     resources: Sequence[Resource] = ()
+    handover: int | None = None
+    """The shortest absence over which work is handed over, and stop that frees operators. None: never."""
 
     @property
     def goal(self) -> Objective:

@@ -1,10 +1,10 @@
 """What the solver gives back."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
-from fjsp_solver.model import OperationKey
+from fjsp_solver.model import OperationKey, Segment
 
 Status = Literal["planned", "pinned", "frozen", "running", "done", "blocked"]
 
@@ -25,6 +25,10 @@ class ScheduledOperation:
     """An id for each unit, in the order of the shop's resources. Without a setup there are none for it."""
     place: int | None = None
     """From 0, on a machine that has several but not unlimited places."""
+    segments: tuple[Segment, ...] = ()
+    """Of its work, where its operators change or leave it. It keeps its machine and tools in between."""
+    setup_segments: tuple[Segment, ...] = ()
+    """Likewise, and also where the setup has the work's needs but other operators than `resources`."""
 
     @property
     def key(self) -> OperationKey:
@@ -33,6 +37,18 @@ class ScheduledOperation:
 
 Schedule = Sequence[ScheduledOperation]
 """Ours come by start, blocked work last. Operations that tie on a machine run in the order listed."""
+
+
+class Wait(NamedTuple):
+    """A time in which an operation cannot start or go on, and what decides its end."""
+
+    start: int
+    end: int
+    cause: Literal["step", "release", "held", "busy", "setup", "closed"]
+    holder: str | None = None
+    """The machine or resource that is busy, being set up or closed."""
+    behind: OperationKey | None = None
+    """The step that it waits for, or the work that keeps the holder busy."""
 
 
 class Improvement(NamedTuple):
@@ -83,6 +99,8 @@ class Result:
     generations: int = 0
     moves: int = 0
     """Tabu moves and annealing steps, over all workers."""
+    waits: Mapping[OperationKey, Sequence[Wait]] = field(default_factory=dict, compare=False, repr=False)
+    """For each operation that is neither done nor blocked, in order: all its time from `now` but its work."""
 
     @property
     def gap(self) -> float:

@@ -25,6 +25,8 @@ class Rows:
         self._fill("resources", repeat(()))
         self._fill("setup_resources", repeat(()))
         self._fill("place", repeat(None))
+        self._fill("segments", repeat(()))
+        self._fill("setup_segments", repeat(()))
         self._with_options = [number for number, each in enumerate(operations) if each.options]
         self._fixed = list(prepared.fixed.rows.values())
         self._fixed_starts = np.array([row.start or 0 for row in self._fixed], TICK)
