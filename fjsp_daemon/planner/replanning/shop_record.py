@@ -61,6 +61,7 @@ def planned_resources(state: ShopState, shop: Shop, schedule: Schedule) -> tuple
             capacity=resource.capacity,
             closed=closed[resource.id],
             downtime=_outages(state, resource, present=resource.id in present),
+            kind=resource.kind,
         )
         for resource in shop.resources
     )
