@@ -42,6 +42,7 @@ class ProgressReport:
     start: int | None = None
     end: int | None = None
     remaining: int | None = None
+    """A setup has either of these two only if it is finished."""
     reported_at: int | None = None
     """Its file's `now`, else the shop's time when that file arrived."""
     setup_start: int | None = None

@@ -25,7 +25,7 @@ def describe_change(before: ShopState, after: ShopState) -> str:
     if before.shop.jobs or before.shop.machines:
         settings = any(getattr(before, key) != getattr(after, key) for key in _SETTINGS)
         tracking = before.tracking != after.tracking and before.progress == after.progress
-        if settings or tracking or before.shop.objective != after.shop.objective:
+        if settings or tracking or (old.objective, old.handover) != (new.objective, new.handover):
             phrases.append("settings changed")
     if not phrases and after.now is not None and after.now != before.now:
         phrases.append(f"time moved to {after.timescale.text(after.now)}")

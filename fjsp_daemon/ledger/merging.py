@@ -29,6 +29,7 @@ _SETTINGS = (
     "stability",
     "freeze",
     "hold",
+    "handover",
     "tracking",
     "strict",
     "on_error",

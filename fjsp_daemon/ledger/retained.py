@@ -46,7 +46,7 @@ class GivenProgress:
     end: GivenInstant | None = None
     setup_start: GivenInstant | None = None
     amount: GivenAmount | None = None
-    """Of running work."""
+    """What is left of running work or of a setup, or the pieces that done work has made."""
     pause: GivenPause | None = None
     now: GivenInstant | None = None
     """Its file's, else the shop's latest when it arrived."""

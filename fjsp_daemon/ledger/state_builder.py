@@ -216,6 +216,7 @@ class StateBuilder:
                 objective=settings.objective,
                 pins=tuple(pins),
                 resources=plant.resources,
+                handover=self.times.threshold(self._file_of("handover"), settings.handover),
             ),
             timescale=timescale,
             now=self.now,
@@ -240,8 +241,10 @@ class StateBuilder:
         return self.diagnostics.with_warnings(state, self.files_in_use)
 
     def _duration_setting(self, key: str) -> int:
-        file = self.merged.setting_files.get(key, self.newest)
-        return self.times.duration(file, (key,), getattr(self.merged.settings, key))
+        return self.times.duration(self._file_of(key), (key,), getattr(self.merged.settings, key))
+
+    def _file_of(self, setting: str) -> AcceptedFile:
+        return self.merged.setting_files.get(setting, self.newest)
 
     def _now(self) -> int | None:
         for file in self.files:

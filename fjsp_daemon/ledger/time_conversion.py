@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from typing import Literal
 
 from fjsp_daemon.errors import BadValue
 from fjsp_daemon.formats.limits import MAX_DATED_DURATION_YEARS, MAX_NUMBER
@@ -14,6 +15,7 @@ from fjsp_daemon.ledger.files import AcceptedFile, GivenInstant
 from fjsp_daemon.ledger.retained import HostZone, Retained
 from fjsp_daemon.time.timescale import PLAIN_TICKS_PER_UNIT, YEAR, Timescale
 from fjsp_daemon.time.zones import host_zone
+from fjsp_solver import MAX_TICKS
 
 
 @dataclass(frozen=True, slots=True)
@@ -78,6 +80,10 @@ class TimeConverter:
         if value is None:
             return 0
         return self.within_limit(file, path, value.ticks(self.timescale, file.content.unit))
+
+    def threshold(self, file: AcceptedFile, value: Duration | Literal["off"]) -> int:
+        """Off is one that nothing reaches. As no time is added up from it, it needs no limit."""
+        return MAX_TICKS if value == "off" else min(value.ticks(self.timescale, file.content.unit), MAX_TICKS)
 
     @property
     def longest(self) -> int:

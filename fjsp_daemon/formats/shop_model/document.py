@@ -22,6 +22,7 @@ from fjsp_daemon.formats.values.amounts import parse_count
 from fjsp_daemon.formats.values.durations import parse_duration
 from fjsp_daemon.formats.values.fields import (
     DurationField,
+    DurationOrOff,
     Flag,
     InstantField,
     Name,
@@ -102,6 +103,10 @@ class ShopDocument(Entry):
     freeze: DurationField | None = Field(None, description="Work this near keeps its machine and its turn.")
     hold: DurationField = Field(
         parse_duration("15m"), description="The longest that work waits only to keep its last start or turn."
+    )
+    handover: DurationOrOff = Field(
+        parse_duration("1h"),
+        description="The shortest absence that another operator covers, and stop that frees one; or off.",
     )
     tracking: Literal["reported", "assumed"] | None = Field(
         None, description="Whether only `progress` counts, or the last plan is taken as followed."

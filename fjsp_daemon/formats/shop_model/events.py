@@ -60,9 +60,11 @@ class ProgressEntry(Entry):
     status: Literal["open", "setup", "running", "paused", "done"]
     machine: Name | None = None
     start: InstantField | None = None
-    end: InstantField | None = Field(None, description="Of done work.")
+    end: InstantField | None = Field(None, description="Of done work, or of a setup that is finished.")
     remaining: DurationField | None = Field(
-        None, description="Of paused work, or of running work from this file's `now`, else from its arrival."
+        None,
+        description="Of paused work, or of running work from this file's `now`, else from its arrival. "
+        "0 says that a setup is finished.",
     )
     quantity_done: ExactNumber | None = Field(None, description="Pieces finished. `remaining` beats it.")
     resources: tuple[Name, ...] = Field((), description="Who and what does it, or sets it up.")

@@ -14,6 +14,7 @@ from fjsp_daemon.formats.values.amounts import parse_lot_size
 from fjsp_daemon.formats.values.durations import Duration
 from fjsp_daemon.formats.values.fields import (
     DurationField,
+    DurationOrOff,
     ExactNumber,
     Flag,
     InstantField,
@@ -89,6 +90,7 @@ class OperationEntry(Entry):
     )
     needs: Needs = Field((), description="Resources and groups: a list, or each with its count.")
     setup_needs: Needs | None = Field(None, description="They take the place of `needs` during the setup.")
+    handover: DurationOrOff | None = Field(None, description="Default: the shop's.")
     transfer_quantity: Annotated[Fraction, spelled(parse_lot_size, "number", "string")] | None = Field(
         None, description="What follows may start once this many pieces are done."
     )

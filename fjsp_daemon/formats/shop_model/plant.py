@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from datetime import date
-from typing import Annotated, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, Tag, model_validator
 
@@ -120,6 +120,9 @@ class ResourceEntry(Entry):
 
     id: Name
     name: Text | None = None
+    kind: Literal["operator", "tool"] | None = Field(
+        None, description="Default: operator, if it has a calendar."
+    )
     groups: tuple[Name, ...] = Field((), description="Names by which `needs` can ask for it.")
     calendar: Name | None = Field(None, description="Default: always there.")
     capacity: Capacity = Field(1, description="How many there are of it, or unlimited.")

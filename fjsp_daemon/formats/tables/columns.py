@@ -24,6 +24,7 @@ COLUMNS: Mapping[Kind, Mapping[str, Holds]] = {
         **{
             "after": "name",
             "follows": "name",
+            "handover": "duration",
             **_NEEDS,
             **_JOB,
             "job_name": "text",
@@ -37,7 +38,7 @@ COLUMNS: Mapping[Kind, Mapping[str, Holds]] = {
         **{"machine": "id", **_OWNER, **_NEEDS},
         **{"family": "name", "default_setup": "duration", "efficiency": "number"},
     },
-    "resources": {"resource": "id", **_OWNER},
+    "resources": {"resource": "id", **_OWNER, "kind": "word"},
     "setups": {"machine": "name", "from": "name", "to": "name", "duration": "duration"},
     "shifts": {"calendar": "id", "days": "word", "from": "word", "to": "word"},
     "downtime": {

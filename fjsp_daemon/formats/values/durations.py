@@ -3,12 +3,13 @@
 import re
 from fractions import Fraction
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from fjsp_daemon.errors import BadValue, quoted
-from fjsp_daemon.formats.values.numbers import number_in, parse_number, unsigned
+from fjsp_daemon.formats.values.numbers import number_in, parse_number, spelling_of, unsigned
 from fjsp_daemon.time.timescale import SECONDS_PER_UNIT, Timescale, Unit
 
+OFF_WORDS = ("off", "false", "no", "none")
 _AMOUNT = r"(\d+(?:[.,]\d+)?|\.\d+)"
 _SECONDS = (7 * 86400, 86400, 3600, 60, 1)
 _WORDS = ("w|weeks?", "d|days?", "h|hrs?|hours?", "m|mins?|minutes?", "s|secs?|seconds?")
@@ -53,6 +54,15 @@ def parse_duration(text: str) -> Duration:
             seconds = sum((parse_number(amount) * each for amount, each in parts if amount), Fraction(0))
             return Duration(text, seconds.numerator, seconds.denominator, bare=False)
     raise BadValue(f"{quoted(text)} is not a duration", "Write it like 90, 1.5, 1h30m, 01:30 or PT1H30M.")
+
+
+def parse_duration_or_off(text: str) -> Duration | Literal["off"]:
+    if spelling_of(text) in (*OFF_WORDS, "never"):
+        return "off"
+    try:
+        return parse_duration(text)
+    except BadValue as error:
+        raise BadValue(error.cause, f"{error.mend.removesuffix('.')}, or write off.") from None
 
 
 NO_TIME = parse_duration("0")

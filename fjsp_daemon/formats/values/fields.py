@@ -3,14 +3,14 @@
 from collections.abc import Callable
 from datetime import date
 from fractions import Fraction
-from typing import Annotated, Any, TypeVar
+from typing import Annotated, Any, Literal, TypeVar
 
 from pydantic import GetPydanticSchema, StringConstraints, WithJsonSchema
 from pydantic_core import core_schema
 
 from fjsp_daemon.errors import BadValue, quoted
 from fjsp_daemon.formats.limits import MAX_NAME_LENGTH, MAX_TEXT_LENGTH
-from fjsp_daemon.formats.values.durations import Duration, parse_duration
+from fjsp_daemon.formats.values.durations import OFF_WORDS, Duration, parse_duration, parse_duration_or_off
 from fjsp_daemon.formats.values.instants import Instant, parse_day, parse_instant
 from fjsp_daemon.formats.values.numbers import parse_number, parse_share, spelling_of
 from fjsp_daemon.formats.values.zones import parse_zone
@@ -57,7 +57,7 @@ def _parse_flag(text: str) -> bool:
 
 
 def _parse_share_or_off(text: str) -> float | None:
-    return None if spelling_of(text) in ("off", "false", "no", "none") else parse_share(text)
+    return None if spelling_of(text) in OFF_WORDS else parse_share(text)
 
 
 def _write_share(share: float | None) -> str:
@@ -73,6 +73,16 @@ ExactNumber = Annotated[Fraction, spelled(parse_number, "number", "string", writ
 Flag = Annotated[bool, spelled(_parse_flag, "boolean", "string")]
 DurationField = Annotated[
     Duration, spelled(parse_duration, "number", "string", write=lambda value: value.text)
+]
+DurationOrOff = Annotated[
+    Duration | Literal["off"],
+    spelled(
+        parse_duration_or_off,
+        "number",
+        "string",
+        "boolean",
+        write=lambda value: getattr(value, "text", value),
+    ),
 ]
 InstantField = Annotated[Instant, spelled(parse_instant, "number", "string", write=lambda value: value.text)]
 DayField = Annotated[date, spelled(parse_day, "string", write=date.isoformat)]

@@ -38,6 +38,10 @@ class Routing(NamedTuple):
         for details in self.details.values():
             yield from details.extra
 
+    def share_done(self, operation: str, done: Fraction) -> float:
+        pieces = self.entry.pieces(self.entry.operations[self.entry.operation_ids.index(operation)])
+        return float(min(done / pieces, 1)) if pieces else 1.0
+
     def time_of_pieces_left(self, operation: str, done: Fraction, timescale: Timescale) -> MachineTimes:
         """Without `unit_duration`, an operation's time is spread evenly over its pieces."""
         position = self.entry.operation_ids.index(operation)
@@ -126,9 +130,10 @@ class JobBuilder:
             if step.setup_needs is None
             else units(file, (*path, "setup_needs"), step.setup_needs, diagnostics),
             by={machine: time.by for machine, time in times.items() if time.by} or None,
-            quantity=1 if lot is None else float(job.pieces(step)),
+            quantity=float(job.pieces(step) or 1) if overlaps else 1,
             transfer_quantity=None if lot is None else float(lot),
             fixed_durations=self._fixed_parts(file, times) if overlaps else None,
+            handover=None if step.handover is None else self.times.threshold(file, step.handover),
         )
 
     def _fixed_parts(self, file: AcceptedFile, times: Mapping[str, TimeOnMachine]) -> dict[str, int] | None:

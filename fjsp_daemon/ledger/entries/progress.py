@@ -110,13 +110,17 @@ def _given(file: AcceptedFile, entry: ProgressEntry) -> GivenProgress:
             resources=entry.resources,
         )
         return GivenProgress(order=file.rank.order, status="open", pause=pause)
-    measured = entry.status == "running" and (entry.remaining, entry.quantity_done) != (None, None)
+    if entry.status == "setup":
+        amount = replace(amount, quantity_done=None)
+    elif entry.status == "done":
+        amount = replace(amount, remaining=None)
+    measured = (amount.remaining, amount.quantity_done) != (None, None)
     return GivenProgress(
         order=file.rank.order,
         status=entry.status,
         machine=entry.machine,
         start=start,
-        end=file.given(entry.end) if entry.status == "done" else None,
+        end=file.given(entry.end) if entry.status != "running" else None,
         amount=amount if measured else None,
         resources=entry.resources,
     )
@@ -146,6 +150,8 @@ def _combined(known: GivenProgress, incoming: GivenProgress, times: TimeConverte
         if older.status == "setup":
             return replace(newer, setup_start=older.start, setup_resources=older.resources)
         return newer
+    if newer.status == older.status != "running":
+        newer = _still_finished(newer, older)
     if newer.pause is not None and newer.amount is older.amount is None:
         # Where `start` is that of the part before the pause, only the first report tells when it went on.
         newer = replace(newer, now=older.now, arrival=older.arrival)
@@ -154,11 +160,22 @@ def _combined(known: GivenProgress, incoming: GivenProgress, times: TimeConverte
     return replace(
         newer,
         start=_as_first_read(newer.start, older.start) or (older.start if fits else None),
-        end=_as_first_read(newer.end, older.end) or (None if newer.start else older.end),
+        end=_as_first_read(newer.end, older.end),
         setup_start=older.setup_start,
         resources=newer.resources or older.resources,
         setup_resources=older.setup_resources,
     )
+
+
+def _still_finished(newer: GivenProgress, older: GivenProgress) -> GivenProgress:
+    """A report of done work, or of the same setup, need not repeat how it ended."""
+    if newer.status == "done":
+        end = newer.end or (None if newer.start else older.end)
+        return replace(newer, end=end, amount=newer.amount or older.amount)
+    began_again = newer.start and older.start and newer.start.instant.value != older.start.instant.value
+    if began_again or (newer.amount and newer.amount.remaining and newer.amount.remaining.numerator):
+        return newer
+    return replace(newer, end=newer.end or older.end, amount=newer.amount or older.amount)
 
 
 def _paused(pause: GivenPause, older: GivenProgress) -> GivenPause:
@@ -197,16 +214,20 @@ def progress_reports(
             continue
         routing, pause, part = known_ids.routings[job], report.pause, None
         if pause is not None:
-            remaining, pieces_left = _left(pause.amount, routing, operation, times)
+            remaining, pieces_left, share_done = _left(pause.amount, routing, operation, times)
             part = PartLeft(
                 machine=pause.machine,
                 start=times.if_readable(pause.start),
                 remaining=remaining,
                 pieces_left=pieces_left,
+                share_done=share_done,
                 begun=pause.begun,
                 resources=pause.resources,
             )
-        remaining, pieces_left = _left(report.amount, routing, operation, times)
+        amount = None if report.status == "done" else report.amount
+        remaining, pieces_left, share_done = _left(amount, routing, operation, times)
+        if report.status == "setup" and remaining:
+            remaining = None  # Exports give the time left of the work here.
         yield ProgressReport(
             job=job,
             operation=operation,
@@ -218,6 +239,7 @@ def progress_reports(
             reported_at=_reported_at(report, times, wall_clock),
             setup_start=times.if_readable(report.setup_start),
             pieces_left=pieces_left,
+            share_done=share_done,
             part=part,
             resources=report.resources,
             setup_resources=report.setup_resources,
@@ -226,13 +248,19 @@ def progress_reports(
 
 def _left(
     amount: GivenAmount | None, routing: Routing, operation: str, times: TimeConverter
-) -> tuple[int | None, MachineTimes | None]:
-    """The time remaining, or else that of the pieces left."""
-    if amount is not None and amount.remaining is not None:
-        return amount.remaining.ticks(times.timescale, amount.unit), None
-    if amount is not None and amount.quantity_done is not None:
-        return None, routing.time_of_pieces_left(operation, amount.quantity_done, times.timescale)
-    return None, None
+) -> tuple[int | None, MachineTimes | None, float | None]:
+    """The time remaining, or else that of the pieces left; and the share of the pieces that is done."""
+    if amount is None:
+        return None, None, None
+    done = amount.quantity_done
+    share = None if done is None else routing.share_done(operation, done)
+    if amount.remaining is not None:
+        return amount.remaining.ticks(times.timescale, amount.unit), None, share
+    return (
+        None,
+        None if done is None else routing.time_of_pieces_left(operation, done, times.timescale),
+        share,
+    )
 
 
 def _reported_at(report: GivenProgress, times: TimeConverter, wall_clock: bool) -> int | None:

@@ -19,6 +19,7 @@ def declared_resources(merged: MergedEntries, calendars: Calendars) -> Iterator[
             groups=tuple(group for group in dict.fromkeys(entry.groups) if group != entry.id),
             calendar=calendars.named(file, ("resources", position), entry.calendar),
             capacity=entry.capacity,
+            kind=entry.kind or ("operator" if entry.calendar else None),
         )
 
 

@@ -3,7 +3,7 @@
 from itertools import product
 
 from fjsp_daemon.errors import quoted
-from fjsp_daemon.formats.shop_model import ProgressEntry
+from fjsp_daemon.formats.shop_model import ProgressEntry, ResourceEntry
 from fjsp_daemon.formats.tables.entries.rows import Rows, section, split
 from fjsp_daemon.formats.validation.normalising import as_keyword
 from fjsp_daemon.formats.validation.shapes import model_shape
@@ -15,11 +15,13 @@ _MAX_CHANGES = 1000
 def add_entries(root: Pairs, rows: Rows) -> None:
     entries = section(root, rows.kind, rows)
     renamed = {"machines": {"machine": "id"}, "resources": {"resource": "id"}}.get(rows.kind, {})
-    statuses = (model_shape(ProgressEntry).keys or {})["status"].shape
+    keys = model_shape(ResourceEntry if rows.kind == "resources" else ProgressEntry).keys or {}
+    keywords = [key for key in keys.values() if key.shape.keywords]
     for row in rows.distinct():
         entry = rows.entry(row, renamed)
-        if status := text_of(entry, "status"):
-            entry["status"] = as_keyword(status, statuses)
+        for key in keywords:
+            if word := text_of(entry, key.name):
+                entry[key.name] = as_keyword(word, key.shape)
         rows.entries[row] = rows.kind, len(entries)
         entries.add(entry, entry.line)
 
