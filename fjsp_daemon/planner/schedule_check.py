@@ -10,7 +10,8 @@ from typing import NamedTuple
 
 import fjsp_solver
 from fjsp_daemon.planner.previous_plan import Placed, has_started, passed_time, placed_rows, previous_plan
-from fjsp_daemon.planner.shop_index import ShopIndex, with_progress
+from fjsp_daemon.planner.shop_edits import with_progress
+from fjsp_daemon.planner.shop_index import ShopIndex
 from fjsp_daemon.planner.tracking.incomplete_reports import ReportCompleter, key_of
 from fjsp_daemon.planner.tracking.occupancy import with_places
 from fjsp_daemon.planner.tracking.setup_state import with_paused_setups

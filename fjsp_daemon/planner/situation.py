@@ -8,7 +8,8 @@ from fjsp_daemon.planner.current_time import steady_now
 from fjsp_daemon.planner.previous_plan import PreviousPlan, previous_plan
 from fjsp_daemon.planner.replanning.freeze import frozen_work
 from fjsp_daemon.planner.replanning.setups_under_way import being_set_up
-from fjsp_daemon.planner.shop_index import ShopIndex, with_progress
+from fjsp_daemon.planner.shop_edits import with_progress
+from fjsp_daemon.planner.shop_index import ShopIndex
 from fjsp_daemon.planner.tracking.missed_reports import added_steps
 from fjsp_daemon.planner.tracking.outdated_warnings import without_outdated_warnings
 from fjsp_daemon.planner.tracking.past_shifts import with_past_shifts

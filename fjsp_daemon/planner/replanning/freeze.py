@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 from fjsp_daemon.planner.needs import has_setup_needs
 from fjsp_daemon.planner.previous_plan import Placed, PreviousPlan, has_started
-from fjsp_daemon.planner.shop_index import ShopIndex, started_keys
+from fjsp_daemon.planner.shop_edits import started_keys
+from fjsp_daemon.planner.shop_index import ShopIndex
 from fjsp_daemon.planner.tracking.incomplete_reports import key_of
 from fjsp_solver import MAX_TICKS, Frozen, OperationKey, Shop
 

@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator
 
-from fjsp_daemon.planner.shop_index import NAMES_SHOWN, started_keys
+from fjsp_daemon.planner.shop_edits import started_keys
+from fjsp_daemon.planner.wording import NAMES_SHOWN
 from fjsp_solver import Shop
 
 

@@ -12,7 +12,7 @@ from fjsp_daemon.plan import Plan, PlannedJob, PlannedMachine, PlannedResource
 from fjsp_daemon.planner.previous_plan import has_started
 from fjsp_daemon.planner.replanning.shop_record import setup_digest, shown_window
 from fjsp_daemon.planner.routing import Routing
-from fjsp_daemon.planner.shop_index import started_keys
+from fjsp_daemon.planner.shop_edits import started_keys
 from fjsp_daemon.planner.situation import Situation
 from fjsp_daemon.time.open_time import OpenTime
 from fjsp_daemon.time.spans import gaps

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from fjsp_daemon.plan import SetupTime
-from fjsp_daemon.planner.shop_index import setup_before
+from fjsp_daemon.planner.machine_times import setup_before
 from fjsp_solver import Schedule, Shop
 
 

@@ -3,9 +3,10 @@
 from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
 
+from fjsp_daemon.planner.machine_times import setup_before
 from fjsp_daemon.planner.needs import filling, has_setup_needs
 from fjsp_daemon.planner.previous_plan import PreviousPlan
-from fjsp_daemon.planner.shop_index import ShopIndex, setup_before
+from fjsp_daemon.planner.shop_index import ShopIndex
 from fjsp_daemon.planner.tracking.incomplete_reports import key_of
 from fjsp_daemon.planner.tracking.setup_state import families_held
 from fjsp_daemon.time.open_time import OpenTime

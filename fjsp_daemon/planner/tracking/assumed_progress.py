@@ -2,11 +2,13 @@
 
 from collections.abc import Collection, Iterable, Mapping
 
+from fjsp_daemon.planner.machine_times import longest_setup
 from fjsp_daemon.planner.needs import has_setup_needs
 from fjsp_daemon.planner.previous_plan import Placed, PreviousPlan, has_started
 from fjsp_daemon.planner.routing import hands_on_lots
-from fjsp_daemon.planner.shop_index import ShopIndex, longest_setup, name_some
+from fjsp_daemon.planner.shop_index import ShopIndex
 from fjsp_daemon.planner.tracking.bookings import NOT_YET, Bookings, end_of
+from fjsp_daemon.planner.wording import name_some
 from fjsp_solver import MAX_TICKS, OperationKey, Progress
 
 

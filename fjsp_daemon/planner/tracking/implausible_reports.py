@@ -2,8 +2,10 @@
 
 from collections.abc import Iterable, Iterator
 
-from fjsp_daemon.planner.shop_index import ShopIndex, longest_setup, name_some
+from fjsp_daemon.planner.machine_times import longest_setup
+from fjsp_daemon.planner.shop_index import ShopIndex
 from fjsp_daemon.planner.tracking.incomplete_reports import key_of
+from fjsp_daemon.planner.wording import name_some
 from fjsp_daemon.shop_state import ShopState
 from fjsp_solver import Progress
 

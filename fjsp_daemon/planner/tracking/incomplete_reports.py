@@ -7,7 +7,8 @@ from dataclasses import replace
 
 from fjsp_daemon.planner.needs import Need, filling, has_setup_needs
 from fjsp_daemon.planner.previous_plan import Placed, has_started
-from fjsp_daemon.planner.shop_index import ShopIndex, name_some
+from fjsp_daemon.planner.shop_index import ShopIndex
+from fjsp_daemon.planner.wording import name_some
 from fjsp_daemon.shop_state import ProgressReport, ShopState
 from fjsp_solver import MAX_TICKS, Operation, OperationKey, Progress
 

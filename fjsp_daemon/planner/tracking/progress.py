@@ -6,13 +6,14 @@ from typing import NamedTuple
 
 from fjsp_daemon.plan import Rework
 from fjsp_daemon.planner.previous_plan import Placed, PreviousPlan, has_started, long_done, placed_rows
-from fjsp_daemon.planner.shop_index import ShopIndex, name_some
+from fjsp_daemon.planner.shop_index import ShopIndex
 from fjsp_daemon.planner.tracking.assumed_progress import AssumedProgress
 from fjsp_daemon.planner.tracking.implausible_reports import implausible_reports
 from fjsp_daemon.planner.tracking.incomplete_reports import ReportCompleter, key_of
 from fjsp_daemon.planner.tracking.missed_ends import missed_ends
 from fjsp_daemon.planner.tracking.missed_reports import MissedReports
 from fjsp_daemon.planner.tracking.occupancy import absent_at_work, with_places, without_double_use
+from fjsp_daemon.planner.wording import name_some
 from fjsp_daemon.shop_state import ProgressReport, ShopState
 from fjsp_solver import OperationKey, Progress, ScheduledOperation
 

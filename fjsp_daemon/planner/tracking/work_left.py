@@ -3,8 +3,10 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
+from fjsp_daemon.planner.machine_times import work_time
 from fjsp_daemon.planner.previous_plan import PreviousPlan
-from fjsp_daemon.planner.shop_index import ShopIndex, with_steps, work_time
+from fjsp_daemon.planner.shop_edits import with_steps
+from fjsp_daemon.planner.shop_index import ShopIndex
 from fjsp_daemon.planner.tracking.incomplete_reports import key_of, likeliest_machine
 from fjsp_daemon.shop_state import PartLeft, ProgressReport, ShopState
 from fjsp_solver import Machine, Operation

@@ -5,8 +5,9 @@ from dataclasses import replace
 from itertools import count
 
 from fjsp_daemon.errors import BadValue, quoted
+from fjsp_daemon.planner.machine_times import work_time
 from fjsp_daemon.planner.routing import Routing
-from fjsp_daemon.planner.shop_index import ShopIndex, work_time
+from fjsp_daemon.planner.shop_index import ShopIndex
 from fjsp_daemon.trials.scenarios.events import Arrival, Cancellation
 from fjsp_daemon.trials.scenarios.random_streams import RandomStreams, exponential, log_normal
 from fjsp_daemon.trials.spec.disturbances import Arrivals, Cancellations, Durations

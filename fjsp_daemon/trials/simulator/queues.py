@@ -2,8 +2,9 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 
+from fjsp_daemon.planner.machine_times import setup_before
 from fjsp_daemon.planner.needs import filling, has_setup_needs
-from fjsp_daemon.planner.shop_index import ShopIndex, setup_before
+from fjsp_daemon.planner.shop_index import ShopIndex
 from fjsp_daemon.trials.simulator.units import QueuedOperation, Setup, Task, Unit, UnitPool
 from fjsp_daemon.trials.simulator.work import NEVER, Work, WorkTimer, or_never
 from fjsp_solver import OperationKey, Schedule, ScheduledOperation

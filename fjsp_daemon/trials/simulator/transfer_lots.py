@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
-from fjsp_daemon.planner.shop_index import exact
+from fjsp_daemon.planner.machine_times import exact
 from fjsp_daemon.time.open_time import OpenTime
 from fjsp_daemon.time.spans import gaps
 from fjsp_solver import MAX_TICKS, Operation, Span

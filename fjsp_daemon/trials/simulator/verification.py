@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 
 import fjsp_solver
-from fjsp_daemon.planner.shop_index import given_time
+from fjsp_daemon.planner.machine_times import given_time
 from fjsp_daemon.trials.simulator.simulation import Simulation
 from fjsp_daemon.trials.simulator.work import Work
 from fjsp_solver import Job, Operation, OperationKey, Progress

@@ -4,7 +4,8 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from fjsp_daemon.planner.shop_index import ShopIndex, exact, given_time, work_time
+from fjsp_daemon.planner.machine_times import exact, given_time, work_time
+from fjsp_daemon.planner.shop_index import ShopIndex
 from fjsp_daemon.time.open_time import OpenTime
 from fjsp_daemon.trials.scenarios.events import Scenario
 from fjsp_daemon.trials.simulator.transfer_lots import Lots
