@@ -3,8 +3,8 @@
 Take stock once with `assess`, then ask for any of the plans from that same situation:
 
     situation = assess(state, daemon_now(state, time.time(), published), published=published, final=final)
-    repaired = repair_plan(situation, PlanHeader(shop="main", revision=7))
-    searched = search_plan(situation, PlanHeader(shop="main", revision=8), SearchSettings(time_limit=10))
+    interim = interim_plan(situation, PlanHeader(shop="main", revision=7), settings)
+    searched = search_plan(situation, PlanHeader(shop="main", revision=8), settings, interim=interim)
 """
 
 from fjsp_daemon.planner.current_time import daemon_now, solve_now
@@ -14,6 +14,7 @@ from fjsp_daemon.planner.replanning.planning import (
     DispatchRule,
     SearchSettings,
     dispatch_plan,
+    interim_plan,
     repair_plan,
     search_plan,
 )
@@ -33,6 +34,7 @@ __all__ = [
     "check_schedule",
     "daemon_now",
     "dispatch_plan",
+    "interim_plan",
     "repair_plan",
     "search_further",
     "search_plan",

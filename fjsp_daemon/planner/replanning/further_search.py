@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from fjsp_daemon.plan import Plan
 from fjsp_daemon.planner.replanning.plan_builder import PlanHeader
-from fjsp_daemon.planner.replanning.planning import SearchSettings, repair_plan, search_plan
+from fjsp_daemon.planner.replanning.planning import SearchSettings, objective_of, repair_plan, search_plan
 from fjsp_daemon.planner.situation import Situation
 
 STABILITY_SHARE = 0.25
@@ -47,14 +47,12 @@ def search_further(
 def _worth_publishing(plan: Plan, situation: Situation, header: PlanHeader) -> bool:
     published, stability = repair_plan(situation, header), situation.state.stability
     if stability is None:
-        return (_objective(plan), plan.makespan) < (_objective(published), published.makespan)
-    gain, open_part = _objective(published) - _objective(plan), _objective(plan) - _settled(plan, situation)
+        return (objective_of(plan), plan.makespan) < (objective_of(published), published.makespan)
+    gain, open_part = (
+        objective_of(published) - objective_of(plan),
+        objective_of(plan) - _settled(plan, situation),
+    )
     return gain > 0 and gain > stability * open_part
-
-
-def _objective(plan: Plan) -> float:
-    values = {"makespan": plan.makespan, "tardiness": plan.weighted_tardiness, "flow_time": plan.flow_time}
-    return values[plan.objective]
 
 
 def _settled(plan: Plan, situation: Situation) -> float:

@@ -4,6 +4,7 @@ import gc
 import logging
 import time
 from collections.abc import Callable
+from functools import cache
 from typing import TYPE_CHECKING, Literal
 
 from fjsp_daemon.config import Config
@@ -121,9 +122,10 @@ class Service:
     def _prepare_solver(self) -> None:
         """Beside the loop, which meanwhile accepts and rejects files."""
         warm_up()
-        notice = "Compiling the solver, once for this install"
-        precompile(self._context.config.algorithm, on_compile=lambda: log.info(notice))
-        # The compiler's many objects stay for good; sifting them again would delay a repair now and then.
+        announce_once = cache(lambda: log.info("Compiling the solver, once for this install"))
+        precompile(on_compile=announce_once)  # The default algorithm makes the interim plans.
+        precompile(self._context.config.algorithm, on_compile=announce_once)
+        # The compiler's many objects stay for good; sifting them again would delay a plan now and then.
         gc.collect()
         gc.freeze()
 

@@ -28,13 +28,20 @@ class Search:
     def done(self) -> bool:
         return self._outcome.done()
 
+    @property
+    def cancelled(self) -> bool:
+        return self._cancel.is_set()
+
+    def cancel(self) -> None:
+        self._cancel.set()
+
     def result(self) -> Plan | None:
         """Waits for it, and raises what it raised. None if it was cancelled before its turn came."""
         return self._outcome.result()
 
     def cut_short(self) -> Plan | None:
-        """The best so far, if there is one."""
-        self._cancel.set()
+        """The best so far, if there is one. Waits for it."""
+        self.cancel()
         return None if self._outcome.exception() else self._outcome.result()
 
     def _run(self, searcher: Searcher) -> Plan | None:

@@ -87,7 +87,7 @@ class ShopWorker:
             # That may have judged a result, or changed the zone that the adapters go by.
             self._retries.attempt(ADAPT, self._start_adapters)
         self._refresh_if_old()
-        self._retries.attempt(REPAIR, self.planning.repair)
+        self._retries.attempt(REPAIR, self.planning.make_interim_plan)
         self._retries.attempt(SEARCH_ON, self._idle_search.advance)
         self._publish()
         if self.history.behind_outbox and not (self.planning.busy or self.intake.ledger.empty):

@@ -37,6 +37,18 @@ def test_a_change_cuts_the_search_short_and_a_bad_file_does_not(obedient):
     assert len(site.history()[-1].causes) == 2
 
 
+def test_a_search_that_does_not_stop_delays_no_interim_plan(obedient):
+    with obedient as site:
+        site.drop("a.yaml", hard_shop("HANG"))
+        site.wait((site.root / "plugins/searching-4").exists)
+        for revision, job in enumerate("DE", 2):
+            site.drop("a.yaml", hard_shop(job))
+            site.wait(lambda revision=revision: site.plan()["revision"] == revision)
+        (site.root / "plugins/gate").touch()
+        site.final_plan(jobs=set("ABCE"))
+    assert [plan.final for plan in site.history()] == [False, False, False, True]
+
+
 def test_a_steady_stream_still_gets_final_plans(obedient):
     # Patience is short, and the searches that may be cut short never end by themselves.
     obedient.settings |= {"time_limit": None, "iterations": 10**9}
@@ -85,7 +97,7 @@ def test_slow_and_failing_shops_hold_up_no_other(obedient, caplog):
         assert "Could not search" not in pages[0].read_text()
 
 
-def test_searches_queue_for_a_slot_but_repairs_do_not(obedient):
+def test_searches_queue_for_a_slot_but_interim_plans_do_not(obedient):
     obedient.settings["concurrent_searches"] = 1
     with obedient as site:
         site.drop("slow/a.yaml", hard_shop("SLOW"))

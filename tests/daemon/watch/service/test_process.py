@@ -101,14 +101,15 @@ def test_notifications_reloads_and_a_watchdog_that_needs_progress(tmp_path):
 def test_sigterm_keeps_the_best_so_far_and_the_next_start_finishes(tmp_path):
     plugins = install_plugin(tmp_path)
     flags = "--time-limit", 3600, "--algorithm", "improving"
-    with Daemon(tmp_path, *flags, env={"PYTHONPATH": plugins}, constants=UNHURRIED_STOP) as daemon:
+    easy_to_beat = UNHURRIED_STOP | {"fjsp_daemon.planner.replanning.planning.INTERIM_SECONDS": 0}
+    with Daemon(tmp_path, *flags, env={"PYTHONPATH": plugins}, constants=easy_to_beat) as daemon:
         daemon.drop("big.fjs", fjs_text(plain_shop(15, 10)))
-        repaired = daemon.wait_plan("big")
+        interim = daemon.wait_plan("big")
         daemon.wait((plugins / "improved").exists)
         assert daemon.stop() == 0
     kept = daemon.plan("big")
     assert (kept["revision"], kept["final"]) == (2, False)
-    assert kept["makespan"] == int((plugins / "improved").read_text()) / 1000 < repaired["makespan"]
+    assert kept["makespan"] == int((plugins / "improved").read_text()) / 1000 < interim["makespan"]
     assert fjsp("watch", daemon.inbox, daemon.outbox, "--once", "--time-limit", 0).returncode == 0
     assert daemon.plan("big")["final"]
     assert daemon.plan("big")["makespan"] <= kept["makespan"]
