@@ -2,10 +2,11 @@
 
 import re
 import unicodedata
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from functools import lru_cache
 from typing import Literal, NamedTuple
 
+from fjsp_daemon.formats.new_keys import NEW_KEYS, NewKey
 from fjsp_daemon.formats.suggestions import closest
 from fjsp_daemon.formats.tables.table import Kind
 
@@ -132,10 +133,16 @@ def _spellings(kind: Kind) -> dict[str, tuple[bool, str]]:
 
 
 _SPELLINGS = {kind: _spellings(kind) for kind in COLUMNS}
-ANY_HEADING = frozenset(spelling for spellings in _SPELLINGS.values() for spelling in spellings)
+ANY_HEADING = frozenset(
+    spelling
+    for kind, spellings in _SPELLINGS.items()
+    for spelling, (_, key) in spellings.items()
+    if (kind, key) not in NEW_KEYS
+)
 
 
-def read_headings(kind: Kind, cells: Sequence[str]) -> Headings:
+def read_headings(kind: Kind, cells: Sequence[str], unread: Collection[NewKey] = NEW_KEYS) -> Headings:
+    """New keys count only once a table's kind and rows are settled, so that they cannot change those."""
     found, headings = [], Headings({}, {}, {}, {})
     for at, cell in enumerate(cells):
         text, unit = " ".join(cell.split()), ""
@@ -143,7 +150,7 @@ def read_headings(kind: Kind, cells: Sequence[str]) -> Headings:
         if match is None and len(text) < 60 and (parts := _UNIT.fullmatch(text)):
             match, unit = _SPELLINGS[kind].get(plain(parts[1])), parts[2][0].lower()
             match = match if match and COLUMNS[kind][match[1]] == "duration" else None
-        if match:
+        if match and (kind, match[1]) not in unread:
             found.append((match[0], at, match[1], unit))
         if text:
             headings.others[at] = text
@@ -152,7 +159,7 @@ def read_headings(kind: Kind, cells: Sequence[str]) -> Headings:
             headings.known[key] = at
             headings.units.update({key: unit} if unit else {})
             del headings.others[at]
-        elif not second_choice:
+        elif not second_choice and (kind, key) not in NEW_KEYS:
             headings.repeats[at] = headings.known[key]
             del headings.others[at]
     return headings

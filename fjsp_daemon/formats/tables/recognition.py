@@ -4,9 +4,11 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from fjsp_daemon.formats.new_keys import NEW_KEYS
 from fjsp_daemon.formats.tables.cells import Sheet
 from fjsp_daemon.formats.tables.columns import (
     ANY_HEADING,
+    COLUMNS,
     REQUIRED,
     Headings,
     plain,
@@ -80,6 +82,8 @@ def recognise(sheet: Sheet, name: str) -> Found | None:
             return Found(fitting[0], at)
         if _nearly_operations(read["operations"]):
             return Found("operations", at)
+        if not named and (new := _with_new_keys(cells)):
+            return Found(new, at)
     filled = [at for at, row in enumerate(sheet.rows[:_MAX_ROWS_TRIED]) if any(row)]
     return (
         Found(named, max(filled, key=lambda at: sum(map(bool, sheet.rows[at])))) if named and filled else None
@@ -125,6 +129,16 @@ def _fits(kind: Kind, headings: Headings, below: Sequence[Sequence[str]]) -> boo
     if kind in ("downtime", "shifts"):
         return "to" in known or not others
     return not others or len(known - {"name"}) > 1
+
+
+def _with_new_keys(cells: Sequence[str]) -> Kind | None:
+    """A new key is a hint only among a table's very own headings: `id, kind` may list anything."""
+    given = {plain(cell) for cell in cells if cell}
+    for kind, name in NEW_KEYS:
+        own = set(map(plain, COLUMNS[kind]))
+        if plain(name) in given and given <= own and not read_headings(kind, cells).lacks(kind):
+            return kind
+    return None
 
 
 def _nearly_operations(headings: Headings) -> bool:

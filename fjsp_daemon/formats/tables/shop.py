@@ -1,11 +1,13 @@
 """From a file's tables to a shop file, by way of the tree that YAML would give."""
 
 import re
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import islice
 
 from fjsp_daemon.errors import Fault, InputError, quoted
+from fjsp_daemon.formats.new_keys import NEW_KEYS, NewKey, with_keys_that_fit
 from fjsp_daemon.formats.reading import collector_paused
 from fjsp_daemon.formats.shop_checks import checked_shop
 from fjsp_daemon.formats.shop_file import ShopFile
@@ -43,9 +45,19 @@ def shop_from_tables(
 
     `date_order` is the shop's. Several tables may be of one kind.
     """
+    return with_keys_that_fit(partial(_read, name, tables, date_order, open_end))
+
+
+def _read(
+    name: str,
+    tables: Sequence[Table],
+    date_order: DateOrder | None,
+    open_end: bool,
+    unread: Collection[NewKey],
+) -> ShopFile:
     root, parts = Pairs(1), list[Rows]()
     for table in tables:
-        parts.append(Rows(table, parts[-1].end_line if parts else FIRST_LINE))
+        parts.append(Rows(table, parts[-1].end_line if parts else FIRST_LINE, unread))
     add_places(root, [rows.places() for rows in parts])
     if open_end:
         root.add("open_end", "true", root.line)
@@ -60,9 +72,10 @@ def shop_from_tables(
         file = checked_shop(name, root, [f for rows in parts for f in rows.faults(name, root)], date_order)
     unknown = []
     for rows in parts:
-        for key, outcome in _unknown_keys(rows):
-            unknown.append(key._replace(where=where(root, key.line)))
-            warnings.append(str(Fault(name, None, outcome, key.mend, where=unknown[-1].where)))
+        for key, outcome, under_strict in _unknown_keys(rows):
+            place = where(root, key.line)
+            warnings.append(str(Fault(name, None, outcome, key.mend, where=place)))
+            unknown += [key._replace(where=place)] if under_strict else []
     return replace(
         file,
         warnings=(*warnings[:_MAX_WARNINGS], *file.warnings),
@@ -108,16 +121,22 @@ def _respell(name: str, root: Pairs, rows: Rows) -> Iterator[str]:
                 yield str(Fault(name, None, cause, mend, where=where(root, rows.line(HEADING, at))))
 
 
-def _unknown_keys(rows: Rows) -> Iterator[tuple[UnknownKey, str]]:
-    """Each with what became of it."""
+def _unknown_keys(rows: Rows) -> Iterator[tuple[UnknownKey, str, bool]]:
+    """Each with what became of it, and whether `strict` refuses it."""
     kind, passed_on = rows.kind, rows.kind in ("operations", "jobs")
     if kind == "settings":
-        yield from ((key, f"unknown setting {quoted(key.key)} was ignored") for key in unknown_settings(rows))
+        yield from (
+            (key, f"unknown setting {quoted(key.key)} was ignored", True) for key in unknown_settings(rows)
+        )
     for at, heading in islice(rows.headings.others.items(), 500):
         line = rows.line(HEADING, at)
-        if meant := probably_meant(kind, heading, rows.headings):
+        if (meant := probably_meant(kind, heading, rows.headings)) and (kind, meant) not in rows.unread:
             outcome = f"this unknown column was {'kept as extra' if passed_on else 'ignored'}"
-            yield UnknownKey(heading, line, None, f"Did you mean {quoted(meant)}?"), outcome
+            yield (
+                UnknownKey(heading, line, None, f"Did you mean {quoted(meant)}?"),
+                outcome,
+                (kind, meant) not in NEW_KEYS,
+            )
 
 
 def _snapshot_faults(file: ShopFile, kinds: set[Kind]) -> tuple[Fault, ...]:

@@ -36,9 +36,11 @@ class UnknownKey(NamedTuple):
     entry: EntryPlace | None
     mend: str
     where: str = ""
+    cause: str = ""
+    """Of a key that is known, but was not read."""
 
     def fault(self, file: str) -> Fault:
-        cause = f"unknown key {quoted(self.key)}"
+        cause = self.cause or f"unknown key {quoted(self.key)}"
         return Fault(file, self.line, cause, self.mend, entry=self.entry, where=self.where)
 
 
@@ -101,6 +103,8 @@ class Normaliser:
             key = keys.get(folded(spelling))
             if key is None:
                 self._ignore(spelling, node, keys, closed=shape.closed)
+                continue
+            if key.unread:
                 continue
             self.known_keys += 1
             if top:

@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Mapping, Sequence, Set
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache, lru_cache
 from types import NoneType, UnionType
 from typing import Annotated, Any, Literal, Union, get_args, get_origin
@@ -28,6 +28,8 @@ class Key:
     shape: "Shape"
     required: bool
     required_unless: str | None = None
+    unread: bool = False
+    """It is left out of the tree without a word."""
 
 
 @dataclass(slots=True)
@@ -68,6 +70,18 @@ def model_shape(model: type[BaseModel]) -> Shape:
         if not any(isinstance(mark, Internal) for mark in info.metadata)
     ]
     return Shape({folded(key.name): key for key in keys}, closed=model.model_config.get("extra") == "forbid")
+
+
+def leaving_unread(shape: Shape, path: Sequence[str]) -> Shape:
+    """`path` leads through lists of entries to a key, which the shape may lack."""
+    keys, spelling = shape.keys or {}, folded(path[0])
+    if (key := keys.get(spelling)) is None:
+        return shape
+    if path[1:] and key.shape.items:
+        key = replace(key, shape=replace(key.shape, items=leaving_unread(key.shape.items, path[1:])))
+    else:
+        key = replace(key, unread=True)
+    return replace(shape, keys=keys | {spelling: key})
 
 
 def _shape_of(annotation: Any) -> Shape:

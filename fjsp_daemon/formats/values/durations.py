@@ -60,9 +60,14 @@ def parse_duration_or_off(text: str) -> Duration | Literal["off"]:
     if spelling_of(text) in (*OFF_WORDS, "never"):
         return "off"
     try:
-        return parse_duration(text)
+        duration = parse_duration(text)
     except BadValue as error:
         raise BadValue(error.cause, f"{error.mend.removesuffix('.')}, or write off.") from None
+    if duration.bare and duration.numerator >= 10**6 * duration.denominator:
+        raise BadValue(
+            f"{quoted(text)} looks like a date or an id", "Write a length of time like 1h, or off."
+        )
+    return duration
 
 
 NO_TIME = parse_duration("0")

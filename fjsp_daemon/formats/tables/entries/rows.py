@@ -1,9 +1,10 @@
 """A table's rows on their way into a tree, with the line of each cell."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 
 from fjsp_daemon.errors import BadValue, EntryPlace, Fault, quoted
+from fjsp_daemon.formats.new_keys import NewKey
 from fjsp_daemon.formats.tables.cells import column_letters
 from fjsp_daemon.formats.tables.columns import COLUMNS, Holds, extra_key, read_headings
 from fjsp_daemon.formats.tables.spellings import DecimalMark, respelled
@@ -33,9 +34,9 @@ def list_of(values: Sequence[Node], line: int) -> Items:
 
 
 class Rows:
-    def __init__(self, table: Table, first_line: int) -> None:
-        self.table, self.kind, self.cells = table, table.kind, table.rows
-        self.headings = read_headings(table.kind, table.headings)
+    def __init__(self, table: Table, first_line: int, unread: Collection[NewKey]) -> None:
+        self.table, self.kind, self.cells, self.unread = table, table.kind, table.rows, unread
+        self.headings = read_headings(table.kind, table.headings, unread)
         self.known = self.headings.known
         self.first_line, self.width = first_line, len(table.headings) + 1
         self.entries: dict[int, EntryPlace] = {}

@@ -25,7 +25,7 @@ def add_settings(root: Pairs, rows: Rows) -> None:
     for row in rows.distinct():
         key, text = setting_keys().get(plain(rows.text(row, "key"))), rows.text(row, "value")
         line = rows.line(row, rows.known["value"])
-        if key is None or not text:
+        if key is None or not text or ("settings", key.name) in rows.unread:
             continue
         if key.name == "cancel":
             for name in split(text):
