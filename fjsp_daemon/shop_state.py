@@ -53,6 +53,8 @@ class ProgressReport:
     """It stays when the work is resumed."""
     resources: tuple[str, ...] = ()
     """While only its setup has begun, those of the setup."""
+    resources_inherited: bool = False
+    """They are those of an earlier report, and may have handed the work over since."""
     setup_resources: tuple[str, ...] = ()
     """Of running or done work, from an earlier report of its setup."""
 
@@ -63,7 +65,9 @@ class OperationDetails:
 
     name: str | None = None
     quantity: float | None = None
-    """If it has one of its own."""
+    """If it has one of its own, or gets only a part of it."""
+    job_quantity: float | None = None
+    """What is left of the job's, after a step that was done with fewer pieces."""
     extra: Mapping[str, str] = field(default_factory=dict)
 
 

@@ -90,6 +90,8 @@ def _reports(before: ShopState, after: ShopState) -> Iterator[str]:
 def _reported(state: ShopState) -> set[object]:
     """Without the time of reporting, so that a repeated report is no change."""
     return {
-        report if report.remaining or report.pieces_left else replace(report, reported_at=None)
+        report
+        if report.remaining or report.pieces_left
+        else replace(report, reported_at=None, resources_inherited=False)
         for report in state.progress
     }

@@ -27,6 +27,10 @@ class Diagnostics:
         self._warnings: list[tuple[AcceptedFile | None, str]] = []
         self._comparisons = 0
 
+    @property
+    def has_faults(self) -> bool:
+        return any(self._problems.values()) or any(file.parsed.faults for file in self.incoming)
+
     def add(self, file: AcceptedFile, path: KeyPath, cause: str, mend: str) -> None:
         self._problems[file].append(Problem(path, cause, mend))
 

@@ -47,7 +47,7 @@ def _differences(first: ShopState, second: ShopState) -> Iterator[str]:
 
 def _as_of_now(report: ProgressReport, state: ShopState) -> ProgressReport:
     """Without the time of the report, wherever the same can be said without it."""
-    since = report.reported_at
+    since, report = report.reported_at, replace(report, resources_inherited=False)
     known = report.end if report.status == "done" else (report.part or report).start
     if since is None or state.now is None or (known is None and (report.status != "open" or report.part)):
         return report
@@ -55,10 +55,12 @@ def _as_of_now(report: ProgressReport, state: ShopState) -> ProgressReport:
         return replace(report, reported_at=None)
     if report.remaining is None or report.machine is None:
         return report
-    machines = (each for each in state.shop.machines if each.id == report.machine)
-    resources = (each for each in state.shop.resources if each.id in report.resources)
-    worked = joint_time([*map(OpenTime.of, machines), *map(OpenTime.of, resources)]).between(since, state.now)
-    if worked > report.remaining:
+    machines = [OpenTime.of(each) for each in state.shop.machines if each.id == report.machine]
+    resources = [OpenTime.of(each) for each in state.shop.resources if each.id in report.resources]
+    worked = joint_time([*machines, *resources]).between(since, state.now)
+    others = any(each.kind == "operator" and each.id not in report.resources for each in state.shop.resources)
+    may_have_gone_on = others and worked < joint_time(machines).between(since, state.now)
+    if worked > report.remaining or may_have_gone_on:
         return report
     return replace(report, remaining=report.remaining - worked, reported_at=None)
 

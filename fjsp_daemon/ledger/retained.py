@@ -53,6 +53,7 @@ class GivenProgress:
     arrival: float | None = None
     """Only if its file gave no `now`."""
     resources: tuple[str, ...] = ()
+    resources_inherited: bool = False
     setup_resources: tuple[str, ...] = ()
 
 

@@ -29,6 +29,7 @@ from fjsp_daemon.ledger.entries.plant import build_plant
 from fjsp_daemon.ledger.entries.progress import in_their_own_zone, progress_reports, record_progress
 from fjsp_daemon.ledger.entries.references import References
 from fjsp_daemon.ledger.entries.resources import check_not_former_machines
+from fjsp_daemon.ledger.entries.short_steps import ShortSteps
 from fjsp_daemon.ledger.file_warnings import warn_about_files
 from fjsp_daemon.ledger.files import AcceptedFile
 from fjsp_daemon.ledger.guards.withdrawals import Step, Withdrawals, WorkDone
@@ -93,10 +94,16 @@ class StateBuilder:
         if earlier.dated != timescale.dated and self.arrivals:
             retained = replace(retained, past_downtime=())
         retained = self._with_withdrawals(retained, known_ids)
+        # A faulty routing, as with a cycle, has no order to follow.
+        short_steps = ShortSteps(self.merged, {} if self.diagnostics.has_faults else retained.reports)
+        if shorter := dict(short_steps.routings(JobBuilder(self.times, self.members))):
+            known_ids = KnownIds({**known_ids.routings, **shorter}, known_ids.machines, self.members)
         progress = tuple(progress_reports(retained, known_ids, self.times, wall_clock=self.clock == "wall"))
         downtime, retained = self._downtime(known_ids, retained, progress)
         outages = [*retained.past_downtime, *(given.outage for given in downtime)]
         state = self._state(known_ids, retained, progress, outages)
+        short_steps.warn(self.times)
+        state = self.diagnostics.with_warnings(state, self.files_in_use)
         self._check_former_machines(known_ids, retained)
         if faults := self.diagnostics.faults():
             raise InputError(faults)
@@ -238,7 +245,7 @@ class StateBuilder:
         self.files_in_use.update(pins.values())
         if current := [file for file in self.files if file in self.files_in_use and not file.part_of]:
             warn_about_files(current, self.merged, retained, self.times)
-        return self.diagnostics.with_warnings(state, self.files_in_use)
+        return state
 
     def _duration_setting(self, key: str) -> int:
         return self.times.duration(self._file_of(key), (key,), getattr(self.merged.settings, key))

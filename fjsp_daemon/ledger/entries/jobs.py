@@ -40,7 +40,7 @@ class Routing(NamedTuple):
 
     def share_done(self, operation: str, done: Fraction) -> float:
         pieces = self.entry.pieces(self.entry.operations[self.entry.operation_ids.index(operation)])
-        return float(min(done / pieces, 1)) if pieces else 1.0
+        return min(float(done / pieces), 1.0) if pieces else 1.0
 
     def time_of_pieces_left(self, operation: str, done: Fraction, timescale: Timescale) -> MachineTimes:
         """Without `unit_duration`, an operation's time is spread evenly over its pieces."""

@@ -141,6 +141,11 @@ def _combined(known: GivenProgress, incoming: GivenProgress, times: TimeConverte
         return replace(newer, pause=_paused(newer.pause, older))
     if newer.status == "open" or (older.status == "done" and newer.status != "done"):
         return newer
+    if older.status == "running" and older.amount and _begins_anew(newer, older, times):
+        part = GivenPause(
+            machine=older.machine, start=older.start, amount=older.amount, resources=older.resources
+        )
+        return replace(newer, machine=newer.machine or older.machine, pause=part)
     if older.pause is not None and newer.status != "done":
         newer = replace(newer, pause=older.pause)
     if older.status == "open" or (newer.machine and older.machine and newer.machine != older.machine):
@@ -163,8 +168,19 @@ def _combined(known: GivenProgress, incoming: GivenProgress, times: TimeConverte
         end=_as_first_read(newer.end, older.end),
         setup_start=older.setup_start,
         resources=newer.resources or older.resources,
+        resources_inherited=newer.resources_inherited or (bool(older.resources) and not newer.resources),
         setup_resources=older.setup_resources,
     )
+
+
+def _begins_anew(newer: GivenProgress, older: GivenProgress, times: TimeConverter) -> bool:
+    """Whether the work has gone on elsewhere, or after a stop. What was reported as made then stays made."""
+    if newer.status == "done":
+        return False
+    if (start := times.if_readable(newer.start)) is None:
+        return None not in (newer.machine, older.machine) and newer.machine != older.machine
+    since = _reported_at(older, times, wall_clock=False)
+    return since is not None and since <= start != times.if_readable(older.start)
 
 
 def _still_finished(newer: GivenProgress, older: GivenProgress) -> GivenProgress:
@@ -242,6 +258,7 @@ def progress_reports(
             share_done=share_done,
             part=part,
             resources=report.resources,
+            resources_inherited=report.resources_inherited,
             setup_resources=report.setup_resources,
         )
 
