@@ -36,7 +36,7 @@ def check(
         gc.freeze()
         gc.enable()
     moment = now_tick(now, state.timescale)
-    rows = None if schedule is None else load_schedule(schedule, state, config.legacy_encoding)
+    rows = None if schedule is None else load_schedule(schedule, state, moment, config.legacy_encoding)
     for warning in state.warnings:
         say(f"warning: {warning}")
     jobs, machines = state.shop.jobs, state.shop.all_machines

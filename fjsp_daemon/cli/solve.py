@@ -60,7 +60,7 @@ def solve(
     if warm_start is not None:
         from fjsp_daemon.formats.schedule_file import load_schedule
 
-        previous = load_schedule(warm_start, state, config.legacy_encoding)
+        previous = load_schedule(warm_start, state, given_now, config.legacy_encoding)
     out.mkdir(parents=True, exist_ok=True)  # Better to fail now than after the search.
     precompile(config.algorithm, on_compile=lambda: say("Compiling the solver, once for this install..."))
     gc.freeze()

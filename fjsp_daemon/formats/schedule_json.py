@@ -1,6 +1,7 @@
 """Reads the rows of a plan.json. Unlike the CSV, it has exact ids and each row's place on its machine."""
 
 import json
+from functools import partial
 
 from pydantic import BaseModel, ConfigDict, NonNegativeInt, ValidationError
 
@@ -12,7 +13,15 @@ from fjsp_daemon.formats.validation.model_errors import problem_of
 from fjsp_daemon.formats.validation.shapes import model_shape
 from fjsp_daemon.formats.yaml.documents import read_document
 from fjsp_daemon.time.timescale import Timescale, Unit
-from fjsp_solver import Schedule, ScheduledOperation, Status
+from fjsp_solver import Schedule, ScheduledOperation, Segment, Status
+
+
+class _Segment(BaseModel):
+    model_config = ConfigDict(coerce_numbers_to_str=True, defer_build=True)
+
+    start: str
+    end: str
+    resources: tuple[str, ...]
 
 
 class _Row(BaseModel):
@@ -28,6 +37,8 @@ class _Row(BaseModel):
     resources: tuple[str, ...] = ()
     setup_resources: tuple[str, ...] = ()
     place: NonNegativeInt | None = None
+    segments: tuple[_Segment, ...] = ()
+    setup_segments: tuple[_Segment, ...] = ()
 
 
 class _Rows(BaseModel):
@@ -65,11 +76,13 @@ def _operation(row: _Row, timescale: Timescale, unit: Unit | None) -> ScheduledO
     if not all(placement):
         mend = "Give all three, or for blocked work none of them."
         raise BadValue("it lacks its machine, its start or its end", mend)
-    start, end, setup_start = (
-        schedule_tick(text, timescale, unit) if text else None
-        for text in (row.start, row.end, row.setup_start)
+    tick = partial(schedule_tick, timescale=timescale, unit=unit)
+    start, end, setup_start = (tick(text) if text else None for text in (row.start, row.end, row.setup_start))
+    work, setup = (
+        tuple(Segment(tick(each.start), tick(each.end), each.resources) for each in segments)
+        for segments in (row.segments, row.setup_segments)
     )
-    held = row.resources, row.setup_resources, row.place
+    held = row.resources, row.setup_resources, row.place, work, setup
     return ScheduledOperation(row.job, row.operation, row.machine, start, end, setup_start, row.status, *held)
 
 

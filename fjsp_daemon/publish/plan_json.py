@@ -8,7 +8,7 @@ from typing import Literal
 from pydantic import BaseModel, ConfigDict, Field
 from pydantic_core import to_json
 
-from fjsp_daemon.plan import Plan
+from fjsp_daemon.plan import Plan, PlannedJob
 from fjsp_daemon.time.timescale import Unit
 from fjsp_solver import Objective, ScheduledOperation, Status
 
@@ -20,6 +20,14 @@ class _Part(BaseModel):
     model_config = ConfigDict(defer_build=True)
 
 
+class RowSegment(_Part):
+    """A part of the work or of its setup that the same resources have. It may span closed time."""
+
+    start: Instant
+    end: Instant
+    resources: list[str]
+
+
 class Placement(_Part):
     """Instants are plain numbers, or ISO 8601 with offset. Blocked work has no machine and no times."""
 
@@ -29,6 +37,8 @@ class Placement(_Part):
     end: Instant | None
     resources: list[str] = []
     setup_resources: list[str] = []
+    segments: list[RowSegment] = Field([], description="Only where the work's operators change or leave it.")
+    setup_segments: list[RowSegment] = Field([], description="Likewise for its setup.")
 
 
 class _Ids(_Part):
@@ -42,6 +52,9 @@ class Row(Placement, _Ids):
     status: Status
     place: int | None = Field(None, description="From 0, on a machine with several but not unlimited places.")
     name: str | None = Field(None, description="The operation's.")
+    quantity: float | None = Field(
+        None, description="The pieces that it is planned for, if the files give any."
+    )
     extra: dict[str, str] = Field({}, description="The job's, and over them the operation's own.")
 
 
@@ -108,7 +121,7 @@ def plan_json(plan: Plan) -> bytes:
         return scale.text(tick) if scale.dated else scale.length(tick)
 
     def placement(row: ScheduledOperation) -> dict[str, object]:
-        return {
+        placed: dict[str, object] = {
             "machine": row.machine,
             "setup_start": instant(row.setup_start),
             "start": instant(row.start),
@@ -116,6 +129,12 @@ def plan_json(plan: Plan) -> bytes:
             "resources": row.resources,
             "setup_resources": row.setup_resources,
         }
+        for key, segments in (("segments", row.segments), ("setup_segments", row.setup_segments)):
+            if segments:
+                placed[key] = [
+                    {"start": instant(a), "end": instant(b), "resources": ids} for a, b, ids in segments
+                ]
+        return placed
 
     changed = [
         {"kind": c.kind, "job": c.job, "operation": c.operation, "before": c.before and placement(c.before)}
@@ -130,12 +149,19 @@ def plan_json(plan: Plan) -> bytes:
             "status": row.status,
             "place": row.place,
             "name": jobs[row.job].name_of(row.operation),
+            "quantity": _quantity(jobs[row.job], row.operation),
             "extra": jobs[row.job].extra_of(row.operation),
         }
         for row in plan.operations
     ]
     content = {**_head(plan, instant(plan.now)), "changed_operations": changed, "operations": rows}
     return to_json(content, indent=1) + b"\n"
+
+
+def _quantity(job: PlannedJob, operation: str) -> int | float | None:
+    details = job.details.get(operation)
+    pieces = job.quantity if details is None or details.quantity is None else details.quantity
+    return int(pieces) if pieces is not None and pieces == int(pieces) else pieces
 
 
 def _head(plan: Plan, now: Instant | None) -> dict[str, object]:

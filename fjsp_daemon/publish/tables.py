@@ -7,14 +7,15 @@ from datetime import datetime
 from functools import cache
 from typing import Literal, NamedTuple
 
-from fjsp_daemon.formats.schedule_csv.rows import LIST_SEPARATOR
 from fjsp_daemon.formats.schedule_csv.writer import (
     FIXED_COLUMNS,
     CsvDialect,
     extra_headings,
     headings_beside,
     inert,
+    job_quantity,
     marks_of,
+    resource_cells,
 )
 from fjsp_daemon.plan import Plan
 from fjsp_daemon.publish.analysis.outcome import job_ends
@@ -52,8 +53,8 @@ def schedule_table(plan: Plan) -> Table:
     for row in plan.operations:
         job = jobs[row.job]
         times = instant(row.setup_start), instant(row.start), instant(row.end)
-        about = job.name, job.quantity, instant(job.due), job.name_of(row.operation)
-        lists = (LIST_SEPARATOR.join(ids) or None for ids in (row.resources, row.setup_resources))
+        about = job.name, job_quantity(job, row.operation), instant(job.due), job.name_of(row.operation)
+        lists = (cell or None for cell in resource_cells(row, plan.now, plan.timescale.text))
         extra = map(job.extra_of(row.operation).get, headings)
         rows.append((row.job, row.operation, row.machine, *times, row.status, *about, *lists, *extra))
     return Table(_columns(plan.timescale, FIXED_COLUMNS, headings), rows)

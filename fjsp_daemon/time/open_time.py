@@ -22,7 +22,7 @@ class OpenTime:
 
     def between(self, start: int, end: int) -> int:
         """The open ticks in [start, end)."""
-        return sum(last - first for first, last in self._openings(start, end))
+        return sum(last - first for first, last in self.openings(start, end))
 
     def off_shift(self, start: int, end: int) -> list[Span]:
         """Where in [start, end) the calendar is closed."""
@@ -34,13 +34,13 @@ class OpenTime:
         return [(first, last) for first, last in cut if first < last]
 
     def next_open(self, start: int) -> int | None:
-        return next((first for first, _ in self._openings(start)), None)
+        return next((first for first, _ in self.openings(start)), None)
 
     def end_of(self, start: int, work: int, deadline: int = MAX_TICKS) -> int | None:
         """When work that pauses over closed time is done; None if not by the deadline."""
         if work == 0:
             return start if start <= deadline else None
-        for first, last in self._openings(start, deadline):
+        for first, last in self.openings(start, deadline):
             if last - first >= work:
                 return first + work
             work -= last - first
@@ -51,7 +51,7 @@ class OpenTime:
         window = work
         while 0 < window <= LONGEST_LOOK_BACK:
             left = work
-            for first, last in reversed(list(self._openings(end - window, end))):
+            for first, last in reversed(list(self.openings(end - window, end))):
                 if left <= last - first:
                     return last - left
                 left -= last - first
@@ -64,13 +64,13 @@ class OpenTime:
         if longest is not None and work > longest:
             return None
         opened = closed = start
-        for first, last in self._openings(start):
+        for first, last in self.openings(start):
             opened, closed = (opened if first == closed else first), last
             if closed - opened >= work:
                 return opened
         return None
 
-    def _openings(self, start: int, end: int = MAX_TICKS) -> Iterator[Span]:
+    def openings(self, start: int, end: int = MAX_TICKS) -> Iterator[Span]:
         for outage in sorted(self.downtime, key=lambda outage: outage.start):
             yield from self._shifts(start, min(outage.start, end))
             start = max(start, MAX_TICKS if outage.end is None else outage.end)

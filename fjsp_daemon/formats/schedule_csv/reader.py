@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from datetime import date
+from functools import partial
 from typing import get_args
 
 from fjsp_daemon.errors import BadValue, Fault, InputError, quoted
@@ -12,10 +13,12 @@ from fjsp_daemon.formats.schedule_csv.ids import (
     may_have_lost_digits,
     proves_digits_kept,
 )
+from fjsp_daemon.formats.schedule_csv.inferred_segments import with_inferred_segments
 from fjsp_daemon.formats.schedule_csv.rows import schedule_rows
+from fjsp_daemon.formats.schedule_csv.segments import read_segments, without_outdated_segments
 from fjsp_daemon.formats.values.instants import parse_instant
 from fjsp_daemon.time.timescale import SECONDS_PER_UNIT, Timescale, Unit
-from fjsp_solver import Schedule, ScheduledOperation, Shop, Status
+from fjsp_solver import Schedule, ScheduledOperation, Segment, Shop, Status
 
 _STATUSES: dict[str, Status] = {status: status for status in get_args(Status)}
 
@@ -40,15 +43,20 @@ def read_schedule(
     except InputError as error:
         unreadable = error.faults
     reader = _RowReader(timescale, shop or Shop(()), [cells for _, cells in rows])
-    schedule, faults = [], []
+    schedule, faults, to_infer = list[ScheduledOperation](), [], {}
     for line, cells in rows:
         try:
-            schedule.append(reader.read(cells))
+            written, later = reader.read(cells), reader.later_resources(cells)
         except BadValue as bad:
             faults.append(Fault(name, line, bad.cause, bad.mend))
+            continue
+        current = without_outdated_segments(written, later)
+        if not current.segments and (later or written.segments or "work_segments" not in cells):
+            to_infer[len(schedule)] = later or ()
+        schedule.append(current)
     if faults or unreadable:
         raise InputError([*faults, *unreadable])
-    return schedule
+    return with_inferred_segments(schedule, to_infer, shop) if shop and resources and to_infer else schedule
 
 
 class _RowReader:
@@ -89,9 +97,22 @@ class _RowReader:
         resources, setup_resources = (
             self._resources.find_all(cells.get(column, "")) for column in ("resources", "setup_resources")
         )
-        return ScheduledOperation(
-            job, operation, machine, start, end, setup_start, status, resources, setup_resources
-        )
+        work, setup = (self._segments(cells, column) for column in ("work_segments", "setup_segments"))
+        held = resources, setup_resources, None, work, setup
+        return ScheduledOperation(job, operation, machine, start, end, setup_start, status, *held)
+
+    def later_resources(self, cells: Mapping[str, str]) -> tuple[str, ...] | None:
+        return self._resources.find_all(cells["later_resources"]) if "later_resources" in cells else None
+
+    def _segments(self, cells: Mapping[str, str], column: str) -> tuple[Segment, ...]:
+        if not (text := cells.get(column)):
+            return ()
+        try:
+            return read_segments(
+                text, partial(schedule_tick, timescale=self._timescale), self._resources.find_all
+            )
+        except BadValue as bad:
+            raise BadValue(f"{column}: {bad.cause}", bad.mend) from bad
 
     def _tick(self, cells: Mapping[str, str], column: str) -> int | None:
         text = cells.get(column, "").strip()

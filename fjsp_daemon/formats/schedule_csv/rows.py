@@ -21,6 +21,9 @@ _HEADINGS = {
     "status": ("status",),
     "resources": ("resources", "resourceids", "resource", "operators", "operator"),
     "setup_resources": ("setupresources", "setupresource"),
+    "later_resources": ("laterresources",),
+    "work_segments": ("worksegments",),
+    "setup_segments": ("setupsegments",),
 }
 _SEPARATORS = ",;\t|"
 _PREAMBLE = re.compile(r"(?:[ \t,;]*\n|\"?sep=.[^\n]*\n|#[^\n]*\n)*", re.IGNORECASE)
@@ -82,7 +85,7 @@ def _columns(name: str, line: int | None, headings: list[str], resources: bool) 
     for column, known in _HEADINGS.items():
         taken = [spellings[position] for position in columns.values()]
         spelling = next((each for each in known if each in spellings and each not in taken), None)
-        if spelling is not None and (resources or not column.endswith("resources")):
+        if spelling is not None and (resources or not column.endswith(("resources", "segments"))):
             if spellings.count(spelling) > 1:
                 raise refusal(name, line, f"there are two columns for {column}", "Rename or remove one.")
             columns[column] = spellings.index(spelling)

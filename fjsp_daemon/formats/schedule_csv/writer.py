@@ -3,19 +3,21 @@
 import csv
 import io
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from functools import cache
 from typing import Literal
 
 from fjsp_daemon.formats.schedule_csv.rows import LIST_SEPARATOR, folded_heading
+from fjsp_daemon.formats.schedule_csv.segments import later_resources, segments_cell
 from fjsp_daemon.plan import Plan, PlannedJob
+from fjsp_solver import ScheduledOperation
 
 CsvDialect = Literal["standard", "excel-european"]
 
 SCHEDULE_COLUMNS = ("job", "operation", "machine", "setup_start", "start", "end", "status")
 JOB_COLUMNS = ("job_name", "quantity", "due")
-OPERATION_COLUMNS = ("operation_name", "resources", "setup_resources")
-FIXED_COLUMNS = SCHEDULE_COLUMNS + JOB_COLUMNS + OPERATION_COLUMNS
+RESOURCE_COLUMNS = ("resources", "setup_resources", "later_resources", "work_segments", "setup_segments")
+FIXED_COLUMNS = (*SCHEDULE_COLUMNS, *JOB_COLUMNS, "operation_name", *RESOURCE_COLUMNS)
 
 # Text that already looks guarded is guarded again, so that taking one apostrophe off is always right.
 _FORMULA = re.compile(r"'*(?:[\t\r\n]|\s*[=+\-@＝＋－＠])")
@@ -59,6 +61,21 @@ def marks_of(dialect: CsvDialect) -> tuple[str, str]:
     return (";", ",") if dialect == "excel-european" else (",", ".")
 
 
+def job_quantity(job: PlannedJob, operation: str) -> float | None:
+    """As much of it as reaches this operation."""
+    details = job.details.get(operation)
+    return job.quantity if details is None or details.job_quantity is None else details.job_quantity
+
+
+def resource_cells(row: ScheduledOperation, now: int, instant: Callable[[int], str]) -> tuple[str, ...]:
+    """For `RESOURCE_COLUMNS`."""
+    held = LIST_SEPARATOR.join(row.resources), LIST_SEPARATOR.join(row.setup_resources)
+    if not (row.segments or row.setup_segments):
+        return *held, "", "", ""
+    later = LIST_SEPARATOR.join(later_resources(row, now))
+    return *held, later, segments_cell(row.segments, instant), segments_cell(row.setup_segments, instant)
+
+
 def schedule_csv(plan: Plan, dialect: CsvDialect = "standard") -> bytes:
     separator, decimal_mark = marks_of(dialect)
 
@@ -66,10 +83,10 @@ def schedule_csv(plan: Plan, dialect: CsvDialect = "standard") -> bytes:
     def instant(tick: int | None) -> str:
         return "" if tick is None else plan.timescale.text(tick).replace(".", decimal_mark)
 
+    @cache
     def number(value: float | None) -> str:
         return "" if value is None else f"{value:.15g}".replace(".", decimal_mark)
 
-    about = {job.id: (inert(job.name or ""), number(job.quantity), instant(job.due)) for job in plan.jobs}
     jobs, headings = {job.id: job for job in plan.jobs}, extra_headings(plan.jobs)
     text = io.StringIO()
     writer = csv.writer(text, delimiter=separator)
@@ -78,15 +95,13 @@ def schedule_csv(plan: Plan, dialect: CsvDialect = "standard") -> bytes:
         ids = inert(row.job), inert(row.operation), inert(row.machine or "")
         times = instant(row.setup_start), instant(row.start), instant(row.end)
         job = jobs[row.job]
+        about = inert(job.name or ""), number(job_quantity(job, row.operation)), instant(job.due)
         extra = job.extra_of(row.operation)
         texts = (
             job.name_of(row.operation) or "",
-            LIST_SEPARATOR.join(row.resources),
-            LIST_SEPARATOR.join(row.setup_resources),
+            *resource_cells(row, plan.now, instant),
             *(extra.get(key, "") for key in headings),
         )
-        writer.writerow(
-            (*ids, *times, row.status, *about[row.job], *(cell and inert(cell) for cell in texts))
-        )
+        writer.writerow((*ids, *times, row.status, *about, *(cell and inert(cell) for cell in texts)))
     # Excel takes a file without the byte-order mark for a legacy code page.
     return text.getvalue().encode("utf-8-sig", errors="replace")

@@ -42,7 +42,7 @@ def described(extra, **own):
 
 def test_both_files_have_the_resources_the_name_and_the_extra_fields():
     plan = decode_plan(encode_plan(described({"customer": "=ACME", "@drawing": "D1"}, customer="0010")))
-    assert [cells[10:] for cells in table(plan)] == [
+    assert [cells[10:13] + cells[16:] for cells in table(plan)] == [
         ["operation_name", "resources", "setup_resources", "'@drawing", "customer"],
         ["'-Turn", "'=ANN|DIE|DIE", "BOB", "D1", "0010"],
         ["", "", "", "D1", "'=ACME"],
@@ -57,7 +57,7 @@ def test_both_files_have_the_resources_the_name_and_the_extra_fields():
 def test_a_key_never_takes_the_heading_of_a_fixed_column():
     plan = described({"status": "1", "extra_status": "2", "Setup Start": "3", "order": "4"})
     headings, cells, *_ = table(plan)
-    assert dict(zip(headings[13:], cells[13:], strict=True)) == {
+    assert dict(zip(headings[16:], cells[16:], strict=True)) == {
         "extra_status": "2",
         "order": "4",
         "extra_Setup Start": "3",

@@ -27,15 +27,18 @@ def test_the_file_has_a_mark_the_published_columns_and_empty_cells_for_blocked_w
     lines = schedule_csv(small_plan()).decode().split("\r\n")
     assert lines[0] == (
         "\ufeffjob,operation,machine,setup_start,start,end,status,job_name,quantity,due,"
-        "operation_name,resources,setup_resources"
+        "operation_name,resources,setup_resources,"
+        "later_resources,work_segments,setup_segments"
     )
-    assert lines[2] == "0010,2,LATHE,,15,40.125,running,Flange,2.5,100,,,"
-    assert lines[6:] == ["0010,3,MILL,75,80,130,planned,Flange,2.5,100,,,", "C,2,,,,,blocked,,,,,,", ""]
+    assert lines[2] == "0010,2,LATHE,,15,40.125,running,Flange,2.5,100,,,,,,"
+    assert lines[6:] == ["0010,3,MILL,75,80,130,planned,Flange,2.5,100,,,,,,", "C,2,,,,,blocked,,,,,,,,,", ""]
 
 
 def test_the_european_dialect_has_semicolons_and_decimal_commas_but_leaves_ids_alone():
     plan = plan_of(row("1.10", "a;b", "M", 0.5, 1.125), jobs={"1.10": {"quantity": 2.5}})
-    assert schedule_csv(plan, "excel-european").splitlines()[1] == b'1.10;"a;b";M;;0,5;1,125;planned;;2,5;;;;'
+    assert (
+        schedule_csv(plan, "excel-european").splitlines()[1] == b'1.10;"a;b";M;;0,5;1,125;planned;;2,5;;;;;;;'
+    )
 
 
 def test_equal_schedules_give_equal_bytes():

@@ -53,4 +53,7 @@ def test_a_dated_plan_has_offsets_and_lengths_in_the_shops_unit():
 )
 def test_what_is_written_is_exactly_what_the_schema_s_model_describes(plan):
     written = plan_json(plan)
-    assert PlanFile.model_validate_json(written).model_dump_json(indent=1).encode() + b"\n" == written
+    assert (
+        PlanFile.model_validate_json(written).model_dump_json(indent=1, exclude_unset=True).encode() + b"\n"
+        == written
+    )

@@ -69,4 +69,4 @@ def test_a_stray_file_in_an_inbox_is_passed_over(name):
 def test_a_workbook_as_a_schedule_is_refused_as_such(tmp_path):
     (tmp_path / "schedule.xlsx").write_bytes(workbook({"Schedule": [["job"]]}))
     with pytest.raises(InputError, match="not read from a workbook"):
-        load_schedule(tmp_path / "schedule.xlsx", shop_of(operations=ROUTING).state(), "cp1252")
+        load_schedule(tmp_path / "schedule.xlsx", shop_of(operations=ROUTING).state(), None, "cp1252")
