@@ -54,6 +54,7 @@ SHOP = Shop(
         Machine("1.10", downtime=(Downtime(march(9)),)),
     ),
     objective="flow_time",
+    handover=3600,
     pins=(Pin("0010", "0020", machine="NO", start=march(3, "06:00")),),
 )
 
