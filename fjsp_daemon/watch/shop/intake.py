@@ -54,7 +54,7 @@ class Intake:
         """All the shop's files, each with its arrival."""
         self.last_arrival = 0.0
         self._claimed: Callable[[str], bool] = lambda _: False
-        self._handed_over: set[str] = set()
+        self._given_to_adapters: set[str] = set()
         self._unread: dict[str, InboxFile] = {}
         self._refused: dict[str, InboxFile] = {}
         """Where to find the rejected files again."""
@@ -83,17 +83,17 @@ class Intake:
         self._unread, self._refused = self._refused | self._unread, {}
 
     def set_aside(self, claimed: Callable[[str], bool]) -> None:
-        """From now on, the files with these names are for `hand_over`."""
-        moved = [name for name in self._delivered if claimed(name) or name in self._handed_over]
+        """From now on, the files with these names are for `new_claimed_files`."""
+        moved = [name for name in self._delivered if claimed(name) or name in self._given_to_adapters]
         self._unread |= {name: self._delivered[name][0] for name in moved}
-        self._handed_over = set()
+        self._given_to_adapters = set()
         self._refused = {name: file for name, file in self._refused.items() if not claimed(name)}
         self._claimed = claimed
 
-    def hand_over(self) -> list[tuple[InboxFile, float]]:
+    def new_claimed_files(self) -> list[tuple[InboxFile, float]]:
         """The claimed files that have been delivered since the last call, in order of arrival."""
         names = set(filter(self._claimed, self._unread))
-        self._handed_over = (self._handed_over | names) & self._delivered.keys()
+        self._given_to_adapters = (self._given_to_adapters | names) & self._delivered.keys()
         self._unread = {name: file for name, file in self._unread.items() if name not in names}
         return sorted((self._delivered[name] for name in names), key=lambda each: each[1])
 

@@ -6,7 +6,7 @@ import threading
 import pytest
 
 from fjsp_daemon.adapters import sandbox
-from fjsp_daemon.adapters.messages import Conversion
+from fjsp_daemon.adapters.messages import Conversion, Writing
 from fjsp_daemon.errors import InputError
 from tests.support.daemon import jobs_in, one_job
 from tests.support.service import Served
@@ -133,6 +133,14 @@ def test_outputs_come_with_the_plan_and_never_hold_it_up(tmp_path):
     assert written == b"Order No,Finish,n\r\n'=A,03/02/2026 06:05,-1.5\r\n"
     assert "Could not make broken.csv" in shop.report
     assert shop.outcome == "failed"
+
+
+def test_an_interim_plan_gets_no_outputs(tmp_path, in_process):
+    shop = Shop(tmp_path, ADAPTER + "outputs:\n  crews.csv: SELECT job, later_resources FROM schedule\n")
+    shop.after(orders_csv=orders("A", "B"), routings_txt=STEPS)
+    assert [record.final for record in shop.history()] == [False, True]
+    assert sum(isinstance(request, Writing) for request in in_process) == 1
+    assert (shop.outbox / "main" / "crews.csv").read_text().startswith("job,later_resources\n")
 
 
 def test_the_shop_goes_on_while_its_adapter_runs_and_a_stop_ends_the_run(tmp_path, in_process, monkeypatch):

@@ -51,7 +51,7 @@ class AdapterIntake:
         if runs.adapters != self._context.adapters:
             runs.adapters = self._context.adapters
             intake.set_aside(runs.claims)
-        for file, arrival in intake.hand_over():
+        for file, arrival in intake.new_claimed_files():
             runs.exports.queue(file, arrival)
         runs.exports.note_present(intake.present)
         was_running = runs.running

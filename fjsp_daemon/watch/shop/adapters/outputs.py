@@ -1,4 +1,7 @@
-"""Keeps the outputs of a shop's adapters up to date. They are made beside its other work."""
+"""Keeps the outputs of a shop's adapters up to date. They are made beside its other work.
+
+Another system imports them and acts on them, so an interim plan gets none.
+"""
 
 import logging
 import threading
@@ -53,12 +56,11 @@ class AdapterOutputs:
         version = plan.revision, config.csv, config.adapter_limits, tuple(queries)
         if self._making is not None and self._making.outcome.done():
             self._finish(self._making)
-        # Those of an interim plan are finished though newer plans come, or a busy shop would never get any.
         if self._making is not None and self._making.version != version and plan.final:
             self.close()
         if not queries:
             self._files, self.faults, self._made = {}, {}, None
-        elif self._making is None and self._made != version:
+        elif plan.final and self._making is None and self._made != version:
             cancel = threading.Event()
             work = partial(make_outputs, queries, plan, config.csv, config.adapter_limits, cancel)
             self._making = _Making(version, queries, in_background("outputs", work, self._wake), cancel)
