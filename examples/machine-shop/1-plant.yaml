@@ -23,14 +23,14 @@ calendars:
       mon-fri: ["06:00-14:00", "14:00-22:00", "22:00-06:00"]
     closed: *holidays
 
-# Four operators for the six machines that need one. Work pauses when its operator's calendar closes, so an
-# operator is a post, which is manned in each shift of its calendar. The other machines run by themselves or have their own staff.
+# Four operators for the six machines that need one. Each is a post, which is manned in every shift of its calendar.
+# When the day hand goes home, another carries on. The other machines run by themselves or have their own staff.
 resources:
-  - {id: SETTER, name: Mill setter, groups: [setters], calendar: two-shift}
-  - {id: OP-1, name: Turner, groups: [turners], calendar: two-shift}
-  - {id: OP-2, name: Turner and miller, groups: [turners, millers], calendar: two-shift}
-  - {id: OP-3, name: Miller, groups: [millers], calendar: two-shift}
-  - {id: OP-4, name: Day hand, groups: [turners, millers], calendar: days}
+  - {id: SETTER, name: Mill setter, kind: operator, groups: [setters], calendar: two-shift}
+  - {id: OP-1, name: Turner, kind: operator, groups: [turners], calendar: two-shift}
+  - {id: OP-2, name: Turner and miller, kind: operator, groups: [turners, millers], calendar: two-shift}
+  - {id: OP-3, name: Miller, kind: operator, groups: [millers], calendar: two-shift}
+  - {id: OP-4, name: Day hand, kind: operator, groups: [turners, millers], calendar: days}
 
 machines:
   - {id: SAW, calendar: two-shift, default_setup: 5}

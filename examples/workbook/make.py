@@ -115,11 +115,15 @@ SHEETS = {
         [
             ("Resource*", "id", "Its id."),
             ("Name", "text", "Shown in the report."),
+            ("Kind", "id", "Operator or tool. Another operator can carry work on."),
             GROUPS,
             CALENDAR,
             ("Capacity", "number", "How many there are. Default: 1."),
         ],
-        [("TURNER", "Turners on shift", "turners", "days", 2), ("VICE", "Hydraulic vice")],
+        [
+            ("TURNER", "Turners on shift", "operator", "turners", "days", 2),
+            ("VICE", "Hydraulic vice", "tool"),
+        ],
     ),
     "Shifts": (
         [
