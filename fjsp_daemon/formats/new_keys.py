@@ -1,6 +1,6 @@
 """Keys that an earlier release ignored. A file that was accepted then stays so, whatever it means by them."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
@@ -10,6 +10,7 @@ from fjsp_daemon.formats.shop_file import ShopFile
 from fjsp_daemon.formats.tables.table import Kind
 from fjsp_daemon.formats.validation.locations import in_order
 from fjsp_daemon.formats.validation.normalising import UnknownKey
+from fjsp_daemon.formats.validation.tree import packed_values
 
 
 class NewKey(NamedTuple):
@@ -30,7 +31,7 @@ def with_keys_that_fit(read: Callable[[Collection[NewKey]], ShopFile]) -> ShopFi
     """`read` reads a file without some keys. A key does not fit if a fault goes away without it."""
     file, unread, warnings, under_strict = read(()), list[NewKey](), [], []
     for key in NEW_KEYS:
-        if not file.faults or f'"{key.name}":'.encode() not in (file.written or file.packed):
+        if not file.faults or not _holds(packed_values(file.written or file.packed), key.path):
             continue
         with suppress(InputError):
             without = read([*unread, key])
@@ -49,3 +50,9 @@ def with_keys_that_fit(read: Callable[[Collection[NewKey]], ShopFile]) -> ShopFi
     return replace(
         file, warnings=(*warnings, *file.warnings), unknown_keys=(*file.unknown_keys, *under_strict)
     )
+
+
+def _holds(node: object, path: Sequence[str]) -> bool:
+    if isinstance(node, list):
+        return any(_holds(entry, path) for entry in node)
+    return isinstance(node, dict) and path[0] in node and (not path[1:] or _holds(node[path[0]], path[1:]))
