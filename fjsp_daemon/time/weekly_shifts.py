@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import chain
 from zoneinfo import ZoneInfo
 
@@ -81,13 +81,9 @@ class WeeklyCalendar:
                 yield max(opens, start), min(closes, end)
 
     def _shifts(self, days: range) -> Iterator[Span]:
-        zone = ZoneInfo(self.zone)
         for day in map(date.fromordinal, days):
             usual = () if day in self.closed else self.week[day.weekday()]
-            midnight = datetime.combine(day, time())
-            for shift in self._own_shifts.get(day, usual):
-                opens, closes = (wall_clock_tick(midnight + timedelta(seconds=at), zone) for at in shift)
-                yield opens, closes
+            yield from _in_ticks(self.zone, day, self._own_shifts.get(day, usual))
 
     def _usual_openings(self, weeks: int) -> Iterator[Span]:
         return joined(
@@ -95,3 +91,11 @@ class WeeklyCalendar:
             for day in range(7 * weeks)
             for start, end in self.week[day % 7]
         )
+
+
+@lru_cache(maxsize=2**15)
+def _in_ticks(zone: str, day: date, shifts: tuple[Span, ...]) -> tuple[Span, ...]:
+    """Cached, because each solve asks for the same days several times over."""
+    midnight, clocks = datetime.combine(day, time()), ZoneInfo(zone)
+    ticks = [wall_clock_tick(midnight + timedelta(seconds=at), clocks) for shift in shifts for at in shift]
+    return tuple(zip(ticks[::2], ticks[1::2], strict=True))
