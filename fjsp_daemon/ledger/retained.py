@@ -47,6 +47,8 @@ class GivenProgress:
     setup_start: GivenInstant | None = None
     amount: GivenAmount | None = None
     """What is left of running work or of a setup, or the pieces that done work has made."""
+    earlier_amount: GivenAmount | None = None
+    """The last that was given for this run, where its latest report gives none."""
     pause: GivenPause | None = None
     now: GivenInstant | None = None
     """Its file's, else the shop's latest when it arrived."""
@@ -55,6 +57,11 @@ class GivenProgress:
     resources: tuple[str, ...] = ()
     resources_inherited: bool = False
     setup_resources: tuple[str, ...] = ()
+
+    @property
+    def last_amount(self) -> GivenAmount | None:
+        """Of running work."""
+        return (self.amount or self.earlier_amount) if self.status == "running" else None
 
 
 @dataclass(frozen=True, slots=True)

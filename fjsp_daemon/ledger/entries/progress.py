@@ -87,6 +87,7 @@ def in_their_own_zone(retained: Retained, earlier: Timescale, files: Sequence[Ac
             setup_start=instant(given.setup_start),
             now=instant(given.now),
             amount=given.amount and amount(given.amount),
+            earlier_amount=given.earlier_amount and amount(given.earlier_amount),
             pause=pause and replace(pause, start=instant(pause.start), amount=amount(pause.amount)),
         )
 
@@ -97,8 +98,6 @@ def _given(file: AcceptedFile, entry: ProgressEntry) -> GivenProgress:
     start = file.given(entry.start)
     amount = GivenAmount(remaining=entry.remaining, unit=file.content.unit, quantity_done=entry.quantity_done)
     if entry.status in ("open", "paused"):
-        # Full exports give 0 pieces for work that has not begun, which has its fixed time still to do.
-        amount = replace(amount, quantity_done=entry.quantity_done or None)
         begun = entry.status == "paused" or bool(entry.quantity_done)
         if not begun and entry.remaining is None:
             return GivenProgress(order=file.rank.order, status="open", machine=entry.machine)
@@ -141,9 +140,9 @@ def _combined(known: GivenProgress, incoming: GivenProgress, times: TimeConverte
         return replace(newer, pause=_paused(newer.pause, older))
     if newer.status == "open" or (older.status == "done" and newer.status != "done"):
         return newer
-    if older.status == "running" and older.amount and _begins_anew(newer, older, times):
+    if older.last_amount and _begins_anew(newer, older, times):
         part = GivenPause(
-            machine=older.machine, start=older.start, amount=older.amount, resources=older.resources
+            machine=older.machine, start=older.start, amount=older.last_amount, resources=older.resources
         )
         return replace(newer, machine=newer.machine or older.machine, pause=part)
     if older.pause is not None and newer.status != "done":
@@ -166,6 +165,7 @@ def _combined(known: GivenProgress, incoming: GivenProgress, times: TimeConverte
         newer,
         start=_as_first_read(newer.start, older.start) or (older.start if fits else None),
         end=_as_first_read(newer.end, older.end),
+        earlier_amount=older.last_amount if newer.status == "running" and not newer.amount else None,
         setup_start=older.setup_start,
         resources=newer.resources or older.resources,
         resources_inherited=newer.resources_inherited or (bool(older.resources) and not newer.resources),
@@ -195,7 +195,9 @@ def _still_finished(newer: GivenProgress, older: GivenProgress) -> GivenProgress
 
 
 def _paused(pause: GivenPause, older: GivenProgress) -> GivenPause:
-    """Work is paused where it last ran."""
+    """Work is paused where it last ran, and no less far than it was last reported to be."""
+    if (pause.amount.remaining, pause.amount.quantity_done) == (None, None):
+        pause = replace(pause, amount=older.last_amount or (older.pause or pause).amount)
     last = older.pause if older.status == "open" else older
     if last is None or older.status == "done" or pause.machine not in (None, last.machine):
         return pause
@@ -230,7 +232,9 @@ def progress_reports(
             continue
         routing, pause, part = known_ids.routings[job], report.pause, None
         if pause is not None:
-            remaining, pieces_left, share_done = _left(pause.amount, routing, operation, times)
+            # Full exports give 0 pieces for work that has not begun, which has its fixed time still to do.
+            made = replace(pause.amount, quantity_done=pause.amount.quantity_done or None)
+            remaining, pieces_left, share_done = _left(made, routing, operation, times)
             part = PartLeft(
                 machine=pause.machine,
                 start=times.if_readable(pause.start),

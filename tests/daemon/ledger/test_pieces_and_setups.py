@@ -73,6 +73,22 @@ def test_work_that_begins_anew_keeps_its_pieces_but_a_corrected_start_is_no_new_
     assert (read.part and read.part.share_done) == share
 
 
+@pytest.mark.parametrize(
+    ("between", "keys", "share"),
+    [
+        ((), {}, 0.8),
+        (("running",), {}, 0.8),
+        (("paused", "running"), {}, 0.8),
+        (("open",), {}, None),
+        ((), {"quantity_done": 0}, None),
+    ],
+)
+def test_a_pause_need_not_repeat_the_count(between, keys, share):
+    files = job(STEP), report(1, "running", start=0, quantity_done=80), *(report(1, each) for each in between)
+    (read,) = restarted(ledger_of(*files, report(1, "paused", **keys))).state().progress
+    assert read.part.share_done == share
+
+
 def test_resources_that_a_report_does_not_repeat_are_marked():
     files = job(STEP), report(1, "running", start=0, resources="ANN"), report(1, "running", remaining=5)
     (bare,), (named,) = state_of(*files).progress, state_of(*files, files[1]).progress
