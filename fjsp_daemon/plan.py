@@ -24,6 +24,8 @@ class PlannedJob:
     weight: float = 1
     earliest_end: int | None = None
     """In an otherwise empty shop; None if it is blocked."""
+    waiting_since: int | None = None
+    """Of a job with a due date: the earlier of its first plan and its release, up to four weeks back."""
     extra: Mapping[str, str] = field(default_factory=dict)
     details: Mapping[str, OperationDetails] = field(default_factory=dict)
     """By operation, of those that have any."""
@@ -80,6 +82,8 @@ class SetupTime:
     job: str
     operation: str
     ticks: int
+    end: int | None = None
+    """Of a setup that was reported, and so need not take that time."""
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

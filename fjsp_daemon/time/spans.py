@@ -44,22 +44,28 @@ class SpanSet:
         self._starts, self._ends = [start for start, _ in union], [end for _, end in union]
         self._totals = list(accumulate((end - start for start, end in union), initial=0))
 
+    def __iter__(self) -> Iterator[Span]:
+        return zip(self._starts, self._ends, strict=True)
+
     def within(self, start: int, end: int) -> int:
         """How many ticks of [start, end) are in the set."""
         if start >= end or not self._starts:
             return 0
         return self._before(end) - self._before(start)
 
+    def free(self, start: int, end: int) -> int:
+        """How many are not."""
+        return end - start - self.within(start, end) if start < end else 0
+
     def _before(self, tick: int) -> int:
         begun = bisect_right(self._starts, tick)
         return self._totals[begun] - max(0, self._ends[begun - 1] - tick) if begun else 0
 
-    def outside(self, start: int, end: int, most: int) -> list[Span]:
-        """What the set leaves free of [start, end): the last `most` stretches of it, or one more."""
+    def outside(self, start: int, end: int) -> list[Span]:
+        """What the set leaves free of [start, end)."""
+        if start >= end:
+            return []
         first, last = bisect_right(self._ends, start), bisect_left(self._starts, end)
-        if last - first > most:
-            first = last - most
-            start = self._ends[first - 1]
         edges = zip([start, *self._ends[first:last]], [*self._starts[first:last], end], strict=True)
         return [(opens, closes) for opens, closes in edges if opens < closes]
 
@@ -67,11 +73,6 @@ class SpanSet:
         """The first instant with this many ticks outside the set since `start`."""
         target = start - self._before(start) + ticks
         return max(start, target + self._totals[bisect_left(self._free_before, target)])
-
-    def back(self, end: int, ticks: int) -> int:
-        """The last instant with this many ticks outside the set until `end`."""
-        target = end - self._before(end) - ticks
-        return min(end, target + self._totals[bisect_right(self._free_before, target)])
 
     @cached_property
     def _free_before(self) -> list[int]:

@@ -6,7 +6,7 @@ from itertools import pairwise
 
 from fjsp_daemon.plan import Cause, Change, Outage, Plan, PlannedJob, PlannedMachine, PlannedResource
 from fjsp_daemon.time.timescale import Timescale
-from fjsp_solver import Improvement, Operation, ScheduledOperation
+from fjsp_solver import Improvement, Operation, ScheduledOperation, Segment
 
 MINUTE = 1000
 BERLIN = Timescale(timezone="Europe/Berlin")
@@ -24,13 +24,18 @@ def row(job, operation, machine=None, start=None, end=None, *, setup=None, statu
     return ScheduledOperation(job, operation, machine, tick(start), tick(end), tick(setup), status, **more)
 
 
-def machine(name, /, *, closed=(), down=(), kind=PlannedMachine, **more):
+def segments(*parts):
+    """Each is a start, an end and the resources."""
+    return tuple(Segment(tick(start), tick(end), tuple(names)) for start, end, *names in parts)
+
+
+def machine(name, /, *, closed=(), down=(), record=PlannedMachine, **more):
     outages = tuple(Outage(start=tick(start), end=tick(end), reason=reason) for start, end, reason in down)
-    return kind(id=name, closed=tuple((tick(a), tick(b)) for a, b in closed), downtime=outages, **more)
+    return record(id=name, closed=tuple((tick(a), tick(b)) for a, b in closed), downtime=outages, **more)
 
 
 def resource(name, /, **facts):
-    return machine(name, kind=PlannedResource, **facts)
+    return machine(name, record=PlannedResource, **facts)
 
 
 def plan_of(*rows, jobs=None, steps=None, machines=(), **fields):

@@ -6,10 +6,12 @@ from dataclasses import dataclass, replace
 import fjsp_solver
 from fjsp_daemon.plan import Cause, Plan
 from fjsp_daemon.planner.replanning.contradictions import is_contradiction, worth_telling
+from fjsp_daemon.planner.replanning.kept_waits import kept_waits
 from fjsp_daemon.planner.replanning.objective_warnings import unused_weights
 from fjsp_daemon.planner.replanning.plan_changes import changes_since
 from fjsp_daemon.planner.replanning.setup_times import setup_times
 from fjsp_daemon.planner.replanning.shop_record import planned_jobs, planned_machines, planned_resources
+from fjsp_daemon.planner.replanning.vanished_changeovers import vanished_changeovers
 from fjsp_daemon.planner.situation import Situation
 from fjsp_solver import Result, ScheduledOperation
 
@@ -33,6 +35,7 @@ class PlanHeader:
 def build_plan(situation: Situation, header: PlanHeader, result: Result, *, final: bool) -> Plan:
     _verify(situation, result)
     state, shop = situation.state, situation.shop
+    jobs = planned_jobs(state, shop.now, result.earliest_ends, situation.published.plan)
     return Plan(
         shop=header.shop,
         revision=header.revision,
@@ -41,11 +44,12 @@ def build_plan(situation: Situation, header: PlanHeader, result: Result, *, fina
         causes=header.causes,
         timescale=state.timescale,
         now=shop.now,
-        jobs=planned_jobs(state, result.earliest_ends),
-        machines=planned_machines(state, shop, result.schedule),
-        resources=planned_resources(state, shop, result.schedule),
+        jobs=jobs,
+        machines=planned_machines(state, shop, result.schedule, jobs),
+        resources=planned_resources(state, shop, result.schedule, jobs),
         operations=tuple(_as_shown(situation, row) for row in result.schedule),
-        setup_times=tuple(setup_times(shop, result.schedule)),
+        setup_times=tuple(setup_times(shop, result)),
+        waits=kept_waits(shop, result),
         changes=tuple(changes_since(situation.final, result.schedule)),
         warnings=tuple(dict.fromkeys(_warnings(situation, result))),
         objective=shop.goal,
@@ -76,6 +80,7 @@ def _warnings(situation: Situation, result: Result) -> Iterator[str]:
     yield from (warning for warning in result.warnings if warning not in contradictions)
     yield from situation.warnings
     yield from worth_telling(contradictions, situation, result.schedule)
+    yield from vanished_changeovers(situation.shop, result.schedule)
     yield from unused_weights(situation.shop)
     yield from situation.state.warnings
 

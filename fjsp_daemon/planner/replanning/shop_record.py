@@ -4,14 +4,21 @@ import hashlib
 from collections import Counter
 from collections.abc import Mapping, Sequence
 
-from fjsp_daemon.plan import Outage, PlannedJob, PlannedMachine, PlannedResource
+from fjsp_daemon.plan import Outage, Plan, PlannedJob, PlannedMachine, PlannedResource
 from fjsp_daemon.shop_state import ShopState
 from fjsp_daemon.time.open_time import OpenTime
-from fjsp_daemon.time.timescale import DAY
+from fjsp_daemon.time.timescale import DAY, WEEK
 from fjsp_solver import Machine, Resource, Schedule, Shop, Span
 
+# How far back the report looks for what a job has waited for. A plan holds the shifts of all that time.
+LONGEST_PAST_WAIT = 4 * WEEK
 
-def planned_jobs(state: ShopState, earliest_ends: Mapping[str, int]) -> tuple[PlannedJob, ...]:
+
+def planned_jobs(
+    state: ShopState, now: int, earliest_ends: Mapping[str, int], last: Plan | None
+) -> tuple[PlannedJob, ...]:
+    known = {} if last is None else {job.id: _first(last.now, job.waiting_since) for job in last.jobs}
+    horizon = now - state.timescale.ticks(LONGEST_PAST_WAIT)
     return tuple(
         PlannedJob(
             id=job.id,
@@ -22,6 +29,9 @@ def planned_jobs(state: ShopState, earliest_ends: Mapping[str, int]) -> tuple[Pl
             due=job.due,
             weight=job.weight,
             earliest_end=earliest_ends.get(job.id),
+            waiting_since=None
+            if job.due is None
+            else max(horizon, _first(now, known.get(job.id), job.release)),
             extra=state.job_extra.get(job.id, {}),
             details=state.operation_details.get(job.id, {}),
         )
@@ -29,9 +39,20 @@ def planned_jobs(state: ShopState, earliest_ends: Mapping[str, int]) -> tuple[Pl
     )
 
 
-def planned_machines(state: ShopState, shop: Shop, schedule: Schedule) -> tuple[PlannedMachine, ...]:
+def _first(tick: int, *others: int | None) -> int:
+    return min([tick, *(other for other in others if other is not None)])
+
+
+def _recorded_window(schedule: Schedule, now: int, jobs: Sequence[PlannedJob]) -> Span:
+    start, end = shown_window(schedule, now)
+    return _first(start, *(job.waiting_since for job in jobs)), end
+
+
+def planned_machines(
+    state: ShopState, shop: Shop, schedule: Schedule, jobs: Sequence[PlannedJob] = ()
+) -> tuple[PlannedMachine, ...]:
     present = {machine.id: machine for machine in state.shop.all_machines}
-    closed = _closed(shop.machines, shown_window(schedule, shop.now))
+    closed = _closed(shop.machines, _recorded_window(schedule, shop.now, jobs))
     return tuple(
         PlannedMachine(
             id=machine.id,
@@ -48,11 +69,13 @@ def planned_machines(state: ShopState, shop: Shop, schedule: Schedule) -> tuple[
     )
 
 
-def planned_resources(state: ShopState, shop: Shop, schedule: Schedule) -> tuple[PlannedResource, ...]:
+def planned_resources(
+    state: ShopState, shop: Shop, schedule: Schedule, jobs: Sequence[PlannedJob] = ()
+) -> tuple[PlannedResource, ...]:
     if not shop.resources:
         return ()
     present = {resource.id for resource in state.shop.resources}
-    closed = _closed(shop.resources, shown_window(schedule, shop.now))
+    closed = _closed(shop.resources, _recorded_window(schedule, shop.now, jobs))
     return tuple(
         PlannedResource(
             id=resource.id,

@@ -1,14 +1,14 @@
 """The chain of operations that decides when the plan finishes."""
 
-from collections import Counter
-from collections.abc import Iterator
 from typing import Literal, NamedTuple
 
-from fjsp_daemon.publish.analysis.handover import handover
-from fjsp_daemon.publish.analysis.plan_index import PlanIndex, holds
-from fjsp_daemon.publish.analysis.timeline import PlacedOperation
+from fjsp_daemon.publish.analysis.placed import PlacedOperation
+from fjsp_daemon.publish.analysis.plan_index import PlanIndex
+from fjsp_daemon.publish.analysis.waits import ready, waits_of
+from fjsp_solver import Wait
 
 Reason = Literal["step", "lots", "part", "machine", "resource", "release", "material", "pin"]
+Away = tuple[Literal["shift", "absence"], str]
 
 
 class Link(NamedTuple):
@@ -16,16 +16,8 @@ class Link(NamedTuple):
     reason: Reason | None = None
     """What it waits for. The first of the path may have none: it begins now, or has begun."""
     resource: str | None = None
-    away: tuple[Literal["shift", "absence"], str] | None = None
-    """A resource that it then still waits for, while its machine is open."""
-
-
-class _Wait(NamedTuple):
-    reason: Reason | None
-    cause: PlacedOperation | None
-    since: int
-    for_setup: bool = False
-    resource: str | None = None
+    away: Away | None = None
+    """Who or what it then still waits for, apart from its machine's closed time."""
 
 
 def critical_path(index: PlanIndex) -> list[Link]:
@@ -33,67 +25,58 @@ def critical_path(index: PlanIndex) -> list[Link]:
     ahead = [operation for operation in index.placed if operation.status != "done"]
     operation = max(ahead, key=lambda candidate: candidate.end, default=None)
     path: dict[int, Link] = {}
-    while operation is not None and operation.row not in path:
-        wait = _longest_wait(index, operation)
-        away = None if wait.reason == "pin" else _away(index, operation, wait)
-        path[operation.row] = Link(operation, wait.reason, wait.resource, away)
-        operation = wait.cause
+    while operation is not None and operation.status != "done" and operation.row not in path:
+        row = operation.row
+        path[row], operation = _link(index, operation)
     return list(reversed(path.values()))
 
 
-def _longest_wait(index: PlanIndex, operation: PlacedOperation) -> _Wait:
-    """What leaves the operation least room to start earlier. A stable plan need not be packed tight."""
-    if operation.status == "running":
-        return _Wait(None, None, operation.start)
+def _link(index: PlanIndex, operation: PlacedOperation) -> tuple[Link, PlacedOperation | None]:
+    tick, giver = ready(index, operation)
+    waits = list(waits_of(index, operation, index.now, operation.end))
+    # A plan that is kept stable need not be packed tight, so being held ends the path only at a pin.
+    pinned = operation.status == "pinned"
+    deciding = [wait for wait in waits if wait.behind or (pinned and wait.cause == "held")]
+    if tick > index.now:
+        deciding.insert(0, Wait(index.now, tick, "step" if giver else "release", None, giver and giver.key))
+    setup = operation.setup_end - operation.taken_from
 
-    def room(wait: _Wait) -> int:
-        until, resources = _next_part(operation, wait)
-        return index.open_ticks(operation.machine, resources, wait.since, until)
+    def allows_start(wait: Wait) -> int:
+        return wait.end + (setup if wait.cause == "busy" and wait.end <= operation.taken_from else 0)
 
-    waits = [wait for wait in _waits(index, operation) if wait.cause is None or wait.cause.status != "done"]
-    if all(wait.cause is None for wait in waits):
-        waits.append(_Wait(None, None, index.now, for_setup=True))
-    # The room is counted in open time; among equals, what ends last is the cause.
-    wait = min(waits, key=lambda wait: (room(wait), -wait.since))
-    return _Wait("pin", None, wait.since) if operation.status == "pinned" and room(wait) > 0 else wait
+    last = max(deciding, key=allows_start, default=None)
+    since = index.now if last is None else last.end
+    away = _away(index, operation, [wait for wait in waits if wait.end > since], since)
+    if last is None:
+        return Link(operation, away=away), None
+    before = index.by_key.get(last.behind) if last.behind else None
+    reason = _reason(operation, last, before)
+    return Link(operation, reason, last.holder if reason == "resource" else None, away), before
 
 
-def _waits(index: PlanIndex, operation: PlacedOperation) -> Iterator[_Wait]:
-    for before in index.predecessors(operation):
-        given = handover(index, before, operation)
-        yield _Wait("lots" if given.in_lots else "step", before, given.ready)
-    for part in index.components(operation):
-        yield _Wait("part", part, part.end + part.step.lag)
-    for (name, start, _), units in Counter(holds(operation)).items():
-        ahead = index.timelines[name].freed_by(operation, start, units)
-        if ahead is None or ahead.operation.row == operation.row:
+def _reason(operation: PlacedOperation, wait: Wait, before: PlacedOperation | None) -> Reason:
+    if wait.cause == "busy":
+        return "machine" if wait.holder == operation.machine else "resource"
+    if before is None:
+        return (
+            "pin" if wait.cause == "held" else "material" if wait.end == operation.step.release else "release"
+        )
+    if before.job != operation.job:
+        return "part"
+    return "lots" if operation.start < before.end else "step"
+
+
+def _away(index: PlanIndex, operation: PlacedOperation, waits: list[Wait], since: int) -> Away | None:
+    """An absence or a breakdown at any time, or else a shift that it waits for before it starts."""
+    found: list[tuple[bool, int, str]] = []
+    for start, end, cause, holder, _ in waits:
+        if cause != "closed" or holder is None:
             continue
-        if name == operation.machine:
-            yield _Wait("machine", ahead.operation, ahead.end, for_setup=True)
-        else:
-            yield _Wait("resource", ahead.operation, ahead.end, start < operation.start, name)
-    if (release := index.jobs[operation.job].release) is not None and release > index.now:
-        yield _Wait("release", None, release)
-    if (material := operation.step.release) is not None and material > index.now:
-        yield _Wait("material", None, material)
-
-
-def _next_part(operation: PlacedOperation, wait: _Wait) -> tuple[int, tuple[str, ...]]:
-    """When the setup or the work that has waited begins, and its resources."""
-    if wait.for_setup and operation.taken_from < operation.start:
-        return operation.taken_from, operation.setup_resources
-    return operation.start, operation.resources
-
-
-def _away(
-    index: PlanIndex, operation: PlacedOperation, wait: _Wait
-) -> tuple[Literal["shift", "absence"], str] | None:
-    until, resources = _next_part(operation, wait)
-    since, machine = max(wait.since, index.now), index.timelines[operation.machine]
-    lost: Counter[tuple[Literal["shift", "absence"], str]] = Counter()
-    for name in resources:
-        timeline = index.timelines[name]
-        for span in machine.stopped.outside(since, until, max(0, until - since)):
-            lost["shift", name] += (closed := timeline.closed.within(*span))
-            lost["absence", name] += timeline.stopped.within(*span) - closed
-    return next((key for key, ticks in lost.most_common(1) if ticks), None)
+        timeline, span = index.timelines[holder], (max(start, since), end)
+        if down := timeline.stopped.within(*span) - timeline.closed.within(*span):
+            found.append((True, down, holder))
+        elif start < operation.start:
+            machine_open = index.timelines[operation.machine].stopped.outside(*span)
+            found.append((False, sum(timeline.closed.within(*part) for part in machine_open), holder))
+    absent, ticks, holder = max(found, default=(False, 0, ""))
+    return ("absence" if absent else "shift", holder) if ticks else None

@@ -22,16 +22,14 @@ def loads_of(index: PlanIndex) -> dict[str, Load]:
     """By machine and resource."""
     busy: Counter[str] = Counter()
     for each in index.placed:
-        parts = (
-            (each.setup_resources, each.taken_from, each.setup_end),
-            (each.resources, each.start, each.end),
-        )
-        for resources, start, end in parts:
-            if ticks := index.open_ticks(each.machine, resources, max(start, index.now), end):
+        for start, end, resources in each.segments:
+            if ticks := index.stopped(each.machine, resources).free(max(start, index.now), end):
                 for name in (each.machine, *resources):
                     busy[name] += ticks
     return {
-        name: Load(busy[name], (timeline.owner.capacity or 0) * timeline.open_ticks(index.now, index.finish))
+        name: Load(
+            busy[name], (timeline.owner.capacity or 0) * timeline.stopped.free(index.now, index.finish)
+        )
         for name, timeline in index.timelines.items()
     }
 

@@ -4,22 +4,28 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import chain
 
-from fjsp_daemon.plan import Plan, PlannedJob, PlannedMachine, PlannedResource
+from fjsp_daemon.plan import Plan, PlannedJob, PlannedMachine, PlannedResource, SetupTime
 from fjsp_daemon.publish.analysis.outcome import job_ends
-from fjsp_daemon.publish.analysis.timeline import Booking, PlacedOperation, Timeline, stops_of
+from fjsp_daemon.publish.analysis.placed import PlacedOperation, holds
+from fjsp_daemon.publish.analysis.timeline import Booking, Timeline, stops_of
 from fjsp_daemon.time.spans import SpanSet
-from fjsp_solver import Span
+from fjsp_solver import ScheduledOperation, Segment, Span
 
 
 class PlanIndex:
     def __init__(self, plan: Plan) -> None:
-        self.now = plan.now
+        self.now, self.timescale = plan.now, plan.timescale
+        self.waits = {(each.job, each.operation): each.waits for each in plan.waits}
         self.jobs = {job.id: job for job in plan.jobs}
         self.ends = job_ends(plan)
         self.machines = {machine.id: machine for machine in plan.machines}
         self.resources = {resource.id: resource for resource in plan.resources}
         self._add_unlisted(plan)
         self.owners: dict[str, PlannedMachine | PlannedResource] = {**self.resources, **self.machines}
+        outages = ((machine.id, outage) for machine in plan.machines for outage in machine.downtime)
+        self.failures = [
+            (name, each) for name, each in outages if each.end is None and each.start <= plan.now
+        ]
         self._members: defaultdict[str, list[str]] = defaultdict(list)
         for resource in self.resources.values():
             for name in (resource.id, *resource.groups):
@@ -31,7 +37,7 @@ class PlanIndex:
 
         self.placed = list(self._placed(plan))
         self.finish = max((operation.end for operation in self.placed), default=plan.now)
-        self._by_key = {(operation.job, operation.step.id): operation for operation in self.placed}
+        self.by_key = {operation.key: operation for operation in self.placed}
         self.routes = {job.id: self._of_job(job.id, [s.id for s in job.operations]) for job in plan.jobs}
         self._listed_before = {
             (job.id, step.id): before.id
@@ -39,8 +45,9 @@ class PlanIndex:
             for before, step in zip(job.operations, job.operations[1:], strict=False)
         }
         bookings: defaultdict[str, list[Booking]] = defaultdict(list)
+        operators = {resource.id for resource in plan.resources if resource.kind == "operator"}
         for operation in self.placed:
-            for name, start, end in holds(operation):
+            for name, start, end in holds(operation, operators):
                 bookings[name].append(Booking(start, end, operation))
         self.timelines = {name: Timeline(owner, bookings[name]) for name, owner in self.owners.items()}
 
@@ -67,23 +74,30 @@ class PlanIndex:
             self._stopped[key] = SpanSet(chain.from_iterable(stops_of(self.owners[name]) for name in key))
         return self._stopped[key]
 
-    def open_ticks(self, machine: str, resources: Sequence[str], start: int, end: int) -> int:
-        return end - start - self.stopped(machine, resources).within(start, end) if start < end else 0
+    def worked(self, operation: PlacedOperation, start: int, end: int) -> int:
+        """The ticks of this stretch in which its setup or its work advances."""
+        return sum(
+            self.stopped(operation.machine, resources).free(max(start, first), min(end, last))
+            for first, last, resources in operation.segments
+        )
 
-    def substitutes(self, operation: PlacedOperation, resource: str) -> list[str]:
-        """The others that could have filled the need which this resource fills."""
+    def substitutes(self, operation: PlacedOperation, holder: str) -> list[str]:
+        """The other machines that could do it, or the others who could meet the need that this one meets."""
         machine, step = self.machines[operation.machine], operation.step
-        if resource in operation.resources:
+        if holder in self.machines:
+            return [name for name in step.durations if name != holder and name in self.machines]
+        if not operation.own_setters or any(holder in segment.resources for segment in operation.work):
             needs = [[name] for name in (*step.needs, *machine.needs)]
             needs.append(list((step.by or {}).get(machine.id, ())))
         else:
             needs = [[name] for name in (*(step.setup_needs or ()), *(machine.setup_needs or ()))]
         pools = ([member for name in need for member in self._members.get(name, ())] for need in needs)
-        pool = min((pool for pool in pools if resource in pool), key=len, default=[])
-        return [name for name in dict.fromkeys(pool) if name != resource and name not in operation.resources]
+        pool = min((pool for pool in pools if holder in pool), key=len, default=[])
+        beside = next((each.resources for each in operation.segments if holder in each.resources), ())
+        return [name for name in dict.fromkeys(pool) if name != holder and name not in beside]
 
     def _of_job(self, job: str, steps: Sequence[str]) -> list[PlacedOperation]:
-        return [self._by_key[job, step] for step in steps if (job, step) in self._by_key]
+        return [self.by_key[job, step] for step in steps if (job, step) in self.by_key]
 
     def _last_steps(self, job: str) -> list[PlacedOperation]:
         route = self.routes.get(job, [])
@@ -95,34 +109,48 @@ class PlanIndex:
         for row in plan.operations:
             if row.machine is not None and row.machine not in self.machines:
                 self.machines[row.machine] = PlannedMachine(id=row.machine)
-            for name in (*row.resources, *row.setup_resources):
+            later = (segment.resources for segment in (*row.setup_segments, *row.segments))
+            for name in chain(row.resources, row.setup_resources, *later):
                 if name not in self.resources:
                     self.resources[name] = PlannedResource(id=name)
 
     def _placed(self, plan: Plan) -> Iterator[PlacedOperation]:
         steps = {(job.id, step.id): step for job in plan.jobs for step in job.operations}
-        setup_times = {(setup.job, setup.operation): setup.ticks for setup in plan.setup_times}
+        setup_times = {(setup.job, setup.operation): setup for setup in plan.setup_times}
         for number, row in enumerate(plan.operations):
             if row.machine is None or row.start is None or row.end is None:
                 continue
-            step, setup_end = steps[row.key], row.start
-            taken_from = row.start if row.setup_start is None else min(row.setup_start, row.start)
+            step, work = steps[row.key], row.segments or (Segment(row.start, row.end, row.resources),)
             own = step.setup_needs is not None or self.machines[row.machine].setup_needs is not None
-            setters = () if taken_from == row.start else row.setup_resources if own else row.resources
-            if row.key in setup_times:
-                done = self.stopped(row.machine, setters).forward(taken_from, setup_times[row.key])
-                setup_end = min(done, row.start)
-            times = taken_from, setup_end, row.start, row.end
+            setup = self._setup(row, row.machine, work[0], setup_times.get(row.key), own_setters=own)
+            times = (setup[0].start, setup[-1].end) if setup else (row.start, row.start)
             yield PlacedOperation(
-                number, row.job, step, row.machine, *times, row.status, row.resources, setters, own
+                number, row.job, step, row.machine, *times, row.start, row.end, row.status, setup, work, own
             )
 
+    def _setup(
+        self,
+        row: ScheduledOperation,
+        machine: str,
+        work: Segment,
+        time: SetupTime | None,
+        *,
+        own_setters: bool,
+    ) -> tuple[Segment, ...]:
+        if row.setup_start is None or row.setup_start >= work.start:
+            return ()
+        tools = [name for name in work.resources if self.resources[name].kind == "tool"]
 
-def holds(operation: PlacedOperation) -> Iterator[tuple[str, int, int]]:
-    """Its machine, and then each unit of a resource, with from when to when it is held."""
-    yield operation.machine, operation.taken_from, operation.end
-    if operation.own_setters:
-        for name in operation.setup_resources:
-            yield name, operation.taken_from, operation.setup_end
-    for name in operation.resources:
-        yield name, operation.start if operation.own_setters else operation.taken_from, operation.end
+        def with_tools(names: Sequence[str]) -> tuple[str, ...]:
+            return (*names, *(tool for tool in tools if tool not in names))
+
+        if row.setup_segments:
+            return tuple(each._replace(resources=with_tools(each.resources)) for each in row.setup_segments)
+        held, end = with_tools(row.setup_resources if own_setters else work.resources), work.start
+        if time is not None:
+            end = (
+                self.stopped(machine, held).forward(row.setup_start, time.ticks)
+                if time.end is None
+                else time.end
+            )
+        return (Segment(row.setup_start, max(row.setup_start, min(end, work.start)), held),)

@@ -1,225 +1,246 @@
-"""Books the time that a job spends waiting and being worked on, each tick to one cause."""
+"""Charges the open time that a job spends waiting and being worked on, each tick to one cause."""
 
-from bisect import bisect_left
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from itertools import islice, takewhile
 from typing import Literal, NamedTuple
 
+from fjsp_daemon.plan import Outage
+from fjsp_daemon.publish.analysis.placed import PlacedOperation
 from fjsp_daemon.publish.analysis.plan_index import PlanIndex
-from fjsp_daemon.publish.analysis.timeline import PlacedOperation, Timeline
-from fjsp_solver import Span
+from fjsp_daemon.publish.analysis.waits import broken_off, waits_of
+from fjsp_daemon.publish.analysis.working_time import WorkingTime
+from fjsp_daemon.time.spans import SpanSet
+from fjsp_solver import OperationKey, Wait
 
 Use = Literal[
-    "release",
-    "material",
-    "assembly",
-    "lag",
-    "lots",
-    "queue",
-    "resource",
-    "shift",
-    "absence",
-    "setup",
     "work",
-    "closed",
-    "downtime",
-    "held",
+    "setup",
+    "lag",
+    "assembly",
+    "lots",
+    "outage",
+    "material",
+    "queue",
+    "pin",
+    "relief",
+    "frozen",
+    "unbroken",
     "unstarted",
     "idle",
-    "unnamed",
 ]
-_Key = tuple[Use, str | None, str | None]
 
-# Bounds that keep the account short, and its cost linear in a shop with queues of thousands.
+# Bounds that keep the cost linear in a shop with queues of thousands.
 NEAREST_AHEAD = 24
-NAMED_JOBS = 6
 MOST_SUBSTITUTES = 8
-STRETCHES_IN_FULL, STRETCHES_IN_BRIEF = 24, 1
 
 
-class Part(NamedTuple):
+class Charge(NamedTuple):
     use: Use
-    owner: str | None
+    owner: str | None = None
     """A machine or a resource."""
-    subject: str | None
-    """The job waited for, the operation that lacks its material, or the reason for an absence.
+    job: str | None = None
+    """A queue without one stands for all the other jobs in it."""
+    operation: str | None = None
+    outage: Outage | None = None
 
-    A wait for a machine or resource without a job stands for all the other jobs on it.
-    """
-    ticks: int
+
+Delays = Mapping[OperationKey, Mapping[Charge, int]]
+"""By operation, the time that it and the steps before it have lost to each outage."""
 
 
 class TimeAccount:
-    """Books time from a cursor that only moves on, so overlapping reports are not counted twice."""
+    """Charges time from a cursor that only moves on, so overlapping reports are not counted twice."""
 
-    def __init__(self, index: PlanIndex, since: int, end: int, *, brief: bool) -> None:
-        """A brief account names no other jobs, and resources only for the end of each wait."""
-        self._index = index
+    def __init__(
+        self, index: PlanIndex, time: WorkingTime, delays: Delays, since: int, *, brief: bool
+    ) -> None:
+        """A brief account names no other jobs."""
+        self._index, self._time, self._delays, self._brief = index, time, delays, brief
         self._cursor = since
-        self._end = end
-        self._brief = brief
-        self._ticks: Counter[_Key] = Counter()
+        self.ticks: Counter[Charge] = Counter()
+        self.knock_on: Counter[Charge] = Counter()
+        """Of an outage's ticks, those in the queues it causes. Of a job's, those that it waits itself."""
+        self.stretches: list[tuple[int, int, SpanSet]] = []
+        """What it has covered, each with the closed time that was left out."""
 
-    def wait(self, until: int, use: Use, subject: str | None = None) -> None:
-        start, end = self._advance(until)
-        self._book((use, None, subject), end - start)
+    def spend(self, operation: PlacedOperation, until: int, charge: Charge) -> None:
+        start, end, closed = self._advance(operation, until)
+        self._charge(charge, closed.free(start, end))
 
-    def lead_up(self, operation: PlacedOperation) -> None:
-        """The queue, the setup, and any wait between the setup and the work."""
-        self._queue(operation, *self._advance(operation.taken_from))
-        setup = self._worked(operation.machine, operation.setup_resources, operation.setup_end)
-        self._book(("setup", None, None), setup)
-        start, end = self._advance(operation.start)
-        if start < end:
-            self._open_part(operation.machine, start, end)
-            spans = self._index.timelines[operation.machine].stopped.outside(start, end, end - start)
-            if operation.own_setters:
-                spans = self._without_resources(operation, operation.resources, spans)
-            self._free(operation, self._while_there(operation.resources, spans))
+    def follow(self, operation: PlacedOperation, until: int, work: Charge) -> None:
+        """Its waits, and what they leave as `work`."""
+        if lost := broken_off(self._index, operation, self._cursor):
+            self._waits_and_work(operation, min(until, lost.start), work)
+            kept = operation.step.paused_at is not None
+            charge = work if kept else Charge("outage", lost.machine, outage=lost.outage)
+            self.spend(operation, min(until, lost.outage.start), charge)
+        self._waits_and_work(operation, until, work)
 
-    def work(self, operation: PlacedOperation, until: int) -> None:
-        self._book(("work", None, None), self._worked(operation.machine, operation.resources, until))
+    def _waits_and_work(self, operation: PlacedOperation, until: int, work: Charge) -> None:
+        start, end, closed = self._advance(operation, until)
+        left = closed.free(start, end)
+        for wait in waits_of(self._index, operation, start, end):
+            if ticks := closed.free(wait.start, wait.end):
+                self._wait(operation, wait, closed)
+                left -= ticks
+        self._charge(work, left)
 
-    def further_lots(self, giver: PlacedOperation, until: int) -> None:
-        self._book(("lots", giver.machine, None), self._worked(giver.machine, giver.resources, until))
+    def _advance(self, operation: PlacedOperation, until: int) -> tuple[int, int, SpanSet]:
+        start, self._cursor = self._cursor, max(self._cursor, until)
+        self.stretches.append((start, self._cursor, self._time.closed(operation)))
+        return self.stretches[-1]
 
-    def parts(self) -> tuple[Part, ...]:
-        longest_first = self._ticks.most_common()
-        for use in ("queue", "resource"):
-            behind = [key for key, _ in longest_first if key[0] == use and key[2] is not None]
-            for key in behind[NAMED_JOBS:]:
-                self._book((key[0], key[1], None), self._ticks.pop(key))
-        return tuple(Part(*key, ticks) for key, ticks in self._ticks.most_common())
+    def _charge(self, charge: Charge, ticks: int) -> int:
+        if ticks > 0:
+            self.ticks[charge] += ticks
+        return max(0, ticks)
 
-    def _advance(self, until: int) -> Span:
-        start = self._cursor
-        self._cursor = max(start, min(until, self._end))
-        return start, self._cursor
+    def _wait(self, operation: PlacedOperation, wait: Wait, closed: SpanSet) -> None:
+        """Downtime of what it waits for comes first, even if other work holds that meanwhile."""
+        start, end, _, holder, _ = wait
+        if holder is not None:
+            for outage, first, last in self._index.timelines[holder].outages(start, end):
+                if self._time.off_shift(closed, [holder]).free(first, last):
+                    self._other_wait(operation, wait._replace(start=start, end=first), closed)
+                    self._charge(Charge("outage", holder, outage=outage), closed.free(first, last))
+                    start = last
+        self._other_wait(operation, wait._replace(start=start), closed)
 
-    def _book(self, key: _Key, ticks: int) -> None:
-        if ticks:
-            self._ticks[key] += ticks
-
-    def _worked(self, machine: str, resources: Sequence[str], until: int) -> int:
-        """Books the pauses up to there, and returns what is left."""
-        start, end = self._advance(until)
-        ticks = self._open_part(machine, start, end)
-        if ticks and resources and self._index.open_ticks(machine, resources, start, end) < ticks:
-            spans = self._index.timelines[machine].stopped.outside(start, end, end - start)
-            return _length(self._while_there(resources, spans))
-        return ticks
-
-    def _open_part(self, machine: str, start: int, end: int) -> int:
-        """Books the machine's closed time and downtime in this stretch, and returns what is left."""
-        timeline = self._index.timelines[machine]
-        stopped = timeline.stopped.within(start, end)
-        if stopped:
-            closed = timeline.closed.within(start, end)
-            self._book(("closed", None, None), closed)
-            self._book(("downtime", machine, None), stopped - closed)
-        return end - start - stopped
-
-    def _queue(self, operation: PlacedOperation, start: int, end: int) -> None:
-        if start == end:
+    def _other_wait(self, operation: PlacedOperation, wait: Wait, closed: SpanSet) -> None:
+        if not (ticks := closed.free(wait.start, wait.end)):
             return
-        timeline = self._index.timelines[operation.machine]
-        taken = timeline.unavailable()
-        free = end - start - taken.within(start, end)
-        busy = self._open_part(operation.machine, start, end) - free
-        self._behind("queue", timeline, [] if self._brief else [(start, end)], busy)
-        if not free:
-            return
-        needed = operation.resources
-        if operation.own_setters:
-            needed = (*operation.setup_resources, *(n for n in needed if n not in operation.setup_resources))
-        if needed:
-            spans = taken.outside(start, end, STRETCHES_IN_BRIEF if self._brief else STRETCHES_IN_FULL)
-            self._book(("unnamed", operation.machine, None), free - _length(spans))
-            self._free(operation, self._without_resources(operation, needed, spans))
+        if wait.cause == "setup":
+            self._charge(Charge("setup"), ticks)
+        elif wait.cause == "step":
+            self._charge(Charge("lots"), ticks - self._inherit(wait, closed, ticks))
+        elif wait.holder is not None and (wait.cause == "busy" or wait.holder in self._time.shift_workers):
+            self._queue(operation, wait, wait.holder, closed)
         else:
-            past = max(start, min(end, self._index.now))
-            self._book_free(operation, free, past - start - taken.within(start, past))
+            self._unused(operation, wait, closed, ticks)
 
-    def _free(self, operation: PlacedOperation, spans: list[Span]) -> None:
-        past = sum(max(0, min(end, self._index.now) - start) for start, end in spans)
-        self._book_free(operation, _length(spans), past)
+    def _queue(self, operation: PlacedOperation, wait: Wait, holder: str, closed: SpanSet) -> None:
+        """To wait for someone's shift is to queue too, while others who could do the work are in."""
+        index, span = self._index, (wait.start, wait.end)
+        ahead = index.by_key.get(wait.behind) if wait.behind else None
+        able = [holder, *index.substitutes(operation, holder)]
+        whole = closed.free(*span)
+        left = whole - self._share_of_outages(able, wait, closed)
+        inherited = self._inherit(wait, closed, left)
+        left -= inherited
 
-    def _book_free(self, operation: PlacedOperation, ticks: int, past: int) -> None:
-        self._book(("unstarted", None, None), past)
-        held = operation.status in ("pinned", "frozen")
-        self._book(("held" if held else "idle", operation.machine, None), ticks - past)
+        crew = self._crew(ahead or operation) if holder in index.machines else able
+        if crew:
+            unstaffed = whole - self._time.off_shift(closed, crew).free(*span)
+            left -= self._charge(
+                Charge("relief", crew[0]), min(left, unstaffed - unstaffed * inherited // whole)
+            )
+        in_the_way = [holder] if holder in index.machines else able[:MOST_SUBSTITUTES]
+        left -= self._went_first(in_the_way, wait, left)
 
-    def _without_resources(
-        self, operation: PlacedOperation, needed: Sequence[str], spans: list[Span]
-    ) -> list[Span]:
-        """Books the time in which one of them was not to be had, and returns the rest."""
-        timelines = self._index.timelines
+        if wait.cause == "busy" and wait.end > index.now:
+            if ahead is None or self._brief:
+                self._charge(Charge("queue", holder), left)
+            else:
+                self._knock_on(_behind(ahead, holder), left)
+            return
+        if holder in index.machines:
+            left -= self._while_crew_busy(operation, wait, closed, left)
+        away = whole - self._time.off_shift(closed, [holder]).free(*span)
+        left -= self._charge(Charge("relief", holder), min(left, away))
+        self._unused(operation, wait, closed, left)
 
-        def came_earlier(name: str) -> bool:
-            own = operation.own_setters and name not in operation.setup_resources
-            since = operation.start if own else operation.taken_from
-            return not timelines[name].unavailable(needed.count(name)).within(since - 1, since)
+    def _while_crew_busy(self, operation: PlacedOperation, wait: Wait, closed: SpanSet, most: int) -> int:
+        """The rows of the past show only the last thing waited for. Its machine may have lacked people."""
+        if self._brief or not most:
+            return 0
+        left, crew = most, self._crew(operation)[:MOST_SUBSTITUTES]
+        for start, end in self._time.in_use(operation.machine).outside(wait.start, wait.end)[-NEAREST_AHEAD:]:
+            left -= self._went_first(crew, Wait(start, end, "busy"), min(left, closed.free(start, end)))
+        return most - left
 
-        # Where several were lacking, the time goes to the one that came last.
-        for name in sorted(dict.fromkeys(needed), key=came_earlier):
-            if any(timelines[name].stopped.within(*span) for span in spans):
-                spans = spans if self._brief else self._while_substitutes_busy(operation, name, spans)
-                spans = self._while_there([name], spans)
-            spans = self._while_free(timelines[name], needed.count(name), spans)
-        return spans
+    def _crew(self, operation: PlacedOperation) -> list[str]:
+        """Those who could do its work, if it depends on shifts."""
+        for name in operation.work[-1].resources:
+            if name in self._time.shift_workers:
+                return [name, *self._index.substitutes(operation, name)]
+        return []
 
-    def _while_substitutes_busy(self, operation: PlacedOperation, name: str, spans: list[Span]) -> list[Span]:
-        """A job does not wait for the late shift as such while the early shift is there and busy."""
-        stopped = self._index.timelines[name].stopped
-        there = [part for start, end in spans for part in stopped.outside(start, end, end - start)]
-        away = _without(spans, there)
-        for other in self._index.substitutes(operation, name)[:MOST_SUBSTITUTES]:
-            timeline = self._index.timelines[other]
-            present = [part for a, b in away for part in timeline.stopped.outside(a, b, b - a)]
-            if present:
-                away = _without(away, _without(present, self._while_free(timeline, 1, present)))
-        return sorted(there + away)
+    def _share_of_outages(self, able: Sequence[str], wait: Wait, closed: SpanSet) -> int:
+        """If one of three who could do the work is missing, a third of the wait is due to that."""
+        timelines, span = self._index.timelines, (wait.start, wait.end)
+        missed = [
+            (Charge("outage", name, outage=outage), self._time.off_shift(closed, [name]).free(first, last))
+            for name in able[1:]
+            for outage, first, last in timelines[name].outages(*span)
+        ]
+        if not any(ticks for _, ticks in missed):
+            return 0
+        shifts = sum(self._time.off_shift(closed, [name]).free(*span) for name in able)
+        staffed = self._time.off_shift(closed, able).free(*span)
+        return sum(self._knock_on(charge, staffed * ticks // shifts) for charge, ticks in missed)
 
-    def _while_there(self, resources: Sequence[str], spans: list[Span]) -> list[Span]:
-        """Books the time outside their shifts and their absences, and returns the rest."""
-        for name in dict.fromkeys(resources):
-            timeline, left = self._index.timelines[name], []
-            for start, end in spans:
-                closed = timeline.closed.within(start, end)
-                self._book(("shift", name, None), closed)
-                if down := timeline.stopped.within(start, end) - closed:
-                    self._book(("absence", name, timeline.reason_down(start, end)), down)
-                left += timeline.stopped.outside(start, end, end - start)
-            spans = left
-        return spans
+    def _inherit(self, wait: Wait, closed: SpanSet, most: int) -> int:
+        """The work ahead would be out of the way sooner by what it has lost, less what this job has too."""
+        left = most
+        for charge, lost in self._delays.get(wait.behind, {}).items() if wait.behind else ():
+            assert charge.outage is not None
+            if not left or charge.outage.start >= wait.end:
+                continue
+            ticks = lost
+            # Late work leaves no backlog on a machine or with a person that was kept busy meanwhile.
+            if wait.holder is not None and self._index.owners[wait.holder].capacity == 1:
+                span = charge.outage.start, wait.end
+                there = self._time.off_shift(closed, [wait.holder]).free(*span)
+                ticks = min(lost, there - self._time.in_use(wait.holder).within(*span))
+            left -= self._knock_on(charge, min(left, ticks - self.ticks[charge]))
+        return most - left
 
-    def _while_free(self, timeline: Timeline, units: int, spans: list[Span]) -> list[Span]:
-        """Books the time in which other work holds the resource, and returns the rest."""
-        taken = timeline.unavailable(units)
-        left = [part for start, end in spans for part in taken.outside(start, end, end - start)]
-        self._behind("resource", timeline, [] if self._brief else spans, _length(spans) - _length(left))
-        return left
+    def _knock_on(self, charge: Charge, ticks: int) -> int:
+        self.knock_on[charge] += max(0, ticks)
+        return self._charge(charge, ticks)
 
-    def _behind(self, use: Use, timeline: Timeline, spans: list[Span], busy: int) -> None:
-        """With several places or units, no one job is in the way."""
-        name, looks = timeline.owner.id, NEAREST_AHEAD if timeline.owner.capacity == 1 else 0
-        for start, end in reversed(spans):
-            turn = bisect_left(timeline.starts, end)
-            while busy and looks and turn and timeline.bookings[turn - 1].end > start:
-                turn, looks = turn - 1, looks - 1
-                ahead = timeline.bookings[turn]
-                ticks = min(busy, timeline.open_ticks(max(start, ahead.start), min(end, ahead.end)))
-                self._book((use, name, ahead.operation.job), ticks)
-                busy -= ticks
-        self._book((use, name, None), busy)
+    def _went_first(self, holders: Sequence[str], wait: Wait, most: int) -> int:
+        """Shares the time among the jobs that they work on meanwhile."""
+        worked: Counter[Charge] = Counter()
+        for name in holders if most else ():
+            timeline, unnamed_until = self._index.timelines[name], wait.end
+            bookings = timeline.begun_before(wait.end)
+            if timeline.owner.capacity == 1:
+                bookings = takewhile(lambda booking: booking.end > wait.start, bookings)
+            for start, end, ahead in islice(bookings, 0 if self._brief else NEAREST_AHEAD // len(holders)):
+                ticks = self._index.worked(ahead, max(start, wait.start), min(end, wait.end))
+                worked[_behind(ahead, name)] += ticks
+                unnamed_until = start
+            worked[Charge("queue", name)] += self._time.in_use(name).within(wait.start, unnamed_until)
+        total = worked.total()
+        if total <= most:
+            return sum(self._charge(charge, ticks) for charge, ticks in worked.items())
+        left = most
+        for charge, ticks in (+worked).items():
+            left -= self._charge(charge, left * ticks // total)
+            total -= ticks
+        return most
+
+    def _unused(self, operation: PlacedOperation, wait: Wait, closed: SpanSet, ticks: int) -> None:
+        """Time in which nothing stands in its way, but for someone's break."""
+        if wait.holder in self._time.shift_workers:
+            shift = self._time.off_shift(closed, [wait.holder])
+            breaks = self._index.timelines[wait.holder].closed
+            ticks -= sum(breaks.within(*span) for span in shift.outside(wait.start, wait.end))
+        past = self._charge(
+            Charge("unstarted"), min(ticks, closed.free(wait.start, min(wait.end, self._index.now)))
+        )
+        if wait.cause == "closed" and not operation.step.interruptible:
+            charge = Charge("unbroken", operation.machine, operation.job, operation.step.id)
+        elif operation.status == "pinned":
+            charge = Charge("pin", operation.machine, operation.job, operation.step.id)
+        else:
+            charge = Charge("frozen" if operation.status == "frozen" else "idle", operation.machine)
+        self._charge(charge, ticks - past)
 
 
-def _length(spans: list[Span]) -> int:
-    return sum(end - start for start, end in spans)
-
-
-def _without(spans: list[Span], parts: list[Span]) -> list[Span]:
-    """Each of the parts lies within one of the spans."""
-    starts = sorted([*(start for start, _ in spans), *(end for _, end in parts)])
-    ends = sorted([*(end for _, end in spans), *(start for start, _ in parts)])
-    return [(start, end) for start, end in zip(starts, ends, strict=True) if start < end]
+def _behind(ahead: PlacedOperation, holder: str) -> Charge:
+    if ahead.status == "pinned":
+        return Charge("pin", holder, *ahead.key)
+    return Charge("queue", holder, ahead.job)

@@ -12,7 +12,7 @@ from markupsafe import Markup
 PACKAGE = "fjsp_daemon.publish.report"
 
 GANTT_SCRIPTS = (
-    *(f"base/{name}" for name in ("dom", "plotting", "clock", "lanes", "plan_model")),
+    *(f"base/{name}" for name in ("dom", "plotting", "clock", "lanes", "resource_bars", "plan_model")),
     *(f"gantt/{name}" for name in ("tooltip", "time_axis", "scene", "traces", "labels", "shapes", "chart")),
 )
 """All that the `Gantt` class needs besides plotly.js and the styles `base` and `gantt`."""

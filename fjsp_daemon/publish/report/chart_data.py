@@ -8,8 +8,8 @@ from collections.abc import Iterable
 from fjsp_daemon.plan import Plan, PlannedJob
 from fjsp_daemon.publish.analysis.lateness import LateJob
 from fjsp_daemon.publish.analysis.outcome import Outcome
+from fjsp_daemon.publish.analysis.placed import PlacedOperation
 from fjsp_daemon.publish.analysis.summary import Analysis, analyse
-from fjsp_daemon.publish.analysis.timeline import PlacedOperation
 from fjsp_daemon.publish.claims import claim
 from fjsp_daemon.publish.report.zone_offsets import zone_offsets
 from fjsp_solver import Operation, ScheduledOperation
@@ -64,6 +64,7 @@ def _owners(analysis: Analysis, names: Iterable[str]) -> list[dict[str, object]]
         {
             "id": name,
             "name": (owner := index.owners[name]).name,
+            "kind": index.resources[name].kind if name in index.resources else None,
             "capacity": owner.capacity,
             "closed": owner.closed,
             "downtime": [[outage.start, outage.end, outage.reason] for outage in owner.downtime],
@@ -92,7 +93,7 @@ def _operations(plan: Plan, analysis: Analysis) -> list[list[object]]:
         number, position, job, step = steps[r.key]
         row: list[object] = [number, r.operation, r.machine, r.setup_start, r.start, r.end, r.status]
         row += position, step.family
-        if more := _step_facts(job, step) | _row_facts(placed.get(turn), r.place):
+        if more := _step_facts(job, step) | _row_facts(r, placed.get(turn)):
             row.append(more)
         rows.append(row)
     return rows
@@ -109,14 +110,14 @@ def _step_facts(job: PlannedJob, step: Operation) -> dict[str, object]:
     return given
 
 
-def _row_facts(operation: PlacedOperation | None, place: int | None) -> dict[str, object]:
-    facts: dict[str, object] = {} if place is None else {"place": place}
+def _row_facts(row: ScheduledOperation, operation: PlacedOperation | None) -> dict[str, object]:
+    facts: dict[str, object] = {} if row.place is None else {"place": row.place}
     if operation is None:
         return facts
-    if operation.resources:
-        facts["resources"] = operation.resources
-    if operation.own_setters and operation.taken_from < operation.start:
-        facts["setters"] = operation.setup_resources
+    lists = {"resources": row.resources, "segments": row.segments, "setupSegments": row.setup_segments}
+    facts |= {key: value for key, value in lists.items() if value}
+    if operation.own_setters and operation.setup:
+        facts["setters"] = row.setup_resources
     if operation.setup_end < operation.start:
         facts["setupEnd"] = operation.setup_end
     return facts
@@ -124,8 +125,8 @@ def _row_facts(operation: PlacedOperation | None, place: int | None) -> dict[str
 
 def _changes(plan: Plan) -> list[list[object]]:
     def before(old: ScheduledOperation) -> list[object]:
-        resources = [old.resources, old.setup_resources] if old.resources or old.setup_resources else []
-        return [old.machine, old.start, old.end, *resources]
+        resources = [old.resources, old.setup_resources, old.segments, old.setup_segments]
+        return [old.machine, old.start, old.end, *(resources if any(resources) else ())]
 
     return [[c.kind, c.job, c.operation, c.before and before(c.before)] for c in plan.changes]
 
@@ -140,6 +141,7 @@ def _late_job(entry: LateJob) -> dict[str, object]:
         "finished": entry.finished,
         "hasFixedWork": entry.has_fixed_work,
         "parts": entry.parts,
+        "causes": [[entry.parts.index(part) for part in cause] for cause in entry.causes],
         "branch": entry.branch,
     }
 

@@ -20,7 +20,17 @@ _STYLES = {
     "unplanned": ("base", "head"),
     "index": ("base", "head", "index"),
 }
-_PANELS = ("widgets", "chart", "at_a_glance", "dispatch", "late_jobs", "changes", "bottleneck", "search")
+_PANELS = (
+    "widgets",
+    "chart",
+    "at_a_glance",
+    "dispatch",
+    "late_causes",
+    "late_jobs",
+    "changes",
+    "bottleneck",
+    "search",
+)
 _REPORT_SCRIPTS = (
     *assets.GANTT_SCRIPTS,
     "view_state",

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from datetime import date, datetime, time, timedelta
 
+from fjsp_daemon.formats.schedule_csv.segments import later_resources
 from fjsp_daemon.plan import Plan, PlannedJob, PlannedMachine
 from fjsp_daemon.publish.analysis.outcome import job_ends
 from fjsp_daemon.publish.report.time_text import instant_text, length_text
@@ -15,7 +16,7 @@ from fjsp_solver import ScheduledOperation
 LISTED_OUTAGES = 5
 DISPATCH_HEADINGS = (
     *("Machine", "#", "Job", "Name", "Op", "Operation", "Qty", "Place"),
-    *("Setup from", "Set by", "Start", "End", "With", "Then to", "Due", "Note"),
+    *("Setup from", "Set by", "Start", "End", "With", "Later with", "Then to", "Due", "Note"),
 )
 _ALWAYS_SHOWN = ("Machine", "Job", "Op", "Start", "End")
 
@@ -82,11 +83,16 @@ class _Dispatch:
         late_by = self._ends[job.id].late_by if job.id in self._ends else 0
         notes = [] if row.status == "planned" else [str(row.status)]
         notes += [f"job {length_text(self._plan.timescale, late_by)} late"] if late_by else []
+        later_setters = (name for segment in row.setup_segments for name in segment.resources)
+        setters = [
+            *row.setup_resources,
+            *dict.fromkeys(n for n in later_setters if n not in row.setup_resources),
+        ]
         cells = (
             *(row.machine, turn, row.job, job.name, row.operation, job.name_of(row.operation), quantity),
             None if row.place is None else row.place + 1,
-            *(instant(row.setup_start), ", ".join(row.setup_resources), instant(row.start), instant(row.end)),
-            ", ".join(row.resources),
+            *(instant(row.setup_start), ", ".join(setters), instant(row.start), instant(row.end)),
+            *(", ".join(row.resources), ", ".join(later_resources(row, self._plan.now))),
             ", ".join(dict.fromkeys(self._next_machines.get(row.key, ()))),
             *(self._due(job), "\n".join(notes)),
         )

@@ -10,7 +10,7 @@ SPANS = st.lists(st.tuples(st.integers(0, 60), st.integers(0, 60)), max_size=4)
 
 def account(plan, job):
     (late,) = [entry for entry in analyse(plan).late if entry.job.id == job]
-    return {tuple(filter(None, part[:3])): part.ticks / MINUTE for part in late.parts}
+    return {(*filter(None, (*part[:4], part.reason)),): part.ticks / MINUTE for part in late.parts}
 
 
 def path(*rows, **step):
@@ -22,35 +22,30 @@ def test_span_sets_agree_with_counting_ticks(spans, start, end):
     covered = {each for span in spans for each in range(*span)}
     stops = SpanSet(spans)
     assert stops.within(start, end) == len(covered & set(range(start, end)))
-    free = stops.outside(start, end, 9)
-    assert [each for span in free for each in range(*span)] == sorted(set(range(start, end)) - covered)
-    last = stops.outside(start, end, 1)
-    assert last == free[len(free) - len(last) :]
-    assert min(1, len(free)) <= len(last) <= 2
+    free = sorted(set(range(start, end)) - covered)
+    assert [each for span in stops.outside(start, end) for each in range(*span)] == free
+    assert stops.free(start, end) == len(free)
     assert stops.forward(start, 5) == [each for each in range(start, 99) if each not in covered][4] + 1
-    assert stops.back(end, 5) == [each for each in range(-9, end) if each not in covered][-5]
 
 
-def test_every_minute_of_a_late_job_has_its_cause():
+def test_every_open_minute_of_a_late_job_has_its_cause():
     plan = plan_of(
         row("AHEAD", "1", "SAW", 0, 30),
-        row("PART", "1", "DRILL", 0, 90),
-        row("LATE", "1", "SAW", 35, 70, setup=30),
-        row("LATE", "2", "BENCH", 110, 120, status="pinned"),
-        jobs={"LATE": {"release": tick(10), "due": tick(100)}},
-        steps={("LATE", "1"): {"lag": tick(8)}, ("LATE", "2"): {"after": ("PART",)}},
-        machines=[machine("SAW", closed=[(40, 50)], down=[(45, 57, None)])],
+        row("PART", "1", "SAW", 35, 70, setup=30),
+        row("LATE", "1", "BENCH", 110, 120, status="pinned"),
+        jobs={"PART": {"release": tick(10)}, "LATE": {"due": tick(100)}},
+        steps={("PART", "1"): {"lag": tick(8)}, ("LATE", "1"): {"after": ("PART",)}},
+        machines=[machine("SAW", closed=[(40, 50)], down=[(45, 57, "blade")])],
     )
     assert account(plan, "LATE") == {
-        ("release",): 10,
+        ("material", "PART"): 10,
         ("queue", "SAW", "AHEAD"): 20,
         ("setup",): 5,
-        ("closed",): 10,
-        ("downtime", "SAW"): 7,
-        ("work",): 28,
+        ("outage", "SAW", "blade"): 7,
+        ("assembly", "PART"): 18,
         ("lag",): 8,
-        ("assembly", "PART"): 12,
-        ("held", "BENCH"): 20,
+        ("pin", "BENCH", "LATE", "1"): 32,
+        ("work",): 10,
     }
 
 
@@ -83,34 +78,6 @@ def test_late_jobs_come_worst_first_and_say_whether_an_empty_shop_would_help():
     )
     verdicts = [(entry.job.id, entry.late_by, entry.avoidable) for entry in analyse(plan).late]
     assert verdicts == [("HOPELESS", tick(40), False), ("QUEUED", tick(10), True)]
-
-
-@st.composite
-def unruly_plans(draw):
-    """Reported progress may overlap, run out of order, or lie in closed time."""
-    times = st.integers(0, 60)
-    rows = []
-    for job in "ABC":
-        for step in "123":
-            setup, start, end = sorted(draw(times) for _ in range(3))
-            rows.append(row(job, step, draw(st.sampled_from("MN")), start, end, setup=setup))
-    down = [(*span, None) for span in draw(SPANS)]
-    return plan_of(
-        *rows,
-        now=tick(draw(times)),
-        jobs={job: {"due": -1, "release": tick(draw(times))} for job in "ABC"},
-        steps={("A", "1"): {"lag": tick(draw(times))}, ("B", "2"): {"after": ("A", "C")}},
-        machines=[machine("M", closed=draw(SPANS), down=down)],
-    )
-
-
-@given(unruly_plans())
-def test_the_parts_always_add_up(plan):
-    late = analyse(plan).late
-    assert len(late) == 3
-    for entry in late:
-        assert sum(part.ticks for part in entry.parts) == entry.end - entry.since
-        assert all(part.ticks > 0 for part in entry.parts)
 
 
 def test_the_critical_path_follows_machines_routings_and_assembly():

@@ -12,8 +12,9 @@ from fjsp_daemon.publish.analysis import lateness
 from fjsp_daemon.publish.analysis.summary import analyse
 from fjsp_daemon.publish.report.key_figures import key_figures
 from fjsp_daemon.shop_state import ShopState
+from fjsp_daemon.time.spans import SpanSet
 from tests.daemon.publish.test_analysis import SPANS, account
-from tests.support.plans import machine, plan_of, resource, row, tick
+from tests.support.plans import MINUTE, machine, plan_of, resource, row, segments, tick
 from tests.support.replanned_shop import ReplannedShop
 from tests.support.shops import ALL_RULES, NEW_RULES, random_shop
 
@@ -25,7 +26,7 @@ def waits(plan):
     return [(each.job, each.step.id, *filter(None, rest)) for each, *rest in analyse(plan).critical_path]
 
 
-def test_a_wait_names_the_operator_and_the_job_shift_or_absence():
+def test_a_wait_names_the_operator_and_the_job_or_absence():
     plan = plan_of(
         row("B", "1", "M", 0, 10),
         row("C", "1", "N", 0, 25, resources=ANN),
@@ -34,10 +35,8 @@ def test_a_wait_names_the_operator_and_the_job_shift_or_absence():
         resources=(resource("ANN", closed=[(25, 40), (70, 75)], down=[(35, 60, "dentist")]),),
     )
     assert account(plan, "A") == {
-        ("queue", "M", "B"): 10,
-        ("resource", "ANN", "C"): 15,
-        ("shift", "ANN"): 20,
-        ("absence", "ANN", "dentist"): 20,
+        ("queue", "ANN", "C"): 25,
+        ("outage", "ANN", "dentist"): 20,
         ("work",): 25,
     }
     assert waits(plan) == [("C", "1"), ("A", "1", "resource", "ANN", ("absence", "ANN"))]
@@ -57,7 +56,7 @@ def test_the_late_shift_is_not_blamed_while_the_early_shift_is_there_and_busy():
             resource("BOB", groups=("turners",), closed=[(0, 40)]),
         ),
     )
-    assert account(plan, "A") == {("resource", "ANN", "B"): 30, ("shift", "BOB"): 10, ("work",): 10}
+    assert account(plan, "A") == {("queue", "ANN", "B"): 30, ("work",): 10}
     assert waits(plan) == [("A", "1", ("shift", "BOB"))]
 
 
@@ -70,9 +69,9 @@ def test_a_setter_is_held_only_for_the_setup_and_the_operator_only_for_the_work(
         setup_times=(SetupTime(job="A", operation="1", ticks=tick(15)),),
     )
     assert account(plan, "A") == {
-        ("resource", "BOB", "B"): 10,
+        ("queue", "BOB", "B"): 10,
         ("setup",): 15,
-        ("resource", "ANN", "B"): 20,
+        ("queue", "ANN", "B"): 20,
         ("work",): 5,
     }
     busy = {name: load.busy for name, load in analyse(plan).loads.items()}
@@ -92,7 +91,7 @@ def test_places_and_units_are_waited_for_only_while_too_few_are_free():
         machines=[machine("BENCH", capacity=2), machine("PLATER", capacity=None)],
         resources=(resource("DIE", capacity=2),),
     )
-    assert account(plan, "A") == {("queue", "BENCH"): 10, ("resource", "DIE"): 20, ("work",): 70}
+    assert account(plan, "A") == {("queue", "DIE", "D"): 30, ("work",): 70}
     assert waits(plan) == [("D", "1"), ("A", "1", "resource", "DIE"), ("A", "2", "step")]
     analysis = analyse(plan)
     shares = {name: load.utilisation for name, load in analysis.loads.items()}
@@ -115,39 +114,76 @@ def test_the_branch_that_ends_last_is_explained_though_it_is_not_listed_last():
     )
     (late,) = analyse(plan).late
     assert (late.branch, late.late_by, late.finished) == (("lid", "weld"), tick(10), False)
-    assert account(plan, "A") == {("material", "lid"): 35, ("work",): 25}
+    assert account(plan, "A") == {("material", "A", "lid"): 35, ("work",): 25}
     assert waits(plan) == [("A", "lid", "material"), ("A", "weld", "step")]
 
 
 @pytest.mark.parametrize(
-    ("follower", "others"),
+    ("follower", "parts", "path"),
     [
-        ((75, 105), {("lots", "M"): 63, ("work",): 40}),
-        ((40, 240), {("queue", "N", "B"): 28, ("work",): 210}),
+        (3, {("work",): 103}, [("A", "1"), ("A", "2", "lots")]),
+        (20, {("work",): 210, ("queue", "N", "B"): 28}, [("B", "1"), ("A", "2", "machine")]),
     ],
     ids=["a fast follower waits for pieces", "a slow one waits for its machine"],
 )
-def test_overlap_counts_the_giver_only_until_its_pieces_are_handed_on(follower, others):
+def test_overlap_counts_the_giver_only_until_its_pieces_are_passed_on(follower, parts, path):
+    plan = ReplannedShop(f"""
+        jobs:
+          - id: A
+            due: 0
+            quantity: 10
+            operations:
+              - {{machines: [M], unit_duration: 10, transfer_quantity: 1, lag: 2}}
+              - {{machines: [N], unit_duration: {follower}}}
+          - {{id: B, operations: [{{machines: {{N: 40}}}}]}}
+        progress: [{{job: B, operation: 1, status: running, machine: N, start: 0}}]
+    """).plan
+    assert account(plan, "A") == {("lag",): 2, **parts}
+    assert waits(plan) == path
+
+
+def test_in_a_very_large_plan_the_jobs_ahead_are_not_named(monkeypatch):
     plan = plan_of(
-        row("A", "1", "M", 0, 100),
-        row("A", "2", "N", *follower),
-        row("B", "1", "N", 0, 40),
-        jobs=LATE,
-        steps={("A", "1"): {"quantity": 10, "transfer_quantity": 1, "lag": tick(2)}},
+        row("B", "1", "N", 0, 21, resources=ANN), row("A", "1", "M", 21, 22, resources=ANN), jobs=LATE
     )
-    assert account(plan, "A") == {("lag",): 2, **others}
-    fast = ("lots", "M") in others
-    assert waits(plan) == ([("A", "1"), ("A", "2", "lots")] if fast else [("B", "1"), ("A", "2", "machine")])
-
-
-def test_in_a_very_large_plan_only_the_last_waits_for_resources_are_named(monkeypatch):
-    ahead = [row(f"J{n}", "1", "M", 2 * n + 1, 2 * n + 2) for n in range(10)]
-    rows = row("B", "1", "N", 0, 21, resources=ANN), row("A", "1", "M", 21, 22, resources=ANN)
-    plan = plan_of(*ahead, *rows, jobs=LATE)
-    assert account(plan, "A")["resource", "ANN", "B"] == 11
+    assert account(plan, "A")["queue", "ANN", "B"] == 21
     monkeypatch.setattr(lateness, "OPERATIONS_IN_FULL", 0)
-    parts = account(plan, "A")
-    assert (parts["resource", "ANN"], parts["unnamed", "M"]) == (2, 9)
+    assert account(plan, "A") == {("queue", "ANN"): 21, ("work",): 1}
+
+
+def test_operators_are_busy_in_their_own_segments_and_a_tool_in_the_setup_too():
+    who = {
+        "resources": ("ANN", "DIE"),
+        "setup_resources": ("SAM",),
+        "segments": segments((10, 30, "ANN", "DIE"), (60, 100, "BOB", "DIE")),
+        "setup_segments": segments((0, 4, "SAM"), (4, 10, "SUE")),
+    }
+    plan = plan_of(
+        row("A", "1", "M", 10, 100, setup=0, **who),
+        row("B", "1", "N", 30, 100, resources=ANN),
+        machines=[machine("M", setup_needs=("setters",), down=[(30, 50, None)])],
+        resources=(
+            *(resource(name, kind="operator") for name in ("ANN", "BOB", "SAM", "SUE")),
+            resource("DIE", kind="tool"),
+        ),
+    )
+    analysis = analyse(plan)
+    busy = {name: load.busy / MINUTE for name, load in analysis.loads.items()}
+    assert busy == {"M": 70, "N": 70, "ANN": 90, "BOB": 40, "SAM": 4, "SUE": 6, "DIE": 70}
+    assert analysis.index.timelines["ANN"].most_at_once(0) == 1
+    assert [booking[:2] for booking in analysis.index.timelines["DIE"].bookings] == [(0, tick(100))]
+
+
+def test_a_setup_that_is_finished_early_frees_its_setter():
+    shop = ReplannedShop("""
+        now: 30
+        resources: [{id: SAM}]
+        machines: [{id: M, setup_needs: [SAM]}]
+        jobs: [{id: A, operations: [{machines: {M: 5}, setup: 60, release: 90}]}]
+        progress: [{job: A, operation: 1, status: setup, machine: M, start: 0, end: 20, resources: [SAM]}]
+    """)
+    analysis = analyse(shop.plan)
+    assert (analysis.index.routes["A"][0].setup_end, analysis.loads["SAM"].busy) == (tick(20), 0)
 
 
 def test_an_assumed_setup_whose_work_was_pushed_out_keeps_its_length():
@@ -193,6 +229,9 @@ def unruly_plans(draw):
         for step in "123":
             setup, start, end = sorted(draw(times) for _ in range(3))
             held = {"resources": draw(people), "setup_resources": draw(people)}
+            if draw(st.booleans()):
+                left, back = sorted(draw(st.integers(start, end)) for _ in range(2))
+                held["segments"] = segments((start, left, *held["resources"]), (back, end, *draw(people)))
             rows.append(row(job, step, draw(st.sampled_from("MN")), start, end, setup=setup, **held))
             follows = draw(st.lists(st.sampled_from("123"), unique=True))
             steps[job, step] = {
@@ -201,6 +240,7 @@ def unruly_plans(draw):
                 "release": tick(draw(times)),
                 "lag": tick(draw(st.integers(0, 3))),
                 "needs": ("all",),
+                "after": ("A",) if job == "B" else (),
             }
 
     def facts():
@@ -213,15 +253,17 @@ def unruly_plans(draw):
         jobs={job: {"due": -1} for job in "ABC"},
         steps=steps,
         machines=[machine("M", **facts()), replace(machine("N", **facts()), setup_needs=("all",))],
-        resources=tuple(resource(name, groups=("all",), **facts()) for name in "XY"),
+        resources=tuple(resource(name, groups=("all",), kind="operator", **facts()) for name in "XY"),
         setup_times=tuple(SetupTime(job=job, operation="2", ticks=tick(3)) for job in "ABC"),
     )
 
 
 @given(unruly_plans())
-def test_the_parts_always_add_up(plan):
+def test_the_parts_always_add_up_to_the_time_that_is_not_closed(plan):
     late = analyse(plan).late
     assert len(late) == 3
+    closed = SpanSet(span for owner in (*plan.machines, *plan.resources) for span in owner.closed)
     for entry in late:
-        assert sum(part.ticks for part in entry.parts) == entry.end - entry.since
+        counted = sum(part.ticks for part in entry.parts)
+        assert closed.free(entry.since, entry.end) <= counted <= entry.end - entry.since
         assert all(part.ticks > 0 for part in entry.parts)

@@ -9,7 +9,7 @@ from fjsp_daemon.plan import Change, SetupTime
 from fjsp_daemon.shop_state import OperationDetails
 from tests.daemon.publish.test_report_in_browser import MARKUP, open_report
 from tests.support.chart import axis_labels, bar_boxes, drawn, point_at, visible_jobs
-from tests.support.plans import machine, plan_of, resource, row, small_plan, tick
+from tests.support.plans import machine, plan_of, resource, row, segments, small_plan, tick
 
 
 def staffed_plan(ann="ANN", text="Turn"):
@@ -73,12 +73,60 @@ def test_each_person_has_a_list_and_a_printed_page(page, tmp_path):
     expect(page.locator("td[data-label=With]")).to_have_text("ANN Turn")
 
     for tab, text in (
-        ("Why late", "Waiting for ANN Turn, busy with B20 min"),
+        ("Why late", "Waiting behind B with ANN Turn20 min"),
         ("What changed", "CY → ANN"),
         ("Bottleneck", "ANN Turn bottleneck"),
     ):
         page.get_by_role("link", name=tab).click()
         expect(page.locator("main")).to_contain_text(text)
+
+
+def test_each_person_has_only_their_part_of_work_that_is_handed_over(page, tmp_path):
+    parts = segments((10, 30, "ANN", "DIE"), (30, 40, "BOB", "DIE"), (60, 80, "BOB", "DIE"))
+    was = row(
+        "A",
+        "1",
+        "M",
+        10,
+        60,
+        resources=("ANN", "DIE"),
+        segments=segments((10, 30, "ANN", "DIE"), (30, 60, "CY", "DIE")),
+    )
+    plan = plan_of(
+        row(
+            "A", "1", "M", 10, 80, setup=0, resources=("ANN", "DIE"), setup_resources=("SAM",), segments=parts
+        ),
+        jobs={"A": {"due": tick(70)}},
+        machines=[machine("M", setup_needs=("SAM",), down=[(40, 60, "belt")])],
+        resources=(
+            *(resource(name, kind="operator") for name in ("ANN", "BOB", "SAM")),
+            resource("DIE", kind="tool"),
+        ),
+        changes=(Change(kind="moved", job="A", operation="1", before=was),),
+    )
+    open_report(page, tmp_path, plan)
+    assert {"handovers", "threads"} <= drawn(page)
+    point_at(page, "A", "1")
+    expect(page.get_by_role("tooltip")).to_contain_text("ANN, DIE: 10 – 30BOB, DIE: 30 – 40BOB, DIE: 60 – 80")
+
+    page.get_by_role("link", name="Dispatch lists").first.click()
+    for name, columns in {
+        "M": {"With": ["ANN, DIEBOB from 30BOB from 60"]},
+        "ANN": {"Start": ["10"], "End": ["30"], "Hand-over": ["Hand over to BOB"]},
+        "BOB": {
+            "Start": ["30", "60"],
+            "Hand-over": ["Take over from ANNLeave it unfinishedIt goes on at 60", "Resume"],
+        },
+        "DIE": {"Setup from": ["0 by SAM"], "End": ["80"]},
+    }.items():
+        page.locator(".chips").get_by_role("link", name=name, exact=True).click()
+        for column, cells in columns.items():
+            expect(page.locator(f"td[data-label='{column}']")).to_have_text(cells)
+    page.get_by_role("link", name="Why late").click()
+    expect(page.locator(".cause")).to_have_text("M is down 40 – 60 (belt).")
+    page.get_by_role("link", name="What changed").click()
+    expect(page.locator("td[data-label=Change]")).to_have_text("CY → BOB")
+    expect(page.locator("td[data-label=Now]")).to_contain_text("with ANN, DIE, then BOB")
 
 
 @pytest.mark.parametrize(

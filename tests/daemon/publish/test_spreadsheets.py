@@ -15,7 +15,7 @@ from fjsp_daemon.publish import publish_plan
 from fjsp_daemon.publish.tables import jobs_csv, plan_tables
 from fjsp_daemon.publish.workbook import schedule_workbook, xlsx
 from fjsp_daemon.shop_state import OperationDetails
-from tests.support.plans import BERLIN, machine, plan_of, row, small_plan, tick
+from tests.support.plans import BERLIN, machine, plan_of, row, segments, small_plan, tick
 
 
 def lines(data):
@@ -138,6 +138,17 @@ def test_the_dispatch_list_has_each_machines_open_work_on_a_page_of_its_own():
     page = ElementTree.fromstring(parts(small_plan())["xl/worksheets/sheet3.xml"])
     assert [each.get("id") for each in page.findall(".//{*}brk")] == ["5", "9"]
     assert sheets(plan_of())["Dispatch"][1][0] == "Nothing is planned."
+
+
+def test_the_dispatch_list_names_those_who_take_over():
+    work, setup = segments((10, 30, "ANN"), (30, 40, "BOB")), segments((0, 5, "SAM"), (5, 10, "SUE"))
+    people = {"resources": ("ANN",), "setup_resources": ("SAM",), "segments": work, "setup_segments": setup}
+    headings, _, cells = sheets(plan_of(row("A", "1", "M", 10, 40, setup=0, **people)))["Dispatch"]
+    assert [cells[headings.index(name)] for name in ("Set by", "With", "Later with")] == [
+        "SAM, SUE",
+        "ANN",
+        "BOB",
+    ]
 
 
 @pytest.mark.parametrize("in_memory", [1000, 0])

@@ -6,7 +6,7 @@ const DAY = 86400;
 
 class Clock {
   constructor({ timezone, unit, ticksPerUnit, offsets }, now) {
-    Object.assign(this, { timezone, unit, ticksPerUnit, offsets, dated: timezone !== null });
+    Object.assign(this, { timezone, unit, ticksPerUnit, offsets, now, dated: timezone !== null });
     this.ticksPerHour = (3600 / UNITS[unit].seconds) * ticksPerUnit;
     this.year = this.dated ? this.wall(now).getUTCFullYear() : null;
   }
@@ -64,13 +64,20 @@ class Clock {
     return `${this.instant(start)} – ${this.instant(end, start)}`;
   }
 
-  length(ticks, units = 2) {
+  // Without days, which would be read as 24 hours.
+  openLength(ticks) {
+    if (!this.dated || ticks < 3600) return this.length(ticks);
+    const minutes = Math.round(ticks / 60);
+    return `${numberText(Math.floor(minutes / 60))} h${minutes % 60 ? ` ${minutes % 60} min` : ""}`;
+  }
+
+  length(ticks) {
     if (!this.dated) return `${numberText(ticks / this.ticksPerUnit)} ${UNITS[this.unit].sign}`;
     const seconds = Math.round(ticks);
     const parts = [[seconds / DAY, "d"], [(seconds % DAY) / 3600, "h"], [(seconds % 3600) / 60, "min"], [seconds % 60, "s"]];
     const first = parts.findIndex(([number]) => number >= 1);
     if (first < 0) return "0 min";
-    const shown = parts.slice(first, first + units).filter(([number]) => number >= 1);
+    const shown = parts.slice(first, first + 2).filter(([number]) => number >= 1);
     return shown.map(([number, sign]) => `${Math.floor(number)} ${sign}`).join(" ");
   }
 }

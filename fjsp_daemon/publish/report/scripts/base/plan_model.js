@@ -7,9 +7,9 @@ class PlanModel {
   constructor(data) {
     const { shop, revision, now, realClock, allNew, search } = data;
     Object.assign(this, { shop, revision, now, realClock, allNew, search, clock: new Clock(data.clock, now) });
-    const kinds = new Map();
-    this.machines = data.machines.map((machine) => readOwner(machine, false, kinds));
-    this.resources = (data.resources ?? []).map((resource) => readOwner(resource, true, kinds));
+    const patterns = new Map();
+    this.machines = data.machines.map((machine) => readOwner(machine, false, patterns));
+    this.resources = (data.resources ?? []).map((resource) => readOwner(resource, true, patterns));
     this.jobs = data.jobs.map(readJob);
     this.ownerById = new Map([...this.machines, ...this.resources].map((owner) => [owner.id, owner]));
     this.jobById = new Map(this.jobs.map((job) => [job.id, job]));
@@ -41,34 +41,53 @@ class PlanModel {
     const job = this.jobs[jobNumber];
     const machine = this.ownerById.get(machineId) ?? null;
     const { name = null, quantity = job.quantity, extra = job.extra, release = null, transferQuantity = null, setupEnd = start, follows, place } = more;
-    // Without setters of its own, the setup is done by the work's resources.
-    const [resources, setters] = [more.resources ?? [], more.setters].map((ids) => ids?.map((id) => this.ownerById.get(id)));
+    const owners = (ids) => ids.map((id) => this.ownerById.get(id));
+    const readSegment = ([start, end, ids]) => ({ start, end, resources: owners(ids) });
+    const [resources, setters, takenFrom] = [owners(more.resources ?? []), more.setters && owners(more.setters), setupStart ?? start];
+    const segments = more.segments?.map(readSegment) ?? [{ start, end, resources }];
+    // Without setters of its own, the setup is done by those who begin the work. Tools are in it either way.
+    const setup = takenFrom < start ? [{ start: takenFrom, end: setupEnd, resources: setters ?? segments[0].resources }] : [];
+    const setupSegments = more.setupSegments?.map(readSegment) ?? setup;
     const operation = {
       job, id, name, quantity, extra, step, follows, next: [], release, transferQuantity, family, status,
-      machine, place, resources, setters, setupStart, takenFrom: setupStart ?? start, setupEnd, start, end,
-      workStops: machine && this.#stopsOf([machine, ...resources]),
-      setupStops: machine && this.#stopsOf([machine, ...(setters ?? resources)]),
+      machine, place, resources, setters, segments, setupSegments, setupStart, takenFrom, setupEnd, start, end,
+      workStops: machine && this.#stopsIn(segments, [machine]),
+      setupStops: machine && this.#stopsIn(setupSegments, [machine, ...resources.filter(isTool)]),
     };
     job.operations[step] = operation;
     machine?.operations.push(operation);
     return operation;
   }
 
+  // The stops of those who have each segment, and the time between segments.
+  #stopsIn(segments, throughout) {
+    const stopsOf = (segment) => this.#stopsOf([...throughout, ...(segment?.resources ?? [])]);
+    if (segments.length <= 1) return stopsOf(segments[0]);
+    const within = segments.flatMap((segment) => stopsOf(segment).map(([start, end]) => [Math.max(start, segment.start), Math.min(end, segment.end)]));
+    const between = segments.slice(1).map(({ start }, turn) => [segments[turn].end, start]);
+    return joinedSpans([...within, ...between].filter(([start, end]) => start < end));
+  }
+
   // When any of them is closed or down.
   #stopsOf(owners) {
     if (owners.length === 1) return owners[0].stops;
-    const key = [...new Set(owners.map(({ kind }) => kind))].sort().join();
+    const key = [...new Set(owners.map(({ pattern }) => pattern))].sort().join();
     if (!this.#jointStops.has(key)) this.#jointStops.set(key, joinedSpans(owners.flatMap(({ stops }) => stops)));
     return this.#jointStops.get(key);
   }
 
   #linkChange([kind, jobId, operationId, old]) {
     const operation = this.jobById.get(jobId)?.operations.find(({ id }) => id === operationId) ?? null;
-    const before = old && old[0] !== null ? { machineId: old[0], start: old[1], end: old[2], resources: old[3] ?? [], setters: old[4] ?? [] } : null;
+    const before = old && old[0] !== null ? readOldRow(old) : null;
     const change = { kind, jobId, operationId, operation, before };
     if (operation) operation.change = change;
     return change;
   }
+}
+
+function readOldRow([machineId, start, end, resources = [], setters = [], segments = [], setupSegments = []]) {
+  const read = ([start, end, resources]) => ({ start, end, resources });
+  return { machineId, start, end, resources, setters, segments: (segments.length ? segments : [[start, end, resources]]).map(read), setupSegments: setupSegments.map(read) };
 }
 
 function readJob([id, name, quantity, release, due, weight, lateBy, extra = []]) {
@@ -85,26 +104,13 @@ function linkRouting(job) {
   }
 }
 
-// A machine or a resource. Those with the same stops are of one kind.
-function readOwner(owner, isResource, kinds) {
+// A machine or a resource. Those with the same stops share a pattern.
+function readOwner(owner, isResource, patterns) {
   const downtime = owner.downtime.map(([start, end, reason]) => ({ start, end: end ?? Infinity, reason }));
   const stops = joinedSpans([...owner.closed, ...downtime.map(({ start, end }) => [start, end])]);
   const key = stops.join();
-  if (!kinds.has(key)) kinds.set(key, kinds.size);
-  return { name: null, capacity: 1, ...owner, isResource, downtime, stops, kind: kinds.get(key), operations: [] };
-}
-
-// A resource's bar is its operation, with the times for which that resource is held.
-function bookResources(operation, now) {
-  const { resources, setters, takenFrom, setupEnd, start, setupStops } = operation;
-  const book = (held, facts) => {
-    for (const [turn, resource] of held.entries()) {
-      resource.operations.push(Object.assign(Object.create(operation), facts, { operation, resource, isFurtherUnit: held.indexOf(resource) < turn }));
-    }
-  };
-  book(resources, setters ? { takenFrom: start, setupEnd: start } : {});
-  const status = setupEnd <= now ? "done" : takenFrom < now ? "running" : operation.status;
-  book(setters ?? [], { isSetup: true, status, start: takenFrom, setupEnd: takenFrom, end: setupEnd, workStops: setupStops });
+  if (!patterns.has(key)) patterns.set(key, patterns.size);
+  return { name: null, capacity: 1, ...owner, isResource, downtime, stops, pattern: patterns.get(key), operations: [] };
 }
 
 function joinedSpans(spans) {
@@ -137,6 +143,8 @@ function piecesWithin(stops, start, end) {
 const totalLength = (spans) => spans.reduce((sum, [start, end]) => sum + end - start, 0);
 const workPieces = ({ workStops, start, end }) => piecesWithin(workStops, start, end);
 const setupPieces = ({ setupStops, takenFrom, setupEnd }) => piecesWithin(setupStops, takenFrom, setupEnd);
+// Everyone and everything that has any of these segments, in order.
+const resourcesIn = (segments) => [...new Set(segments.flatMap(({ resources }) => resources))];
 // The open time for which its machine waits, set up.
 const setupWait = ({ machine, setupEnd, start }) => totalLength(piecesWithin(machine.stops, setupEnd - 1, start)) - 1;
 const titleOf = ({ id, name }) => (name ? `${id} · ${name}` : id);
@@ -153,8 +161,8 @@ function textMatcher(query) {
 function operationMatcher(query) {
   const matches = textMatcher(query);
   if (!query.trim()) return () => true;
-  return ({ job, id, name, machine, family, extra, resources, setters = [] }) => {
-    const owners = [machine, ...resources, ...setters].flatMap((owner) => [owner?.id, owner?.name]);
+  return ({ job, id, name, machine, family, extra, segments, setupSegments }) => {
+    const owners = [machine, ...resourcesIn([...segments, ...setupSegments])].flatMap((owner) => [owner?.id, owner?.name]);
     return matches(job.id, job.name, id, name, family, ...owners, ...extra.map(([, value]) => value));
   };
 }

@@ -20,20 +20,32 @@ class Tooltip {
 }
 
 const MOST_EXTRA = 8;
+const MOST_SEGMENTS = 6;
+
+const isOneTeam = (segments) => resourcesIn(segments).length === new Set(segments[0].resources).size;
+
+// A line for each segment, from the one under way if there are too many.
+function whoWhen(label, segments, clock) {
+  const titles = ({ resources }) => resources.map(titleOf).join(", ");
+  if (segments.length <= 1) return segments.filter(titles).map((segment) => [label, titles(segment)]);
+  const first = clamp(segments.findIndex(({ end }) => end > clock.now), 0, Math.max(0, segments.length - MOST_SEGMENTS));
+  const lines = segments.slice(first, first + MOST_SEGMENTS).map((segment) => `${titles(segment)}: ${clock.span(segment.start, segment.end)}`);
+  if (lines.length < segments.length) lines.push(`and ${segments.length - lines.length} more`);
+  return lines.map((line, turn) => [turn ? "" : label, line]);
+}
 
 const DETAILS = {
   operation(bar, clock) {
     const operation = bar.operation ?? bar;
-    const { job, machine, place, resources, setters, start, end, change } = operation;
+    const { job, machine, place, segments, setters, setupSegments, start, end, change } = operation;
     const paused = end - start - totalLength(workPieces(operation));
-    const titles = (owners) => owners.map(titleOf).join(", ");
     const facts = [
       ["Operation", `${stepTitle(operation)} (step ${operation.step + 1} of ${job.operations.length})`],
       ["Machine", titleOf(machine) + (place === undefined ? "" : `, place ${place + 1}`)],
-      resources.length > 0 && ["With", titles(resources)],
+      ...whoWhen("With", segments, clock),
       ["Status", operation.status + (operation.critical ? ", on the critical path" : "")],
       operation.setupStart !== null && ["Setup", `${clock.length(totalLength(setupPieces(operation)))} from ${clock.instant(operation.setupStart)}`],
-      setters?.length > 0 && ["Set up by", titles(setters)],
+      ...(setters || !isOneTeam([...setupSegments, segments[0]]) ? whoWhen("Set up by", setupSegments, clock) : []),
       operation.release !== null && ["Material from", clock.instant(operation.release)],
       ["Start", clock.instant(start)],
       ["End", clock.instant(end)],

@@ -84,6 +84,16 @@ function readyTrace(scene) {
   return barTrace("ready", items, { color: "#566273" }, { details: "operation", width: 1.5 / scene.rowPixels });
 }
 
+// Where another operator carries on, on the bar of the whole operation.
+function handoverTrace(scene) {
+  const items = (scene.dense ? [] : scene.bars).filter((bar) => !bar.resource && scene.inFocus(bar)).flatMap((bar) =>
+    bar.segments
+      .filter((segment, turn) => turn > 0 && operatorsOnlyIn(segment, bar.segments[turn - 1]).length)
+      .map(({ start }) => ({ at: start, row: scene.rowOf(bar) + BAR_HEIGHT / 2 - 3 / scene.rowPixels })),
+  );
+  return markTrace("handovers", items, { symbol: "triangle-up", size: 8, color: COLOURS.ink });
+}
+
 // A row that stands for many lanes shows how many of them are held.
 function summaryTraces(scene) {
   const summaries = scene.summaries.map((row) => ({
@@ -133,10 +143,14 @@ function stopTraces(scene, downtime) {
 function previousTrace(scene) {
   const { plan, view, followed } = scene;
   const firstRow = (id) => scene.rows.findIndex(({ owner }) => owner.id === id);
-  const rowsOf = ({ jobId, before }) => (scene.byJob ? [scene.rows.indexOf(plan.jobById.get(jobId)?.lanes[0])] : [before.machineId, ...before.resources].map(firstRow));
+  const spotsOf = ({ jobId, before }) => {
+    if (scene.byJob) return [{ ...before, row: scene.rows.indexOf(plan.jobById.get(jobId)?.lanes[0]) }];
+    const held = before.segments.flatMap((segment) => segment.resources.map((id) => ({ ...segment, row: firstRow(id) })));
+    return [{ ...before, row: firstRow(before.machineId) }, ...held];
+  };
   const items = (view.previous && !scene.merged ? plan.changes : [])
     .filter(({ before, jobId }) => before && scene.clip(before.start, before.end) && (!followed || followed.id === jobId))
-    .flatMap((change) => rowsOf(change).map((row) => ({ ...change.before, row, subject: change })))
+    .flatMap((change) => spotsOf(change).map((spot) => ({ ...spot, subject: change })))
     .filter(({ row }) => row >= 0)
     .slice(0, MOST_BARS);
   // A strip along the top of the row, so that the new bar stays readable beneath it.
@@ -168,6 +182,7 @@ function ganttTraces(scene) {
     instantTrace(scene),
     ...statusTraces(scene),
     ...stopTraces(scene, downtime),
+    handoverTrace(scene),
     ...labelTraces(scene),
     downtimeLabels(scene, downtime),
     previousTrace(scene),

@@ -26,12 +26,13 @@ function changeText({ kind, operation, before }, clock) {
   if (!operation?.machine) return "now blocked";
   if (!before) return "no longer blocked";
   if (before.machineId !== operation.machine.id) return `${before.machineId} → ${operation.machine.id}`;
-  const resources = kind === "moved" && swap(before.resources, operation.resources);
-  if (resources) return resources;
-  const setters = kind === "moved" && operation.setters?.length && before.setters.length && swap(before.setters, operation.setters);
-  if (setters) return `setup: ${setters}`;
+  const oldSetters = [...before.setters, ...resourcesIn(before.setupSegments)];
+  const resources = swap(resourcesIn(before.segments), resourcesIn(operation.segments));
+  if (resources && kind === "moved") return resources;
+  const setters = operation.setters?.length && oldSetters.length && swap([...new Set(oldSetters)], resourcesIn(operation.setupSegments));
+  if (setters && kind === "moved") return `setup: ${setters}`;
   const [verb, shift] = operation.start === before.start ? ["ends ", operation.end - before.end] : ["", operation.start - before.start];
-  return shift ? `${verb}${clock.length(Math.abs(shift))} ${shift > 0 ? "later" : "earlier"}` : "setup changed";
+  return shift ? `${verb}${clock.length(Math.abs(shift))} ${shift > 0 ? "later" : "earlier"}` : kind === "moved" ? "other hand-overs" : "setup changed";
 }
 
 function unchangedNote({ allNew }) {
@@ -43,18 +44,22 @@ function changesPanel(app) {
   if (!changes.length) return [unchangedNote(app.plan)];
   const [matches, matchesOperation] = [textMatcher(app.view.query), operationMatcher(app.view.query)];
   const found = changes.filter(({ jobId, operationId, operation, before }) =>
-    (operation && matchesOperation(operation)) || matches(jobId, operationId, operation?.job.name, before?.machineId, ...(before?.resources ?? [])));
+    (operation && matchesOperation(operation)) || matches(jobId, operationId, operation?.job.name, before?.machineId, ...resourcesIn(before?.segments ?? [])));
   const [shown, control] = paged(app, byImportance(found), CHANGES_PER_PAGE);
-  const place = (machine, resources, { start, end }) =>
-    el("span.wraps", el("span.unbroken", machine), resources.length > 0 && ` with ${resources.join(", ")}`, " ", el("span.unbroken", clock.span(start, end)));
+  const place = (machine, { start, end, segments }) => {
+    const [first, ...later] = segments.map(({ resources }) => resources.map((resource) => resource.id ?? resource));
+    const then = [...new Set(later.flat())].filter((id) => !first.includes(id));
+    const people = [first.length > 0 && ` with ${first.join(", ")}`, then.length > 0 && `, then ${then.join(", ")}`];
+    return el("span.wraps", el("span.unbroken", machine), people, " ", el("span.unbroken", clock.span(start, end)));
+  };
   const rows = shown.map((change) => {
     const { operation, before } = change;
     return [
       jobLink(app, change.jobId),
       operation?.name ? el("span.wraps", stepTitle(operation)) : change.operationId,
       el("strong", changeText(change, clock)),
-      before ? place(before.machineId, before.resources, before) : "",
-      operation?.machine ? place(machineLink(app, operation.machine.id), operation.resources.map(({ id }) => id), operation) : "",
+      before ? place(before.machineId, before) : "",
+      operation?.machine ? place(machineLink(app, operation.machine.id), operation) : "",
     ];
   });
   const title = cardTitle("Since the last final plan", link(app, { tab: "chart", previous: true }, "Show old positions in the chart"));

@@ -14,6 +14,7 @@ function legendKeys({ placed, ownerById, jobs, late }, view) {
     ready: placed.some(({ setupEnd, start }) => setupEnd < start),
     held: view.by !== "job" && !view.lanes && owners.some(({ summary }) => summary),
     pause: owners.some(({ stops }) => stops.length),
+    handover: placed.some(({ segments }) => !isOneTeam(segments)),
     closed: owners.some(({ closed }) => closed.length),
     downtime: owners.some(({ downtime }) => downtime.length),
     due: jobs.some(({ due }) => due !== null),

@@ -62,18 +62,37 @@ function dispatchColumns(app) {
   const given = (items, key) => items.some((item) => item[key] !== null);
   const lateNote = ({ lateBy }) => lateBy > 0 && el("strong.late.unbroken", `! ${clock.length(lateBy)} late`);
   const about = ({ job, extra }) => el("span.wraps", job.name ?? "", extra.length > 0 && el("small.extra", extraText(extra)));
-  const others = (bar) => (bar.isSetup ? bar.setters : bar.resources).filter((resource) => resource !== bar.resource);
+  const others = ({ segments, resource }) => {
+    const ahead = segments.filter(({ end }) => end > now);
+    return (ahead.length ? ahead : segments.slice(-1)).map((segment) => ({ ...segment, resources: segment.resources.filter((other) => other !== resource) }));
+  };
+  // Those who come later are listed with the time at which they do.
+  const company = (bar) => {
+    const [first, ...later] = others(bar);
+    const comes = (segment, before) => (segment.start > before.end ? segment.resources.filter(isOperator) : operatorsOnlyIn(segment, before));
+    const changes = later.map((segment, turn) => [comes(segment, later[turn - 1] ?? first), segment.start]).filter(([come]) => come.length);
+    const lines = changes.slice(0, MOST_SEGMENTS).map(([come, start]) => el("small", `${idsOf(come)} from ${clock.near(start, now, bar.start)}`));
+    return el("span.wraps", first.resources.length > 0 && ownerLinks(app, first.resources), lines, changes.length > lines.length && el("small", `and ${changes.length - lines.length} more`));
+  };
+  const handover = ({ takesOver, handsOver, end }) => el(
+    "span.wraps",
+    takesOver && el("div", takesOver.operators.length ? ["Take over from ", ownerLinks(app, takesOver.operators)] : "Resume"),
+    handsOver && el("div", handsOver.operators.length ? ["Hand over to ", ownerLinks(app, handsOver.operators)] : "Leave it unfinished"),
+    handsOver?.at > end && el("small", `It goes on at ${clock.near(handsOver.at, now, end)}`),
+  );
   const ownSetup = ({ takenFrom, start }) => takenFrom < start;
   const setup = (bar) => {
     const over = bar.setupEnd < bar.start && setupWait(bar) > 0 && ` to ${clock.near(bar.setupEnd, now, bar.takenFrom)}`;
-    const setters = bar.setters?.length > 0 && el("small", `by ${bar.setters.map(({ id }) => id).join(", ")}`);
+    const people = resourcesIn(bar.setupSegments).filter((resource) => !isTool(resource));
+    const apart = bar.setters || !(bar.resource?.kind === "operator" || isOneTeam([...bar.setupSegments, bar.segments[0]]));
+    const setters = apart && people.length > 0 && el("small", `by ${idsOf(people)}`);
     return el("span.wraps", el("span.unbroken", clock.near(bar.takenFrom, now, bar.start), over), el("span.muted", ` ${bar.family ?? ""}`), setters);
   };
   const task = ({ isSetup, family }) => (isSetup ? el("span.wraps", el("strong.unbroken", "Set up"), el("span.muted", ` ${family ?? ""}`)) : "Run");
   const thenTo = (bar) => {
     const next = [...new Set(bar.next.map(({ machine }) => machine?.id ?? "blocked"))].join(", ") || "–";
     const lots = bar.next.length > 0 && bar.transferQuantity !== null && el("small", `in lots of ${numberText(bar.transferQuantity)}`);
-    return bar.isSetup ? "" : bar.next.length > 1 || lots ? el("span.wraps", next, lots) : next;
+    return bar.isSetup || bar.handsOver ? "" : bar.next.length > 1 || lots ? el("span.wraps", next, lots) : next;
   };
   const hasResources = app.plan.resources.length > 0;
   return [
@@ -88,7 +107,8 @@ function dispatchColumns(app) {
     given(placed, "setupStart") && ["Setup from", (bar) => (ownSetup(bar) ? setup(bar) : ""), hasResources && ownSetup],
     ["Start", ({ start }) => el("strong", clock.near(start, now, null))],
     ["End", ({ start, end }) => clock.near(end, now, start)],
-    ["With", (bar) => el("span.wraps", others(bar).length > 0 && ownerLinks(app, others(bar))), (bar) => others(bar).length],
+    ["With", company, (bar) => resourcesIn(others(bar)).length],
+    ["Hand-over", handover, ({ takesOver, handsOver }) => takesOver || handsOver],
     ["Then to", thenTo, hasResources && (({ isSetup }) => !isSetup)],
     given(jobs, "due") && ["Due", ({ job }) => (job.due === null ? "" : el("span.wraps", el("span.unbroken", clock.deadline(job.due).replace(" 24:00", "")), " ", lateNote(job)))],
   ].filter(Boolean);

@@ -1,28 +1,6 @@
 // Why each late job is late. The figures come from analysis/lateness.py.
 const LATE_PER_PAGE = 30;
 const MOST_PARTS = 12;
-// Unrounded, so that the parts can be seen to add up.
-const EVERY_UNIT = 4;
-
-const TIME_USES = {
-  work: { colour: "#3f9d63", text: () => "Being worked on" },
-  setup: { colour: "#566273", text: () => "Setups" },
-  queue: { colour: "#ef9a3c", text: (machine, job) => ["Waiting behind ", job ?? "other jobs", " on ", machine] },
-  resource: { colour: "#b8560f", text: (resource, job) => ["Waiting for ", resource, ", busy with ", job ?? "other jobs"] },
-  shift: { colour: "#8d9bb5", text: (resource) => ["Waiting for the shift of ", resource] },
-  absence: { colour: "#ee7f7f", text: (resource, reason) => ["Waiting while ", resource, " is away", reason && `: ${reason}`] },
-  unnamed: { colour: "#d9a876", text: (machine) => ["Earlier waits for resources or its slot while ", machine, " is free"] },
-  downtime: { colour: "#c62828", text: (machine) => ["Downtime of ", machine] },
-  closed: { colour: "#c5ccd6", text: () => "Closed time" },
-  release: { colour: "#6ea8e6", text: () => "Waiting for its release" },
-  material: { colour: "#3572b8", text: (_, step) => ["Waiting for the material of operation ", step] },
-  lots: { colour: "#93cf9f", text: (machine) => ["Waiting for further transfer lots from ", machine] },
-  assembly: { colour: "#9b7ad6", text: (_, job) => ["Waiting for its part ", job] },
-  lag: { colour: "#5cc2bd", text: () => "Transport or cooling between operations" },
-  held: { colour: "#d67ab1", text: (machine) => ["Held to its pinned or frozen start on ", machine] },
-  unstarted: { colour: "#b59a6a", text: () => "Not started in the past, though the machine was free" },
-  idle: { colour: "#e3cf6b", text: (machine) => ["Waiting for its slot while ", machine, " is free"] },
-};
 
 function latePanel(app) {
   const { late } = app.plan;
@@ -59,30 +37,29 @@ function noneLateText({ jobs, blocked }) {
 
 function lateJobCard(app, entry) {
   const { clock } = app.plan;
-  const { job, since, end, parts, branch } = entry;
+  const { job, since, end, branch } = entry;
+  const parts = entry.parts.map((part) => readPart(app.plan, job, part));
   const order = Object.keys(TIME_USES);
   const strip = [...parts]
-    .sort(([one], [other]) => order.indexOf(one) - order.indexOf(other))
-    .map(([use, , , ticks]) => el("i", { style: `flex:${ticks};background:${TIME_USES[use].colour}` }));
-  const step = (id) => stepTitle(job.operations.find((operation) => operation.id === id));
-  const subject = (use, id) => {
-    if (use === "absence") return id;
-    return use === "material" ? step(id) : id === job.id ? "its own other work" : jobLink(app, id);
-  };
+    .sort((one, other) => order.indexOf(one.use) - order.indexOf(other.use))
+    .map(({ use, ticks }) => el("i", { style: `flex:${ticks};background:${TIME_USES[use].colour}` }));
   const smaller = parts.length > MOST_PARTS + 1 ? parts.slice(MOST_PARTS) : [];
-  const rows = parts.slice(0, parts.length - smaller.length).map(([use, machine, other, ticks]) => [
-    el("i.swatch", { style: `background:${TIME_USES[use].colour}` }),
-    TIME_USES[use].text(machine === null ? null : ownerLink(app, app.plan.ownerById.get(machine)), other === null ? null : subject(use, other)),
-    clock.length(ticks, EVERY_UNIT),
+  const rows = parts.slice(0, parts.length - smaller.length).map((part) => [
+    el("i.swatch", { style: `background:${TIME_USES[part.use].colour}` }),
+    el("span.wraps", TIME_USES[part.use].text(part, app), part.knockOn > 0 && el("small", knockOnText(part, clock))),
+    clock.openLength(part.ticks),
   ]);
-  if (smaller.length) rows.push(["", counted(smaller.length, "smaller part"), clock.length(smaller.reduce((sum, [, , , ticks]) => sum + ticks, 0), EVERY_UNIT)]);
-  const total = ["", el("strong", `In all, from ${clock.instant(since)}`), el("strong", clock.length(end - since, EVERY_UNIT))];
+  if (smaller.length) rows.push(["", counted(smaller.length, "smaller part"), clock.openLength(ticksOf(smaller))]);
+  const whole = ticksOf(parts) < end - since ? "Open time" : "In all,";
+  const total = ["", el("strong", `${whole} from ${clock.instant(since)}`), el("strong", clock.openLength(ticksOf(parts)))];
+  const step = (id) => stepTitle(job.operations.find((operation) => operation.id === id));
   return el(
     "section.card.late-job",
     el("h2", jobLink(app, job.id), el("span.muted", job.name ?? ""), el(entry.finished ? "strong.more.muted" : "strong.more.late", `${clock.length(job.lateBy)} late`)),
     el("p.muted", `Due ${clock.deadline(job.due)} · ${entry.finished ? "ended" : "ends"} ${clock.instant(end)}`, job.weight !== 1 && ` · weight ${numberText(job.weight)}`),
     job.extra.length > 0 && el("p.muted.extra", extraText(job.extra)),
-    el("p.verdict", verdict(entry, clock)),
+    entry.causes.map((cause) => el("p.cause", causeText(app, entry, cause.map((turn) => parts[turn])), ".")),
+    el("p.muted", verdict(entry, clock)),
     branch.length > 0 && el("p.extra", `The branch that decides its end: ${branch.map(step).join(" → ")}`),
     el("div.strip", strip),
     glanceRows([...rows, total]),

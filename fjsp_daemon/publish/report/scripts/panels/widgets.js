@@ -24,6 +24,7 @@ function jobLink(app, id) {
 const machineLink = (app, id) => link(app, { tab: "dispatch", machine: id }, { title: app.plan.ownerById.get(id)?.name ?? null, class: "owner" }, id);
 const ownerLink = (app, { id, name }) => el("span", machineLink(app, id), name && el("span.muted", ` ${name}`));
 const ownerLinks = (app, owners) => el("span", owners.map((owner, turn) => [turn > 0 && ", ", ownerLink(app, owner)]));
+const idsOf = (owners) => owners.map(({ id }) => id).join(", ");
 
 function statusBadge({ status }) {
   return status === "planned" ? "" : el(`span.badge.${status}`, `${STATUS_SIGNS[status] ?? "✕"} ${status}`);
