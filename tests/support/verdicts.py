@@ -1,10 +1,28 @@
 """What the checks say of a schedule or a result."""
 
+from dataclasses import replace
+
 import pytest
 
-from fjsp_solver import verify
+from fjsp_solver import Segment, verify
 from tests.support.slow_check import queue_of, setup_of, slow_faults
 from tests.support.ticks import Lookup, is_open, open_ticks
+from tests.support.tiny import row as plain_row
+
+
+def parts(text):
+    """Segments, as in "0-8 ann die, 8-10 bob die"."""
+    words = [part.split() for part in text.split(",") if part]
+    return tuple(Segment(*map(int, span.split("-")), tuple(names)) for span, *names in words)
+
+
+def split(name, machine, work, setup="", **changes):
+    """A row made from the segments of its work and setup. A single one of work stands for none."""
+    work, setup = parts(work), parts(setup)
+    made = plain_row(name, machine, work[0].start, work[-1].end, held=work[0].resources)
+    if setup:
+        made = replace(made, setup_start=setup[0].start, setup_resources=setup[0].resources)
+    return replace(made, segments=work if len(work) > 1 else (), setup_segments=setup, **changes)
 
 
 def found(shop, *rows, released=()):

@@ -10,6 +10,7 @@ from fjsp_solver.verify.machines import check_machines_and_resources
 from fjsp_solver.verify.operations import check_work, match_rows
 from fjsp_solver.verify.pins_and_frozen import check_frozen, check_pins
 from fjsp_solver.verify.progress import check_progress
+from fjsp_solver.verify.tools import find_moved_tools
 
 __all__ = ["Violation", "verify"]
 
@@ -28,9 +29,11 @@ def verify(
     """
     audit = Audit(shop, released, time_text)
     match_rows(audit, schedule)
-    check_progress(audit)
+    check_progress(audit, released)
     check_work(audit)
     job_ready = check_jobs(audit)
+    if audit.resources.tools:
+        find_moved_tools(audit)
     queues = check_machines_and_resources(audit)
     check_pins(audit, released)
     check_frozen(audit, queues, job_ready)

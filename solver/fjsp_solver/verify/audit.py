@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence, Set
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
-from fjsp_solver.model import MAX_TICKS, Downtime, Machine, Operation, OperationKey, Shop
+from fjsp_solver.model import MAX_TICKS, Downtime, Machine, Operation, OperationKey, Segment, Shop
 from fjsp_solver.verify.blocked import Lasting
 from fjsp_solver.verify.needs import Resources
 from fjsp_solver.verify.open_time import OpenTime
@@ -61,14 +61,18 @@ class Placement:
     resources: Sequence[str]
     setup_resources: Sequence[str]
     place: int | None
+    segments: Sequence[Segment]
+    """At least one."""
+    setup_segments: Sequence[Segment]
+    """As the row gives them."""
 
 
 class Setup(NamedTuple):
     """One that holds resources."""
 
     work: int
-    start: int
-    end: int
+    segments: Sequence[Segment]
+    """With the work's tools. If it has the work's operators, until they leave or begin the work."""
 
 
 def named(key: OperationKey) -> str:
@@ -101,10 +105,16 @@ class Audit:
         """Done or running, and so exempt from the rules."""
         self.started_work: dict[OperationKey, int] = {}
         """The work time that the routing gives it."""
+        self.takers: dict[OperationKey, int] = {}
+        """Running work that has to wait for its lots, with the open ticks that it does wait."""
+        self.finished_setups: dict[OperationKey, Placement] = {}
+        self.remounted: set[OperationKey] = set()
+        """Open work with a tool that comes from another machine."""
         self.setups: dict[OperationKey, Setup] = {}
         self.violations: list[Violation] = []
         self._open_times = {machine.id: OpenTime(machine) for machine in shop.all_machines}
         self._joint_open_times: dict[tuple[str, ...], OpenTime] = {}
+        self._presences: dict[str, OpenTime] = {}
         self._closing = {each.id: each for each in shop.resources if each.calendar or each.downtime}
         self._lasting = Lasting(self.resources, shop.now)
 
@@ -119,6 +129,16 @@ class Audit:
             holders = [self._closing[name] for name in closing]
             self._joint_open_times[key] = OpenTime(self._open_times[machine].machine, holders)
         return self._joint_open_times[key]
+
+    def presence(self, resource: str) -> OpenTime:
+        if resource not in self._presences:
+            self._presences[resource] = OpenTime(Machine(resource), [self.resources.by_id[resource]])
+        return self._presences[resource]
+
+    def handover(self, step: Operation) -> int | None:
+        """The shortest absence or stop in which operators may leave the work. None: they never do."""
+        length = self.shop.handover if step.handover is None else step.handover
+        return None if length is None or length >= MAX_TICKS else max(1, length)
 
     def can_always_take(self, machine: str, step: Operation) -> bool:
         return self._lasting.can_take(self.open_time(machine).machine, step)

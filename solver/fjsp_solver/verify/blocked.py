@@ -28,10 +28,11 @@ class Lasting:
         if machine.id not in step.durations:
             return False
         may_set_up = step.setup or machine.default_setup or machine.setups
-        setup_needs = self._resources.for_setup(step, machine)
-        if may_set_up and has_setup_needs(step, machine) and not self._can_meet(machine, setup_needs, 1):
-            return False
         wanted, by = self._resources.for_work(step, machine), self._resources.by_ticks(step, machine)
+        if may_set_up and has_setup_needs(step, machine):
+            tools = [options for options in wanted if not self._resources.tools.isdisjoint(options)]
+            if not self._can_meet(machine, [*self._resources.for_setup(step, machine), *tools], 1):
+                return False
         if step.interruptible:
             return self._can_meet(machine, wanted, 1)
         if not by:

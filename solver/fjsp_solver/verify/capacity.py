@@ -3,9 +3,10 @@
 import heapq
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
-from fjsp_solver.model import OperationKey
+from fjsp_solver.model import OperationKey, Segment
 from fjsp_solver.verify.audit import Audit, Placement, named
 from fjsp_solver.verify.needs import has_setup_needs
 
@@ -56,17 +57,17 @@ def overloads(
 
 
 def check_resources(audit: Audit) -> list[list[OperationKey]]:
-    """Returns the operations that take part in each clash."""
+    """Returns the operations that take part in each clash. What started work has got already is a fact."""
     started: dict[str, list[Placement]] = defaultdict(list)
     holds: dict[str, list[Hold]] = defaultdict(list)
     for key, row in audit.rows.items():
-        if key in audit.started:
-            for name in row.resources:
-                started[name].append(row)
-        else:
-            for start, end, names in _held(audit, row):
-                for name, units in Counter(names).items() if len(names) > 1 else ((names[0], 1),):
-                    holds[name].append(Hold(start, end, key, units))
+        for (name, start, end), units in _held(audit, row).items():
+            if key in audit.started and (start < audit.shop.now or start == row.start):
+                started[name] += [
+                    row if row.end == end and row.start == start else replace(row, start=start, end=end)
+                ] * units
+            else:
+                holds[name].append(Hold(start, end, key, units))
     clashes = []
     for name, resource in audit.resources.by_id.items():
         if resource.capacity is not None and name in holds:
@@ -77,16 +78,52 @@ def check_resources(audit: Audit) -> list[list[OperationKey]]:
     return clashes
 
 
-def _held(audit: Audit, row: Placement) -> Iterator[tuple[int, int, Sequence[str]]]:
-    """The part of a setup that lies in the past is a fact, and clashes with nothing."""
-    start, now = row.start, audit.shop.now
+def _held(audit: Audit, row: Placement) -> dict[tuple[str, int, int], int]:
+    """The units of each resource from when to when. The past part of a setup clashes with nothing."""
+    now, parts = audit.shop.now, [row.segments]
     if setup := audit.setups.get(row.key):
+        ahead = [
+            Segment(min(max(start, now), row.start), end, held)
+            for start, end, held in setup.segments
+            if end > now
+        ]
         if not has_setup_needs(row.step, audit.open_time(row.machine).machine):
-            start = min(start, max(setup.start, now))
-        elif setup.work and setup.end > now:
-            yield max(setup.start, now), setup.end, row.setup_resources
-    if row.resources:
-        yield start, row.end, row.resources
+            parts = [[*ahead, *row.segments]]
+        elif tools := audit.resources.tools_among(row.resources):
+            mounted = Segment(ahead[0].start if ahead else min(now, row.start), row.start, (*tools,))
+            ahead = [
+                each._replace(resources=(*(Counter(each.resources) - Counter(tools)).elements(),))
+                for each in ahead
+            ]
+            parts = [[mounted, *row.segments], ahead if setup.work else []]
+        elif setup.work:
+            parts.append(ahead)
+    held: dict[tuple[str, int, int], int] = {}
+    for segments in filter(None, parts):
+        for span in _spans(audit, segments):
+            held[span] = held.get(span, 0) + 1
+    return held
+
+
+def _spans(audit: Audit, segments: Sequence[Segment]) -> list[tuple[str, int, int]]:
+    """One for each unit and unbroken time. Only operators are free between segments."""
+    if len(segments) == 1:
+        start, end, held = segments[0]
+        return [(name, start, end) for name in held]
+    spans: list[tuple[str, int, int]] = []
+    before: list[tuple[str, int, int]] = []
+    for start, end, held in segments:
+        present = []
+        for name in held:
+            is_free = name in audit.resources.operators
+            kept = next((it for it in before if it[0] == name and (it[2] == start or not is_free)), None)
+            if kept:
+                before.remove(kept)
+            present.append((name, kept[1] if kept else start, end))
+        spans += before
+        before = present
+    is_instant = segments[0].start == segments[-1].end
+    return [span for span in spans + before if span[1] < span[2] or is_instant]
 
 
 def _clash_text(audit: Audit, name: str, capacity: int, hold: Hold, holders: Sequence[Holder]) -> str:

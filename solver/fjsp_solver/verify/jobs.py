@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 from fjsp_solver.model import Job, Operation, OperationKey, ShopError
 from fjsp_solver.verify.audit import Audit, Kind, Placement, named
-from fjsp_solver.verify.transfer import check_transfer, hands_on_lots
+from fjsp_solver.verify.transfer import check_transfer, hands_on_lots, has_begun_lots
 
 # These are made for every operation, and named tuples would take much longer to make.
 _Wait = tuple[int, Placement]
@@ -26,7 +26,7 @@ def check_jobs(audit: Audit) -> dict[OperationKey, int]:
     ends = {name: _whole_job(audit, jobs[name]) for name in names if name in jobs}
     ready: dict[OperationKey, int] = {}
     for job in audit.shop.jobs:
-        routing = _routing(job)
+        routing = routing_of(job)
         rework = _started_descendants(audit, job, routing) if audit.started else {}
         # Progress may be out of order, so the ancestor that clears last need not be the nearest.
         behind: dict[str, _Behind] = {}
@@ -37,7 +37,9 @@ def check_jobs(audit: Audit) -> dict[OperationKey, int]:
             awaited, latest, blocked = (
                 behind[earlier[0]] if len(earlier) == 1 else _joined(behind[name] for name in earlier)
             )
-            if key in audit.started:
+            if key in audit.takers and key in audit.started:
+                _check_lots_of_running(audit, key, [(job.id, name) for name in earlier])
+            elif key in audit.started:
                 awaited = latest
             else:
                 others = [ends[name] for name in step.after if name in ends] if step.after else ()
@@ -62,7 +64,7 @@ def check_jobs(audit: Audit) -> dict[OperationKey, int]:
     return ready
 
 
-def _routing(job: Job) -> list[tuple[Operation, tuple[str, ...]]]:
+def routing_of(job: Job) -> list[tuple[Operation, tuple[str, ...]]]:
     """Each step with those that it follows, and after them."""
     routing: list[tuple[Operation, tuple[str, ...]]] = []
     before: tuple[str, ...] = ()
@@ -95,7 +97,7 @@ def _joined(branches: Iterable[_Behind]) -> _Behind:
 
 def _whole_job(audit: Audit, job: Job) -> _Behind:
     """What `after` waits for. The lag of started work is for its own followers, if it has any."""
-    followed = {name for _, earlier in _routing(job) for name in earlier}
+    followed = {name for _, earlier in routing_of(job) for name in earlier}
     last, blocked = None, None
     for step in job.operations:
         key = job.id, step.id
@@ -110,15 +112,25 @@ def _whole_job(audit: Audit, job: Job) -> _Behind:
 def _started_descendants(
     audit: Audit, job: Job, routing: list[tuple[Operation, tuple[str, ...]]]
 ) -> dict[str, _Wait | None]:
-    """For each step, the one that ends last."""
+    """For each step, the one that ends last. One that waits for its lots is not waited for."""
     last: dict[str, _Wait | None] = {}
     for step, earlier in reversed(routing):
         key, wait = (job.id, step.id), last.get(step.id)
-        if key in audit.started and key in audit.rows:
+        if key in audit.started and key in audit.rows and key not in audit.takers:
             wait = _later(wait, (audit.rows[key].end, audit.rows[key]))
         for name in earlier if wait else ():
             last[name] = _later(last.get(name), wait)
     return last
+
+
+def _check_lots_of_running(audit: Audit, key: OperationKey, earlier: Iterable[OperationKey]) -> None:
+    for giver in earlier if key in audit.rows else ():
+        if not has_begun_lots(audit, giver):
+            continue
+        if giver in audit.rows:
+            check_transfer(audit, audit.rows[giver], audit.rows[key])
+        elif giver in audit.blocked:
+            _check_blocking(audit, key, audit.steps[key], giver)
 
 
 def _check_blocking(audit: Audit, key: OperationKey, step: Operation, obstacle: OperationKey | None) -> None:

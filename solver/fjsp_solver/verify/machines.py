@@ -35,13 +35,16 @@ def check_machines_and_resources(audit: Audit) -> dict[str, list[Turn]]:
     waiting: dict[str, list[Placement]] = defaultdict(list)
     for key, row in audit.rows.items():
         (started if key in audit.started else waiting)[row.machine].append(row)
+    for row in audit.finished_setups.values():
+        started[row.machine].append(row)
     queues, several = {}, []
     for name, rows in waiting.items():
         machine = audit.open_time(name).machine
         rows.sort(key=attrgetter("start", "end"))
         if machine.capacity is None:
             for row in rows:
-                check_setup(audit, machine, row, None, is_next=True)
+                own = audit.finished_setups.get(row.key)
+                check_setup(audit, machine, row, own if own and own.machine == name else None, is_next=True)
         elif machine.capacity == 1:
             previous = max(reversed(started[name]), key=attrgetter("end", "start"), default=None)
             queues[name] = _check_queue(audit, machine, rows, previous)

@@ -13,6 +13,8 @@ class Resources:
 
     def __init__(self, resources: Sequence[Resource]) -> None:
         self.by_id = {resource.id: resource for resource in resources}
+        self.operators = {resource.id for resource in resources if resource.kind == "operator"}
+        self.tools = {resource.id for resource in resources if resource.kind == "tool"}
         self._members: dict[str, set[str]] = defaultdict(set)
         for resource in resources:
             for name in (resource.id, *resource.groups):
@@ -20,6 +22,13 @@ class Resources:
 
     def known(self, names: Iterable[str]) -> list[str]:
         return [name for name in names if name in self.by_id]
+
+    def tools_among(self, names: Iterable[str]) -> list[str]:
+        return [name for name in names if name in self.tools]
+
+    def kept(self, names: Iterable[str]) -> list[str]:
+        """Those that stay with the work to its end: all but operators."""
+        return [name for name in names if name not in self.operators]
 
     def for_work(self, step: Operation, machine: Machine) -> list[Set[str]]:
         """For each unit that is needed, the resources that would do. The need of `by` comes last."""

@@ -34,6 +34,22 @@ class OpenTime:
         for span in self._between_outages(start, end):
             yield from shared_openings(self._calendars, *span)
 
+    def ticks(self, start: int, end: int) -> int:
+        return sum(shuts - opens for opens, shuts in self.stretches(start, end))
+
+    def is_closed_for(self, length: int, first: int, last: int) -> bool:
+        """Whether a tick from `first` to `last` lies in a closed stretch of at least that length."""
+        before = self.latest_run(first - length, first, 1)
+        since = before[1] if before else first - length
+        for opens, shuts in self.stretches(first, last + 1):
+            if opens > first and opens - since >= length:
+                return True
+            since = shuts
+        if since > last:
+            return False
+        after = self.earliest_run(last + 1, 1)
+        return after is None or after[0] - since >= length
+
     def earliest_run(self, earliest: int, work: int) -> Span | None:
         """The start and end of work that pauses in closed time; None if it never ends."""
         if self._always_open or work <= 0:

@@ -1,10 +1,10 @@
 """Each operation on its own: one complete row, a machine and resources for it, and its open time."""
 
-from fjsp_solver.model import Machine, OperationKey
+from fjsp_solver.model import Machine, OperationKey, Segment
 from fjsp_solver.schedule import Schedule, ScheduledOperation
 from fjsp_solver.verify.audit import Audit, Placement, listed, together
 from fjsp_solver.verify.needs import fills_exactly, scaled, unit_names
-from fjsp_solver.verify.open_time import OpenTime
+from fjsp_solver.verify.segments import check_changes, form_fault, left_for_last, nearest_work, worked
 
 
 def match_rows(audit: Audit, schedule: Schedule) -> None:
@@ -33,6 +33,8 @@ def _accept(audit: Audit, key: OperationKey, row: ScheduledOperation) -> None:
     elif row.end < row.start:
         start, end = audit.time(row.start), audit.time(row.end)
         audit.flag("malformed", key, f"ends at {end}, before its start at {start}")
+    elif (row.segments or row.setup_segments) and (fault := _segment_fault(audit, row, row.start, row.end)):
+        audit.flag("malformed", key, fault)
     else:
         audit.rows[key] = Placement(
             key,
@@ -40,11 +42,26 @@ def _accept(audit: Audit, key: OperationKey, row: ScheduledOperation) -> None:
             row.machine,
             row.start,
             row.end,
-            row.setup_start,
+            row.setup_segments[0].start if row.setup_segments else row.setup_start,
             row.resources,
             row.setup_resources,
             row.place,
+            row.segments or (Segment(row.start, row.end, row.resources),),
+            row.setup_segments,
         )
+
+
+def _segment_fault(audit: Audit, row: ScheduledOperation, start: int, end: int) -> str | None:
+    """Those of done work, and of the setup of started work, are only copied from a report."""
+    report = audit.reports.get(row.key)
+    status = report.status if report and (report.machine, report.start) == (row.machine, start) else None
+    if row.segments and status != "done" and (fault := form_fault(audit, row.segments, start, end)):
+        return f"has segments {fault}"
+    if row.setup_segments and status not in ("running", "done"):
+        begin = row.setup_segments[0].start if row.setup_start is None else row.setup_start
+        if fault := form_fault(audit, row.setup_segments, begin, min(start, row.setup_segments[-1].end)):
+            return f"has setup segments {fault}"
+    return None
 
 
 def check_work(audit: Audit) -> None:
@@ -54,47 +71,64 @@ def check_work(audit: Audit) -> None:
             continue
         if row.start < now:
             audit.flag("now", key, f"starts at {audit.time(row.start)}, but it is already {audit.time(now)}")
-        step, open_time = row.step, audit.open_time(row.machine, row.resources)
+        step, open_time, segments = row.step, audit.open_time(row.machine), row.segments
         machine = open_time.machine
         if row.machine not in step.durations:
             audit.flag(
                 "eligibility", key, f"is on {row.machine}, but can only run on {', '.join(step.durations)}"
             )
-        elif not (row.resources or step.needs or step.by or machine.needs):
-            _check_time(audit, row, open_time, scaled(step.durations[row.machine], machine))
+        elif not (
+            row.resources or step.needs or step.by or machine.needs or segments[0].resources or segments[1:]
+        ):
+            work = scaled(step.durations[row.machine], machine)
+            if open_time.earliest_run(row.start, work) != (row.start, row.end) or not step.interruptible:
+                _check_time(audit, row, work)
         elif _check_needs(audit, row, machine):
-            *others, work = audit.resources.work_times(step, machine, row.resources)
-            fitting = (it for it in others if open_time.earliest_run(row.start, it) == (row.start, row.end))
-            _check_time(audit, row, open_time, next(fitting, work))
+            left = left_for_last(audit, step, row.machine, segments, row.resources)
+            if _check_time(audit, row, nearest_work(audit, row.machine, segments[-1], left)[0]):
+                check_changes(audit, row, segments)
 
 
 def _check_needs(audit: Audit, row: Placement, machine: Machine) -> bool:
-    if fills_exactly(audit.resources.for_work(row.step, machine), row.resources):
-        return True
-    needed = unit_names(row.step.needs, machine.needs)
-    if by := (row.step.by or {}).get(machine.id):
-        needed.append(f"one of {', '.join(by)}")
-    audit.flag(
-        "resource", row.key, f"has {listed(row.resources)}, but on {machine.id} it needs {listed(needed)}"
-    )
-    return False
+    first, wanted = row.segments[0].resources, audit.resources.for_work(row.step, machine)
+    if first != row.resources and sorted(first) != sorted(row.resources):
+        fault = f"has {listed(row.resources)}, but its first segment has {listed(first)}"
+        audit.flag("malformed", row.key, fault)
+        return False
+    for start, _, held in row.segments:
+        if not fills_exactly(wanted, held):
+            needed = unit_names(row.step.needs, machine.needs)
+            if by := (row.step.by or {}).get(machine.id):
+                needed.append(f"one of {', '.join(by)}")
+            since = f" from {audit.time(start)}" if start > row.start else ""
+            fault = f"has {listed(held)}{since}, but on {machine.id} it needs {listed(needed)}"
+            audit.flag("resource", row.key, fault)
+            return False
+    return True
 
 
-def _check_time(audit: Audit, row: Placement, open_time: OpenTime, work: int) -> None:
-    needed = open_time.earliest_run(row.start, work)
-    if needed == (row.start, row.end) and (row.step.interruptible or row.end == row.start + work):
-        return
-    time, machine = audit.time, together(row.machine, row.resources)
-    if needed is None:
+def _check_time(audit: Audit, row: Placement, work: int) -> bool:
+    """`work` is what is left for the last segment."""
+    first, last, time = row.segments[0], row.segments[-1], audit.time
+    needed = begun = audit.open_time(row.machine, last.resources).earliest_run(last.start, work)
+    if len(row.segments) > 1:
+        begun = audit.open_time(row.machine, first.resources).earliest_run(row.start, 1)
+    if needed is None or begun is None:
+        machine = together(row.machine, (last if needed is None else first).resources)
         audit.flag(
             "calendar", row.key, f"starts at {time(row.start)}, but {machine} closes before it can end"
         )
-    elif needed[0] != row.start:
-        fault = f"starts at {time(row.start)}, when {machine} is closed until {time(needed[0])}"
-        audit.flag("calendar", row.key, fault)
-    elif needed[1] != row.start + work and not row.step.interruptible:
-        fault = f"may not pause, but from {time(row.start)} {machine} is not open for long enough"
-        audit.flag("interrupted", row.key, fault)
+    elif begun[0] != row.start:
+        fault = f"when {together(row.machine, first.resources)} is closed until {time(begun[0])}"
+        audit.flag("calendar", row.key, f"starts at {time(row.start)}, {fault}")
+    elif not row.step.interruptible and needed[1] != row.start + work + worked(
+        audit, row.machine, row.segments[:-1]
+    ):
+        fault = f"from {time(row.start)} {together(row.machine, first.resources)} is not open for long enough"
+        audit.flag("interrupted", row.key, f"may not pause, but {fault}")
+    elif needed[1] != row.end:
+        fault = f"from {time(last.start)} its work on {together(row.machine, last.resources)} lasts"
+        audit.flag("duration", row.key, f"ends at {time(row.end)}, but {fault} until {time(needed[1])}")
     else:
-        fault = f"ends at {time(row.end)}, but from {time(row.start)} its work on {machine} lasts"
-        audit.flag("duration", row.key, f"{fault} until {time(needed[1])}")
+        return True
+    return False

@@ -12,8 +12,9 @@ from fjsp_solver.verify.capacity import Hold, overloads
 from fjsp_solver.verify.setups import (
     check_setup,
     resource_fault,
-    setup_resources,
+    setup_team,
     setup_time,
+    stated_end,
     under_way_since,
 )
 
@@ -26,6 +27,8 @@ class _State(NamedTuple):
 
     family: str | None
     is_first: bool
+    set_up_for: OperationKey | None
+    """By a finished setup."""
 
 
 def check_places(
@@ -97,7 +100,8 @@ class _Matching:
 
     def _state(self, turn: int) -> _State:
         leaver = self.leavers[turn]
-        return _State(leaver.step.family if leaver else self._machine.family, turn < 0)
+        set_up_for = leaver.key if leaver and turn < 0 and leaver.key not in self._audit.started else None
+        return _State(leaver.step.family if leaver else self._machine.family, turn < 0, set_up_for)
 
     def _take(self, turn: int, vacancy: _Vacancy) -> None:
         self.taken[turn], self._takers[vacancy] = vacancy, turn
@@ -114,7 +118,9 @@ class _Matching:
     def _option(self, turn: int, state: _State) -> tuple[int, _State, _Vacancy] | None:
         """The setup time, the state, and the bound below which its vacancies suit the row."""
         row = self._rows[turn]
-        work = setup_time(self._machine, state.family, row.step)
+        work = setup_time(self._audit, self._machine, row, state.family, state.set_up_for)
+        if state.set_up_for == row.key and not work:
+            return work, state, (row.start, turn)
         question = turn, work, state.is_first
         if question not in self._deadlines:
             allowed = work <= self._longest_setups.get(row.key, work)
@@ -127,16 +133,16 @@ class _Matching:
         audit, machine = self._audit, self._machine
         if work and resource_fault(audit, row, machine):
             return None
-        open_time = audit.open_time(row.machine, setup_resources(row, machine))
+        open_time = audit.open_time(row.machine, setup_team(audit, row, machine))
         now = min(audit.shop.now, row.start)
         since = under_way_since(audit, row, machine) if is_first else None
         earliest, begin = now if since is None else min(now, since), row.setup_start
         if begin is None:
             run = open_time.latest_run(earliest, row.start, work)
-            begin = run and run[0]
+            begin, end = run or (None, None)
         else:
-            run = open_time.earliest_run(begin, work)
-        if run is None or begin is None or begin < earliest or run[1] > row.start:
+            end = stated_end(audit, row, machine, work)
+        if end is None or begin is None or begin < earliest or end > row.start:
             return None
         return begin if begin >= now else earliest
 

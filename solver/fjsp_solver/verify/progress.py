@@ -1,91 +1,120 @@
 """Done and running work stands where it was reported, whatever the rules say."""
 
+import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Sequence, Set
 
-from fjsp_solver.model import Operation, OperationKey, Progress
+from fjsp_solver.model import Job, OperationKey, Progress, Segment
 from fjsp_solver.verify.audit import Audit, Placement, listed
+from fjsp_solver.verify.jobs import routing_of
 from fjsp_solver.verify.needs import filled
+from fjsp_solver.verify.running import check_segments, ends_if_kept, fitting_end
+from fjsp_solver.verify.transfer import has_begun_lots
 
 
-def check_progress(audit: Audit) -> None:
+def check_progress(audit: Audit, released: Set[OperationKey]) -> None:
+    jobs = {job.id: job for job in audit.shop.jobs}
     for key, report in audit.reports.items():
-        if report.status == "setup" or key not in audit.steps:
+        if key not in audit.steps:
             continue
-        step, row = audit.steps[key], audit.rows.get(key)
-        held = audit.resources.known(report.resources) if report.resources else []
-        if report.status == "done":
-            ends = {} if report.end is None else {report.end: _work_times(audit, step, report, held)[-1]}
+        if report.status == "setup":
+            _note_setup(audit, key, report)
+        elif report.status == "done":
+            _check_done(audit, key, report)
         else:
-            ends = _ends_as_shown(audit, report, row, held) or _ends_as_reported(audit, step, report, held)
-        # Running work that can never end starts over, as ordinary open work.
-        if not ends:
-            continue
-        end = row.end if row and row.end in ends else min(ends)
-        audit.started.add(key)
-        audit.started_work[key] = ends[end]
-        _compare(audit, key, report, end)
-        if row and (held or row.resources or row.place != report.place):
-            shown = _check_resources(audit, row, report, held)
-            row.resources, row.place = shown, report.place
+            givers = [] if key in released else _begun_givers(audit, jobs[report.job], report.operation)
+            if givers:
+                audit.takers[key] = 0
+            if key not in audit.blocked or audit.blocked.isdisjoint(givers):
+                _check_running(audit, key, report)
 
 
-def _work_times(audit: Audit, step: Operation, report: Progress, held: Sequence[str]) -> list[int]:
-    return audit.resources.work_times(step, audit.open_time(report.machine).machine, held)
+def _note_setup(audit: Audit, key: OperationKey, report: Progress) -> None:
+    """A finished one leaves its place as the work itself would."""
+    now = audit.shop.now
+    if report.remaining == 0 or (report.end is not None and report.end <= now):
+        end = min(now, report.start if report.end is None else report.end)
+        start, held = min(report.start, end), audit.resources.known(report.resources)
+        audit.finished_setups[key] = Placement(
+            key, audit.steps[key], report.machine, start, end, None, held, (), report.place, (), ()
+        )
 
 
-def _ends_as_shown(
-    audit: Audit, report: Progress, row: Placement | None, reported: Sequence[str]
-) -> dict[int, int]:
-    """With the row's guess at who does it: each end that running work could have, and its work time."""
-    if row is None or (row.machine, row.start) != (report.machine, report.start):
-        return {}
-    if Counter(reported) - Counter(row.resources):
-        return {}
-    ends = {
-        _running_end(audit, report, row.resources, work): work
-        for work in _work_times(audit, row.step, report, row.resources)
-    }
-    return {end: work for end, work in ends.items() if end is not None}
+def _begun_givers(audit: Audit, job: Job, name: str) -> list[OperationKey]:
+    earlier = next(earlier for step, earlier in routing_of(job) if step.id == name)
+    return [(job.id, each) for each in earlier if has_begun_lots(audit, (job.id, each))]
 
 
-def _ends_as_reported(
-    audit: Audit, step: Operation, report: Progress, reported: Sequence[str]
-) -> dict[int, int]:
-    """Empty if it may have to start over, which can depend on a guess at who does it."""
-    times = _work_times(audit, step, report, reported)
-    by = audit.resources.by_ticks(step, audit.open_time(report.machine).machine)
-    longest = max(by.values()) if by and by.keys().isdisjoint(reported) else times[-1]
-    if _running_end(audit, report, reported, longest) is None:
-        return {}
-    end = _running_end(audit, report, reported, min(times[0], longest))
-    return {} if end is None else {end: min(times[0], longest)}
+def _check_done(audit: Audit, key: OperationKey, report: Progress) -> None:
+    if report.end is None:
+        return
+    row, held = audit.rows.get(key), audit.resources.known(report.resources)
+    machine = audit.open_time(report.machine).machine
+    audit.started.add(key)
+    audit.started_work[key] = audit.resources.work_times(audit.steps[key], machine, held)[-1]
+    _compare(audit, key, report, report.end)
+    if row is None:
+        return
+    if held or row.resources or report.segments or len(row.segments) > 1:
+        segments = [Segment(*each[:2], tuple(audit.resources.known(each[2]))) for each in report.segments]
+        shown = sorted(audit.resources.known(row.resources))
+        if shown and shown not in (sorted(held), *(sorted(each.resources) for each in segments[:1])):
+            _flag_resources(audit, row, report, held)
+        elif len(row.segments) > 1 and _outline(audit, row.segments) != _outline(audit, segments):
+            audit.flag("progress", key, "has other segments than were reported")
+        row.resources, row.segments = held, segments or [Segment(row.start, row.end, tuple(held))]
+    row.place = report.place
 
 
-def _running_end(audit: Audit, report: Progress, held: Sequence[str], work: int) -> int | None:
-    now, since, open_time = audit.shop.now, report.start, audit.open_time(report.machine, held)
-    if report.remaining is not None:
-        reported_at = now if report.reported_at is None else report.reported_at
-        since, work = max(report.start, reported_at), report.remaining
-    row = open_time.earliest_run(since, work)
-    if row is None or max(row[1], now) > open_time.closes:
-        return None
-    return max(row[1], now)
+def _outline(audit: Audit, segments: Sequence[Segment]) -> list[tuple[int, int, list[str]]]:
+    return [(start, end, sorted(audit.resources.known(held))) for start, end, held in segments]
 
 
-def _check_resources(audit: Audit, row: Placement, report: Progress, reported: list[str]) -> list[str]:
-    """Returns what it holds. A need may stay without a guess, since there may be nobody to name."""
+def _check_running(audit: Audit, key: OperationKey, report: Progress) -> None:
+    """Work that its own resources can never end may start over, as ordinary open work."""
+    row, held = audit.rows.get(key), audit.resources.known(report.resources)
+    in_place = row is not None and (row.machine, row.start) == (report.machine, report.start)
+    keeps_resources = row is not None and not Counter(held) - Counter(row.resources)
+    end = fitting_end(audit, report, row) if row and in_place and keeps_resources else None
+    if end is None or (row and end != row.end and row.start >= audit.shop.now):
+        end = _end_as_reported(audit, key, report, held)
+    if end is None:
+        audit.takers.pop(key, None)
+        return
+    audit.started.add(key)
+    before = len(audit.violations)
+    _compare(audit, key, report, end)
+    if row is None:
+        return
+    wanted = audit.resources.for_work(row.step, audit.open_time(report.machine).machine)
     shown = audit.resources.known(row.resources)
-    if report.status == "done":
-        fits = not shown or sorted(shown) == sorted(reported)
-    else:
-        wanted = audit.resources.for_work(row.step, audit.open_time(report.machine).machine)
-        guessed = filled(wanted, Counter(shown)) - filled(wanted, Counter(reported))
-        fits = not Counter(reported) - Counter(shown) and guessed == len(shown) - len(reported)
-    if not fits:
-        fault = f"is {report.status} with {listed(reported)}, but the schedule has it with {listed(shown)}"
-        audit.flag("progress", row.key, fault)
-    return shown if fits and report.status == "running" else reported
+    # A need may stay without a guess, since there may be nobody to name.
+    guessed = filled(wanted, Counter(shown)) - filled(wanted, Counter(held))
+    if not keeps_resources or guessed != len(shown) - len(held):
+        _flag_resources(audit, row, report, held)
+        row.resources, row.segments = held, [Segment(row.start, row.end, tuple(held))]
+    elif len(audit.violations) == before:
+        check_segments(audit, report, row)
+    row.place = report.place
+
+
+def _end_as_reported(audit: Audit, key: OperationKey, report: Progress, held: Sequence[str]) -> int | None:
+    """None if it may have to start over, which can depend on a guess at who does it, or on its lots."""
+    open_time = audit.open_time(report.machine, held)
+    by = audit.resources.by_ticks(audit.steps[key], open_time.machine)
+    if key in audit.takers and open_time.closes < math.inf:
+        return None
+    if by and by.keys().isdisjoint(held) and report.remaining is None:
+        slowest = open_time.earliest_run(report.start, max(by.values()))
+        if slowest is None:
+            return None
+    return min(ends_if_kept(audit, report, held), default=None)
+
+
+def _flag_resources(audit: Audit, row: Placement, report: Progress, reported: Sequence[str]) -> None:
+    shown = listed(audit.resources.known(row.resources))
+    fault = f"is {report.status} with {listed(reported)}, but the schedule has it with {shown}"
+    audit.flag("progress", row.key, fault)
 
 
 def _compare(audit: Audit, key: OperationKey, report: Progress, end: int) -> None:
