@@ -72,7 +72,7 @@ class Setup(NamedTuple):
 
     work: int
     segments: Sequence[Segment]
-    """With the work's tools. If it has the work's operators, until they leave or begin the work."""
+    """With the work's tools. The work's own operators stay until it begins, unless they hand over."""
 
 
 def named(key: OperationKey) -> str:
@@ -139,6 +139,11 @@ class Audit:
         """The shortest absence or stop in which operators may leave the work. None: they never do."""
         length = self.shop.handover if step.handover is None else step.handover
         return None if length is None or length >= MAX_TICKS else max(1, length)
+
+    def lasting_part(self, step: Operation, held: Sequence[str]) -> list[str]:
+        """Those that stay with the work to its end, sorted: all but operators who may hand it over."""
+        leaving = () if self.handover(step) is None else self.resources.operators
+        return sorted(name for name in held if name not in leaving)
 
     def can_always_take(self, machine: str, step: Operation) -> bool:
         return self._lasting.can_take(self.open_time(machine).machine, step)

@@ -26,10 +26,6 @@ class Resources:
     def tools_among(self, names: Iterable[str]) -> list[str]:
         return [name for name in names if name in self.tools]
 
-    def kept(self, names: Iterable[str]) -> list[str]:
-        """Those that stay with the work to its end: all but operators."""
-        return [name for name in names if name not in self.operators]
-
     def for_work(self, step: Operation, machine: Machine) -> list[Set[str]]:
         """For each unit that is needed, the resources that would do. The need of `by` comes last."""
         wanted = self._wanted(step.needs, machine.needs)

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence, Set
 from fjsp_solver.model import Frozen, OperationKey, Pin
 from fjsp_solver.verify.audit import Audit, Placement, listed, named
 from fjsp_solver.verify.machines import Turn
-from fjsp_solver.verify.needs import filled, has_setup_needs, scaled
+from fjsp_solver.verify.needs import filled, scaled
 from fjsp_solver.verify.segments import may_leave
 
 
@@ -31,13 +31,8 @@ def check_pins(audit: Audit, released: Set[OperationKey]) -> None:
 
 
 def _has_pinned_resources(audit: Audit, row: Placement, pin: Pin) -> bool:
-    """One that no need of the work can take is meant for the setup, if there is one.
-
-    An operator has also started the work if he began its setup and handed that over.
-    """
+    """One that no need of the work can take is meant for the setup, if there is one."""
     machine, lacking = audit.open_time(row.machine).machine, Counter(pin.resources) - Counter(row.resources)
-    if row.setup_segments and not has_setup_needs(row.step, machine):
-        lacking -= Counter(row.setup_segments[0].resources)
     if any(name in options for options in audit.resources.for_work(row.step, machine) for name in lacking):
         return False
     if row.setup_resources:
@@ -94,12 +89,10 @@ def _check_resources(audit: Audit, row: Placement, frozen: Frozen) -> None:
 def _keeps(
     audit: Audit, row: Placement, frozen: Frozen, planned: Sequence[str], shown: Sequence[str]
 ) -> bool:
-    """Another operator may begin if the planned one is away by then, or if a setup changes hands."""
+    """Another operator may begin if the planned one is away by then."""
     lacking = Counter(planned) - Counter(shown)
-    if not lacking or audit.resources.kept(lacking) or audit.handover(row.step) is None:
+    if not lacking or audit.lasting_part(row.step, [*lacking]):
         return not lacking
-    if row.setup_segments or frozen.setup_segments:
-        return True
     starts = frozen.start, frozen.setup_start, row.start, row.setup_start
     first = min(start for start in starts if start is not None)
     held = [*row.resources, *planned]

@@ -7,7 +7,7 @@ from itertools import pairwise
 from fjsp_solver.model import Progress, Segment
 from fjsp_solver.verify.audit import Audit, Placement, listed
 from fjsp_solver.verify.needs import filled
-from fjsp_solver.verify.segments import check_changes, left_for_last, nearest_work, worked
+from fjsp_solver.verify.segments import check_changes, left_for_last, may_leave, nearest_work, worked
 
 
 def reported_past(audit: Audit, report: Progress, held: Sequence[str]) -> list[Segment]:
@@ -57,8 +57,7 @@ def fitting_end(audit: Audit, report: Progress, row: Placement) -> int | None:
     """The end that goes with the row's segments, its own if possible. None if they can never end it."""
     last, options = _work_left(audit, report, row.segments, row.resources)
     open_time, now = audit.open_time(row.machine, last.resources), audit.shop.now
-    needed = last.resources if audit.handover(row.step) is None else audit.resources.kept(last.resources)
-    closes, found = audit.open_time(row.machine, needed).closes, {}
+    closes, found = audit.open_time(row.machine, audit.lasting_part(row.step, last.resources)).closes, {}
     for work, time in options:
         if run := open_time.earliest_run(last.start, max(0, work)):
             end = max(now, run[1] if work >= 0 or len(row.segments) == 1 or last.start <= now else now)
@@ -95,16 +94,21 @@ def check_segments(audit: Audit, report: Progress, row: Placement) -> None:
             fault = f"has {listed(held)} from {audit.time(start)}, who cannot carry on for"
             audit.flag("resource", row.key, f"{fault} {listed(row.resources)}")
             return
-    if future and max(past[-1].end, present.end) < now:
-        # It is reported to stand, so its operators may have gone to other work.
-        present = future[0]._replace(end=future[0].start)
-        if sorted(audit.resources.kept(present.resources)) != sorted(audit.resources.kept(row.resources)):
-            present = present._replace(resources=tuple(row.resources))
-    check_changes(audit, row, [present, *future])
+    stands = past[-1].end < now or row.key in audit.takers or may_leave(audit, row, row.resources, now, now)
+    if stands and future and _same_equipment(audit, present, future[0]):
+        # Its operators are free, so any may resume it at any time.
+        check_changes(audit, row, future)
+    else:
+        check_changes(audit, row, [present, *future])
+
+
+def _same_equipment(audit: Audit, first: Segment, second: Segment) -> bool:
+    before, after = Counter(first.resources), Counter(second.resources)
+    return audit.resources.operators.issuperset((before - after) + (after - before))
 
 
 def _first_difference(audit: Audit, row: Placement, past: Sequence[Segment]) -> int | None:
-    """Closed time may count to a segment or not, and the last one reported may go on until now."""
+    """Closed time may count to a segment or not, and overdue work goes on until now."""
     now = audit.shop.now
     edges = {edge for each in (*past, *row.segments) for edge in each[:2] if row.start <= edge < now}
     for start, end in pairwise([*sorted(edges), now]):
@@ -112,7 +116,7 @@ def _first_difference(audit: Audit, row: Placement, past: Sequence[Segment]) -> 
             next((each.resources for each in segments if each.start <= start < each.end), None)
             for segments in (past, row.segments)
         )
-        if shown is not None and start >= past[-1].end:
+        if shown is not None and start >= past[-1].end and row.end == now:
             reported = past[-1].resources
         if reported is not None and shown is not None and not Counter(reported) - Counter(shown):
             continue

@@ -75,18 +75,18 @@ def check_changes(audit: Audit, row: Placement, segments: Sequence[Segment]) -> 
         if before.end == after.start and sorted(before.resources) == sorted(after.resources):
             continue
         open_time = audit.open_time(row.machine, before.resources)
-        stands = last_worked(audit, row.machine, before)
-        until = taken_up(audit, row.machine, after)
+        stands = _last_worked(audit, row.machine, before)
+        until = _taken_up(audit, row.machine, after)
         again = open_time.earliest_run(stands, 1)
         closed_until = until if again is None else min(until, again[0] - 1)
-        if check_relief(audit, row, before.resources, after.resources, stands, until) and not may_leave(
+        if _check_relief(audit, row, before.resources, after.resources, stands, until) and not may_leave(
             audit, row, before.resources, stands, closed_until
         ):
             fault = f"no stop or absence of {together(row.machine, before.resources)} is long enough for that"
             audit.flag("interrupted", row.key, f"is left at {audit.time(before.end)}, but {fault}")
 
 
-def check_relief(
+def _check_relief(
     audit: Audit, row: Placement, before: Sequence[str], after: Sequence[str], first: int, last: int
 ) -> bool:
     """Whether the resources may change like this while the work stands from `first` to `last`."""
@@ -116,11 +116,11 @@ def may_leave(
     )
 
 
-def last_worked(audit: Audit, machine: str, segment: Segment) -> int:
+def _last_worked(audit: Audit, machine: str, segment: Segment) -> int:
     run = audit.open_time(machine, segment.resources).latest_run(segment.start, segment.end, 1)
     return run[1] if run else segment.start
 
 
-def taken_up(audit: Audit, machine: str, segment: Segment) -> int:
+def _taken_up(audit: Audit, machine: str, segment: Segment) -> int:
     run = audit.open_time(machine, segment.resources).earliest_run(segment.start, 1)
     return min(run[0], segment.end) if run else segment.start

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from fjsp_solver.model import Machine, OperationKey, Segment
 from fjsp_solver.verify.audit import Audit, Placement, Setup, listed, together
 from fjsp_solver.verify.needs import fills_exactly, has_setup_needs, unit_names
-from fjsp_solver.verify.segments import check_changes, check_relief, last_worked, may_leave, worked
+from fjsp_solver.verify.segments import check_changes, worked
 
 
 def setup_time(
@@ -133,17 +133,14 @@ def check_setup(
 
 
 def _note_holds(audit: Audit, machine: Machine, row: Placement, work: int, segments: list[Segment]) -> None:
-    """Checks its changes from now on. The work's own operators stay for it, unless they may leave."""
-    now, last = audit.shop.now, segments[-1]
-    check_changes(audit, row, [each for each in segments if each.end >= now])
+    """Checks its changes from now on. Where work is handed over, its setup may have other operators."""
+    last = segments[-1]
+    check_changes(audit, row, [each for each in segments if each.end >= audit.shop.now])
     if not has_setup_needs(row.step, machine):
-        stays = True
-        if row.setup_segments:
-            ready = last_worked(audit, row.machine, last)
-            if last.end >= now:
-                check_relief(audit, row, last.resources, row.resources, ready, row.start)
-            stays = last.end >= now and not may_leave(audit, row, last.resources, ready, row.start)
-        if stays:
+        if audit.lasting_part(row.step, last.resources) != audit.lasting_part(row.step, row.resources):
+            fault = f"has {listed(last.resources)} for its setup, but {listed(row.resources)} for its work"
+            audit.flag("resource", row.key, fault)
+        if not row.setup_segments or audit.handover(row.step) is None:
             segments[-1] = Segment(last.start, row.start, last.resources)
     audit.setups[row.key] = Setup(work, segments)
 

@@ -118,7 +118,7 @@ class _Lots:
 
 
 def check_transfer(audit: Audit, earlier: Placement, row: Placement) -> None:
-    """For running work, lots that have come by now are there in time; only the last one's time is known."""
+    """For running work, lots that have come by now have come in time."""
     cleared, time, is_running = earlier.end + earlier.step.lag, audit.time, row.key in audit.started
     if row.start >= cleared and not is_running:
         return
@@ -134,7 +134,7 @@ def check_transfer(audit: Audit, earlier: Placement, row: Placement) -> None:
         return
     for lot in lots.binding(taker, first=math.ceil(taker.used * lots.parts / lots.size)):
         arrival = lots.arrival(lot)
-        if is_running and arrival <= lots.now and (lot < lots.count - 1 or arrival <= taker.start):
+        if is_running and arrival <= lots.now:
             continue
         if taker.left(arrival) + taker.doubt < math.floor(taker.work_after(lot * lots.size)):
             when = f"ends at {time(row.end)}" if is_running else f"starts at {time(row.start)}"

@@ -137,7 +137,8 @@ def test_a_long_stop_frees_the_operator_but_not_the_machine_or_tool():
         ("6-8 ann, 8-10 bob", "10-12 bob", []),
         ("4-8 ann", "8-10 bob", []),
         ("4-8 ann", "12-14 cy", []),
-        ("3-7 ann", "7-9 cy", ["resource a1"]),
+        ("3-7 ann", "7-9 cy", []),
+        ("3-7 post", "7-9 cy", ["resource a1"]),
         ("6-8 ann, 8-9 bob", "9-11 bob", ["setup a1"]),
         ("5-7 ann, 7-9 cy", "9-11 cy", ["resource a1"]),
         ("6-8 ann, 8-10 guard", "10-12 bob", ["resource a1"]),
@@ -148,11 +149,13 @@ def test_a_setup_is_handed_over_like_work(setup, work, faults):
     assert found(shop_of(on(M=2, setup=4, needs=["crew"])), split("a1", "M", work, setup)) == faults
 
 
-def test_an_operator_stays_between_a_setup_and_its_work():
-    shop = shop_of(on(M=2, setup=4, needs=["crew"]), SHORT)
-    rows = split("a1", "M", "6-8 cy", "0-4 cy"), split("b1", "N", "4-6 cy")
-    assert found(shop, *rows) == ["capacity b1"]
-    assert found(replace(shop, machines=[Machine("M", downtime=[Downtime(4, 6)]), Machine("N")]), *rows) == []
+def test_an_operator_stays_between_a_setup_and_its_work_unless_segments_free_him():
+    shop, other = shop_of(on(M=2, setup=4, needs=["crew"]), SHORT), split("b1", "N", "4-6 cy")
+    assert found(shop, split("a1", "M", "6-8 cy", "0-4 cy"), other) == []
+    assert found(shop, split("a1", "M", "6-8 cy", setup_start=0), other) == ["capacity b1"]
+    never = replace(shop, handover=None)
+    assert found(never, split("a1", "M", "6-8 cy", "0-4 cy"), other) == ["capacity b1"]
+    assert found(never, split("a1", "M", "6-8 cy", "0-4 dee"), other) == ["resource a1"]
 
 
 @pytest.mark.parametrize("capacity", [1, 2, None])

@@ -132,6 +132,15 @@ def test_running_work_finishes_no_piece_before_it_has_come():
     assert found(shop, giver, row("a2", "N", 10, 40), released=["a2"]) == []
 
 
+def test_running_work_that_waits_for_lots_may_stand_and_free_its_operator():
+    steps = on(M=10, quantity=2, transfer_quantity=1), on(N=4, quantity=2, needs=["crew"])
+    reports = [BOTH_RUNNING[0], Progress("a", "2", "running", "N", 5, resources=["cy"])]
+    shop, giver = replace(running(6), jobs=[job("a", *steps)], progress=reports), row("a1", "M", 0, 10)
+    assert found(shop, giver, split("a2", "N", "5-6 cy, 9-12 bob")) == []
+    assert found(shop, giver, split("a2", "N", "5-6 cy, 8-11 bob")) == ["transfer a2"]
+    assert found(shop, giver, split("a2", "N", "5-6 cy, 10-12 bob")) == ["progress a2"]
+
+
 def test_a_paused_giver_does_not_wait_for_its_running_taker_but_may_block_it():
     shop = lots(on(M=20, paused_at=10, quantity_done=10), on(N=30), now=15, progress=BOTH_RUNNING[1:])
     assert found(shop, row("a1", "M", 15, 35), row("a2", "N", 10, 45)) == []
