@@ -85,7 +85,8 @@ def check_work(audit: Audit) -> None:
                 _check_time(audit, row, work)
         elif _check_needs(audit, row, machine):
             left = left_for_last(audit, step, row.machine, segments, row.resources)
-            if _check_time(audit, row, nearest_work(audit, row.machine, segments[-1], left)[0]):
+            work, _ = nearest_work(audit, row.machine, segments[-1], left)
+            if _check_time(audit, row, work):
                 check_changes(audit, row, segments)
 
 

@@ -41,6 +41,8 @@ def _note_setup(audit: Audit, key: OperationKey, report: Progress) -> None:
 
 
 def _begun_givers(audit: Audit, job: Job, name: str) -> list[OperationKey]:
+    if not any(step.transfer_quantity for step in job.operations):
+        return []
     earlier = next(earlier for step, earlier in routing_of(job) if step.id == name)
     return [(job.id, each) for each in earlier if has_begun_lots(audit, (job.id, each))]
 

@@ -80,6 +80,8 @@ def _idle_ticks(audit: Audit, report: Progress, row: Placement) -> int:
 
 
 def check_segments(audit: Audit, report: Progress, row: Placement) -> None:
+    if len(row.segments) == 1 and not report.segments and row.segments[0].resources == row.resources:
+        return
     now, past = audit.shop.now, reported_past(audit, report, row.resources)
     if (differs := _first_difference(audit, row, past)) is not None:
         audit.flag("progress", row.key, f"has other segments at {audit.time(differs)} than were reported")

@@ -58,7 +58,7 @@ class _Run:
     def work_after(self, pieces: int) -> Fraction | int:
         """What is left when so many parts of its pieces are done."""
         work = self.piece_work * max(0, self.parts - pieces)
-        return work / (1 - self.used) if 0 < self.used < 1 else work
+        return Fraction(work, 1 - self.used) if 0 < self.used < 1 else work
 
     def left(self, time: int) -> int:
         begun = bisect_right(self.opens, time)
