@@ -20,7 +20,7 @@ from tests.support.ticks import Lookup, closes, finish, first_fit, latest_begin,
 def best_plan(shop, guesses=()):
     """(objective, schedule) of the best plan that blocks nothing and keeps every pin; None without one.
 
-    Running work is done by those whom the schedule `guesses` shows.
+    Running work is done by those whom the schedule `guesses` shows. If it waits for lots, there is none.
     """
     plans = _Plans(shop, guesses)
     best, seen = [math.inf, None], set()
@@ -38,7 +38,7 @@ def best_plan(shop, guesses=()):
             if bound < best[0]:
                 search(child)
 
-    if all(plans.modes[key] for key in plans.open):
+    if all(plans.modes[key] for key in plans.open) and not Lookup(shop).takers:
         search(plans.first)
     return best[1] and (best[0], plans.schedule(best[1]))
 
@@ -91,7 +91,7 @@ class _State(NamedTuple):
 
 class _Plans:
     def __init__(self, shop, guesses):
-        self.shop, self.lookup = shop, Lookup(shop, guesses)
+        self.shop, self.lookup = shop, Lookup(shop, guesses, {(it.job, it.operation) for it in shop.progress})
         lookup, listed = self.lookup, [row.key for row in guesses] or list(self.lookup.steps)
         self.finish, self.run, self.lots = cache(finish), cache(self.run), cache(lookup.lots)
         self.keeps_pin = cache(self.keeps_pin)

@@ -12,7 +12,7 @@ def slow_faults(shop, schedule, released=frozenset(), *, any_place=False):
 
     Rows are on the places that they name. With `any_place`, every assignment to places is tried.
     """
-    lookup, rows = Lookup(shop, schedule), {row.key: row for row in schedule}
+    lookup, rows = Lookup(shop, schedule, released), {row.key: row for row in schedule}
     ends = {key: row.end for key, row in rows.items() if row.machine is not None}
     places = _any_places if any_place else _named_places
     for stage in (_progress_and_blocking, _work, _jobs, places, _pins, _frozen):
@@ -53,6 +53,8 @@ def _progress_and_blocking(lookup, rows, ends, released):
         if key in lookup.started:
             if (row.machine, row.start, row.end) != lookup.started[key] or not _as_reported(lookup, row):
                 yield "progress", key
+            elif any(giver not in ends for giver in lookup.takers.get(key, ())):
+                yield "waits for blocked work", key
         elif any(other not in ends for other in lookup.awaited(key)):
             if key in ends:
                 yield "waits for blocked work", key
@@ -88,6 +90,11 @@ def _jobs(lookup, rows, ends, released):
             yield "too early for its job", key
         if not all(lookup.never_runs_out(lookup.lots(rows[giver]), row) for giver in lookup.givers(key)):
             yield "runs out of pieces", key
+    for key in lookup.takers.keys() & lookup.started.keys():
+        if not all(
+            lookup.never_runs_out(lookup.lots(rows[giver]), rows[key]) for giver in lookup.takers[key]
+        ):
+            yield "finishes pieces that have not come", key
 
 
 def _holds(lookup, previous, row, ends, released):

@@ -105,10 +105,11 @@ def contains(names, others):
 class Lookup:
     """A shop by key, with the machine, start and end of its started work.
 
-    Who does running work is in part a guess, which is taken from `schedule`.
+    Who does running work is in part a guess, which is taken from `schedule`. So is the end of running
+    work that waits for lots, unless it is `released` from that.
     """
 
-    def __init__(self, shop, schedule=()):
+    def __init__(self, shop, schedule=(), released=()):
         self.shop = shop
         self.jobs = {job.id: job for job in shop.jobs}
         self.machines = {machine.id: machine for machine in shop.all_machines}
@@ -127,9 +128,15 @@ class Lookup:
             for default, step in zip([[], *([it.id] for it in job.operations)], job.operations, strict=False)
         }
         self.started, self.started_with, self.started_work = {}, {}, {}
+        self.takers, self.idle = {}, {}
         rows = {row.key: row for row in schedule}
+        blocked = {key for key, row in rows.items() if row.machine is None}
+        begun = {key for key, report in self.reports.items() if report.status != "setup"}
         for key, report in self.reports.items():
-            if report.status != "setup":
+            givers = begun.intersection(self.givers(key))
+            if report.status == "running" and givers and key not in released:
+                self.takers[key] = givers
+            if key in begun and not (key in blocked and blocked & self.takers.get(key, set())):
                 self._start(key, report, rows.get(key))
 
     def reported(self, key):
@@ -148,6 +155,13 @@ class Lookup:
             ):
                 found = self._ends(report, row.resources, self.work_times(key, row.machine, row.resources))
                 held = row.resources if found else held
+            if key in self.takers:
+                team = self.team(report.machine, tuple(held))
+                if found and found[0][0] <= row.end <= closes(team):
+                    found = [(row.end, found[0][1])] if row.end not in dict(found) else found
+                    self.idle[key] = len(open_ticks(team, self._finish(report, team, found[0][1]), row.end))
+                if not found and closes(team) < math.inf:
+                    return
             by = self.by_ticks(key, report.machine)
             longest = max(by.values()) if by and not set(by) & set(held) else times[-1]
             if not found and self._ends(report, held, [longest]):
@@ -160,14 +174,16 @@ class Lookup:
     def _ends(self, report, held, times):
         team, now, found = self.team(report.machine, tuple(held)), self.shop.now, []
         for work in times:
-            if report.remaining is None:
-                end = finish(team, report.start, work)
-            else:
-                since = now if report.reported_at is None else report.reported_at
-                end = finish(team, max(since, report.start), report.remaining)
+            end = self._finish(report, team, work)
             if end is not None and max(end, now) <= closes(team):
                 found.append((max(end, now), work))
         return found
+
+    def _finish(self, report, team, work):
+        if report.remaining is None:
+            return finish(team, report.start, work)
+        since = self.shop.now if report.reported_at is None else report.reported_at
+        return finish(team, max(since, report.start), report.remaining)
 
     def team(self, machine, names=()):
         return Team(self.machines[machine], [self.resources[name] for name in names])
@@ -248,10 +264,11 @@ class Lookup:
     def waits(self, key):
         """The operations whose end it waits for, each with the time that must pass after that."""
         ancestors = self.ancestors(key)
-        behind_started = {it for each in ancestors if each in self.started for it in self.ancestors(each)}
+        settled = [each for each in self.started if each not in self.takers]
+        behind_started = {it for each in ancestors if each in settled for it in self.ancestors(each)}
         whole = [each for each in ancestors if each in behind_started or not has_lots(self.steps[each])]
         waits = [(each, self.steps[each].lag) for each in whole]
-        waits += [(each, 0) for each in self.started if key in self.ancestors(each)]
+        waits += [(each, 0) for each in settled if key in self.ancestors(each)]
         for job in self.steps[key].after:
             followed = {it for each in self.keys_of(job) for it in self.follows[each]} & set(self.started)
             waits += [(each, 0 if each in followed else self.steps[each].lag) for each in self.keys_of(job)]
@@ -266,37 +283,45 @@ class Lookup:
         return [each for each in self.follows[key] if has_lots(self.steps[each])]
 
     def _piece_work(self, row):
-        """Its open ticks, the fixed part of its work, and the rest."""
+        """Its open ticks, and those of its work that are not fixed."""
         ticks = open_ticks(
             self.team(row.machine, self.started_with.get(row.key, row.resources)), row.start, row.end
         )
         work = self.started_work.get(row.key, len(ticks))
         fixed = (self.steps[row.key].fixed_durations or {}).get(row.machine, 0)
         fixed = min(work, scaled(fixed, self.machines[row.machine]))
-        return ticks, fixed, work - fixed
+        return ticks, work - fixed
 
     def lots(self, giver):
         """For each lot: the share of the pieces that came before it, and when it arrives."""
-        step, (ticks, _, pieces) = self.steps[giver.key], self._piece_work(giver)
+        step, (ticks, pieces) = self.steps[giver.key], self._piece_work(giver)
         share, found = Fraction(str(step.transfer_quantity)) / Fraction(str(step.quantity)), []
+
+        def when(worked):
+            whole = math.ceil(worked) - 1
+            return ticks[whole] + worked - whole if worked > 0 else giver.start
+
         for lot in range(math.ceil(1 / share)):
             worked = len(ticks) - pieces * (1 - min(1, (lot + 1) * share))
-            if worked == len(ticks):
-                done = giver.end
-            else:
-                whole = math.ceil(worked) - 1
-                done = ticks[whole] + worked - whole if worked > 0 else giver.start
+            done = giver.end if worked == len(ticks) else when(worked)
+            if (lot + 1) * share < 1 and (
+                made := when(worked - self.idle.get(giver.key, 0))
+            ) <= self.shop.now:
+                done = min(done, made)
             found.append((lot * share, done + step.lag))
         return found
 
     def never_runs_out(self, lots, row):
-        if row.start < lots[0][1] or row.end < lots[-1][1]:
+        is_running = row.key in self.started
+        if (row.start < lots[0][1] and not is_running) or row.end < lots[-1][1]:
             return False
-        ticks, fixed, pieces = self._piece_work(row)
-        for before, arrives in lots[1:]:
+        ticks, pieces = self._piece_work(row)
+        for before, arrives in lots:
+            if is_running and arrives <= self.shop.now:
+                continue
             whole = math.floor(arrives)
             worked = sum(tick < whole for tick in ticks) + (arrives - whole if whole in ticks else 0)
-            if worked > fixed + pieces * before:
+            if len(ticks) - worked < pieces * (1 - before):
                 return False
         return True
 

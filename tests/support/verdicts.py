@@ -35,7 +35,7 @@ def assert_sound(shop, result):
     """The result is valid by both checks, says what the kernel promises, and has the right figures."""
     assert verify(shop, result.schedule, released=result.released) == []
     assert slow_faults(shop, result.schedule, result.released) == []
-    lookup, rows = Lookup(shop, result.schedule), {row.key: row for row in result.schedule}
+    lookup, rows = Lookup(shop, result.schedule, result.released), {row.key: row for row in result.schedule}
     ends = {key: row.end for key, row in rows.items() if row.machine is not None}
     starts = [float("inf") if row.start is None else row.start for row in result.schedule]
     assert starts == sorted(starts)
@@ -47,7 +47,7 @@ def assert_sound(shop, result):
 
 def _assert_statuses(lookup, rows, result):
     frozen = {(entry.job, entry.operation) for entry in lookup.shop.frozen}
-    assert result.released <= frozen | set(lookup.pins)
+    assert result.released <= frozen | set(lookup.pins) | set(Lookup(lookup.shop).takers)
     for key, row in rows.items():
         held = {"frozen"} if key in frozen else set()
         held |= {"pinned"} if key in lookup.pins else set()
