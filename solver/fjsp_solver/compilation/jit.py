@@ -13,11 +13,19 @@ import numpy as np
 
 from fjsp_solver.compilation.cache import cache_for
 from fjsp_solver.compilation.linking import make_linkable
+from fjsp_solver.compilation.references import LARGE
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+Class = TypeVar("Class", bound=type)
 
 signed = cast(Callable[[Any], int], np.int64)
 """For `int`, which in numba leaves an unsigned number unsigned; mixed with a signed one, it turns float."""
+
+
+def by_reference(kind: Class) -> Class:
+    """A named tuple of so many arrays that kernels should get a pointer to it."""
+    LARGE.add(kind)
+    return kind
 
 
 def kernel(function: Function) -> Function:

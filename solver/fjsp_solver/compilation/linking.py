@@ -17,6 +17,8 @@ from numba.core.registry import cpu_target
 from numba.core.typing.templates import AbstractTemplate, infer_global
 from numba.extending import lower_builtin
 
+from fjsp_solver.compilation.references import as_passed
+
 types: Any = numba.core.types  # Its stub file lacks most of its names.
 
 
@@ -57,7 +59,7 @@ def make_linkable(function: Callable[..., Any], inline: bool, fastmath: bool = F
         def generic(self, arguments: tuple[Any, ...], keywords: dict[str, Any]) -> Any:
             if keywords:
                 raise errors.TypingError("kernels take positional arguments only")
-            return translated(tuple(map(_widened, arguments))).signature
+            return translated(as_passed(tuple(map(_widened, arguments)))).signature
 
     def call(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         compiled = translated(signature.args)

@@ -23,6 +23,9 @@ ANY_OPTION = 2**32 - 1
 ANY_VALID: Cost = (0.0, np.inf, np.inf)
 WORST: Cost = (np.inf, np.inf, np.inf)
 
+OPERATOR, TOOL = 1, 2
+"""The kinds of resource that have rules of their own."""
+
 INDEX, SMALL, TICK, REAL = np.uint32, np.int32, np.int64, np.float64
 
 
@@ -57,7 +60,7 @@ MACHINE = record(
     ready=TICK,
     closes=TICK,  # work may not end later: open-ended downtime, or the end of the unrolled calendar
     default_setup=TICK,
-    setup_done=TICK,  # of a setup under way for `setup_operation`
+    setup_done=TICK,  # of a setup under way for `setup_operation`; NEVER if that is finished
     open_from=TICK,  # it never closes after this
     first_closing=TICK,
     opening_rate=REAL,  # openings a tick, from there on
@@ -67,7 +70,14 @@ MACHINE = record(
     last_opening=SMALL,
     first_slot=SMALL,  # of its queue in a graph
     owner=SMALL,  # the first unit of its machine or resource
+    kind=SMALL,
     unlimited=np.bool_,  # it has no queue
+    # As fixed work leaves it. The first four are as in a hold's use.
+    returns=np.bool_,
+    back=TICK,
+    done=TICK,
+    mounted=SMALL,
+    kept_for=SMALL,  # the running operation that has it, if that is part of the open work; else NONE
 )
 OPENING = record(start=TICK, end=TICK, open_before=TICK)
 SETUP = record(key=TICK, ticks=TICK)

@@ -50,19 +50,25 @@ class Relaxation(NamedTuple):
     in_empty_shop: Records
 
 
-def relax(problem: Problem, graph: Graph, gives_lots: Flag) -> Relaxation:
+def relax(problem: Problem, graph: Graph, gives_lots: Flag, has_lots: Flag) -> Relaxation:
     count = len(problem.operations)
     relaxed = Relaxation(np.zeros(count, RELAXED), np.zeros(count, RELAXED))
     for empty, found in enumerate(relaxed):
-        time_relaxed(problem, graph, np.arange(count, dtype=INDEX), found, bool(empty), gives_lots)
+        time_relaxed(problem, graph, np.arange(count, dtype=INDEX), found, bool(empty), gives_lots, has_lots)
     return relaxed
 
 
 @entry
 def time_relaxed(
-    problem: Problem, graph: Graph, chain: Records, relaxed: Records, empty: bool, gives_lots: Flag
+    problem: Problem,
+    graph: Graph,
+    chain: Records,
+    relaxed: Records,
+    empty: bool,
+    gives_lots: Flag,
+    has_lots: Flag,
 ) -> None:
-    """What follows work that gives lots can start with it, but not end before it."""
+    """What follows work that gives lots can start with it, or sooner if it has some already, but not end before it."""
     respect_precedence(problem, graph, chain)
     for rank in range(len(chain)):
         operation = signed(graph.order[rank])
@@ -81,6 +87,8 @@ def time_relaxed(
             found.shortest = min(found.shortest, duration)
         found.end = max(found.end, least_end)
         graph.nodes[operation].end = found.head if gives_lots[operation] else found.end
+        if has_lots[operation]:
+            graph.nodes[operation].end = -NEVER
     for rank in range(len(chain) - 1, -1, -1):
         spec, found = problem.operations[graph.order[rank]], relaxed[graph.order[rank]]
         found.due, found.weight = spec.due, spec.weight

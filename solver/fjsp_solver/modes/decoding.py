@@ -1,6 +1,7 @@
 """From an operation chain to a timed plan, for any shop."""
 
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,7 +20,7 @@ from fjsp_solver.engine.arrays import (
     Ticks,
 )
 from fjsp_solver.engine.graph import Graph, new_graph, snapshot
-from fjsp_solver.modes.arrays import FAR, ModeGraph, Modes, hold_count, new_mode_graph
+from fjsp_solver.modes.arrays import FAR, LAST_STAGE, ModeGraph, Modes, hold_count, new_mode_graph
 from fjsp_solver.modes.gaps import ANYWHERE, find_gap, take_gap
 from fjsp_solver.modes.latest_starts import find_latest_starts
 from fjsp_solver.modes.resource_choice import CLOSED
@@ -44,30 +45,39 @@ def decode_modes(problem: Problem, graph: ModeGraph, choice: Indices, keep_order
     With `keep_order`, operations on their baseline machine keep their resources and overtake nothing.
     """
     empty_units(graph)
-    tries = min(64, 3 + graph.policy[0].gap_effort)
-    for position in range(len(graph.order)):
-        operation = signed(graph.order[position])
-        spec = problem.operations[operation]
-        first, end = signed(choice[operation]), signed(choice[operation]) + 1
-        if first == ANY_OPTION:
-            first, end = signed(spec.first_option), signed(spec.end_option)
-        best, best_option, best_rank = FAR, first, 0.0
-        for attempt in range(2):
-            best = FAR
-            for option in range(first, end):
-                append = keep_order and problem.options[option].machine == spec.baseline_machine
-                look_for_gaps(graph, KEEP * (append or graph.policy[0].keeps_resources), tries)
-                # Filling needs one by one can leave the last without a unit that is open with the others.
-                graph.policy[0].fallback, graph.policy[0].as_before = attempt > 0, append
-                graph.policy[0].look_back = 24 + 8 * graph.policy[0].gap_effort
-                score, rank = find_gap(problem, graph, operation, option, append, best, ANYWHERE)
-                if score < best:
-                    best, best_option, best_rank = score, option, rank
-            if best < CLOSED / 2:
-                break
-        take_gap(problem, graph, operation, best_option, best_rank)
+    for stage in range(LAST_STAGE if keep_order else graph.policy[0].first_stage, LAST_STAGE + 1):
+        for position in range(len(graph.order)):
+            operation = signed(graph.order[position])
+            if keep_order or graph.steps[operation].stage == stage:
+                place(problem, graph, operation, choice[operation], keep_order)
     graph.policy[0].as_before = False
     return mode_cost(problem, graph)
+
+
+@inlined
+def place(problem: Problem, graph: ModeGraph, operation: int, chosen: int, keep_order: bool) -> None:
+    spec, policy = problem.operations[operation], graph.policy[0]
+    first, end = (
+        (signed(spec.first_option), signed(spec.end_option)) if chosen == ANY_OPTION else (chosen, chosen + 1)
+    )
+    best, best_option, best_rank = FAR, first, 0.0
+    for attempt in range(2):
+        best = FAR
+        for option in range(first, end):
+            append = keep_order and problem.options[option].machine == spec.baseline_machine
+            look_for_gaps(graph, KEEP * (append or policy.keeps_resources), min(64, 3 + policy.gap_effort))
+            # Filling needs one by one can leave the last without a unit that is open with the others.
+            policy.fallback, policy.as_before, policy.look_back = (
+                attempt > 0,
+                append,
+                24 + 8 * policy.gap_effort,
+            )
+            score, rank = find_gap(problem, graph, operation, option, append, best, ANYWHERE)
+            if score < best:
+                best, best_option, best_rank = score, option, rank
+        if best < CLOSED / 2:
+            break
+    take_gap(problem, graph, operation, best_option, best_rank)
 
 
 @entry
@@ -78,11 +88,20 @@ def decode_mode_chain(
     return decode_modes(problem, graph, choice, keep_order)
 
 
+class Usual(NamedTuple):
+    """Of the baseline, with NONE or -NEVER where it does not tell."""
+
+    units: Ticks
+    """For each hold."""
+    before: Ticks
+    """For each operation, the one before it on its place."""
+    ends: Ticks
+
+
 class Decoder:
     """One thread's graphs. It takes the faster one where the shop allows."""
 
-    def __init__(self, problem: Problem, modes: Modes, usual: tuple[Ticks, Ticks] | None = None) -> None:
-        """`usual` has the baseline's unit for each hold, and the operation before each operation."""
+    def __init__(self, problem: Problem, modes: Modes, usual: Usual | None = None) -> None:
         self.problem, self.modes, self.usual = problem, modes, usual
 
     @cached_property
@@ -93,7 +112,7 @@ class Decoder:
     def mode_graph(self) -> ModeGraph:
         graph = new_mode_graph(self.problem, self.modes)
         if self.usual is not None:
-            units, before = self.usual
+            units, before, graph.nodes["usual_end"][: len(graph.order)] = self.usual
             graph.holds["usual"][: len(units)], graph.nodes["usual_before"][: len(before)] = units, before
         return graph
 
@@ -133,6 +152,29 @@ class Decoder:
         """Leaves the plan timed in `mode_graph`, in any shop."""
         units = np.zeros(0, INDEX) if plan.units is None else plan.units
         return load_modes(self.problem, self.mode_graph, plan.order, plan.choice, units)
+
+    def without_spare_reliefs(self, plan: Candidate) -> Candidate:
+        """With only the operators who work on it. Then no start that moves brings in somebody else."""
+        if plan.units is None or not self.modes.options["has_reliefs"].any():
+            return plan
+        cost = self.load(plan)
+        graph, units, index = self.mode_graph, plan.units.copy(), np.arange(len(plan.units))
+        uses, nodes = graph.uses[: len(units)], graph.nodes[graph.holds["owner"][: len(units)]]
+        reliefs = (nodes["first_hold"] <= index) & (index < nodes["end_hold"]) & nodes["has_reliefs"]
+        reliefs &= uses["need"] != index
+        used = uses["parts"] != 0
+        units[reliefs & ~used] = self.modes.nobody
+        # Where the need's own operator does nothing, the first relief takes his place.
+        instead = np.flatnonzero(
+            reliefs & used & ~used[uses["need"]] & ~nodes["running"] & ~nodes["named_start"]
+        )
+        needs, first = np.unique(uses["need"][instead], return_index=True)
+        units[needs], units[instead[first]] = plan.units[instead[first]], self.modes.nobody
+        spared = self.queued(plan._replace(units=units))
+        if spared.cost <= cost:
+            return spared
+        units[needs], units[instead[first]] = plan.units[needs], plan.units[instead[first]]
+        return plan._replace(units=units)
 
     def latest_starts(self, deadlines: Ticks) -> Ticks:
         """Of the plan in `mode_graph`, whose setups are then as late as those allow."""

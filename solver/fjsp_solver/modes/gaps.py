@@ -1,13 +1,14 @@
 """Puts an operation where it ends first without delaying any work that has its place."""
 
 from fjsp_solver.compilation.jit import inlined, kernel, signed
-from fjsp_solver.engine.arrays import NEVER, NONE, Problem
+from fjsp_solver.engine.arrays import NEVER, NONE, TOOL, Problem
 from fjsp_solver.modes.arrays import FAR, ModeGraph
-from fjsp_solver.modes.joint_open_time import joint_latest_start
-from fjsp_solver.modes.latest_starts import delay_setup
+from fjsp_solver.modes.latest_starts import put_setup_late
+from fjsp_solver.modes.relief_choice import time_with_reliefs
 from fjsp_solver.modes.resource_choice import CLOSED, choose_resources, rank_of
 from fjsp_solver.modes.timing import (
     has_setup_resources,
+    is_passed,
     job_ready,
     just_above,
     last_awaited_rank,
@@ -19,6 +20,9 @@ from fjsp_solver.modes.timing import (
     takes_turn,
     time_behind_last,
 )
+from fjsp_solver.timing.arrays import WORK
+from fjsp_solver.timing.crew import kind_of
+from fjsp_solver.timing.joint_open_time import joint_latest_start
 
 MISSED_PIN = CLOSED / 4
 SETUP_WEIGHT = 1e-6
@@ -38,21 +42,35 @@ def has_room_for_setup(problem: Problem, graph: ModeGraph, before: int, after: i
     node, setup = graph.nodes[operation], setup_behind(problem, graph, operation, before)
     if setup > 0 and has_setup_resources(node):
         return bool(setup <= node.setup and free <= graph.holds[after].limit)
-    units, openings = problem.machines, problem.openings
-    return free <= joint_latest_start(units, openings, graph.holds, after, after + 1, node.start, setup, True)
+    return free <= joint_latest_start(graph, after, after + 1, node.start, setup, True)
 
 
 @inlined
 def delays_nothing(problem: Problem, graph: ModeGraph, operation: int) -> bool:
     node, holds = graph.nodes[operation], graph.holds
-    for index in range(signed(node.first_hold if node.setup > 0 else node.hold), signed(node.end_hold)):
-        after = holds[graph.last[holds[index].unit]].next
+    for index in range(signed(node.first_hold), signed(node.end_hold)):
+        after, use = holds[graph.last[holds[index].unit]].next, graph.uses[index]
         if index == node.hold:
             if not has_room_for_setup(problem, graph, index, after, node.end):
                 return False
-        elif (node.end if index > node.hold else node.set_up) > holds[after].limit:
-            return False
+        elif holds[index].queued and not is_passed(graph, index):
+            if (use.ends if node.detailed else holds[index].until) > holds[after].limit:
+                return False
+            if kind_of(graph, index) == TOOL and takes_tool_away(
+                problem, graph, operation, holds[after].owner
+            ):
+                return False
     return True
+
+
+@inlined
+def takes_tool_away(problem: Problem, graph: ModeGraph, operation: int, later: int) -> bool:
+    """From work that would then have a setup which it has not now."""
+    if later >= len(graph.order):
+        return False
+    option, other = graph.nodes[operation].option, graph.nodes[later]
+    elsewhere = problem.options[option].machine != problem.options[other.option].machine
+    return bool(elsewhere and other.setup < graph.options[other.option].setup)
 
 
 @inlined
@@ -97,13 +115,12 @@ def try_gap(
         if node.end_hold > node.first_hold + 1:
             policy.tries -= 1
             low, high, next_instant = choose_resources(problem, graph, operation, ready, instant, low, high)
+        if low < high:
+            low, high = time_with_reliefs(problem, graph, operation, ready, instant, low, high)
         rank = (low + high) / 2
         if low < rank < high:
-            note_mode(problem, graph, operation)
-            time_behind_last(problem, graph, operation, ready)
-            score = (
-                node.end - problem.origin + SETUP_WEIGHT * node.setup + policy.change_penalty * node.changed
-            )
+            moved = node.changed if node.simple else node.moved
+            score = node.end - problem.origin + SETUP_WEIGHT * node.setup + policy.change_penalty * moved
             score += CLOSED * (overrun(node) > 0)
             score += MISSED_PIN * (node.start > problem.operations[operation].pinned_start)
             wanted = score < best and node.start < demands[0] and delays_nothing(problem, graph, operation)
@@ -185,13 +202,18 @@ def take_gap(problem: Problem, graph: ModeGraph, operation: int, option: int, ra
     node.rank = rank
     for index in range(signed(node.first_hold), signed(node.end_hold)):
         hold = holds[index]
-        if takes_turn(problem, graph, node, index):
+        if takes_turn(problem, graph, index):
             hold.previous, hold.next = graph.last[hold.unit], holds[graph.last[hold.unit]].next
             holds[hold.previous].next = holds[hold.next].previous = graph.last[hold.unit] = index
     # Setters stay early while work is still being placed, or they would be free for none of it.
-    delay_setup(problem, graph, operation, node.set_up if node.first_hold < node.hold else node.start)
-    for index in range(signed(node.hold) + 1, signed(node.end_hold) if node.has_setters else 0):
-        holds[index].limit = node.start
+    put_setup_late(graph, operation, node.set_up if node.first_hold < node.hold else node.start)
+    for index in range(signed(node.first_hold), signed(node.end_hold)):
+        if is_passed(graph, index):
+            holds[index].limit = holds[index].until  # Work that came before it would not be passed on.
+        elif node.detailed and graph.uses[index].parts == WORK:
+            holds[index].limit = graph.uses[index].first
+        elif index > node.hold and node.has_setters and not node.detailed:
+            holds[index].limit = node.start
     renew_setup(problem, graph, holds[node.hold].next)
 
 
@@ -203,4 +225,4 @@ def renew_setup(problem: Problem, graph: ModeGraph, hold: int) -> None:
         node = graph.nodes[operation]
         node.setup = setup_behind(problem, graph, operation, graph.holds[hold].previous)
         if node.first_hold == node.hold:
-            delay_setup(problem, graph, operation, node.start)
+            put_setup_late(graph, operation, node.start)

@@ -1,13 +1,14 @@
 """Times a plan by going through its order: each operation goes behind the last hold of each of its units."""
 
 from fjsp_solver.compilation.jit import entry, inlined, kernel, signed
-from fjsp_solver.engine.arrays import NEVER, NONE, Cost, Indices, MachineArrays, Problem, Record
+from fjsp_solver.engine.arrays import NEVER, NONE, TOOL, Cost, Indices, MachineArrays, Problem, Record
 from fjsp_solver.engine.cost import breach, with_lateness
 from fjsp_solver.engine.decoding import respect_precedence
 from fjsp_solver.engine.timing import run_after, setup_key, setup_slot
 from fjsp_solver.modes.arrays import ModeGraph
-from fjsp_solver.modes.joint_open_time import joint_run
 from fjsp_solver.modes.transfer_lots import start_for_lots
+from fjsp_solver.timing.crew import kind_of, note_crew
+from fjsp_solver.timing.task import time_task
 
 
 @inlined
@@ -21,15 +22,20 @@ def tail_of(graph: ModeGraph, unit: int) -> int:
 
 
 @inlined
-def setup_time(arrays: MachineArrays | Problem, machine: int, before: int, after: int, own: int) -> int:
-    """A listed time beats the operation's own, and that beats the machine's default."""
+def setup_time(
+    arrays: MachineArrays | Problem, machine: int, before: int, after: int, own: int, remounts: bool
+) -> int:
+    """A listed time beats the operation's own, and that beats the machine's default.
+
+    The same family saves the own one, unless a tool has to be mounted again.
+    """
     known = before != NONE and after != NONE
     if known:
         listed = arrays.setups[setup_slot(arrays.setups, setup_key(arrays.families, machine, before, after))]
         if listed.key != NONE:
             return signed(listed.ticks)
         if before == after:
-            return 0
+            return max(0, own) if remounts else 0
     if own != NONE:
         return own
     return signed(arrays.machines[machine].default_setup) if known else 0
@@ -37,23 +43,23 @@ def setup_time(arrays: MachineArrays | Problem, machine: int, before: int, after
 
 @inlined
 def has_setup_resources(node: Record) -> bool:
-    return bool(node.first_hold < node.hold if node.has_setters else node.end_hold > node.hold + 1)
+    if node.has_setters:
+        return bool(node.first_hold < node.hold or node.has_tools)
+    return bool(node.end_hold > node.hold + 1)
 
 
 @inlined
 def setup_behind(problem: Problem, graph: ModeGraph, operation: int, before: int) -> int:
     """The setup still to be done if an operation, in its option, follows this hold of a machine."""
-    if not problem.has_setups or operation >= len(graph.order):
+    if not problem.has_setups or operation >= len(graph.order) or graph.nodes[operation].running:
         return 0
     node, hold = graph.nodes[operation], graph.holds[before]
     machine, own = problem.options[node.option].machine, graph.options[node.option].setup
-    setup = setup_time(problem, machine, hold.family, graph.holds[node.hold].family, own)
+    setup = setup_time(problem, machine, hold.family, graph.holds[node.hold].family, own, node.remounts)
     if hold.owner == len(graph.order) and operation == problem.machines[hold.unit].setup_operation:
-        return (
-            setup
-            if has_setup_resources(node)
-            else max(0, signed(setup - problem.machines[hold.unit].setup_done))
-        )
+        done = signed(problem.machines[hold.unit].setup_done)
+        if not (node.remounts if done == NEVER else has_setup_resources(node)):
+            return max(0, setup - done)
     return setup
 
 
@@ -63,7 +69,9 @@ def set_option(problem: Problem, graph: ModeGraph, operation: int, option: int) 
     node.option, node.duration, node.set_up_after = option, problem.options[option].duration, NONE
     node.has_setters = mode.setup_needs != NONE
     node.first_hold, node.end_hold = step.hold - max(0, mode.setup_needs), step.hold + 1 + mode.work_needs
-    node.simple = node.end_hold == node.first_hold + 1 and not step.takes_lots and step.lot_share == 0
+    node.has_reliefs, node.remounts, node.has_tools = mode.has_reliefs, False, False
+    alone = node.end_hold == node.first_hold + 1
+    node.simple = alone and not (step.takes_lots or node.detailed) and step.lot_share == 0
 
 
 @inlined
@@ -90,25 +98,44 @@ def is_change(problem: Problem, graph: ModeGraph, operation: int, hold: int, uni
     return any_usual
 
 
+@inlined
+def time_with(graph: ModeGraph, need: Record, unit: int) -> int:
+    """The operation's duration if this unit fills the need, or NONE if that does not decide it."""
+    for member in range(need.first_member, need.end_member if need.first_time != NONE else 0):
+        if graph.members[member] == unit:
+            return signed(graph.members[need.first_time + member - need.first_member])
+    return NONE
+
+
 @kernel
 def note_mode(problem: Problem, graph: ModeGraph, operation: int) -> None:
     """Works out what follows from an operation's option and units."""
     node, holds = graph.nodes[operation], graph.holds
     baseline = problem.operations[operation].baseline_machine
-    node.changed = baseline != NONE and baseline != problem.options[node.option].machine
+    moved = baseline != NONE and baseline != problem.options[node.option].machine
     node.closes, node.setup_closes = problem.machines[holds[node.hold].unit].closes, NEVER
     for index in range(signed(node.first_hold), signed(node.end_hold)):
-        unit = holds[index].unit
+        unit = signed(holds[index].unit)
+        holds[index].hours = unit
+        if index == node.hold or need_of(graph, node, index).relieves != 0:
+            continue
+        moved |= is_change(problem, graph, operation, index, unit)
         if index < node.hold:
             node.setup_closes = min(node.setup_closes, problem.machines[unit].closes)
-        elif index > node.hold:
+        else:
             node.closes = min(node.closes, problem.machines[unit].closes)
-            need = need_of(graph, node, index)
-            for member in range(need.first_member, need.end_member if need.first_time != NONE else 0):
-                if graph.members[member] == unit:
-                    node.duration = graph.members[need.first_time + member - need.first_member]
-        if index != node.hold:
-            node.changed |= is_change(problem, graph, operation, index, unit)
+            duration = time_with(graph, need_of(graph, node, index), unit)
+            if duration != NONE:
+                node.duration = duration
+    node.changed = moved
+    if not node.simple:
+        node.moved, node.fastest, node.fixed = moved, node.duration, graph.options[node.option].fixed
+    if node.detailed:
+        for index in range(signed(node.first_hold), signed(node.end_hold)):
+            use, need, unit = graph.uses[index], need_of(graph, node, index), signed(holds[index].unit)
+            use.need = signed(node.hold) + need.relieves if need.relieves != 0 else index
+            use.pace, use.cover = time_with(graph, need, unit), unit if need.cover == NONE else need.cover
+        note_crew(graph, node, graph.steps[operation].handover, problem.options[node.option].duration)
 
 
 @inlined
@@ -124,48 +151,86 @@ def job_ready(problem: Problem, graph: ModeGraph, operation: int) -> int:
 
 @kernel
 def time_behind_last(problem: Problem, graph: ModeGraph, operation: int, ready: int) -> None:
-    """Times an operation behind `graph.last` on each of its units. Its setup comes as early as it can."""
-    node, holds, last = graph.nodes[operation], graph.holds, graph.last
-    units, openings, hold = problem.machines, problem.openings, signed(node.hold)
-    node.set_up_after = last[holds[hold].unit]
+    """Times an operation behind `graph.last` on each of its units."""
+    node, holds, step = graph.nodes[operation], graph.holds, graph.steps[operation]
+    for index in range(signed(node.first_hold), signed(node.end_hold)):
+        holds[index].free = holds[graph.last[holds[index].unit]].until
+    if node.detailed:
+        take_over_units(problem, graph, operation)
+    node.set_up_after = graph.last[holds[node.hold].unit]
     node.setup = setup_behind(problem, graph, operation, node.set_up_after)
-    free = holds[node.set_up_after].until
-    if node.setup > 0:
-        first, end = (
-            (signed(node.first_hold), hold + 1) if node.has_setters else (hold, signed(node.end_hold))
-        )
-        for index in range(first, end):
-            free = max(free, holds[last[holds[index].unit]].until)
-        node.begin, free = joint_run(units, openings, holds, first, end, free, node.setup, True)
-    node.set_up = free
-    for index in range(hold + 1, signed(node.end_hold)):
-        free = max(free, holds[last[holds[index].unit]].until)
-    if graph.steps[operation].takes_lots:
-        ready = max(ready, start_for_lots(problem, graph, operation))
-    node.ready, interruptible = ready, problem.operations[operation].interruptible
-    node.start, node.end = joint_run(
-        units, openings, holds, hold, node.end_hold, max(ready, free), node.duration, interruptible
-    )
-    node.clears = (node.start if graph.steps[operation].lot_share > 0 else node.end) + node.lag
+    node.supplied = start_for_lots(problem, graph, operation) if step.takes_lots else -NEVER
+    time_task(graph, node, max(ready, node.supplied))
+    if node.detailed:
+        pass_on_units(problem, graph, operation)
+    node.clears = (node.start if step.lot_share > 0 else node.end) + node.lag
+    if step.lots_made > 0:
+        node.clears = -NEVER
 
 
 @inlined
-def takes_turn(problem: Problem, graph: ModeGraph, node: Record, index: int) -> bool:
-    """Sets a hold's end. Without a setup no setter is held, and an unlimited unit has no queue."""
+def take_over_units(problem: Problem, graph: ModeGraph, operation: int) -> None:
+    """As the work before it leaves them."""
+    node, machine = graph.nodes[operation], problem.options[graph.nodes[operation].option].machine
+    node.remounts = node.intrudes = False
+    for index in range(signed(node.first_hold), signed(node.end_hold)):
+        unit = graph.holds[index].unit
+        use, before, keeper = graph.uses[index], graph.uses[graph.last[unit]], problem.machines[unit].kept_for
+        use.returns, use.back, use.done, use.mounted = (
+            before.returns,
+            before.back,
+            before.done,
+            before.mounted,
+        )
+        use.kept = before.kept and keeper != operation and not graph.nodes[keeper].out
+        node.intrudes |= keeper == operation and not before.kept
+        if index > node.hold and kind_of(graph, index) == TOOL:
+            node.remounts |= use.mounted != NONE and use.mounted != machine
+
+
+@inlined
+def pass_on_units(problem: Problem, graph: ModeGraph, operation: int) -> None:
+    node = graph.nodes[operation]
+    node.changed = node.moved
+    for index in range(signed(node.first_hold), signed(node.end_hold)):
+        use = graph.uses[index]
+        if use.parts != 0:
+            node.intrudes |= use.kept
+            use.kept, use.mounted = False, problem.options[node.option].machine
+            if use.need != index:
+                node.changed |= is_change(problem, graph, operation, index, graph.holds[index].unit)
+
+
+@inlined
+def takes_turn(problem: Problem, graph: ModeGraph, index: int) -> bool:
+    """An unlimited unit has no queue."""
     hold = graph.holds[index]
-    hold.until = node.end if index >= node.hold else node.set_up
-    hold.queued = (index >= node.hold or node.setup > 0) and not problem.machines[hold.unit].unlimited
+    hold.queued &= not problem.machines[hold.unit].unlimited
     if not hold.queued:
         hold.previous, hold.next = head_of(graph, hold.unit), tail_of(graph, hold.unit)
     return bool(hold.queued)
 
 
 @inlined
-def append_hold(problem: Problem, graph: ModeGraph, node: Record, index: int) -> None:
-    if takes_turn(problem, graph, node, index):
+def append_hold(problem: Problem, graph: ModeGraph, index: int) -> None:
+    if takes_turn(problem, graph, index):
         hold = graph.holds[index]
         hold.previous = graph.last[hold.unit]
         graph.holds[hold.previous].next = graph.last[hold.unit] = index
+
+
+@inlined
+def is_passed(graph: ModeGraph, hold: int) -> bool:
+    """Whether its operation only asked for the unit, and then did without it."""
+    return bool(graph.nodes[graph.holds[hold].owner].detailed and graph.uses[hold].parts == 0)
+
+
+@inlined
+def next_use(graph: ModeGraph, hold: int) -> int:
+    """The first hold from this one on in its queue that is not passed."""
+    while is_passed(graph, hold):
+        hold = signed(graph.holds[hold].next)
+    return hold
 
 
 @kernel
@@ -187,11 +252,12 @@ def time_ranks(problem: Problem, graph: ModeGraph, first: int, end: int) -> None
                 problem, unit, operation, node.duration, ready, holds[before].until, node.setup
             )
             node.ready, node.clears = ready, node.end + node.lag
-            append_hold(problem, graph, node, node.hold)
+            holds[node.hold].until, holds[node.hold].queued = node.end, True
+            append_hold(problem, graph, node.hold)
         else:
             time_behind_last(problem, graph, operation, ready)
             for index in range(signed(node.first_hold), signed(node.end_hold)):
-                append_hold(problem, graph, node, index)
+                append_hold(problem, graph, index)
 
 
 @inlined
@@ -232,12 +298,15 @@ def rank_by_end(problem: Problem, graph: ModeGraph, first: int, end: int) -> Non
             before = holds[holds[index].previous].owner
             if before != operation:
                 low = max(low, nodes[before].rank)
-        node.rank = max(float(node.end - problem.origin), just_above(low))
+        end = node.first_break if node.detailed else node.end
+        node.rank = max(float(end - problem.origin), just_above(low))
 
 
 @inlined
 def overrun(node: Record) -> int:
-    """By how much it outlasts a unit that it holds."""
+    """By how much it outlasts a unit that it holds, or is in the way of running work."""
+    if node.detailed and node.intrudes:
+        return signed(node.duration + 1)
     return signed(max(node.end - node.closes, node.set_up - node.setup_closes if node.setup > 0 else 0))
 
 

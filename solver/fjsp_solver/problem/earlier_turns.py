@@ -1,12 +1,13 @@
 """Which unit each operation held in an earlier schedule, and in which turn. Its rows only name resources."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from fjsp_solver.engine.arrays import INDEX, NEVER, NONE, Indices, Problem, Ticks
+from fjsp_solver.engine.arrays import ANY_OPTION, INDEX, NEVER, NONE, TOOL, Indices, Problem, Records, Ticks
+from fjsp_solver.model import Segment
 from fjsp_solver.modes.arrays import Modes
 from fjsp_solver.modes.timing import setup_time
 from fjsp_solver.problem.fixed.work import FixedWork
@@ -25,31 +26,42 @@ class _Use(NamedTuple):
     hold: int
 
 
+class _Mode(NamedTuple):
+    first_need: int
+    work_needs: int
+    setup_needs: int
+    has_reliefs: bool
+
+
 def recover_turns(
     modes: Modes,
     fixed: FixedWork,
     work: OpenWork,
     rows: Mapping[int, ScheduledOperation],
+    choice: Indices,
     usual: Ticks,
 ) -> dict[int, list[int]]:
     """Writes the units into `usual`, and gives for each operation those that were before it on one.
 
     The rows come by start, and are those whose machine may still run them.
     """
-    turns = _Turns(fixed, usual)
+    turns = _Turns(fixed, modes.needs, usual)
     ranges = modes.steps[["first_hold", "hold", "end_hold"]].tolist()
+    chosen = modes.options[np.where(choice == ANY_OPTION, 0, choice)]
+    rows_of_needs = chosen[list(_Mode._fields)].tolist()
     for position, (number, row) in enumerate(rows.items()):
         each = work.operations[number]
         option = each.options[row.machine or ""] if each.options else None
-        turns.add(position, number, row, option, fixed.families[each.operation.family], ranges[number])
+        family, mode = fixed.families[each.operation.family], _Mode(*rows_of_needs[number])
+        turns.add(position, number, row, option, family, ranges[number], mode)
     for resource, uses in turns.uses.items():
         turns.give_units(resource, uses)
     return turns.before
 
 
 class _Turns:
-    def __init__(self, fixed: FixedWork, usual: Ticks) -> None:
-        self.fixed, self.units, self.usual = fixed, fixed.units, usual
+    def __init__(self, fixed: FixedWork, needs: Records, usual: Ticks) -> None:
+        self.fixed, self.units, self.usual, self._needs = fixed, fixed.units, usual, needs
         self.before: defaultdict[int, list[int]] = defaultdict(list)
         self.uses: defaultdict[str, list[_Use]] = defaultdict(list)
         self._last: dict[int, tuple[int, int]] = {}
@@ -64,6 +76,7 @@ class _Turns:
         option: Option | None,
         family: int,
         holds: tuple[int, int, int],
+        mode: _Mode,
     ) -> None:
         assert row.machine is not None and row.start is not None
         (first, hold, end), places = holds, self.units.of[row.machine]
@@ -75,19 +88,31 @@ class _Turns:
             self.before[number] += [previous] * (previous != NONE)
         if option is None:
             return
-        work_needs, setup_needs = option.pools
+        work_needs, setup_needs, _ = option.pools
         setup_start = row.start if row.setup_start is None else row.setup_start
-        ids = self._in_order(work_needs, self._deciding_first(row, option))
-        span = setup_start if setup_needs is None else row.start, row.start if row.end is None else row.end
-        self._note(range(hold + 1, end), ids, _Use(*span, position, number, NONE))
+        work = [each for each in row.segments if each.end > self.fixed.shop.now] or list(row.segments[-1:])
+        work = work or [Segment(row.start, row.start if row.end is None else row.end, tuple(row.resources))]
+        ids = self._in_order(work_needs, self._deciding_first(row, option, work[0].resources))
+        if row.key in self.fixed.running and work[0].start <= self.fixed.shop.now:
+            work[0] = work[0]._replace(start=-NEVER)
+        elif setup_needs is None and not row.setup_segments:
+            work[0] = (
+                work[0]._replace(start=min(setup_start, work[0].start))
+                if row.status != "running"
+                else work[0]
+            )
+        setup = row.setup_segments if setup_needs is None else ()
+        use = _Use(setup_start, 0, position, number, NONE)
+        self._note(range(hold + 1, end), work_needs, ids, [*work, *setup], mode, use)
         if setup_needs is not None and row.setup_resources:
             ids, done = self._in_order(setup_needs, tuple(row.setup_resources)), setup_start + 1
             if any(id and len(self.units.of[id]) > 1 for id in ids):
                 state = self.fixed.arrays.machines[place or places[0]]
                 set_up_for = state.family if set_up_for is None else set_up_for
-                ticks = setup_time(self.fixed.arrays, places[0], set_up_for, family, option.setup)
+                ticks = setup_time(self.fixed.arrays, places[0], set_up_for, family, option.setup, False)
                 done = max(done, self._end(row.machine, ids, setup_start, ticks))
-            self._note(range(hold - 1, first - 1, -1), ids, _Use(setup_start, done, position, number, NONE))
+            setup = row.setup_segments or (Segment(setup_start, done, tuple(row.setup_resources)),)
+            self._note(range(hold - 1, first - 1, -1), setup_needs, ids, setup, mode, use)
 
     def give_units(self, resource: str, uses: list[_Use]) -> None:
         """Each use takes a unit that is free, if possible one whose last work starts before its own."""
@@ -99,10 +124,49 @@ class _Turns:
                 self.before[use.operation].append(last[unit].operation)
             self.usual[use.hold], last[unit] = unit, use
 
-    def _note(self, holds: range, ids: Sequence[str | None], use: _Use) -> None:
-        for hold, id in zip(holds, ids, strict=False):
-            if id is not None:
-                self.uses[id].append(_Use(*use[:-1], hold))
+    def _note(
+        self,
+        holds: range,
+        needs: Sequence[Need],
+        ids: Sequence[str | None],
+        segments: Sequence[Segment],
+        mode: _Mode,
+        use: _Use,
+    ) -> None:
+        """`ids` fill the needs in the first segment. Whoever takes the place of one of them is his relief."""
+        spare, names = self._relief_holds(holds, len(needs), mode), dict(zip(holds, ids, strict=False))
+        if spare:
+            names, crew = dict(zip(holds[: len(needs)], ids, strict=False)), list(ids[: len(needs)])
+            for segment in segments[1:]:
+                for id in self.units.known(each for each in segment.resources if each not in crew):
+                    left = (at for at, each in enumerate(crew) if each not in segment.resources)
+                    if (
+                        at := next((at for at in left if self.units.of[id][0] in needs[at].able), None)
+                    ) is None:
+                        continue
+                    crew[at] = id
+                    if id not in names.values() and spare[at]:
+                        names[spare[at].pop(0)] = id
+        for hold, name in names.items():
+            if name is not None:
+                own = [each for each in segments if name in each.resources] or segments
+                begin, end = min(each.start for each in own), max(each.end for each in own)
+                if self.units.kinds[self.units.of[name][0]] == TOOL:
+                    begin = min(begin, use.begin)
+                self.uses[name].append(use._replace(begin=begin, end=end, hold=hold))
+
+    def _relief_holds(self, holds: range, needs: int, mode: _Mode) -> defaultdict[int, list[int]]:
+        """By the need that they are for."""
+        found: defaultdict[int, list[int]] = defaultdict(list)
+        if mode.has_reliefs:
+            first, size = (mode.first_need + 1, mode.work_needs)
+            if holds.step < 0:
+                first, size = first + size, mode.setup_needs
+            for at, relieves in enumerate(
+                self._needs["relieves"][first + needs : first + size].tolist(), needs
+            ):
+                found[abs(relieves) - 1].append(holds[at])
+        return found
 
     def _in_order(self, needs: Sequence[Need], ids: tuple[str, ...]) -> list[str | None]:
         """A resource for each need. Those that fill none now take what is left, so that a change shows."""
@@ -114,23 +178,19 @@ class _Turns:
             self._matches[key] = [*found, *left]
         return self._matches[key]
 
-    def _deciding_first(self, row: ScheduledOperation, option: Option) -> tuple[str, ...]:
+    def _deciding_first(
+        self, row: ScheduledOperation, option: Option, ids: tuple[str, ...]
+    ) -> tuple[str, ...]:
         """If several of its resources could decide the time, the row's length tells which did."""
-        ids = tuple(row.resources)
-        if option.times is None or len(ids) < 2:
-            return ids
-        times = dict(zip(self._owners(option.pools.work[0]), option.times, strict=True))
-        if len({times[id] for id in ids if id in times}) < 2:
+        times = option.times or {}
+        if len(ids) < 2 or len({times[id] for id in ids if id in times}) < 2:
             return ids
         ends = {id: self._end(row.machine or "", ids, row.start or 0, times[id]) for id in ids if id in times}
-        return tuple(sorted(ids, key=lambda id: ends.get(id) != row.end))
-
-    def _owners(self, need: Need) -> Iterator[str]:
-        return (self.units.owners[unit].id for unit in need.units)
+        return tuple(sorted(ids, key=lambda id: (ends.get(id) != row.end, times.get(id, NEVER))))
 
     def _end(self, machine: str, ids: Sequence[str | None], start: int, ticks: int) -> int:
         names = (machine, *self.units.known([id for id in ids if id]))
-        return self.fixed.run([self.units.of[name][0] for name in names], start, ticks)[1]
+        return self.fixed.end_of([self.units.of[name][0] for name in names], start, ticks)
 
 
 def _suits(last: _Use, use: _Use) -> tuple[bool, bool, int]:

@@ -6,23 +6,30 @@ from fractions import Fraction
 from functools import cache
 from typing import NamedTuple
 
-from fjsp_solver.engine.arrays import NEVER, NONE
-from fjsp_solver.model import Machine, Operation
-from fjsp_solver.problem.units import Units, goes_down, listed
+from fjsp_solver.engine.arrays import NEVER, NONE, OPERATOR
+from fjsp_solver.model import Machine, Operation, Shop
+from fjsp_solver.problem.units import Units, goes_down, handover_of, listed
 
 MOST_TRIES = 20_000
+MOST_RELIEFS = 3
+"""For one need of one operation."""
 
 
 class Need(NamedTuple):
     name: str
     units: tuple[int, ...]
+    able: tuple[int, ...]
+    """All that meet it, whatever a pin or a report says. Any operator of them may carry on."""
     fallback: int = NONE
+    fallback_reliefs: tuple[int, ...] = ()
 
 
 class Pools(NamedTuple):
     work: tuple[Need, ...]
     """If the operation's time depends on who does it, that need is the first."""
     setup: tuple[Need, ...] | None
+    place: int | None = None
+    """Of running work."""
 
 
 class Option(NamedTuple):
@@ -32,8 +39,8 @@ class Option(NamedTuple):
     fixed: int
     setup: int
     pools: Pools
-    times: tuple[int, ...] | None
-    """With each unit of the first need."""
+    times: Mapping[str, int] | None
+    """With each resource that meets the first need."""
 
 
 @cache
@@ -86,8 +93,8 @@ def can_fill(needs: Sequence[Need], ids: Iterable[str], units: Units) -> bool:
 class NeedsOf:
     """Most operations share their needs, so each kind is worked out once."""
 
-    def __init__(self, units: Units, now: int) -> None:
-        self.units, self._now = units, now
+    def __init__(self, units: Units, shop: Shop) -> None:
+        self.units, self._shop, self._now = units, shop, shop.now
         self._closes = [goes_down(owner) for owner in units.owners]
         self._pools: dict[tuple[str, ...], tuple[int, ...]] = {}
         self._usable: dict[object, Pools | str] = {}
@@ -95,7 +102,7 @@ class NeedsOf:
     def declared(self, step: Operation, machine: Machine) -> Pools:
         """Whether or not the units can be had. Small pools come first, as they have no other choice."""
         by, work, setup = self._names(step, machine)
-        first = [Need(" or ".join(by), self._pool(by))] if by else []
+        first = [Need(" or ".join(by), self._pool(by), self._pool(by))] if by else []
         return Pools((*first, *self._needs(work)), None if setup is None else self._needs(setup))
 
     def time_with(self, step: Operation, machine: Machine, resource: str) -> int:
@@ -118,10 +125,8 @@ class NeedsOf:
         may_skip_setup = not only_lasting and (step.family is not None or own_setup(step, machine.id) <= 0)
         names = self._names(step, machine)
         duration = scaled(step.durations[machine.id], machine)
-        times = {
-            name: self.time_with(step, machine, name) for by in names[0] for name in self.units.groups[by]
-        }
-        unbroken = None if step.interruptible else tuple(times.items()) or duration
+        times, handover = self.times(step, machine), handover_of(self._shop, step)
+        unbroken = None if step.interruptible else (tuple(times.items()) or duration, handover)
         key = (
             machine.id,
             names,
@@ -140,11 +145,19 @@ class NeedsOf:
             pools = min(pools, other, key=lambda each: self._fastest(each, times))
         if isinstance(pools, str):
             return pools
-        with_each = (
-            tuple(times[self.units.owners[unit].id] for unit in pools.work[0].units) if times else None
-        )
-        shortest = min(with_each) if with_each else duration
-        return Option(shortest, fixed_ticks(step, machine), own_setup(step, machine.id), pools, with_each)
+        shortest = self.shortest(pools.work[0], times, handover) if times else duration
+        return Option(shortest, fixed_ticks(step, machine), own_setup(step, machine.id), pools, times or None)
+
+    def times(self, step: Operation, machine: Machine) -> dict[str, int]:
+        """With each resource that could decide its time there."""
+        names = step.by.get(machine.id, ()) if step.by else ()
+        return {id: self.time_with(step, machine, id) for name in names for id in self.units.groups[name]}
+
+    def shortest(self, need: Need, times: Mapping[str, int], handover: int) -> int:
+        """With those who may fill the need, and those who may relieve them."""
+        kinds, owners = self.units.kinds, self.units.owners
+        reliefs = (unit for unit in need.able if kinds[unit] == OPERATOR) if handover < NEVER else ()
+        return min(times[owners[unit].id] for unit in (*need.units, *reliefs))
 
     def _fastest(self, pools: Pools | str, times: Mapping[str, int]) -> int:
         if isinstance(pools, str):
@@ -169,7 +182,7 @@ class NeedsOf:
         return self._pools[names]
 
     def _needs(self, names: tuple[str, ...]) -> tuple[Need, ...]:
-        needs = (Need(name, self._pool((name,))) for name in names)
+        needs = (Need(name, self._pool((name,)), self._pool((name,))) for name in names)
         return tuple(sorted(needs, key=lambda need: (len(need.units), need.name)))
 
     def _find(
@@ -184,7 +197,7 @@ class NeedsOf:
         turn: int = 1,
     ) -> Pools | str:
         """With a `turn` of -1, pinned resources go to the last needs first."""
-        work, setup = self.declared(step, machine)
+        work, setup, _ = self.declared(step, machine)
         left = list(pinned)
         declared, work = work, self._narrowed(work[::turn], left)[::turn]
         if left and setup is not None and not can_fill(declared, left, self.units):
@@ -201,12 +214,37 @@ class NeedsOf:
 
         # Setters who are away for good stay in the pool: work that needs no setup can do without them.
         found = self._together(work, machine, NEVER - 1 if only_lasting else self._now, opening)
+        if isinstance(found, str) and not (step.interruptible or pinned):
+            found = self._relayed(work, machine, max([duration, *times.values()]), step) or found
         setters = setup and self._together(setup, machine, NEVER - 1 if only_lasting else -NEVER, lambda _: 1)
         if isinstance(setters, str) and may_skip_setup and (nobody := self.units.nobody) is not None:
-            setters = (Need("", (nobody,), nobody),)
+            setters = (Need("", (nobody,), (), nobody),)
         if isinstance(found, str) or isinstance(setters, str):
             return found if isinstance(found, str) else f"for its setup, {setters}"
         return Pools(found, setters)
+
+    def _relayed(
+        self, needs: tuple[Need, ...], machine: Machine, ticks: int, step: Operation
+    ) -> tuple[Need, ...] | None:
+        """For work without a pause that no one shift is long enough for: fallbacks with their reliefs."""
+        units, handover = self.units, handover_of(self._shop, step)
+        found = self._together(needs, machine, NEVER - 1, lambda _: 1) if handover < NEVER else ""
+        if isinstance(found, str):
+            return None
+
+        def relays(unit: int) -> bool:
+            """Nobody is relieved for a short break."""
+            return units.kinds[unit] == OPERATOR and not units.has_short_breaks(unit, handover)
+
+        taken, relayed = {need.fallback for need in found}, []
+        for need in found:
+            spare = (u for u in need.units if u not in taken and relays(u) and relays(need.fallback))
+            by_calendar = {id(units.owners[unit].calendar): unit for unit in spare}
+            by_calendar.pop(id(units.owners[need.fallback].calendar), None)
+            relayed.append(need._replace(fallback_reliefs=tuple(by_calendar.values())[:MOST_RELIEFS]))
+            taken.update(relayed[-1].fallback_reliefs)
+        crews = [units.of[machine.id][:1], *((need.fallback, *need.fallback_reliefs) for need in relayed)]
+        return tuple(relayed) if units.longest_relayed_opening(crews) >= max(1, ticks) else None
 
     def _narrowed(self, needs: tuple[Need, ...], pinned: list[str]) -> tuple[Need, ...]:
         """Takes those of the pinned resources that fill a need out of the list."""
@@ -214,7 +252,7 @@ class NeedsOf:
         for name in given.values():
             pinned.remove(name)
         return tuple(
-            Need(given[at], tuple(self.units.of[given[at]])) if at in given else need
+            Need(given[at], tuple(self.units.of[given[at]]), need.able) if at in given else need
             for at, need in enumerate(needs)
         )
 

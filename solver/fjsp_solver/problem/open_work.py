@@ -6,7 +6,9 @@ from typing import NamedTuple
 
 from fjsp_solver.engine.arrays import NEVER
 from fjsp_solver.model import Job, Machine, Operation, OperationKey, Pin
-from fjsp_solver.problem.fixed.work import FixedWork, Lot, Waits, name
+from fjsp_solver.problem.fixed.running import Running
+from fjsp_solver.problem.fixed.task import Lot
+from fjsp_solver.problem.fixed.work import FixedWork, Waits, name
 from fjsp_solver.problem.needs import Option
 from fjsp_solver.problem.routing import in_routing_order, predecessors
 from fjsp_solver.problem.units import goes_down
@@ -20,6 +22,10 @@ class Concessions:
     pins: set[OperationKey] = field(default_factory=set)
     closing_machines: set[OperationKey] = field(default_factory=set)
     """Operations that do not fit before a machine or resource goes down, and so may use none that does."""
+    standing: set[OperationKey] = field(default_factory=set)
+    """Running work that waits for pieces, and lets its operators go to make them."""
+    fixed: set[OperationKey] = field(default_factory=set)
+    """Running work that is timed before all open work."""
 
 
 class OpenOperation(NamedTuple):
@@ -33,6 +39,7 @@ class OpenOperation(NamedTuple):
     options: dict[str, Option] | None
     """None if each machine is all that it needs."""
     lots: Sequence[Lot]
+    running: Running | None = None
 
 
 @dataclass
@@ -91,8 +98,19 @@ class _Collector:
             else:
                 ready, earlier, lots, through_fixed = fixed.waits(job, step)
             awaited = [work.numbers.get((job.id, other), -1) for other in earlier]
-            if -1 in awaited or (step.after and not work.blocked_jobs.isdisjoint(step.after)):
+            awaits_blocked = (
+                step.after and key not in fixed.running and not work.blocked_jobs.isdisjoint(step.after)
+            )
+            if -1 in awaited or awaits_blocked:
                 self._block(key)
+            elif (running := fixed.running.get(key)) is not None:
+                machine, option = running.report.machine, running.option()
+                durations, options = {machine: option.duration}, {machine: option}
+                work.numbers[key] = len(work.operations)
+                work.operations.append(
+                    OpenOperation(job, step, durations, ready, None, awaited, options, lots, running)
+                )
+                followed.update(awaited)
             elif self._add(job, step, Waits(ready, [], lots, []), awaited):
                 followed.update(awaited)
                 work.without_lots.update(work.numbers[job.id, other] for other in through_fixed)

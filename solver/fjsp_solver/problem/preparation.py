@@ -11,6 +11,8 @@ from fjsp_solver.engine.arrays import (
     ANY_VALID,
     INDEX,
     NEVER,
+    NONE,
+    OPERATOR,
     TICK,
     WORST,
     Candidate,
@@ -25,9 +27,9 @@ from fjsp_solver.engine.dispatch_rules import Rule, any_machine, dispatch_plans,
 from fjsp_solver.engine.graph import new_graph
 from fjsp_solver.engine.load_balance import Balance, balance_loads
 from fjsp_solver.model import MAX_TICKS, OperationKey, Shop, ShopError
-from fjsp_solver.modes.arrays import Modes, hold_count
+from fjsp_solver.modes.arrays import Modes
 from fjsp_solver.modes.decoding import Decoder
-from fjsp_solver.problem.arrays.machines import machine_arrays, number_families
+from fjsp_solver.problem.arrays.machines import number_families
 from fjsp_solver.problem.arrays.modes import (
     build_modes,
     common_step,
@@ -41,7 +43,7 @@ from fjsp_solver.problem.fixed.started import take_progress
 from fjsp_solver.problem.fixed.work import FixedWork
 from fjsp_solver.problem.needs import NeedsOf
 from fjsp_solver.problem.open_work import Concessions, OpenWork, open_work
-from fjsp_solver.problem.units import Units, goes_down
+from fjsp_solver.problem.units import Units, handover_of
 from fjsp_solver.problem.validation import validate
 from fjsp_solver.problem.warm_start import Baseline, match_baseline, rerouted, right_shifted
 from fjsp_solver.schedule import Schedule
@@ -54,6 +56,10 @@ ORDER_EFFORT = 10_000
 """Operations times the dispatch orders for which resources are given out."""
 ORDER_BREADTH = 24
 """The units to choose from for which that is meant."""
+
+
+LONGEST_LOOK_BACK = 1000
+"""Times the span ahead. It keeps a huge `handover` from unrolling calendars without end."""
 
 
 def cheapest(plans: Iterable[Candidate]) -> Candidate:
@@ -93,7 +99,8 @@ class Prepared:
     @cached_property
     def relaxed(self) -> Relaxation:
         problem = without_queues(self.problem, self.modes)
-        return relax(problem, new_graph(problem), self.modes.steps["lot_share"] > 0)
+        steps = self.modes.steps
+        return relax(problem, new_graph(problem), steps["lot_share"] > 0, steps["lots_made"] > 0)
 
     @cached_property
     def balance(self) -> Balance:
@@ -184,7 +191,7 @@ class Prepared:
 def prepare(shop: Shop, previous: Schedule | None = None) -> Prepared:
     """Pins outrank frozen work, so frozen work thaws where that saves a pin."""
     validate(shop)
-    needs = NeedsOf(Units(shop), shop.now)
+    needs = NeedsOf(Units(shop), shop)
     prepared = _prepare_feasible(shop, needs, previous, frozenset())
     lost = {job for job, _ in prepared.work.released}
     if lost and shop.frozen:
@@ -205,12 +212,15 @@ def _prepare_feasible(
     families, units = number_families(shop), needs.units
     unfinished = (report for report in shop.progress if report.status != "done")
     since = min([shop.now, *(report.start for report in unfinished)])
+    steps = (step for job in shop.jobs for step in job.operations) if OPERATOR in units.kinds else ()
+    longest_handover = max({0, *(handover_of(shop, step) for step in steps)} - {NEVER})
     has_horizon = any(owner.calendar for owner in units.owners)
     span, concessions = _first_span(shop) if has_horizon else 0, Concessions()
     while True:
-        arrays = machine_arrays(units, families, shop.now, (since, shop.now + span))
-        fixed = FixedWork(shop, needs, families, arrays)
-        take_progress(fixed)
+        # An absence that has begun counts with its whole length.
+        window = since - min(longest_handover, LONGEST_LOOK_BACK * span), shop.now + span
+        fixed = FixedWork(shop, needs, families, window)
+        take_progress(fixed, concessions.standing, concessions.fixed)
         Freezer(fixed).freeze(thawing)
         prepared = _prepare_once(fixed, concessions, previous)
         if _concede_hopeless(prepared, concessions):
@@ -242,7 +252,7 @@ def _first_span(shop: Shop) -> int:
 def _prepare_once(fixed: FixedWork, concessions: Concessions, previous: Schedule | None) -> Prepared:
     work = open_work(fixed, concessions)
     problem = build_problem(fixed, work)
-    modes = build_modes(problem, work, fixed.units)
+    modes = build_modes(problem, work, fixed)
     baseline = match_baseline(problem, modes, previous, fixed, work) if previous else None
     if baseline is not None:
         problem.operations["baseline_machine"] = baseline.machines
@@ -281,19 +291,32 @@ def _concede_breaches(prepared: Prepared, concessions: Concessions) -> bool:
         return False
     problem, keys = prepared.problem, list(prepared.numbers)
     prepared.decoder.load(prepared.start)
-    nodes, holds = prepared.nodes, prepared.decoder.mode_graph.holds
-    stops = np.array([goes_down(owner) for owner in prepared.fixed.units.owners])
-    held = holds[: hold_count(prepared.modes)]
-    owners, index = nodes[held["owner"]], np.arange(len(held))
-    first = np.where(owners["setup"] > 0, owners["first_hold"], owners["hold"])
-    in_use = (first <= index) & (index < owners["end_hold"])
-    overdue = np.unique(held["owner"][in_use & (held["until"] > stops[held["unit"]])])
+    nodes, operations = prepared.nodes, prepared.work.operations
+    outlasts = (nodes["end"] > nodes["closes"]) | (nodes["setup"] > 0) & (
+        nodes["set_up"] > nodes["setup_closes"]
+    )
+    overdue = np.flatnonzero(outlasts | nodes["intrudes"])
     pins = [*np.flatnonzero(nodes["start"] > problem.operations["pinned_start"])]
-    pins += [number for number in overdue if prepared.work.operations[number].pin]
+    pins += [number for number in overdue if operations[number].pin]
     concessions.pins.update(keys[number] for number in pins)
     if pins:
         # Work that made way for them may fit now.
         concessions.closing_machines.clear()
+    elif running := _running_in_the_way(prepared, overdue):
+        for key in (keys[number] for number in running):
+            may_stand = prepared.fixed.running[key].givers and key not in concessions.standing
+            (concessions.standing if may_stand else concessions.fixed).add(key)
     else:
         concessions.closing_machines.update(keys[number] for number in overdue)
     return True
+
+
+def _running_in_the_way(prepared: Prepared, overdue: Ticks) -> set[int]:
+    """Those of these operations that run, and the running work that the others come before."""
+    nodes, holds = prepared.nodes, prepared.decoder.mode_graph.holds
+    found = {int(number) for number in overdue if nodes[number].running}
+    for node in nodes[nodes["intrudes"]] if not found else ():
+        found.update(
+            prepared.problem.machines["kept_for"][holds["unit"][node.first_hold : node.end_hold]].tolist()
+        )
+    return found - {NONE}

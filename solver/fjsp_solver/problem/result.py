@@ -8,8 +8,10 @@ from fjsp_solver.engine.arrays import INDEX, NEVER, TICK, Cost, Ticks
 from fjsp_solver.model import Objective
 from fjsp_solver.problem.arrays.operations import counted_from, fixed_job_ends
 from fjsp_solver.problem.fixed.contradictions import contradictions
+from fjsp_solver.problem.log import PlanLog
 from fjsp_solver.problem.preparation import Prepared
 from fjsp_solver.problem.rows import Rows
+from fjsp_solver.problem.waits import WaitsOf
 from fjsp_solver.schedule import Result
 
 
@@ -24,6 +26,7 @@ class Reporter:
     def __init__(self, prepared: Prepared) -> None:
         self._prepared, self._rows = prepared, Rows(prepared)
         fixed, work = prepared.fixed, prepared.work
+        self._keys = list(work.numbers)
         self._jobs = [job for job in fixed.shop.jobs if job.id not in work.blocked_jobs]
         self._ids, fixed_ends = [job.id for job in self._jobs], fixed_job_ends(fixed)
         self._fixed_ends = np.array([fixed_ends.get(id, -NEVER) for id in self._ids], TICK)
@@ -36,7 +39,9 @@ class Reporter:
     def report(self, cost: Cost, algorithm: str) -> Result:
         """The plan that is timed in `prepared.nodes`. To be called only once."""
         prepared, work = self._prepared, self._prepared.work
-        schedule, ends = self._rows.schedule(), self._job_ends(prepared.nodes["end"])
+        fixed, graph = prepared.fixed, prepared.decoder.mode_graph
+        log = PlanLog(prepared.problem, prepared.modes, graph, self._keys, fixed.last_user)
+        schedule, ends = self._rows.schedule(log), self._job_ends(prepared.nodes["end"])
 
         def total(terms: list[tuple[str, float, int]]) -> float:
             return float(sum(weight * max(0, ends[id] - due) for id, weight, due in terms))
@@ -50,10 +55,11 @@ class Reporter:
             lower_bound=prepared.bounds.makespan,
             optimal=cost[1] <= prepared.bounds.objective and (cost[1] == 0 or not work.narrowed),
             earliest_ends=self._earliest_ends,
-            released=frozenset(work.released | prepared.fixed.thawed),
+            released=frozenset(work.released | fixed.released),
             warnings=self._warnings,
             algorithm=algorithm,
             warm_started=prepared.baseline is not None,
+            waits=WaitsOf(fixed, work, log, schedule),
         )
 
     def _terms(self, objective: Objective) -> list[tuple[str, float, int]]:

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from graphlib import TopologicalSorter
 
 from fjsp_solver.model import Job, Operation
+from fjsp_solver.timing.lots import lot_count
 
 LEAST_SHARE = 1e-12
 """Floats could not tell smaller lots apart."""
@@ -33,3 +34,14 @@ def lot_share(step: Operation) -> float:
     if step.transfer_quantity is None or step.transfer_quantity >= step.quantity:
         return 0.0
     return max(LEAST_SHARE, float(step.transfer_quantity / step.quantity))
+
+
+def rest_share(step: Operation) -> float:
+    """Of its pieces, those that were not made before a pause."""
+    return max(LEAST_SHARE, float(1 - step.quantity_done / step.quantity)) if step.quantity_done else 1.0
+
+
+def lots_made(step: Operation, rest: float) -> int:
+    """While this share of its pieces is still to make. The last lot comes only with its end."""
+    share = lot_share(step)
+    return min(int((1 - rest) / share + 1e-9), int(lot_count(share)) - 1) if share else 0

@@ -1,12 +1,12 @@
 """Numbers the machines' places and the resources' units."""
 
 from collections import Counter
-from collections.abc import Iterable
-from itertools import islice
+from collections.abc import Iterable, Sequence
+from itertools import islice, pairwise
 
 from fjsp_solver.calendars import Calendar, Span
-from fjsp_solver.engine.arrays import NEVER
-from fjsp_solver.model import Downtime, Frozen, Machine, Needs, Progress, Shop
+from fjsp_solver.engine.arrays import NEVER, OPERATOR, TOOL
+from fjsp_solver.model import MAX_TICKS, Downtime, Frozen, Machine, Needs, Operation, Progress, Shop
 
 PROBED_OPENINGS = 800
 """Calendars count as going together if they still overlap in the second half of so many openings."""
@@ -22,6 +22,11 @@ def listed(needs: Needs | None) -> tuple[str, ...]:
 def goes_down(owner: Machine) -> int:
     """When it stops until further notice."""
     return min((downtime.start for downtime in owner.downtime if downtime.end is None), default=NEVER)
+
+
+def handover_of(shop: Shop, step: Operation) -> int:
+    ticks = shop.handover if step.handover is None else step.handover
+    return NEVER if ticks is None or ticks >= MAX_TICKS else max(1, int(ticks))
 
 
 class Units:
@@ -56,13 +61,16 @@ class Units:
                 units.append(len(self.owners))
                 self.owners.append(owner)
         self.nobody: int | None = None
-        """A setter who is down for good. It bars a setup whose needs cannot be met."""
+        """Who is down for good. It bars a setup whose needs cannot be met, and stands for no relief."""
+        kinds = {
+            each.id: OPERATOR if each.kind == "operator" else TOOL for each in shop.resources if each.kind
+        }
         steps = (step for job in shop.jobs for step in job.operations)
-        if (resources and any(step.setup_needs for step in steps)) or any(
-            each.setup_needs for each in self.machines
-        ):
+        has_setters = resources and any(each.setup_needs for each in (*self.machines, *steps))
+        if has_setters or OPERATOR in kinds.values():
             self.nobody, self.of[NOBODY] = len(self.owners), [len(self.owners)]
             self.owners.append(Machine(NOBODY, downtime=[Downtime(shop.now)]))
+        self.kinds = [kinds.get(owner.id, 0) for owner in self.owners]
 
     def place_of(self, unit: int) -> int | None:
         owner = self.owners[unit]
@@ -90,17 +98,37 @@ class Units:
             self._joint[key] = self._probe(list(calendars.values()))
         return self._joint[key]
 
+    def longest_relayed_opening(self, crews: Sequence[Sequence[int]]) -> float:
+        """The same for the time in which any unit of each crew is there."""
+        listed = ([self.owners[unit].calendar for unit in crew] for crew in crews)
+        closing = [
+            [each for each in crew if each is not None]
+            for crew in listed
+            if all(each is not None and each.longest_opening is not None for each in crew)
+        ]
+        return self._longest_shared(closing) if closing else float("inf")
+
+    def has_short_breaks(self, unit: int, handover: int) -> bool:
+        calendar = self.owners[unit].calendar
+        if calendar is None or calendar.longest_opening is None:
+            return False
+        return any(
+            0 < start - end < handover for (_, end), (start, _) in pairwise(self._first_openings(calendar))
+        )
+
     def _probe(self, calendars: list[Calendar]) -> float:
         limited = {each.longest_opening: each for each in calendars if each.longest_opening is not None}
         calendars = [each for each in calendars if each.longest_opening is not None]
         if len(calendars) < 2 or 0 in limited:
             return min(limited, default=float("inf"))
-        end = max(self._first_openings(each)[-1][1] for each in calendars)
-        start = (self._now + end) // 2
-        joint = [(start, end)]
-        for calendar in calendars:
-            pieces = (piece for span in joint for piece in calendar.openings(*span))
-            joint = _joined(islice(pieces, 100 * PROBED_OPENINGS))
+        return self._longest_shared([[each] for each in calendars])
+
+    def _longest_shared(self, crews: list[list[Calendar]]) -> float:
+        end = max(self._first_openings(each)[-1][1] for crew in crews for each in crew)
+        joint = [((self._now + end) // 2, end)]
+        for crew in crews:
+            pieces = ((piece for span in joint for piece in each.openings(*span)) for each in crew)
+            joint = joined(piece for each in pieces for piece in islice(each, 100 * PROBED_OPENINGS))
         return max((last - first for first, last in joint), default=0)
 
     def _first_openings(self, calendar: Calendar) -> list[Span]:
@@ -132,8 +160,12 @@ class Units:
         return demand
 
 
-def _joined(spans: Iterable[Span]) -> list[Span]:
-    joined: list[Span] = []
-    for start, end in spans:
-        joined.append((joined.pop()[0] if joined and joined[-1][1] >= start else start, end))
-    return joined
+def joined(spans: Iterable[Span]) -> list[Span]:
+    """In order, with those that touch or overlap made one."""
+    found: list[Span] = []
+    for start, end in sorted(spans):
+        if found and found[-1][1] >= start:
+            found[-1] = found[-1][0], max(end, found[-1][1])
+        else:
+            found.append((start, end))
+    return found

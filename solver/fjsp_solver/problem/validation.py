@@ -8,7 +8,18 @@ from fractions import Fraction
 from numbers import Integral, Real
 from typing import get_args
 
-from fjsp_solver.model import MAX_TICKS, Job, Machine, Needs, Objective, Operation, Resource, Shop, ShopError
+from fjsp_solver.model import (
+    MAX_TICKS,
+    Job,
+    Machine,
+    Needs,
+    Objective,
+    Operation,
+    Resource,
+    Segment,
+    Shop,
+    ShopError,
+)
 
 MAX_WEIGHT = 1e15
 MAX_COUNT = 100
@@ -20,6 +31,7 @@ def validate(shop: Shop) -> None:
     if shop.goal not in get_args(Objective):
         raise ShopError(f"unknown objective {shop.goal!r}; choose one of {', '.join(get_args(Objective))}")
     _instants("now and origin", shop.now, shop.origin, optional=False)
+    _longest("handover", (shop.handover or 0,))
     machines = shop.all_machines
     _distinct("machine", (machine.id for machine in machines))
     _distinct("job", (job.id for job in shop.jobs))
@@ -110,6 +122,10 @@ def _check_resources(resources: Sequence[Resource], machine_ids: Set[str]) -> se
     for resource in resources:
         _check_availability(f"resource {resource.id}", resource)
         _check_list(f"resource {resource.id}", "groups", resource.groups)
+        if resource.kind not in (None, "operator", "tool"):
+            raise ShopError(
+                f"resource {resource.id}: the kind must be operator or tool, not {resource.kind!r}"
+            )
         groups.update(resource.groups)
     for resource in resources:
         if resource.id in machine_ids:
@@ -170,6 +186,10 @@ def _check_job(job: Job, machine_ids: set[str], names: Set[str], efficiencies: M
             _instants(where, step.release)
         if step.transfer_quantity is not None:
             _check_quantities(where, step)
+        if step.handover is not None:
+            _longest(f"{where}, `handover`", (step.handover,))
+        if step.paused_at is not None or step.quantity_done:
+            _check_part_done(where, step)
         if step.setup is not None or step.fixed_durations:
             span += _check_setup_and_fixed_part(where, step)
         if step.by or (efficiencies and not efficiencies.keys().isdisjoint(step.durations)):
@@ -186,6 +206,15 @@ def _check_quantities(where: str, step: Operation) -> None:
     for keyword, value in (("quantity", step.quantity), ("transfer_quantity", step.transfer_quantity)):
         if not _is_positive(value):
             raise ShopError(f"{where}: `{keyword}` must be a finite number above 0, not {value!r}")
+
+
+def _check_part_done(where: str, step: Operation) -> None:
+    _instants(f"{where}, `paused_at`", step.paused_at, optional=False)
+    done = step.quantity_done
+    if not (
+        _is_positive(step.quantity) and isinstance(done, int | float | Real) and 0 <= done <= step.quantity
+    ):
+        raise ShopError(f"{where}: `quantity_done` must be a number from 0 to its quantity, not {done!r}")
 
 
 def _check_by_machine(where: str, keyword: str, step: Operation, entries: object) -> None:
@@ -251,6 +280,8 @@ def _check_references(shop: Shop) -> None:
             _instants(where, entry.start, optional=what == "pin")
             _check_list(where, "resources", entry.resources)
             _check_list(where, "setup_resources", getattr(entry, "setup_resources", ()))
+            for segments in (getattr(entry, name, ()) for name in ("segments", "setup_segments")):
+                _check_segments(where, segments)
             place = getattr(entry, "place", None)
             if place is not None and not _is_tick(place, 0):
                 raise ShopError(f"{where}: the place must be a whole number from 0, not {place!r}")
@@ -269,3 +300,10 @@ def _check_references(shop: Shop) -> None:
             raise ShopError(f"{where}: the status must be setup, running or done, not {report.status!r}")
         if report.status == "done" and (report.end is None or report.end < report.start):
             raise ShopError(f"{where}: done work needs an end, no earlier than its start")
+
+
+def _check_segments(where: str, segments: Sequence[Segment]) -> None:
+    edges = [edge for segment in segments for edge in segment[:2]]
+    _instants(where, *edges, optional=False)
+    if edges != sorted(edges):
+        raise ShopError(f"{where}: its segments must be in order, and may not overlap")

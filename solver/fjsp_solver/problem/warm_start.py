@@ -19,7 +19,7 @@ from fjsp_solver.engine.arrays import (
 from fjsp_solver.engine.graph import not_before
 from fjsp_solver.model import MAX_TICKS
 from fjsp_solver.modes.arrays import Modes, hold_count
-from fjsp_solver.modes.decoding import Decoder
+from fjsp_solver.modes.decoding import Decoder, Usual
 from fjsp_solver.problem.earlier_turns import in_turn, recover_turns
 from fjsp_solver.problem.fixed.work import FixedWork
 from fjsp_solver.problem.open_work import OpenWork
@@ -34,11 +34,10 @@ class Baseline(NamedTuple):
     choice: Indices
     """ANY_OPTION for new work, and for work that has lost its machine."""
     starts: Ticks
-    """-NEVER for the same."""
+    """-NEVER for the same, and for running work."""
     machines: Ticks
     """NONE for the same."""
-    usual: tuple[Ticks, Ticks]
-    """The unit of each hold, and the operation before each on its machine; else NONE."""
+    usual: Usual
 
 
 def match_baseline(
@@ -70,14 +69,18 @@ def match_baseline(
     choice, starts = np.full(len(operations), ANY_OPTION, INDEX), np.full(len(operations), -NEVER)
     choice[owner[kept]], starts[known] = kept, start
     before[choice == ANY_OPTION], starts[choice == ANY_OPTION] = NONE, -NEVER
-    chain = known[np.lexsort((end, start))]
+    running, ends = modes.steps["running"], np.full(len(operations), -NEVER)
+    starts[running], ends[known] = -NEVER, end
+    chain = known[np.lexsort((end, start, ~running[known]))]
     usual = np.full(hold_count(modes), NONE)
     usual[modes.steps["hold"]] = before
     if modes.needed:
         staying = {number: rows[number] for number in chain[before[chain] != NONE].tolist()}
-        earlier = recover_turns(modes, fixed, work, staying, usual)
+        earlier = recover_turns(modes, fixed, work, staying, choice, usual)
         chain = in_turn(problem, chain, earlier)
-    return Baseline(chain, choice, starts, before, (usual, _neighbours(chain, usual[modes.steps["hold"]])))
+    return Baseline(
+        chain, choice, starts, before, Usual(usual, _neighbours(chain, usual[modes.steps["hold"]]), ends)
+    )
 
 
 def _neighbours(chain: Indices, places: Ticks) -> Ticks:
@@ -93,7 +96,9 @@ def right_shifted(decoder: Decoder, baseline: Baseline, new_work_order: Callable
     problem, chain = decoder.problem, baseline.chain
     if len(chain) < len(problem.operations):
         order = new_work_order()
-        chain = np.concatenate([chain, order[~np.isin(order, chain)]])
+        new = order[~np.isin(order, chain)]
+        running = decoder.modes.steps["running"][new]
+        chain = np.concatenate([new[running], chain, new[~running]])
     pinned = problem.operations["pinned_start"] < NEVER
     with not_before(problem, decoder.nodes, np.where(pinned, -NEVER, baseline.starts)):
         plan = decoder.decoded(chain, baseline.choice, keep_order=True)

@@ -1,5 +1,7 @@
 """Keeping operations at their baseline starts, though they could start earlier, and the limits to that."""
 
+import math
+
 import numpy as np
 
 from fjsp_solver.engine.arrays import NEVER, Candidate, Cost, Ticks
@@ -11,7 +13,7 @@ from fjsp_solver.stability.pull_forward import pull_forward
 
 def hold_starts(prepared: Prepared, plan: Candidate, allowed: Cost) -> Cost:
     """Times the plan in `prepared.nodes`, holding every start that the allowed objective leaves room for."""
-    return _affordable_starts(prepared, plan, allowed)[1]
+    return _affordable_starts(prepared, prepared.decoder.without_spare_reliefs(plan), allowed)[1]
 
 
 def limit_waits(prepared: Prepared, plan: Candidate, allowed: Cost | None, hold: int | None) -> Cost:
@@ -19,18 +21,31 @@ def limit_waits(prepared: Prepared, plan: Candidate, allowed: Cost | None, hold:
     and none waits at all if that makes a job late, or later. With nothing allowed, no start is held.
     """
     problem, decoder, nodes, count = prepared.problem, prepared.decoder, prepared.nodes, len(plan.order)
+    plan = decoder.without_spare_reliefs(plan)
     starts = np.full(count, -NEVER) if allowed is None else _affordable_starts(prepared, plan, allowed)[0]
     limits = np.full(count, NEVER if hold is None else min(hold, NEVER))
+    ceiling, settled, times = max(decoder.load(plan), allowed or plan.cost), (plan, starts), math.inf
     while True:
         latest = _latest_for_due_dates(prepared, plan) if hold != 0 else np.full(count, -NEVER)
-        with not_before(problem, nodes, np.where(starts <= latest, starts, -NEVER)):
-            cost = decoder.load(plan)
+        starts = np.where(starts <= latest, starts, -NEVER)
+        with not_before(problem, nodes, starts):
+            cost, before, times = decoder.load(plan), times, _sum_of_times(prepared)
+            # Where operators change, work that starts sooner can end later, or take them from other work.
+            if cost > ceiling or times >= before:
+                break
+            settled = plan, starts
             decoder.latest_starts(nodes["end"])
             urgent = np.where(nodes["start"] < latest, limits, 0)
             if not pull_forward(problem, decoder.mode_graph, urgent, allowed is not None):
-                return decoder.load(plan)
+                break
             starts = nodes["release"].copy()
-        plan = decoder.snapshot(cost)
+            plan = decoder.without_spare_reliefs(decoder.snapshot(cost))
+    with not_before(problem, nodes, settled[1]):
+        return decoder.load(settled[0])
+
+
+def _sum_of_times(prepared: Prepared) -> float:
+    return sum(sum(prepared.nodes[field].tolist()) for field in ("start", "end"))
 
 
 def _affordable_starts(prepared: Prepared, plan: Candidate, allowed: Cost) -> tuple[Ticks, Cost]:
@@ -41,6 +56,8 @@ def _affordable_starts(prepared: Prepared, plan: Candidate, allowed: Cost) -> tu
         starts = np.where(starts <= _latest_for_objective(prepared, plan, allowed), starts, -NEVER)
         with not_before(prepared.problem, prepared.nodes, starts):
             cost = prepared.decoder.load(plan)
+    if cost > allowed:  # Latest starts do not foresee a hand-over.
+        starts, cost = np.full(len(starts), -NEVER), prepared.decoder.load(plan)
     return starts, cost
 
 

@@ -1,24 +1,34 @@
 """Starting work sooner where its machine has room, without delaying other work or adding machine time."""
 
-from fjsp_solver.compilation.jit import entry, inlined, signed
-from fjsp_solver.engine.arrays import NONE, Problem, Ticks
+from fjsp_solver.compilation.jit import entry, inlined, kernel, signed
+from fjsp_solver.engine.arrays import NEVER, NONE, Problem, Ticks
 from fjsp_solver.modes.arrays import ModeGraph
 from fjsp_solver.modes.decoding import KEEP, look_for_gaps
 from fjsp_solver.modes.gaps import MISSED_PIN, added_time, find_gap, has_room_for_setup, renew_setup, take_gap
-from fjsp_solver.modes.latest_starts import delay_setup
+from fjsp_solver.modes.latest_starts import put_setup_late
+from fjsp_solver.modes.resource_choice import seek
 from fjsp_solver.modes.timing import job_ready
+
+FOLLOW, START, RELIEF = range(3)
+"""In turn, an operation follows what has moved up ahead of it, seeks an earlier start, and seeks an idle
+operator for a time in which it stands."""
 
 
 @inlined
 def take_out(graph: ModeGraph, operation: int) -> None:
     """Its holds remember where they were, so that `take_gap` can put it back."""
     node, holds = graph.nodes[operation], graph.holds
-    for index in range(signed(node.first_hold), signed(node.end_hold)):
-        hold = holds[index]
-        hold.chosen_unit, hold.chosen_previous = hold.unit, hold.previous
-        graph.last[hold.unit] = hold.previous
-        if hold.queued:
-            holds[hold.previous].next, holds[hold.next].previous = hold.next, hold.previous
+    for queued in (True, False):
+        for index in range(signed(node.first_hold), signed(node.end_hold)):
+            hold = holds[index]
+            if hold.queued != queued:
+                continue
+            if queued:
+                graph.last[hold.unit] = hold.previous
+                holds[hold.previous].next, holds[hold.next].previous = hold.next, hold.previous
+            else:
+                seek(graph, hold.unit, NEVER, node.rank, node.rank)
+            hold.chosen_unit, hold.chosen_previous = hold.unit, graph.last[hold.unit]
 
 
 @entry
@@ -27,31 +37,41 @@ def pull_forward(problem: Problem, graph: ModeGraph, limits: Ticks, keeps_resour
 
     A node's `release` is its held start, and is reset if it moves. `graph.order` is left out of date.
     """
-    changed, tries = False, min(400, 10 + 5 * graph.policy[0].gap_effort)
+    changed = False
     for position in range(len(graph.order)):
-        operation = signed(graph.order[position])
-        node = graph.nodes[operation]
-        held, option, rank = node.release, signed(node.option), node.rank
-        before, after = signed(graph.holds[node.hold].previous), signed(graph.holds[node.hold].next)
-        # First it follows whatever has moved up ahead of it, and then it looks for more.
-        for searching in range(2):
-            take_out(graph, operation)
-            if searching:
-                alone = has_room_for_setup(problem, graph, before, after, graph.holds[before].until)
-                most_time = added_time(problem, graph, operation, before)
-                demands = node.start - limits[operation], most_time, NONE if alone else before
-                keeps = keeps_resources and not node.changed
-                look_for_gaps(graph, KEEP * keeps, tries)
-                to_beat = min(node.end - problem.origin + 0.5, MISSED_PIN)
-                score, sooner = find_gap(problem, graph, operation, option, False, to_beat, demands)
-                if score < to_beat:
-                    changed, rank, held = True, sooner, node.release
-            node.release = held
-            take_gap(problem, graph, operation, option, rank)
-            delay_setup(problem, graph, operation, node.start)
-            renew_setup(problem, graph, after)
-            node.release = problem.operations[operation].release
-            if job_ready(problem, graph, operation) >= node.start - limits[operation]:
-                break
-        node.release = held
+        operation = graph.order[position]
+        changed |= move_up(problem, graph, operation, limits[operation], keeps_resources)
     return changed
+
+
+@kernel
+def move_up(problem: Problem, graph: ModeGraph, operation: int, limit: int, keeps_resources: bool) -> bool:
+    node, holds, moved = graph.nodes[operation], graph.holds, False
+    held, option, rank = signed(node.release), signed(node.option), node.rank
+    for aim in range(RELIEF + 1):
+        if aim == START and job_ready(problem, graph, operation) >= node.start - limit:
+            continue
+        if aim == RELIEF and not (node.has_reliefs and node.stand_need != NONE):
+            continue
+        before, after = signed(holds[node.hold].previous), signed(holds[node.hold].next)
+        take_out(graph, operation)
+        if aim != FOLLOW:
+            demands, to_beat = (signed(node.start) + 1, 2 * NEVER, before), node.end - problem.origin - 0.5
+            if aim == START:
+                alone = has_room_for_setup(problem, graph, before, after, holds[before].until)
+                most_time = added_time(problem, graph, operation, before)
+                demands, to_beat = (node.start - limit, most_time, signed(NONE if alone else before)), to_beat + 1
+            else:
+                node.release = held
+            keeps = keeps_resources and not (node.changed if node.simple else node.moved)
+            look_for_gaps(graph, KEEP * keeps, min(400, 10 + 5 * graph.policy[0].gap_effort))
+            score, new_rank = find_gap(problem, graph, operation, option, False, min(to_beat, MISSED_PIN), demands)
+            if score < min(to_beat, MISSED_PIN):
+                moved, rank, held = True, new_rank, signed(node.release)
+        node.release = held
+        take_gap(problem, graph, operation, option, rank)
+        put_setup_late(graph, operation, node.start)
+        renew_setup(problem, graph, after)
+        node.release = problem.operations[operation].release
+    node.release = held
+    return moved

@@ -68,10 +68,10 @@ def test_a_resource_that_the_work_can_use_is_never_pinned_to_the_setup():
     assert row.status == "planned"
 
 
-def test_lots_are_not_handed_on_through_started_work():
+def test_lots_are_handed_on_through_running_work_no_sooner_than_it_gets_them():
     progress = [Progress("a", "1", "running", "A", 0, remaining=100), Progress("a", "2", "running", "B", 40)]
     rows = repaired(job("a", on(A=100, **LOTS), on(B=60, **LOTS), on(C=20)), now=50, progress=progress)
-    assert rows["a3"].start == 150
+    assert (rows["a2"].end, rows["a3"].start) == (165, 150)
 
 
 def test_a_guess_never_makes_running_work_start_over():

@@ -14,6 +14,7 @@ from fjsp_solver.engine.arrays import (
     SETUP,
     TICK,
     MachineArrays,
+    Record,
     Records,
 )
 from fjsp_solver.engine.timing import fill_setups, setup_key
@@ -33,7 +34,7 @@ def number_families(shop: Shop) -> dict[str | None, int]:
 
 
 def is_open_at(machine: Machine, time: int) -> bool:
-    spans = _without(_unroll(machine.calendar, (time, time + 1)), _outages(machine))
+    spans = _without(unroll(machine.calendar, (time, time + 1)), _outages(machine))
     return time < goes_down(machine) and any(start <= time < end for start, end in spans)
 
 
@@ -47,7 +48,8 @@ def machine_arrays(units: Units, families: Mapping[str | None, int], now: int, w
     states = np.zeros(len(machines), MACHINE)
     states["owner"] = [units.of[machine.id][0] for machine in machines]
     states["unlimited"] = [machine.id in units.unlimited for machine in machines]
-    states["ready"], states["setup_operation"] = now, NONE
+    states["ready"], states["kind"] = now, units.kinds
+    states["setup_operation"] = states["mounted"] = states["kept_for"] = NONE
     states["family"] = [families[machine.family] for machine in machines]
     states["default_setup"] = [machine.default_setup for machine in machines]
     states["closes"] = [min(goes_down(each), window[1] if each.calendar else NEVER) for each in machines]
@@ -59,19 +61,23 @@ def machine_arrays(units: Units, families: Mapping[str | None, int], now: int, w
         kind = id(machine.calendar), tuple(gaps)
         if kind not in ranges:
             if kind[0] not in unrolled:
-                unrolled[kind[0]] = _unroll(machine.calendar, window)
+                unrolled[kind[0]] = unroll(machine.calendar, window)
             first = len(spans)
             spans += _without(unrolled[kind[0]], gaps)
             ranges[kind] = first, len(spans) - 1
             _check_size(len(spans))
-        first, last = row.first_opening, row.last_opening = ranges[kind]
-        row.open_from = spans[last][0] if last > first else -4 * NEVER
-        if last > first:
-            row.first_closing = spans[first][1]
-            row.opening_rate = (last - first) / (spans[last][0] - spans[first][1])
+        set_openings(row, spans, *ranges[kind])
     return MachineArrays(
-        states, _opening_array(spans, ranges.values()), _setup_table(units.machines, families), len(families)
+        states, opening_array(spans, ranges.values()), _setup_table(units.machines, families), len(families)
     )
+
+
+def set_openings(row: Record, spans: Sequence[Span], first: int, last: int) -> None:
+    row.first_opening, row.last_opening = first, last
+    row.open_from = spans[last][0] if last > first else -4 * NEVER
+    if last > first:
+        row.first_closing = spans[first][1]
+        row.opening_rate = (last - first) / (spans[last][0] - spans[first][1])
 
 
 def _check_size(openings: int) -> None:
@@ -79,7 +85,7 @@ def _check_size(openings: int) -> None:
         raise ShopError(f"the plan would span more than {MAX_OPENINGS} openings of the machines' calendars")
 
 
-def _unroll(calendar: Calendar | None, window: Span) -> list[Span]:
+def unroll(calendar: Calendar | None, window: Span) -> list[Span]:
     """Outside the window a machine counts as open. No plan is accepted that reaches there."""
     if calendar is None:
         return [(-NEVER, NEVER)]
@@ -108,7 +114,7 @@ def _without(spans: Sequence[Span], gaps: Sequence[Span]) -> list[Span]:
     return left
 
 
-def _opening_array(spans: Sequence[Span], ranges: Iterable[Span]) -> Records:
+def opening_array(spans: Sequence[Span], ranges: Iterable[Span]) -> Records:
     openings = np.zeros(len(spans), OPENING)
     openings["start"], openings["end"] = np.array(spans, TICK).reshape(-1, 2).T
     lengths = openings["end"] - openings["start"]

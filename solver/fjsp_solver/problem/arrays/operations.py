@@ -6,7 +6,7 @@ import numpy as np
 
 from fjsp_solver.engine.arrays import INDEX, NEVER, NONE, OPERATION, OPTION, Indices, Problem, Records
 from fjsp_solver.engine.open_time import open_ticks_before
-from fjsp_solver.model import Job, Objective, Shop
+from fjsp_solver.model import Job, Objective, Progress, Shop
 from fjsp_solver.problem.fixed.work import FixedWork
 from fjsp_solver.problem.open_work import OpenOperation, OpenWork
 
@@ -29,7 +29,9 @@ def build_problem(fixed: FixedWork, work: OpenWork) -> Problem:
     arrays.machines["first_slot"] = np.cumsum(slots) - slots
     for machine, report in fixed.setups_under_way.items():
         arrays.machines[machine].setup_operation = numbers.get((report.job, report.operation), NONE)
-        arrays.machines[machine].setup_done = _setup_done(fixed, machine, report.start)
+        arrays.machines[machine].setup_done = _setup_done(fixed, machine, report)
+    for key, running in fixed.running.items():
+        arrays.machines["kept_for"][running.kept] = numbers.get(key, NONE)
     due_or_pinned = np.flatnonzero((operations["due"] < NEVER) | (operations["pinned_start"] < NEVER)).astype(
         INDEX
     )
@@ -75,9 +77,11 @@ def fixed_job_ends(fixed: FixedWork) -> dict[str, int]:
     return {job: end for (job, _), end in sorted(fixed.ends.items(), key=lambda item: item[1])}
 
 
-def _setup_done(fixed: FixedWork, place: int, since: int) -> int:
+def _setup_done(fixed: FixedWork, place: int, report: Progress) -> int:
     """The open time that a setup under way has had."""
-    state = fixed.arrays.machines[place]
+    if fixed.is_finished(report):
+        return NEVER
+    state, since = fixed.arrays.machines[place], report.start
     then, now = (open_ticks_before(fixed.arrays.openings, state, time) for time in (since, fixed.shop.now))
     return now - then
 

@@ -1,113 +1,199 @@
 """Times the frozen work, in the order of its turns, and thaws what cannot keep its place."""
 
 from collections import Counter
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from typing import Literal, NamedTuple
 
 from fjsp_solver.calendars import Span
-from fjsp_solver.engine.arrays import NEVER
-from fjsp_solver.model import Frozen, Machine, Operation, OperationKey, Pin, Progress
+from fjsp_solver.engine.arrays import NEVER, NONE, TOOL
+from fjsp_solver.model import Frozen, Machine, Operation, OperationKey, Pin, Progress, Segment
 from fjsp_solver.modes.timing import setup_time
+from fjsp_solver.problem.fixed.running import ReliefsOf, past_segments, ticks_worked
+from fjsp_solver.problem.fixed.task import Seat, Task, Work
 from fjsp_solver.problem.fixed.work import FixedWork, Waits
+from fjsp_solver.problem.log import merged, segments_of, setup_segments, worth_listing
 from fjsp_solver.problem.needs import Need, can_fill, fixed_ticks, matched, own_setup, scaled
-from fjsp_solver.problem.units import goes_down
+from fjsp_solver.problem.routing import lot_share, rest_share
+from fjsp_solver.problem.units import goes_down, handover_of
 from fjsp_solver.schedule import ScheduledOperation
+from fjsp_solver.timing.arrays import WORK
+from fjsp_solver.timing.latest import delay_setup
 
 
 class _Setup(NamedTuple):
-    start: int | None
-    end: int
-    units: list[int]
-    """Besides the machine's."""
+    """What is left of it."""
+
+    ticks: int
+    setters: Sequence[int] = ()
+    not_before: int = -NEVER
+    past: Sequence[Segment] = ()
+
+
+class _RunsFirst(Exception):
+    """Frozen work can be timed only once this running work is fixed."""
 
 
 class Freezer:
     def __init__(self, fixed: FixedWork) -> None:
         self.fixed, self.units = fixed, fixed.units
-        self._held = [[(-NEVER, fixed.free(unit))] for unit in range(len(self.units.owners))]
-        """When each unit is in use. A setter's setups need not come in the order of the turns."""
 
     def freeze(self, thawing: frozenset[str]) -> None:
         """Frozen work on the machines in `thawing` makes way for a pin."""
-        for frozen in self.fixed.shop.frozen:
+        fixed = self.fixed
+        for frozen in fixed.shop.frozen:
             key = frozen.job, frozen.operation
-            if key not in self.fixed.rows and (frozen.machine in thawing or not self._freeze(frozen)):
-                self.fixed.thawed.add(key)
+            if key not in fixed.rows and key not in fixed.running:
+                if frozen.machine in thawing or not self._freeze_behind_running_work(frozen):
+                    fixed.released.add(key)
+
+    def _freeze_behind_running_work(self, frozen: Frozen) -> bool:
+        while True:
+            try:
+                return self._freeze(frozen)
+            except _RunsFirst as first:
+                key, until_its_end = first.args
+                too_late = until_its_end and frozen.before is not None
+                if (
+                    too_late and (self.fixed.started[key].end or 0) >= (frozen.before or 0)
+                ) or not self.fixed.fix_running(key):
+                    return False
 
     def _freeze(self, frozen: Frozen) -> bool:
         fixed, key = self.fixed, (frozen.job, frozen.operation)
         step, pin = fixed.steps[key], fixed.pins.get(key, Pin(*key))
-        waits = self._waits(frozen, step)
-        if waits is None or frozen.machine not in step.durations or pin.machine not in (None, frozen.machine):
+        if frozen.machine not in step.durations or pin.machine not in (None, frozen.machine):
             return False
-        machine = fixed.machines[fixed.numbers[frozen.machine]]
-        needs, setup_needs = fixed.needs.declared(step, machine)
+        machine, waits = fixed.machines[fixed.numbers[frozen.machine]], self._waits(frozen, step)
+        needs, setup_needs, _ = fixed.needs.declared(step, machine)
         place = self._place(frozen, step)
-        ticks = self._setup_ticks(place, step)
         needed_by = frozen.start
-        if setup_needs is None and ticks:
+        if setup_needs is None and (ticks := self._setup_ticks(place, step)):
             needed_by = frozen.start - ticks if frozen.setup_start is None else frozen.setup_start
         held = self._kept(needs, fixed.needs.fastest_first(step, machine, frozen.resources), needed_by)
-        pinned_setters = [*(Counter(pin.resources) - Counter(frozen.resources)).elements()]
-        if held is None or can_fill(needs, pinned_setters, self.units):
+        pinned_setters = Counter(pin.resources) - Counter(frozen.resources)
+        if waits is None or held is None or can_fill(needs, pinned_setters, self.units):
             return False
-        work = scaled(step.durations[machine.id], machine)
-        if step.by and step.by.get(machine.id):
-            work = fixed.needs.time_with(step, machine, self.units.owners[held[0]].id)
-        held = [place, *held]
-        if not self._can_run(held, 1 if step.interruptible else max(1, work)):
+        self._let_running_work_go_first(frozen, [place, *held])
+        setup = self._setup(frozen, step, [place, *held], setup_needs)
+        if setup is None or not self._can_run([place, *held], 1):
             return False
-        setup = self._setup(frozen, ticks, held, setup_needs, fixed.setup_begun(key, place))
-        if setup is None:
+        task, setup = self._timed(frozen, step, pin, waits, [place, *held], setup)
+        node, row = task.node, self._row(frozen, task, setup)
+        setters = Counter(row.setup_resources)
+        if pinned_setters - setters or (
+            setup.setters and Counter(frozen.setup_resources) - Counter(self.units.ids(setup.setters))
+        ):
             return False
-        setters = Counter(self.units.ids(setup.units))
-        if Counter(pinned_setters) - setters or (setters and Counter(frozen.setup_resources) - setters):
+        relayed = node.broken_parts and node.end <= node.closes
+        if not (step.interruptible or relayed or self._can_run([place, *held], max(1, node.duration))):
             return False
-        before_pieces = fixed_ticks(step, machine)
-        lots = (fixed.start_for(lot, held, work, before_pieces) for lot in waits.lots)
-        wanted = frozen.start if pin.start is None else pin.start
-        earliest = max([waits.ready, setup.end, wanted, *map(fixed.free, held), *lots])
-        start, end = fixed.run(held, earliest, work, step.interruptible)
-        too_late = frozen.before is not None and start >= frozen.before
-        if too_late or pin.start not in (None, start) or self._outlasts(held, end):
+        too_late = frozen.before is not None and node.start >= frozen.before
+        if too_late or pin.start not in (None, node.start) or task.gone:
             return False
-        if any(self._would_break(other, key, place, end) for other in fixed.shop.pins):
+        if any(self._would_break(other, key, place, node.end) for other in fixed.shop.pins):
             return False
-        if setup.start is not None and setup_needs:
-            for unit in setup.units:
-                self._hold(unit, setup.start, setup.end)
-        elif setup.start is not None and setup.start >= fixed.shop.now:
-            setup = setup._replace(start=fixed.latest_start([place, *setup.units], start, ticks))
-        row = ScheduledOperation(
-            *key,
-            machine.id,
-            start,
-            end,
-            setup.start,
-            "pinned" if key in fixed.pins else "frozen",
-            self.units.ids(held[1:]),
-            self.units.ids(setup.units),
-            self.units.place_of(place),
-        )
-        fixed.fix(row, held, max(0, work - before_pieces))
-        for unit in held:
-            self._hold(unit, start if setup.start is None or setup_needs is not None else setup.start, end)
+        fixed.fix_task(row, task, waits.ready)
+        fixed.take_units(key, task)
         return True
 
-    def _hold(self, unit: int, start: int, end: int) -> None:
-        if self.units.owners[unit].id not in self.units.unlimited:
-            self._held[unit].append((start, end))
-            self.fixed.occupy(unit, end)
+    def _timed(
+        self, frozen: Frozen, step: Operation, pin: Pin, waits: Waits, held: list[int], setup: _Setup
+    ) -> tuple[Task, _Setup]:
+        """A setter's setups need not come in the order of the turns, so each takes the first room that he has."""
+        fixed, machine = self.fixed, self.units.owners[held[0]]
+        needs, setup_needs, _ = fixed.needs.declared(step, machine)
+        times = fixed.needs.times(step, machine)
+        ticks = times[self.units.owners[held[1]].id] if times else scaled(step.durations[machine.id], machine)
+        work = Work(ticks, fixed_ticks(step, machine), rest_share(step), times or None)
+
+        def time(reliefs_of: ReliefsOf) -> Task:
+            seats, setters = (
+                [Seat(need, unit, reliefs_of(need)) for need, unit in zip(listed or (), units, strict=False)]
+                for listed, units in ((needs, held[1:]), (setup_needs, setup.setters))
+            )
+            task = Task(
+                fixed.hours,
+                held[0],
+                seats,
+                work,
+                handover_of(fixed.shop, step),
+                None if setup_needs is None else setters,
+            )
+            node = task.node
+            node.setup, node.interruptible, node.named_start = (
+                setup.ticks,
+                step.interruptible,
+                bool(pin.resources),
+            )
+            task.queue_behind(fixed.arrays.machines)
+            for hold in task.holds[node.hold - len(setters) : node.hold]:
+                hold.free = setup.not_before
+            task.time(max(waits.ready, frozen.start if pin.start is None else pin.start), waits.lots)
+            return task
+
+        while True:
+            task = fixed.timed(time, [*frozen.setup_segments, *frozen.segments])
+            if not (setup.ticks and setup.setters):
+                if not setup.past:
+                    delay_setup(task, task.node, task.node.start)
+                return task, setup
+            setters, busy_until = self._least_busy(setup.setters, (task.node.begin, task.node.set_up))
+            if busy_until is not None:
+                setup = _Setup(self._setup_ticks(held[0], step, held[1:]), setters, busy_until)
+            elif sorted(setters) == sorted(setup.setters):
+                return task, setup
+            else:
+                setup = setup._replace(setters=setters)
+
+    def _row(self, frozen: Frozen, task: Task, setup: _Setup) -> ScheduledOperation:
+        node, units, key = task.node, self.units, (frozen.job, frozen.operation)
+        entries = task.entries(self.fixed.last_user)
+        work, place = segments_of(entries, WORK, units), units.place_of(task.holds[node.hold].unit)
+        status: Literal["pinned", "frozen"] = "pinned" if key in self.fixed.pins else "frozen"
+        row = ScheduledOperation(
+            *key, frozen.machine, int(node.start), int(node.end), None, status, work[0].resources, (), place
+        )
+        row = replace(row, segments=tuple(work) if len(work) > 1 else ())
+        to_come = setup_segments(task, node, lambda: entries, units) if setup.ticks else []
+        goes_on = setup.past and setup.past[-1].end >= self.fixed.shop.now and not node.broken_parts
+        parts = [
+            *setup.past[:-1],
+            *merged([*setup.past[-1:], *to_come], {each.start for each in to_come[bool(goes_on) :]}),
+        ]
+        if not parts:
+            return row
+        listed = worth_listing(parts, node, row.resources)
+        return replace(
+            row, setup_start=parts[0].start, setup_resources=parts[0].resources, setup_segments=listed
+        )
 
     def _waits(self, frozen: Frozen, step: Operation) -> Waits | None:
-        """None if it waits for work that is not fixed."""
+        """None if it waits for work that is open."""
         fixed = self.fixed
         waits, others = fixed.waits(fixed.jobs[frozen.job], step), [fixed.jobs[other] for other in step.after]
-        if waits.awaited or any(
-            (job.id, each.id) not in fixed.rows for job in others for each in job.operations
-        ):
-            return None
-        return waits._replace(ready=max([waits.ready, *map(fixed.cleared, others)]))
+        awaited = [(frozen.job, other) for other in waits.awaited]
+        awaited += [
+            key for job in others for each in job.operations if (key := (job.id, each.id)) not in fixed.rows
+        ]
+        if awaited and all(key in fixed.running for key in awaited):
+            raise _RunsFirst(awaited[0], not lot_share(fixed.steps[awaited[0]]))
+        return None if awaited else waits._replace(ready=max([waits.ready, *map(fixed.cleared, others)]))
+
+    def _let_running_work_go_first(self, frozen: Frozen, units: Iterable[int]) -> None:
+        """That which has one of these units, or is meant to get one of its operators before it does."""
+        for unit in units:
+            if (keeper := self.fixed.keeper(unit)) is not None:
+                raise _RunsFirst(keeper, self.units.owners[unit].id == frozen.machine)
+        own = [
+            *frozen.setup_segments,
+            *frozen.segments,
+            (frozen.start, 0, (*frozen.resources, *frozen.setup_resources)),
+        ]
+        for key, running in self.fixed.running.items():
+            for other in running.planned:
+                if any(other.start < start and {*ids} & {*other.resources} for start, _, ids in own):
+                    raise _RunsFirst(key, False)
 
     def _kept(self, needs: Sequence[Need], ids: Sequence[str], needed_by: int) -> list[int] | None:
         """A unit of these resources for each need, if they are just what it takes. Idle ones are spared."""
@@ -134,63 +220,76 @@ class Freezer:
             key=lambda place: max(frozen.start, self.fixed.free(place) + self._setup_ticks(place, step)),
         )
 
-    def _setup_ticks(self, place: int, step: Operation, before: int | None = None) -> int:
-        state, machine = self.fixed.arrays.machines[place], self.units.owners[place]
-        family = state.family if before is None else before
-        return int(
-            setup_time(
-                self.fixed.arrays,
-                state.owner,
-                family,
-                self.fixed.families[step.family],
-                own_setup(step, machine.id),
-            )
-        )
+    def _setup_ticks(
+        self, place: int, step: Operation, held: Sequence[int] = (), before: int | None = None
+    ) -> int:
+        arrays, own = self.fixed.arrays, own_setup(step, self.units.owners[place].id)
+        state, family = arrays.machines[place], self.fixed.families[step.family]
+        before = state.family if before is None else before
+        return int(setup_time(arrays, state.owner, before, family, own, self._remounts(place, held)))
+
+    def _remounts(self, place: int, held: Sequence[int]) -> bool:
+        states = self.fixed.arrays.machines
+        tools = (unit for unit in held if self.units.kinds[unit] == TOOL)
+        return any(states["mounted"][unit] not in (NONE, states["owner"][place]) for unit in tools)
 
     def _setup(
-        self,
-        frozen: Frozen,
-        ticks: int,
-        held: list[int],
-        needs: Sequence[Need] | None,
-        begun: Progress | None,
+        self, frozen: Frozen, step: Operation, held: list[int], needs: Sequence[Need] | None
     ) -> _Setup | None:
-        """As early as it can be, but setters keep their planned time. None if it cannot be done."""
-        fixed, place = self.fixed, held[0]
+        """Setters keep their planned time. None if it cannot be done."""
+        fixed, place, now = self.fixed, held[0], self.fixed.shop.now
+        begun, ticks = (
+            fixed.setup_begun((frozen.job, frozen.operation), place),
+            self._setup_ticks(place, step, held[1:]),
+        )
+        if begun and fixed.is_finished(begun) and not self._remounts(place, held[1:]):
+            ids = begun.setup_resources or (begun.resources or frozen.resources if needs is None else ())
+            return _Setup(
+                0,
+                past=past_segments(
+                    fixed.hours, begun, ids, min(now, now if begun.end is None else begun.end)
+                ),
+            )
         if ticks == 0:
-            return _Setup(None, fixed.free(place), [])
-        setters = held[1:] if needs is None else self._setters(place, needs, frozen, begun)
+            return _Setup(0)
+        setters = () if needs is None else self._setters(place, needs, frozen, begun)
         if setters is None:
             return None
-        units, now = [place, *setters], fixed.shop.now
-        earliest = fixed.free(place) if needs else max(map(fixed.free, units))
-        if begun and earliest <= now:
-            earliest = begun.start
-        elif needs and frozen.setup_start is not None:
-            earliest = max(earliest, frozen.setup_start)
-        start, end = fixed.run(units, earliest, ticks)
-        while needs and end > now:
-            setters, busy_until = self._least_busy(setters, (max(start, now), end))
-            if busy_until is None:
-                break
-            start, end = fixed.run(units, busy_until, ticks)
+        self._let_running_work_go_first(frozen, setters)
+        setup = _Setup(ticks, setters, -NEVER if frozen.setup_start is None else frozen.setup_start)
+        if (
+            begun
+            and not fixed.is_finished(begun)
+            and max(map(fixed.free, held if needs is None else [place])) <= now
+        ):
+            past = past_segments(
+                fixed.hours, begun, self.units.ids(held[1:] if needs is None else setters), now
+            )
+            worked = sum(ticks_worked(fixed.hours, frozen.machine, each, begun.start) for each in past)
+            setup = _Setup(max(0, ticks - worked), setters, past=past if worked else ())
         # A setup that is over needs nobody any more.
-        if self._outlasts(setters, end) or (end > now and not self._can_run(units, 1)):
-            return None
-        return _Setup(begun.start if begun and start < now else start, max(end, now), setters)
+        return setup if setup.ticks == 0 or self.units.longest_joint_opening([place, *setters]) > 0 else None
 
-    def _least_busy(self, setters: list[int], span: Span) -> tuple[list[int], int | None]:
+    def _least_busy(self, setters: Sequence[int], span: Span) -> tuple[list[int], int | None]:
         """Units of the same resources and, unless these are free for the span, when to try again."""
 
         def busy_until(unit: int) -> int:
-            return max(
-                (end for start, end in self._held[unit] if span[0] < end and start < span[1]), default=-NEVER
-            )
+            clashes = (end for start, end in self.fixed.in_use[unit] if span[0] < end and start < span[1])
+            return max(clashes, default=-NEVER)
 
         chosen: list[int] = []
-        for id in self.units.ids(setters):
+        for id in (self.units.owners[unit].id for unit in setters):
             spare = (unit for unit in self.units.of[id] if unit not in chosen or id in self.units.unlimited)
-            chosen.append(min(spare, key=lambda unit: (busy_until(unit), -self.fixed.free(unit))))
+            chosen.append(
+                min(
+                    spare,
+                    key=lambda unit: (
+                        bool(self.fixed.keeper(unit)),
+                        busy_until(unit),
+                        -self.fixed.free(unit),
+                    ),
+                )
+            )
         until = max(map(busy_until, chosen))
         return chosen, None if until == -NEVER else until
 
@@ -206,15 +305,12 @@ class Freezer:
             usable = [u for u in need.units if u not in chosen and self._can_run([place, *chosen, u], 1)]
             if not usable:
                 return None
-            chosen.append(min(usable, key=lambda u: self.fixed.run([place, u], self.fixed.free(u), 1)))
+            chosen.append(min(usable, key=lambda u: self.fixed.end_of([place, u], self.fixed.free(u), 1)))
         return chosen
 
     def _can_run(self, units: Sequence[int], opening: int) -> bool:
-        lasting = not self._outlasts(units, self.fixed.shop.now + 1)
+        lasting = all(self.fixed.shop.now < goes_down(self.units.owners[unit]) for unit in units)
         return lasting and self.units.longest_joint_opening(units) >= opening
-
-    def _outlasts(self, units: Sequence[int], end: int) -> bool:
-        return any(end > goes_down(self.units.owners[unit]) for unit in units)
 
     def _would_break(self, pin: Pin, key: OperationKey, place: int, end: int) -> bool:
         """Whether running `key` on the machine until `end` leaves a pinned operation no room."""
@@ -225,5 +321,5 @@ class Freezer:
         allowed = [pin.machine] if pin.machine else list(fixed.steps[pinned].durations)
         if allowed != [machine.id] or machine.capacity != 1:
             return False
-        setup = self._setup_ticks(place, fixed.steps[pinned], fixed.families[fixed.steps[key].family])
-        return fixed.run([place], end, setup)[1] > pin.start
+        setup = self._setup_ticks(place, fixed.steps[pinned], (), fixed.families[fixed.steps[key].family])
+        return fixed.end_of([place], end, setup) > pin.start

@@ -7,7 +7,7 @@ from fjsp_solver.engine.arrays import NONE, Cost, Flag, Problem
 from fjsp_solver.engine.cost import better
 from fjsp_solver.modes.arrays import FAR, ModeGraph
 from fjsp_solver.modes.resource_choice import random_share
-from fjsp_solver.modes.timing import mode_cost, overrun
+from fjsp_solver.modes.timing import is_passed, mode_cost, overrun
 from fjsp_solver.search.reinsertion.arrays import BLOCK, MAKESPAN, MOVE_KINDS, SWAP, Window
 from fjsp_solver.search.reinsertion.moves import begin_move, put_back, undo
 from fjsp_solver.search.reinsertion.queue_moves import move_block, swap
@@ -30,6 +30,14 @@ def anneal(
 
     Plans within `allowed` are judged by their changes alone. One that is good `enough` ends the search.
     """
+    # An entry gets its tuples by value, and would copy them for every call in its loop.
+    run_annealing(problem, graph, window, allowed, enough, halt)
+
+
+@kernel
+def run_annealing(
+    problem: Problem, graph: ModeGraph, window: Window, allowed: Cost, enough: Cost, halt: Flag
+) -> None:
     state, policy = window.state[0], graph.policy[0]
     whole = state.end - state.first == len(graph.order)
     open_window(problem, graph, window)
@@ -140,7 +148,9 @@ def trace_critical_path(problem: Problem, graph: ModeGraph, window: Window) -> N
         for index in range(signed(node.first_hold), signed(node.end_hold)):
             before = holds[holds[index].previous]
             free = before.until + setup_within(graph, index)
-            if before.owner != operation and free + (random_share(graph.policy[0]) < 0.5) > latest:
+            if before.owner == operation or is_passed(graph, index):
+                continue
+            if free + (random_share(graph.policy[0]) < 0.5) > latest:
                 cause, latest = signed(before.owner), free
         operation = cause
     state.effort += 3 * (state.end - state.first) + 15 * state.focused

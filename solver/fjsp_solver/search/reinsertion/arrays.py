@@ -1,10 +1,11 @@
-"""What the compiled annealing works on. Naming compilation.jit here lets an edit void the cache."""
+"""What the compiled annealing works on."""
 
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from fjsp_solver.compilation.jit import by_reference
 from fjsp_solver.engine.arrays import INDEX, REAL, TICK, Floats, Indices, Problem, Records, Ticks, record
 from fjsp_solver.modes.arrays import Modes, hold_count
 
@@ -81,6 +82,7 @@ MOVED = record(rank=REAL, new_rank=REAL, operation=INDEX, option=INDEX, ends_run
 BEST = record(breaches=REAL, objective=REAL, makespan=REAL, tie=REAL)
 
 
+@by_reference
 class Window(NamedTuple):
     """A range of a plan's order that may change. Earlier work keeps its times, and later work its tails."""
 

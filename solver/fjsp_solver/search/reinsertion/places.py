@@ -8,17 +8,18 @@ from fjsp_solver.compilation.jit import inlined, kernel, signed
 from fjsp_solver.engine.arrays import NEVER, NONE, Problem
 from fjsp_solver.engine.timing import run_after
 from fjsp_solver.modes.arrays import FAR, ModeGraph
+from fjsp_solver.modes.relief_choice import time_with_reliefs
 from fjsp_solver.modes.resource_choice import choose_resources, random_share, rank_of, seek
 from fjsp_solver.modes.timing import (
+    is_passed,
     just_above,
-    note_mode,
+    next_use,
     overrun,
     set_option,
     setup_behind,
-    time_behind_last,
 )
 from fjsp_solver.search.reinsertion.arrays import BREACH, MOST_LABELS, PLACES_PER_STEP, Window
-from fjsp_solver.search.reinsertion.tails import clock, job_gap, setup_within, tail_row
+from fjsp_solver.search.reinsertion.tails import clock, freed_for, job_gap, setup_within, tail_row
 from fjsp_solver.search.reinsertion.vectors import copy, price, raise_to, set_to_greater
 
 MOST_OPTIONS, MOST_PLACES, MOST_GAPS = 10, 4, 60
@@ -149,6 +150,7 @@ def price_places(
                 after = signed(holds[before].next)
                 ranks = max(low, rank_of(graph, before)), min(high, rank_of(graph, after))
                 stays = unit == old_unit and rank_of(graph, before) < barred < rank_of(graph, after)
+                node.remounts = False
                 entering = setup_behind(problem, graph, operation, before)
                 leaving = setup_behind(problem, graph, holds[after].owner, node.hold)
                 added = state.tick_price * (entering + leaving - nodes[holds[after].owner].setup)
@@ -169,7 +171,7 @@ def price_places(
                         late, place, tries = (
                             window.vectors[parent],
                             places[at],
-                            tries + (1 if node.simple else 6),
+                            tries + (1 if node.simple else 6 + 6 * node.detailed),
                         )
                         if node.simple:
                             node.start, node.end = run_after(
@@ -183,8 +185,9 @@ def price_places(
                             )
                             if least >= most:
                                 break
-                            note_mode(problem, graph, operation)
-                            time_behind_last(problem, graph, operation, start)
+                            least, most = time_with_reliefs(
+                                problem, graph, operation, start, instant, least, most
+                            )
                             add_resource_paths(problem, graph, window, operation, parent, at)
                             late, excess = window.vectors[at], overrun(node)
                             # The second attempt lets work go first that ends while this would run.
@@ -193,7 +196,8 @@ def price_places(
                         excess = max(excess, node.start - node.pinned_start)
                         place.end_clock = clock(problem, window, node.end)
                         place.shift = place.end_clock + state.pace * leaving
-                        place.added = label.added + added + state.tick_price * node.duration
+                        own = node.duration + (0 if node.simple else node.setup - entering)
+                        place.added = label.added + added + state.tick_price * own
                         place.added += state.change_penalty * node.changed + window.weights[BREACH] * max(
                             0, excess
                         )
@@ -265,10 +269,10 @@ def add_resource_paths(
 ) -> None:
     node, late = graph.nodes[operation], window.vectors[at]
     copy(late, window.vectors[parent])
-    for index in range(signed(node.first_hold if node.setup > 0 else node.hold), signed(node.end_hold)):
-        if index != node.hold:
-            after = signed(graph.holds[graph.last[graph.holds[index].unit]].next)
-            free = clock(problem, window, node.end if index > node.hold else node.set_up)
+    for index in range(signed(node.first_hold), signed(node.end_hold)):
+        if index != node.hold and graph.holds[index].queued and not is_passed(graph, index):
+            after = next_use(graph, graph.holds[graph.last[graph.holds[index].unit]].next)
+            free = clock(problem, window, freed_for(graph, index, after))
             raise_to(
                 late,
                 window.tails[tail_row(graph, after)],

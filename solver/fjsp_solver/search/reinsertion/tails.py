@@ -6,6 +6,7 @@ Without calendars they are exact. With them, they are exact for the present time
 from fjsp_solver.compilation.jit import inlined, kernel, signed
 from fjsp_solver.engine.arrays import NEVER, NONE, Problem, Record
 from fjsp_solver.modes.arrays import ModeGraph
+from fjsp_solver.modes.timing import is_passed, next_use
 from fjsp_solver.search.reinsertion.arrays import BREACH, MAKESPAN, Window
 from fjsp_solver.search.reinsertion.vectors import copy, latest_harmless, raise_to, set_to_greater
 
@@ -54,8 +55,20 @@ def tail_row(graph: ModeGraph, hold: int) -> int:
 
 @inlined
 def setup_within(graph: ModeGraph, hold: int) -> int:
+    """The work from when the hold's unit is needed to its operation's start."""
     node = graph.nodes[graph.holds[hold].owner]
+    if node.detailed and hold != node.hold:
+        return signed(graph.uses[hold].lead)
     return signed(node.setup) if hold <= node.hold or not node.has_setters else 0
+
+
+@inlined
+def freed_for(graph: ModeGraph, hold: int, after: int) -> int:
+    """When an operation lets the unit go on to this hold, which may lie within a stop."""
+    use = graph.uses[hold]
+    if graph.nodes[graph.holds[hold].owner].detailed and graph.uses[after].first >= use.ends:
+        return signed(use.ends)
+    return signed(graph.holds[hold].until)
 
 
 @inlined
@@ -76,8 +89,11 @@ def clock_span(problem: Problem, graph: ModeGraph, window: Window, node: Record)
         return float(pace * (node.shortest if node.out else node.duration))
     earliest = clock(problem, window, node.ready)
     for index in range(signed(node.first_hold), signed(node.end_hold)):
-        free = clock(problem, window, graph.holds[graph.holds[index].previous].until)
-        earliest = max(earliest, free + pace * setup_within(graph, index))
+        if not is_passed(graph, index):
+            free = (
+                graph.holds[index].free if node.detailed else graph.holds[graph.holds[index].previous].until
+            )
+            earliest = max(earliest, clock(problem, window, free) + pace * setup_within(graph, index))
     return float(node.end_clock - earliest)
 
 
@@ -117,8 +133,13 @@ def add_further_arcs(problem: Problem, graph: ModeGraph, window: Window, operati
             row = signed(problem.links[spec.first_waiting + arc])
             gap = job_gap(graph, pace, operation, row)
         else:
-            after = signed(graph.holds[signed(node.hold) + 1 + arc - waiting].next)
+            hold = signed(node.hold) + 1 + arc - waiting
+            if is_passed(graph, hold):
+                continue
+            after = next_use(graph, graph.holds[hold].next)
             row, gap = tail_row(graph, after), pace * setup_within(graph, after)
+            if node.detailed:
+                gap += clock(problem, window, freed_for(graph, hold, after)) - node.end_clock
         raise_to(tails[operation], tails[row], span + gap)
 
 
@@ -132,9 +153,14 @@ def update_resource_holds(
     if row != operation:
         copy(tails[row], tails[operation])
     for index in range(signed(node.first_hold), signed(node.hold)):
-        after = signed(graph.holds[index].next)
-        raise_to(tails[row], tails[tail_row(graph, after)], pace * setup_within(graph, after))
+        if not is_passed(graph, index):
+            after = next_use(graph, graph.holds[index].next)
+            raise_to(tails[row], tails[tail_row(graph, after)], pace * setup_within(graph, after))
     slack = latest_harmless(window.late, tails[operation]) - (node.end_clock - span)
     latest = node.start + signed(min(max(slack / pace, 0.0), 2.0**50))
     for index in range(signed(node.first_hold), signed(node.end_hold)):
-        graph.holds[index].limit = latest - setup_within(graph, index)
+        hold, lead = graph.holds[index], setup_within(graph, index)
+        if is_passed(graph, index):
+            hold.limit = graph.holds[hold.next].limit
+        else:
+            hold.limit = latest - (lead if lead >= 0 else node.start - graph.uses[index].first)

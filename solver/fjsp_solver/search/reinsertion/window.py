@@ -6,6 +6,7 @@ from fjsp_solver.modes.arrays import FAR, ModeGraph
 from fjsp_solver.modes.timing import (
     head_of,
     just_above,
+    next_use,
     overrun,
     rank_by_end,
     setup_behind,
@@ -176,8 +177,8 @@ def measure(problem: Problem, graph: ModeGraph, window: Window) -> float:
                 node.usual_before != NONE and node.usual_before != holds[holds[node.hold].previous].owner
             )
     for unit in range(len(graph.last) if state.end < len(graph.order) else 0):
-        after = signed(window.leaving[unit])
-        node, before = nodes[holds[after].owner], holds[holds[after].previous]
+        after = next_use(graph, window.leaving[unit])
+        node, before = nodes[holds[after].owner], holds[holds[window.leaving[unit]].previous]
         if holds[after].owner < len(graph.order):
             free = clock(problem, window, before.until) + state.pace * setup_within(graph, after)
             raise_to(late, window.tails[tail_row(graph, after)], free)

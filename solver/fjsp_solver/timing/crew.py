@@ -1,0 +1,128 @@
+"""Who can be at work on a task at an instant, and until when."""
+
+from fjsp_solver.compilation.jit import inlined, kernel, signed
+from fjsp_solver.engine.arrays import NEVER, NONE, OPERATOR, TOOL, Record
+from fjsp_solver.engine.open_time import opening_at
+from fjsp_solver.timing.arrays import WORK, Timeline
+
+GONE = 2 * NEVER
+"""The next opening of a unit that is down until further notice."""
+
+
+@inlined
+def kind_of(timeline: Timeline, hold: int) -> int:
+    return signed(timeline.hours[timeline.holds[hold].unit].kind)
+
+
+@inlined
+def is_needed(timeline: Timeline, task: Record, hold: int, part: int) -> bool:
+    """Whether the hold stands for a need of this part. A tool has to be there to be mounted."""
+    if timeline.uses[hold].need != hold:
+        return False
+    if part == WORK or not task.has_setters:
+        return bool(hold >= task.hold)
+    return bool(hold <= task.hold or kind_of(timeline, hold) == TOOL)
+
+
+@kernel
+def note_crew(timeline: Timeline, task: Record, handover: int, fastest: int) -> None:
+    """Works out what follows from the holds' units, and from each use's `need`, `pace` and `cover`."""
+    holds = timeline.holds
+    task.handover, task.examined, task.has_tools, task.varied_pace = NEVER, -NEVER, False, False
+    for index in range(signed(task.first_hold), signed(task.end_hold)):
+        use, kind = timeline.uses[index], kind_of(timeline, index)
+        task.has_tools |= kind == TOOL and index > task.hold
+        if use.need != index:
+            use.cover = holds[task.hold].unit
+        elif kind == OPERATOR:
+            task.handover = handover
+            task.varied_pace |= use.pace != NONE and use.cover != holds[index].unit
+        else:
+            use.cover = holds[index].unit
+        holds[index].hours = use.cover
+    task.fastest = fastest if task.varied_pace else task.duration
+
+
+@kernel
+def next_opening(timeline: Timeline, unit: int, time: int) -> tuple[int, int, int]:
+    """From `time` on, and the whole length of the closed stretch before it if `time` lies in that."""
+    hours = timeline.hours[unit]
+    if time >= hours.open_from:
+        return time, 4 * NEVER, 0
+    at = opening_at(timeline.openings, hours, time)
+    opens, closes = signed(timeline.openings[at].start), signed(timeline.openings[at].end)
+    return (time, closes, 0) if opens <= time else (opens, closes, opens - timeline.openings[at - 1].end)
+
+
+@inlined
+def next_presence(timeline: Timeline, unit: int, time: int) -> tuple[int, int, int]:
+    """The same for an operator, who may also leave for good."""
+    opens, closes, absence = next_opening(timeline, unit, time)
+    leaves = signed(timeline.hours[unit].closes)
+    return (GONE, GONE, NEVER) if opens >= leaves else (opens, min(closes, leaves), absence)
+
+
+@inlined
+def fills_another_need(timeline: Timeline, task: Record, relief: int, part: int) -> bool:
+    holds, uses, unit, found = timeline.holds, timeline.uses, timeline.holds[relief].unit, False
+    for index in range(signed(task.first_hold), signed(task.end_hold)):
+        if index != uses[relief].need and is_needed(timeline, task, index, part):
+            found |= holds[uses[index].at_work].unit == unit or holds[uses[index].proposed].unit == unit
+    return found and not timeline.hours[unit].unlimited
+
+
+@kernel
+def propose_operator(timeline: Timeline, task: Record, need: int, part: int, time: int) -> tuple[int, int]:
+    """The one at work stays, unless he is away for long and another is there sooner.
+
+    Returns the hold that would be waited for, and how long it is not worth asking again.
+    """
+    holds, uses = timeline.holds, timeline.uses
+    awaited = signed(uses[need].at_work)
+    soonest, _, absence = next_presence(timeline, holds[awaited].unit, time)
+    may_change = absence >= task.handover and not (task.named_start and part == WORK and task.start == NEVER)
+    for index in range(signed(task.first_hold), signed(task.end_hold) if may_change else 0):
+        if uses[index].need != need or kind_of(timeline, index) != OPERATOR:
+            continue
+        there, leaves, _ = next_presence(timeline, holds[index].unit, time)
+        if there < soonest:
+            holds[index].queued = True
+            free = max(there, min(signed(holds[index].free), leaves))
+            if free < soonest and not (uses[index].kept or fills_another_need(timeline, task, index, part)):
+                soonest, uses[need].proposed = free, index
+                awaited = index if there == time else signed(uses[need].at_work)
+    return awaited, soonest
+
+
+@kernel
+def next_stretch(timeline: Timeline, task: Record, part: int, time: int) -> tuple[int, int, int, bool]:
+    """If all that the part needs is there at `time`: that, and when the first of them closes.
+
+    Otherwise a later instant to try. Third, the hold that is waited for; last, whether there is a stop.
+    """
+    holds, uses, first, end = timeline.holds, timeline.uses, signed(task.first_hold), signed(task.end_hold)
+    opens, closes, awaited, stop = time, 4 * NEVER, signed(NONE), False
+    for index in range(first, end):
+        uses[index].proposed = uses[index].at_work
+    # Nobody is asked to take over work that could not go on anyway.
+    for operators in range(2):
+        for index in range(first, end if opens == time else 0):
+            kind = kind_of(timeline, index)
+            relievable = kind == OPERATOR and task.handover < NEVER
+            if relievable != operators or not is_needed(timeline, task, index, part):
+                continue
+            cause, soonest = (
+                propose_operator(timeline, task, index, part, time) if relievable else (index, GONE)
+            )
+            hold = holds[uses[index].proposed]
+            there, leaves, absence = next_opening(timeline, hold.unit, time)
+            if soonest == GONE:  # No relief. If the unit is gone for good, the task outlasts it.
+                there = signed(hold.free) if hold.free > time else there
+            else:
+                leaves = min(leaves, signed(timeline.hours[hold.unit].closes))
+                there = max(soonest, min(signed(hold.free), leaves)) if soonest == time else soonest
+            stop |= absence >= task.handover and (index == task.hold or kind == TOOL)
+            if there > opens:
+                opens, awaited = there, cause
+            closes = min(closes, leaves)
+    return opens, closes, awaited, stop

@@ -1,0 +1,293 @@
+"""Times a task: its setup as early as it can be, and then its work."""
+
+import math
+
+from fjsp_solver.compilation.jit import inlined, kernel, signed
+from fjsp_solver.engine.arrays import NEVER, NONE, OPERATOR, Record
+from fjsp_solver.engine.open_time import open_ticks_before
+from fjsp_solver.timing.arrays import BUSY, CLOSED, SETUP, STOP, WORK, Timeline
+from fjsp_solver.timing.crew import is_needed, kind_of, next_opening, next_stretch
+from fjsp_solver.timing.joint_open_time import joint_open_ticks, joint_run
+
+
+@inlined
+def holds_of(task: Record, part: int) -> tuple[int, int]:
+    """Their range, in a task that is not detailed."""
+    if part == SETUP and task.has_setters:
+        return signed(task.first_hold), signed(task.hold) + 1
+    return signed(task.hold), signed(task.end_hold)
+
+
+@kernel
+def time_task(timeline: Timeline, task: Record, ready: int) -> None:
+    """The work starts no earlier than `ready`, and no unit is used before its hold's `free`.
+
+    Leaves in each hold when its unit is free again, and whether the task has a turn in its queue.
+    """
+    holds, first, end = timeline.holds, signed(task.first_hold), signed(task.end_hold)
+    task.ready, logged = ready, log_size(timeline)
+    while True:
+        if task.detailed:
+            forget_uses(timeline, task)
+            cut_log(timeline, logged)
+        task.set_up = holds[task.hold].free
+        if task.setup > 0:
+            task.begin, task.set_up = run_part(timeline, task, SETUP, task.set_up)
+        task.start, task.end = run_part(timeline, task, WORK, max(ready, task.set_up))
+        if not (task.detailed and wait_for_returns(timeline, task)):
+            break
+    if task.detailed:
+        release_units(timeline, task)
+        return
+    for index in range(first, end):
+        holds[index].until = task.end if index >= task.hold else task.set_up
+        holds[index].queued = index >= task.hold or task.setup > 0
+
+
+@inlined
+def run_part(timeline: Timeline, task: Record, part: int, time: int) -> tuple[int, int]:
+    """Its start and end. If the same units do all of it, their joint open time tells those at once."""
+    if task.detailed:
+        return run_in_stretches(timeline, task, part, time)
+    first, end = holds_of(task, part)
+    for index in range(first, end):
+        time = max(time, timeline.holds[index].free)
+    work, may_pause = (task.setup, True) if part == SETUP else (task.duration, task.interruptible)
+    return joint_run(timeline, first, end, time, work, may_pause)
+
+
+@kernel
+def run_in_stretches(timeline: Timeline, task: Record, part: int, time: int) -> tuple[int, int]:
+    work, stopped = signed(task.setup if part == SETUP else task.duration), False
+    if task.running:
+        time, work, stopped = go_on(timeline, task, time)
+    # Those who finish a setup stay on only if the work follows at once.
+    if not (part == WORK and task.setup > 0 and time == task.set_up) or task.named_start or work == 0:
+        return_to_first_crew(timeline, task)
+    start, last, left, pace, logged, awaited = NEVER, time, work, signed(task.duration), 0, signed(NONE)
+    while True:
+        opens, closes, cause, stop = (
+            next_stretch(timeline, task, part, time) if work > 0 else when_free(timeline, task, time)
+        )
+        if opens > time:
+            note_wait(timeline, task, cause, (time, opens), left, part == WORK or start < NEVER)
+            time, stopped, awaited = opens, stopped or stop, cause
+            continue
+        if start == NEVER:
+            start, logged = time, log_size(timeline)
+        elif time > last and part == WORK and not task.interruptible:
+            forget_work(timeline, task)
+            cut_log(timeline, logged)
+            write_log(timeline, CLOSED, awaited, start, time)
+            start, left, pace, stopped = NEVER, work, signed(task.duration), False
+            continue
+        left, pace = at_new_pace(timeline, task, left, pace) if part == WORK else (left, pace)
+        last = min(closes, time + left)
+        work_stretch(timeline, task, part, (time, last), time == start, stopped, work - left)
+        left, time, stopped = left - (last - time), last, False
+        if left == 0:
+            finish_part(timeline, task, part, start, time)
+            return start, time
+
+
+@inlined
+def go_on(timeline: Timeline, task: Record, ready: int) -> tuple[int, int, bool]:
+    """When running work goes on, for how long, and whether it has stopped until then.
+
+    It cannot start late enough to run through. So a short wait for pieces is spread over it, and for a long
+    one its operators leave.
+    """
+    idle = joint_open_ticks(timeline, task.hold, task.end_hold, task.since, ready)
+    if idle >= task.handover:
+        return ready, signed(task.duration), True
+    if task.varied_pace:
+        idle = rescaled(idle, task.duration, task.fastest)
+    return signed(task.since), signed(task.duration + idle), False
+
+
+@inlined
+def rescaled(ticks: int, new: int, old: int) -> int:
+    return signed(math.ceil(min(float(ticks) * new / max(1, old), NEVER / 8)))
+
+
+@inlined
+def at_new_pace(timeline: Timeline, task: Record, left: int, pace: int) -> tuple[int, int]:
+    """The share that is left takes the time of whoever does it now."""
+    for index in range(signed(task.hold), signed(task.end_hold) if task.varied_pace else 0):
+        new = signed(timeline.uses[timeline.uses[index].proposed].pace)
+        if timeline.uses[index].need == index and new != NONE and new != pace:
+            return rescaled(left, new, pace) if left != pace else new, new
+    return left, pace
+
+
+@inlined
+def when_free(timeline: Timeline, task: Record, time: int) -> tuple[int, int, int, bool]:
+    """As `next_stretch`, for work that takes no time and so needs nothing to be open."""
+    awaited = signed(NONE)
+    for index in range(signed(task.hold), signed(task.end_hold)):
+        timeline.uses[index].proposed = index
+        if timeline.uses[index].need == index and timeline.holds[index].free > time:
+            time, awaited = signed(timeline.holds[index].free), index
+    return time, time, awaited, False
+
+
+@inlined
+def note_wait(
+    timeline: Timeline, task: Record, hold: int, wait: tuple[int, int], left: int, binds: bool
+) -> None:
+    time, until = wait
+    use, busy = timeline.uses[hold], timeline.holds[hold].free > time
+    write_log(timeline, BUSY if busy else CLOSED, hold, time, until)
+    if task.stand_need != NONE or time <= task.examined or not (binds or until + left > task.ready):
+        return
+    need = timeline.uses[use.need]
+    worker = timeline.holds[need.at_work].unit
+    if need.cover != timeline.holds[use.need].unit:
+        away = (
+            next_opening(timeline, worker, time)[2] >= task.handover or time >= timeline.hours[worker].closes
+        )
+        if away and next_opening(timeline, need.cover, time)[0] < until:
+            task.stand_need, task.stand_from, task.stand_until, task.stand_left = use.need, time, until, left
+
+
+@inlined
+def work_stretch(
+    timeline: Timeline,
+    task: Record,
+    part: int,
+    stretch: tuple[int, int],
+    is_first: bool,
+    stopped: bool,
+    worked: int,
+) -> None:
+    """Those who were proposed work on the part from one instant to another."""
+    holds, uses, (start, end) = timeline.holds, timeline.uses, stretch
+    if is_first and part == WORK:
+        task.start = start
+    for need in range(signed(task.first_hold), signed(task.end_hold)):
+        if not is_needed(timeline, task, need, part):
+            continue
+        index = signed(uses[need].proposed)
+        use, changes = uses[index], index != uses[need].at_work
+        comes_back = (use.parts & part) != 0 and (stopped or changes)
+        if (comes_back or (is_first and stopped and task.running)) and kind_of(timeline, index) == OPERATOR:
+            left_at = signed(use.ends if comes_back else max(holds[index].free, task.since))
+            changes |= note_gap(timeline, task, index, left_at, start)
+        if changes and (task.running or not is_first):
+            task.broken_parts |= part
+            write_log(timeline, STOP, index, start, start)
+        if part == SETUP and (changes or is_first):
+            task.last_crew_from = start
+        if use.parts == 0:
+            use.first, use.lead = start, (task.setup if part == SETUP else 0) - worked
+        use.parts, use.ends, uses[need].at_work = use.parts | part, end, index
+        write_log(timeline, part, index, start, end)
+
+
+@inlined
+def note_gap(timeline: Timeline, task: Record, hold: int, since: int, until: int) -> bool:
+    """Returns whether its operator is there at all in that time."""
+    use, hours = timeline.uses[hold], timeline.hours[timeline.holds[hold].unit]
+    size = open_ticks_before(timeline.openings, hours, until) - open_ticks_before(
+        timeline.openings, hours, since
+    )
+    if size > use.gap_size:
+        use.gap_from, use.gap_until, use.gap_size = since, until, size
+    return bool(size > 0)
+
+
+@inlined
+def finish_part(timeline: Timeline, task: Record, part: int, start: int, end: int) -> None:
+    closes = NEVER
+    for need in range(signed(task.first_hold), signed(task.end_hold)):
+        timeline.uses[need].setup_ends = timeline.uses[need].ends
+        if is_needed(timeline, task, need, part):
+            index = timeline.uses[need].at_work
+            timeline.uses[index].finishes |= part
+            timeline.holds[need].queued = True
+            closes = min(closes, timeline.hours[timeline.holds[index].unit].closes)
+    if part == SETUP:
+        task.setup_closes, task.earliest_begin, task.earliest_set_up = closes, start, end
+    else:
+        task.closes = closes
+
+
+@inlined
+def return_to_first_crew(timeline: Timeline, task: Record) -> None:
+    for index in range(signed(task.first_hold), signed(task.end_hold)):
+        timeline.uses[index].at_work = index
+
+
+@inlined
+def forget_uses(timeline: Timeline, task: Record) -> None:
+    task.start, task.setup_closes, task.stand_need, task.broken_parts = NEVER, NEVER, NONE, 0
+    for index in range(signed(task.first_hold), signed(task.end_hold)):
+        use = timeline.uses[index]
+        use.parts, use.finishes, use.gap_size, timeline.holds[index].queued = 0, 0, 0, False
+
+
+@inlined
+def forget_work(timeline: Timeline, task: Record) -> None:
+    task.start, task.broken_parts = NEVER, task.broken_parts & SETUP
+    for index in range(signed(task.first_hold), signed(task.end_hold)):
+        use = timeline.uses[index]
+        use.parts, use.ends, use.at_work = use.parts & SETUP, use.setup_ends, index
+        if use.gap_until > use.setup_ends or use.parts == 0:
+            use.gap_size = 0
+
+
+@inlined
+def wait_for_returns(timeline: Timeline, task: Record) -> bool:
+    """An operator who has to return to stopped work takes on only what is over by then. Tells if any did."""
+    waits = False
+    for index in range(signed(task.first_hold), signed(task.end_hold)):
+        use = timeline.uses[index]
+        if use.returns and use.parts != 0 and use.ends > use.back:
+            waits |= use.first < use.done
+            if use.first < use.done:
+                timeline.holds[index].free, use.returns = use.done, False
+    return waits
+
+
+@inlined
+def release_units(timeline: Timeline, task: Record) -> None:
+    """A unit that was only asked for is as the work before left it."""
+    holds, uses, first, end = timeline.holds, timeline.uses, signed(task.first_hold), signed(task.end_hold)
+    task.first_break = task.end
+    for index in range(first, end):
+        hold, use = holds[index], uses[index]
+        hold.until = use.ends if use.parts != 0 else hold.free
+        if use.parts != 0 and not (use.returns and use.ends <= use.back):
+            use.returns = use.gap_size > 0
+            if use.returns:
+                hold.until, use.back, use.done = use.gap_from, use.gap_until, use.ends
+                task.first_break = min(task.first_break, use.gap_from)
+        # A setter may also be among the work's operators. The later hold speaks for both.
+        for other in range(first, index):
+            if holds[other].unit == hold.unit and uses[other].parts != 0:
+                earlier = uses[other].done if uses[other].returns else holds[other].until
+                if use.parts == 0:
+                    hold.queued = False
+                elif uses[other].ends > hold.until:
+                    hold.until, use.returns = max(earlier, use.done if use.returns else hold.until), False
+
+
+@inlined
+def log_size(timeline: Timeline) -> int:
+    return signed(timeline.log[0].start) if len(timeline.log) else 0
+
+
+@inlined
+def cut_log(timeline: Timeline, size: int) -> None:
+    if len(timeline.log):
+        timeline.log[0].start = size
+
+
+@inlined
+def write_log(timeline: Timeline, kind: int, hold: int, start: int, end: int) -> None:
+    if len(timeline.log):
+        at = log_size(timeline) + 1
+        cut_log(timeline, at)
+        if at < len(timeline.log):
+            entry = timeline.log[at]
+            entry.kind, entry.hold, entry.start, entry.end = kind, hold, start, end
