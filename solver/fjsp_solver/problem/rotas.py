@@ -11,7 +11,8 @@ from fjsp_solver.calendars import Span
 from fjsp_solver.engine.arrays import MACHINE, NEVER, OPERATOR, Flag, MachineArrays, Records, Ticks
 from fjsp_solver.problem.arrays.machines import opening_array, set_openings, unroll
 from fjsp_solver.problem.needs import MOST_RELIEFS, Need
-from fjsp_solver.problem.units import Units, goes_down, joined
+from fjsp_solver.problem.overlaps import joined
+from fjsp_solver.problem.units import Units, goes_down
 
 Hours = tuple[int, int]
 """Operators who agree in these are there at the same times: their first opening, and when they leave."""

@@ -2,14 +2,11 @@
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from itertools import islice, pairwise
 
-from fjsp_solver.calendars import Calendar, Span
 from fjsp_solver.engine.arrays import NEVER, OPERATOR, TOOL
 from fjsp_solver.model import MAX_TICKS, Downtime, Frozen, Machine, Needs, Operation, Progress, Shop
+from fjsp_solver.problem.overlaps import Overlaps
 
-PROBED_OPENINGS = 800
-"""Calendars count as going together if they still overlap in the second half of so many openings."""
 NOBODY = "\0"
 HIGHEST_PLACE = 10_000
 """A report or frozen work that names a higher one gets a free place instead."""
@@ -46,9 +43,7 @@ class Units:
             for group in dict.fromkeys(resource.groups):
                 if group != resource.id:
                     self.groups.setdefault(group, []).append(resource.id)
-        self._now = shop.now
-        self._openings: dict[int, list[Span]] = {}
-        self._joint: dict[frozenset[int], float] = {}
+        self._overlaps = Overlaps(shop.now)
         several = any(owner.capacity != 1 for owner in (*self.machines, *resources))
         demand = self._demand(shop) if several else Counter()
         for owner in (*self.machines, *resources):
@@ -92,55 +87,14 @@ class Units:
 
     def longest_joint_opening(self, units: Iterable[int]) -> float:
         """That keeps coming back. Downtime is left out."""
-        calendars = {id(found): found for unit in units if (found := self.owners[unit].calendar) is not None}
-        key = frozenset(calendars)
-        if key not in self._joint:
-            self._joint[key] = self._probe(list(calendars.values()))
-        return self._joint[key]
+        return self.longest_relayed_opening([unit] for unit in units)
 
-    def longest_relayed_opening(self, crews: Sequence[Sequence[int]]) -> float:
+    def longest_relayed_opening(self, crews: Iterable[Sequence[int]]) -> float:
         """The same for the time in which any unit of each crew is there."""
-        listed = ([self.owners[unit].calendar for unit in crew] for crew in crews)
-        closing = [
-            [each for each in crew if each is not None]
-            for crew in listed
-            if all(each is not None and each.longest_opening is not None for each in crew)
-        ]
-        return self._longest_shared(closing) if closing else float("inf")
+        return self._overlaps.longest([self.owners[unit].calendar for unit in crew] for crew in crews)
 
     def has_short_breaks(self, unit: int, handover: int) -> bool:
-        calendar = self.owners[unit].calendar
-        if calendar is None or calendar.longest_opening is None:
-            return False
-        return any(
-            0 < start - end < handover for (_, end), (start, _) in pairwise(self._first_openings(calendar))
-        )
-
-    def _probe(self, calendars: list[Calendar]) -> float:
-        limited = {each.longest_opening: each for each in calendars if each.longest_opening is not None}
-        calendars = [each for each in calendars if each.longest_opening is not None]
-        if len(calendars) < 2 or 0 in limited:
-            return min(limited, default=float("inf"))
-        return self._longest_shared([[each] for each in calendars])
-
-    def _longest_shared(self, crews: list[list[Calendar]]) -> float:
-        end = max(self._first_openings(each)[-1][1] for crew in crews for each in crew)
-        joint = [((self._now + end) // 2, end)]
-        for crew in crews:
-            pieces = ((piece for span in joint for piece in each.openings(*span)) for each in crew)
-            joint = joined(piece for each in pieces for piece in islice(each, 100 * PROBED_OPENINGS))
-        return max((last - first for first, last in joint), default=0)
-
-    def _first_openings(self, calendar: Calendar) -> list[Span]:
-        if id(calendar) not in self._openings:
-            found, window = [], 4 * PROBED_OPENINGS * (calendar.longest_opening or 1)
-            for _ in range(12):
-                found = list(islice(calendar.openings(self._now, self._now + window), PROBED_OPENINGS))
-                if len(found) == PROBED_OPENINGS:
-                    break
-                window *= 4
-            self._openings[id(calendar)] = found or [(self._now, self._now + 1)]
-        return self._openings[id(calendar)]
+        return self._overlaps.has_breaks_under(self.owners[unit].calendar, handover)
 
     def _demand(self, shop: Shop) -> Counter[str]:
         """No more units than this can be in use at once, so a huge capacity costs nothing."""
@@ -158,14 +112,3 @@ class Units:
         for entry in entries:
             demand[entry.machine] = max(demand[entry.machine], min((entry.place or 0) + 1, HIGHEST_PLACE))
         return demand
-
-
-def joined(spans: Iterable[Span]) -> list[Span]:
-    """In order, with those that touch or overlap made one."""
-    found: list[Span] = []
-    for start, end in sorted(spans):
-        if found and found[-1][1] >= start:
-            found[-1] = found[-1][0], max(end, found[-1][1])
-        else:
-            found.append((start, end))
-    return found
