@@ -147,9 +147,10 @@ class CarryOver:
 
     stability: float | None = None
     freeze: int = 0
+    handover: int | None = None
     pins: tuple[Pin, ...] = ()
     applied_reports: tuple[ProgressReport, ...] = ()
-    """Reports of open and running work that this plan allows for, under assumed tracking."""
+    """Reports of work that is not done, which this plan allows for."""
     withdrawn: tuple[ScheduledOperation, ...] = ()
     """Started work that has left the shop, in case it comes back."""
     setup_states: tuple[SetupState, ...] = ()
@@ -157,6 +158,8 @@ class CarryOver:
     """Running work whose report gave no machine or no start, as it was first filled in."""
     paused: tuple[ProgressReport, ...] = ()
     """Likewise, with the machine that the time left was taken to be meant for."""
+    stopped: tuple[ProgressReport, ...] = ()
+    """Work that is reported as running but met a stop without an end, as the paused work that it became."""
     rework: tuple[Rework, ...] = ()
     added_steps: tuple[AddedStep, ...] = ()
 

@@ -60,6 +60,12 @@ def has_setup_needs(step: Operation, machine: Machine) -> bool:
     return step.setup_needs is not None or machine.setup_needs is not None
 
 
+def filled(needs: Sequence[Need], named: Sequence[str], likely: Iterable[str]) -> tuple[str, ...]:
+    """The named resources, and likely ones for the needs that they leave open."""
+    others = (Counter(likely) - Counter(named)).elements()
+    return (*named, *filling(needs, [*named, *others])[len(filling(needs, named)) :])
+
+
 def filling(needs: Sequence[Need], units: Sequence[str]) -> list[str]:
     """As many of the units as can each fill a need. Those listed first are preferred."""
     filled_by: dict[int, str] = {}

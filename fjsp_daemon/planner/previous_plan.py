@@ -7,6 +7,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from fjsp_daemon.plan import CarryOver, Plan
+from fjsp_daemon.planner.segments import end_of, stretched, with_segments
 from fjsp_daemon.shop_state import ShopState
 from fjsp_daemon.time.joint_time import joint_time
 from fjsp_daemon.time.open_time import OpenTime
@@ -20,6 +21,7 @@ from fjsp_solver import (
     Resource,
     Schedule,
     ScheduledOperation,
+    Segment,
     Status,
 )
 
@@ -36,21 +38,40 @@ class Placed(NamedTuple):
     resources: tuple[str, ...] = ()
     setup_resources: tuple[str, ...] = ()
     place: int | None = None
+    segments: tuple[Segment, ...] = ()
+    setup_segments: tuple[Segment, ...] = ()
 
-    def as_fact(self, end: int | None, remaining: int | None = None) -> Progress:
+    @property
+    def begins(self) -> int:
+        """With its setup, if it has one."""
+        return self.start if self.setup_start is None else self.setup_start
+
+    @property
+    def work(self) -> tuple[Segment, ...]:
+        """At least one segment."""
+        return self.segments or (Segment(self.start, self.end, self.resources),)
+
+    @property
+    def setup(self) -> tuple[Segment, ...]:
+        """At least one segment, which is empty if it has no setup."""
+        return self.setup_segments or (Segment(self.begins, self.start, self.setup_resources),)
+
+    def as_fact(self, end: int | None, now: int) -> Progress:
         """Running, unless it has an end."""
-        return Progress(
+        fact = Progress(
             *self.key,
             "running" if end is None else "done",
             self.machine,
             self.start,
             end=end,
-            remaining=remaining,
             setup_start=self.setup_start,
             resources=self.resources,
             setup_resources=self.setup_resources,
             place=self.place,
         )
+        if not self.segments:
+            return fact
+        return with_segments(fact, stretched(self.segments, self.start, end_of(fact)), now)
 
 
 def has_started(row: Placed | ScheduledOperation) -> bool:
@@ -80,6 +101,8 @@ def placed_rows(rows: Schedule) -> dict[OperationKey, Placed]:
             row.resources,
             row.setup_resources,
             row.place,
+            row.segments,
+            row.setup_segments,
         )
         for row in rows
         if row.machine is not None and row.start is not None and row.end is not None
@@ -135,7 +158,9 @@ def _without_times(row: ScheduledOperation, now: int) -> ScheduledOperation:
     """Rows that tie run in the order listed, so machines and order are still worth starting from."""
     if row.machine is None:
         return row
-    return replace(row, start=now, end=now, setup_start=None, status="planned")
+    return replace(
+        row, start=now, end=now, setup_start=None, status="planned", segments=(), setup_segments=()
+    )
 
 
 def _unit_ratio(plan: Plan, state: ShopState) -> Fraction:
@@ -155,4 +180,8 @@ def _unit_ratio(plan: Plan, state: ShopState) -> Fraction:
 
 def _scaled(row: ScheduledOperation, ratio: Fraction) -> ScheduledOperation:
     start, end, setup = (t and math.ceil(t * ratio) for t in (row.start, row.end, row.setup_start))
-    return replace(row, start=start, end=end, setup_start=setup)
+    work, setting_up = (
+        tuple(s._replace(start=math.ceil(s.start * ratio), end=math.ceil(s.end * ratio)) for s in segments)
+        for segments in (row.segments, row.setup_segments)
+    )
+    return replace(row, start=start, end=end, setup_start=setup, segments=work, setup_segments=setting_up)

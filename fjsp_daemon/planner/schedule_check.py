@@ -9,12 +9,22 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import fjsp_solver
-from fjsp_daemon.planner.previous_plan import Placed, has_started, passed_time, placed_rows, previous_plan
+from fjsp_daemon.planner.previous_plan import (
+    Placed,
+    PreviousPlan,
+    has_started,
+    passed_time,
+    placed_rows,
+    previous_plan,
+)
+from fjsp_daemon.planner.segments import NOT_YET, stretched, with_segments
 from fjsp_daemon.planner.shop_edits import with_progress
 from fjsp_daemon.planner.shop_index import ShopIndex
-from fjsp_daemon.planner.tracking.incomplete_reports import ReportCompleter, key_of
-from fjsp_daemon.planner.tracking.occupancy import with_places
+from fjsp_daemon.planner.tracking.incomplete_reports import ReportCompleter
+from fjsp_daemon.planner.tracking.places import with_places
+from fjsp_daemon.planner.tracking.reports import key_of
 from fjsp_daemon.planner.tracking.setup_state import with_paused_setups
+from fjsp_daemon.planner.tracking.stops import stops_shown, with_stops
 from fjsp_daemon.planner.tracking.work_left import with_work_left
 from fjsp_daemon.shop_state import ProgressReport, ShopState
 from fjsp_daemon.time.timescale import YEAR
@@ -32,7 +42,10 @@ class Verdict(NamedTuple):
 
 def check_schedule(state: ShopState, schedule: Schedule, now: int | None = None) -> Verdict:
     """Without `now`, the schedule may have been made at the files' `now` or later."""
-    state = with_work_left(state, previous_plan(schedule, state, now or 0))
+    last = previous_plan(schedule, state, now or 0)
+    # The files may no longer tell when work was paused, so its lots are taken to have been there in time.
+    long_ago = min((row.start for row in last.placed.values()), default=0) - YEAR
+    state = with_work_left(with_stops(state, stops_shown(state, last.placed)), last, long_ago)
     check = _Check(state, schedule, clock_known=now is not None or state.now is not None)
     moment = check.earliest_moment() if now is None else now
     violations, notes = check.at(moment)
@@ -95,7 +108,7 @@ class _Check:
     def at(self, now: int) -> tuple[list[Violation], list[str]]:
         text = self._state.timescale.text
         setups = self._setups_under_way(now)
-        facts = [*self._reported_facts(now), *map(_as_fact, self._claims), *setups]
+        facts = [*self._reported_facts(now), *(_as_fact(row, now) for row in self._claims), *setups]
         facts += self._reported_setups({key_of(fact) for fact in facts}, now)
         shop = with_paused_setups(
             with_progress(self._state.shop, facts, now), self._index, self._state.progress
@@ -151,7 +164,11 @@ class _Check:
                 later_starts[step.id] = begun
                 if row is None:
                     continue
-                if report and report.status == "running" and _shown_as_over(report, row, begun):
+                if (
+                    report
+                    and report.status == "running"
+                    and _shown_as_over(report, row, max(begun, self._next_on_machine(row)))
+                ):
                     missed.add(key)
                 if key in self._reports or (report and report.status == "running" and has_started(row)):
                     later_starts[step.id] = max(begun, row.start)
@@ -166,6 +183,17 @@ class _Check:
                     missed.add(key)
         return missed
 
+    def _next_on_machine(self, row: Placed) -> int:
+        """The latest start of reported work there, if the schedule has this row done."""
+        reports = (r for r in self._state.progress if row.status == "done" and r.status != "open")
+        others = ((report, self._rows.get(key_of(report))) for report in reports)
+        starts = (
+            o.begins if r.start is None else r.start
+            for r, o in others
+            if o and row.machine == (r.machine or o.machine)
+        )
+        return max(starts, default=-MAX_TICKS)
+
     def _reported_setups(self, known: set[OperationKey], now: int) -> list[Progress]:
         """One without a start began when the schedule says."""
         setups = []
@@ -176,14 +204,19 @@ class _Check:
                 and (row := self._rows.get(key_of(report)))
             ):
                 start = next(t for t in (report.start, row.setup_start, now) if t is not None)
-                setups.append(Progress(*row.key, "setup", report.machine or row.machine, start))
+                end = min(now, row.start) if report.end is None and report.remaining == 0 else report.end
+                if end is not None:
+                    start = start if report.start is not None else min(start, end)
+                    end = max(start, end)
+                setups.append(_as_setup(row._replace(machine=report.machine or row.machine), start, end, now))
         return setups
 
     def _with_their_setters(self, shop: Shop) -> Iterator[Frozen]:
         """A setup that needs resources counts only for frozen work."""
         for fact in shop.progress:
             row = self._rows.get(key_of(fact))
-            if fact.status != "setup" or row is None or row.machine != fact.machine:
+            finished = fact.end is not None and fact.end <= shop.now
+            if fact.status != "setup" or finished or row is None or row.machine != fact.machine:
                 continue
             if row.setup_start is None:
                 goes_on = not any(o.machine == row.machine and o.start < row.start for o in self._waiting)
@@ -196,6 +229,8 @@ class _Check:
                     row.start,
                     resources=row.resources,
                     setup_resources=row.setup_resources,
+                    segments=row.segments,
+                    setup_segments=row.setup_segments,
                 )
 
     def _binds(self, report: ProgressReport) -> bool:
@@ -217,7 +252,7 @@ class _Check:
 
     def _reported_facts(self, now: int) -> list[Progress]:
         rows = self._as_reported()
-        completer = ReportCompleter(self._state, self._index, rows, now)
+        completer = ReportCompleter(self._state, self._index, rows, PreviousPlan(), now)
         facts = [completer.complete(report) for report in self._reports.values()]
         if not self.timeless:
             return facts
@@ -241,7 +276,7 @@ class _Check:
     def _setups_under_way(self, now: int) -> list[Progress]:
         first_tick = -MAX_TICKS if self._state.timescale.dated else 0
         return [
-            Progress(*row.key, "setup", row.machine, row.setup_start)
+            _as_setup(row, row.setup_start, None, now)
             for row in self._waiting
             if self._assumed
             and row.setup_start is not None
@@ -255,7 +290,12 @@ def _shown_as_over(report: ProgressReport, row: Placed, next_start: int) -> bool
     return as_reported and over and row.start < next_start
 
 
-def _as_fact(row: Placed) -> Progress:
+def _as_fact(row: Placed, now: int) -> Progress:
     if row.status == "done":
-        return row.as_fact(row.end)
-    return replace(row.as_fact(None, remaining=0), reported_at=row.end)
+        return row.as_fact(row.end, now)
+    return replace(row.as_fact(None, now), remaining=0, reported_at=row.end)
+
+
+def _as_setup(row: Placed, start: int, end: int | None, now: int) -> Progress:
+    fact = Progress(*row.key, "setup", row.machine, start, end=end)
+    return with_segments(fact, stretched(row.setup, start, NOT_YET if end is None else end), now)

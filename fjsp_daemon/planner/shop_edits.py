@@ -12,7 +12,7 @@ def with_progress(shop: Shop, progress: Iterable[Progress], now: int) -> Shop:
     known = {resource.id for resource in shop.resources}
     facts = tuple(fact if fact.status == "done" else _with_known_resources(fact, known) for fact in progress)
     taken = {*present, *known, *(f.machine for f in facts), *(g for r in shop.resources for g in r.groups)}
-    named = (name for fact in facts for name in (*fact.resources, *fact.setup_resources))
+    named = (name for fact in facts for name in _names(fact))
     left = [Resource(name, downtime=(Downtime(now),)) for name in dict.fromkeys(named) if name not in taken]
     gone = dict.fromkeys(fact.machine for fact in facts if fact.machine not in present)
     ends = {name: [f.end for f in facts if f.machine == name and f.end is not None] for name in gone}
@@ -21,13 +21,23 @@ def with_progress(shop: Shop, progress: Iterable[Progress], now: int) -> Shop:
     return replace(shop, machines=machines, resources=resources, progress=facts, now=now)
 
 
+def _names(fact: Progress) -> list[str]:
+    return [*fact.resources, *fact.setup_resources, *(n for each in fact.segments for n in each.resources)]
+
+
 def _with_known_resources(fact: Progress, known: Set[str]) -> Progress:
-    if known >= {*fact.resources, *fact.setup_resources}:
+    if known >= {*_names(fact)}:
         return fact
-    resources, setters = (
-        tuple(filter(known.__contains__, ids)) for ids in (fact.resources, fact.setup_resources)
+
+    def kept(names: Iterable[str]) -> tuple[str, ...]:
+        return tuple(name for name in names if name in known)
+
+    return replace(
+        fact,
+        resources=kept(fact.resources),
+        setup_resources=kept(fact.setup_resources),
+        segments=tuple(each._replace(resources=kept(each.resources)) for each in fact.segments),
     )
-    return replace(fact, resources=resources, setup_resources=setters)
 
 
 def with_steps(shop: Shop, steps: Mapping[OperationKey, Operation]) -> Shop:

@@ -7,7 +7,7 @@ from fjsp_daemon.planner.needs import Needs
 from fjsp_daemon.planner.routing import Routing, hands_on_lots
 from fjsp_daemon.time.joint_time import joint_time
 from fjsp_daemon.time.open_time import OpenTime
-from fjsp_solver import Job, Machine, Operation, OperationKey, Resource, Shop
+from fjsp_solver import MAX_TICKS, Job, Machine, Operation, OperationKey, Resource, Shop
 
 
 class ShopIndex:
@@ -17,6 +17,7 @@ class ShopIndex:
         self.machines = {machine.id: machine for machine in shop.all_machines}
         self.resources = {resource.id: resource for resource in shop.resources}
         self.needs = Needs(shop.resources)
+        self._handover = shop.handover
         self._routings: dict[str, Routing] = {}
         for job in shop.jobs:
             self.add(job)
@@ -53,6 +54,37 @@ class ShopIndex:
 
     def open_time(self, machine: str, resources: Iterable[str] = ()) -> OpenTime:
         return joint_time([OpenTime.of(each) for each in self.holders(machine, resources)])
+
+    def presence(self, resources: Iterable[str]) -> OpenTime:
+        """When they are all there, whatever the machines do."""
+        return joint_time([OpenTime.of(self.resources[name]) for name in resources if name in self.resources])
+
+    def is_gone(self, name: str, by: int) -> bool:
+        """Whether a machine or resource is down until further notice by then."""
+        downtime = (self.resources.get(name) or self.machine(name)).downtime
+        return any(down.end is None and down.start <= by for down in downtime)
+
+    def is_tool(self, name: str) -> bool:
+        return name in self.resources and self.resources[name].kind == "tool"
+
+    def operators(self, resources: Iterable[str]) -> list[str]:
+        """Those of no kind may be people too."""
+        return [name for name in resources if not self.is_tool(name)]
+
+    def handover(self, key: OperationKey) -> int | None:
+        """None if it is off."""
+        own = self.operations[key].handover
+        ticks = self._handover if own is None else own
+        return None if ticks is None or ticks >= MAX_TICKS else ticks
+
+    def hands_over(self, key: OperationKey, resources: Iterable[str]) -> bool:
+        """Whether any of them is relieved when away, and is free while the work is stopped."""
+        kinds = (self.resources[name].kind for name in resources if name in self.resources)
+        return self.handover(key) is not None and "operator" in kinds
+
+    def givers(self, key: OperationKey) -> list[OperationKey]:
+        """The steps that it takes transfer lots from."""
+        return [other for other in self.predecessors(key) if self.overlaps(other, key)]
 
     def overlaps(self, earlier: OperationKey, later: OperationKey) -> bool:
         """Whether the later step may start once the earlier one has made its first lot."""

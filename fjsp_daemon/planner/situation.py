@@ -14,9 +14,11 @@ from fjsp_daemon.planner.tracking.missed_reports import added_steps
 from fjsp_daemon.planner.tracking.outdated_warnings import without_outdated_warnings
 from fjsp_daemon.planner.tracking.past_shifts import with_past_shifts
 from fjsp_daemon.planner.tracking.progress import Tracked, track, withdrawn_rows
+from fjsp_daemon.planner.tracking.reports import key_of
 from fjsp_daemon.planner.tracking.setup_state import setup_states_left, with_paused_setups, with_setup_states
+from fjsp_daemon.planner.tracking.stops import Stops, earlier_stops, new_stops, stop_warnings, with_stops
 from fjsp_daemon.planner.tracking.work_left import with_work_left
-from fjsp_daemon.shop_state import ShopState
+from fjsp_daemon.shop_state import ProgressReport, ShopState
 from fjsp_solver import OperationKey, Schedule, Shop
 
 
@@ -58,11 +60,13 @@ def assess(
         final = published
     last = previous_plan(published, state, now)
     asked, now = now, steady_now(state, now, last)
-    given, state = state, with_work_left(state, last)
-    state = replace(state, shop=with_past_shifts(state.shop, last.plan, now))
-    index = ShopIndex(state.shop)
-    tracked = track(state, index, last, now)
-    carry_over = _carry_over(state, index, last, tracked, now)
+    given, stops = state, earlier_stops(state, last, now)
+    state, index, tracked = _take_stock(given, stops, last, now)
+    if more := new_stops(with_stops(given, stops), state.shop, index, tracked.progress, now):
+        stops, guesses = {**stops, **more}, tracked.guesses
+        state, index, tracked = _take_stock(given, stops, last, now)
+        tracked = tracked._replace(guesses=guesses)
+    carry_over = _carry_over(state, index, last, tracked, stops, now)
     shop = with_paused_setups(with_progress(state.shop, tracked.progress, now), index, state.progress)
     shop = with_setup_states(shop, index, carry_over.setup_states)
     last_final = last if final is published else previous_plan(final, state, now)
@@ -75,32 +79,52 @@ def assess(
         shop=replace(shop, origin=now if state.timescale.dated else 0, frozen=frozen.turns),
         published=last,
         final=last_final,
-        warnings=(*clock_warnings, *tracked.warnings),
+        warnings=(*clock_warnings, *stop_warnings(stops, index, tracked.progress), *tracked.warnings),
         missed=tracked.missed,
         in_window=frozenset(frozen.in_window),
         carry_over=carry_over,
     )
 
 
+def _take_stock(
+    state: ShopState, stops: Stops, last: PreviousPlan, now: int
+) -> tuple[ShopState, ShopIndex, Tracked]:
+    state = with_work_left(with_stops(state, stops), last, now)
+    state = replace(state, shop=with_past_shifts(state.shop, last.plan, now))
+    index = ShopIndex(state.shop)
+    return state, index, track(state, index, last, now)
+
+
 def _carry_over(
-    state: ShopState, index: ShopIndex, last: PreviousPlan, tracked: Tracked, now: int
+    state: ShopState, index: ShopIndex, last: PreviousPlan, tracked: Tracked, stops: Stops, now: int
 ) -> CarryOver:
     assumed = state.tracking == "assumed"
     withdrawn = withdrawn_rows(index, last, now, assumed)
     gone = {row.key for row in withdrawn}
-    applied = [*(r for r in last.carry_over.applied_reports if (r.job, r.operation) in gone), *state.progress]
+    earlier = last.carry_over
+    applied = [*(report for report in earlier.applied_reports if key_of(report) in gone), *state.progress]
+    stopped = [*(report for report in earlier.stopped if key_of(report) in gone), *stops.values()]
+    guessed = {key_of(guess) for guess in tracked.guesses}
+    kept_guesses = (guess for guess in earlier.guesses if key_of(guess) in stops.keys() - guessed)
     return CarryOver(
         stability=state.stability,
         freeze=state.freeze,
+        handover=state.shop.handover,
         pins=tuple(state.shop.pins),
-        applied_reports=tuple(report for report in applied if assumed and report.status != "done"),
+        applied_reports=tuple(report for report in applied if _is_worth_keeping(report, assumed)),
         withdrawn=withdrawn,
         setup_states=setup_states_left(index, last, withdrawn, tracked.progress),
-        guesses=tracked.guesses,
+        guesses=(*tracked.guesses, *kept_guesses),
         paused=tuple(report for report in state.progress if report.part),
+        stopped=tuple(stopped),
         rework=tracked.rework,
         added_steps=added_steps(state.shop.jobs, last, now),
     )
+
+
+def _is_worth_keeping(report: ProgressReport, assumed: bool) -> bool:
+    """Under reported tracking, only to tell new names from repeated ones."""
+    return report.status != "done" and (assumed or bool(report.resources))
 
 
 def _held_clock(state: ShopState, asked: int, now: int) -> str:

@@ -33,6 +33,14 @@ class OpenTime:
         cut = ((max(d.start, start), end if d.end is None else min(d.end, end)) for d in self.downtime)
         return [(first, last) for first, last in cut if first < last]
 
+    def is_open(self, instant: int) -> bool:
+        return self.between(instant, instant + 1) > 0
+
+    def last_open(self, instant: int) -> int:
+        """The latest open tick up to this one; `-MAX_TICKS` if there is none."""
+        tick = self.start_of(instant + 1, 1)
+        return tick if self.is_open(tick) else -MAX_TICKS
+
     def next_open(self, start: int) -> int | None:
         return next((first for first, _ in self.openings(start)), None)
 

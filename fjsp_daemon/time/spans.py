@@ -36,6 +36,17 @@ def gaps(spans: Iterable[Span], start: int, end: int) -> list[Span]:
     return [*free, (start, end)] if start < end else free
 
 
+def crowded(spans: Iterable[Span], most: int) -> Iterator[Span]:
+    """Where more than this many of the spans overlap."""
+    count = since = 0
+    for instant, change in sorted(edge for s, e in spans if s < e for edge in ((s, 1), (e, -1))):
+        count += change
+        if change > 0 and count == most + 1:
+            since = instant
+        elif change < 0 and count == most:
+            yield since, instant
+
+
 class SpanSet:
     """The union of spans, which may overlap and come in any order."""
 

@@ -2,6 +2,8 @@
 
 from textwrap import dedent
 
+import pytest
+
 from fjsp_daemon.ledger import Ledger
 from fjsp_daemon.planner import (
     PlanHeader,
@@ -15,6 +17,7 @@ from fjsp_daemon.planner import (
 
 QUICK = SearchSettings(iterations=2, workers=1)
 STAMP = PlanHeader(shop="main")
+either_tracking = pytest.mark.parametrize("tracking", ["tracking: reported", "tracking: assumed"])
 
 TWO_JOBS = """
     machines: [{id: M1}, {id: M2}]
@@ -38,6 +41,11 @@ def single(name, time, **keys):
 
 def orders(*jobs):
     return f"jobs: [{', '.join(jobs)}]"
+
+
+def report(now, job, operation, status, **keys):
+    fields = "".join(f", {key}: {value}" for key, value in keys.items())
+    return f"now: {now}\nprogress: [{{job: {job}, operation: {operation}, status: {status}{fields}}}]"
 
 
 class ReplannedShop:
@@ -82,9 +90,18 @@ class ReplannedShop:
     def changes(self):
         return {f"{change.job}/{change.operation}": change.kind for change in self.plan.changes}
 
-    def setup_start(self, name):
+    def row(self, name):
         [row] = [row for row in self.plan.operations if "/".join(row.key) == name]
-        return _spelled(self.plan, row.setup_start)
+        return row
+
+    def setup_start(self, name):
+        return _spelled(self.plan, self.row(name).setup_start)
+
+    def people(self, name):
+        """The start, end and resources of each part of the work."""
+        row = self.row(name)
+        parts = row.segments or [(row.start, row.end, row.resources)]
+        return [(_spelled(self.plan, start), _spelled(self.plan, end), *who) for start, end, who in parts]
 
     def warned(self, *words):
         return any(all(word in warning for word in words) for warning in self.plan.warnings)

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 
 from fjsp_daemon.planner.previous_plan import has_started, long_done, placed_rows
 from fjsp_daemon.planner.situation import Situation
-from fjsp_daemon.planner.tracking.incomplete_reports import key_of
+from fjsp_daemon.planner.tracking.reports import key_of
 from fjsp_solver import Schedule
 
 _PARTS = re.compile(

@@ -6,11 +6,12 @@ from dataclasses import replace
 from itertools import pairwise
 from typing import NamedTuple
 
-from fjsp_daemon.planner.needs import has_setup_needs
 from fjsp_daemon.planner.previous_plan import Placed, PreviousPlan, has_started
+from fjsp_daemon.planner.segments import end_of
 from fjsp_daemon.planner.shop_edits import started_keys
 from fjsp_daemon.planner.shop_index import ShopIndex
-from fjsp_daemon.planner.tracking.incomplete_reports import key_of
+from fjsp_daemon.planner.tracking.reports import key_of
+from fjsp_daemon.planner.worked_time import WorkedTime
 from fjsp_solver import MAX_TICKS, Frozen, OperationKey, Shop
 
 
@@ -52,7 +53,7 @@ def frozen_work(
     on_time = {
         key
         for key, entry in first.items()
-        if (row := rows.get(key)) and row.machine == entry.machine and _begins(row) <= shop.now + hold
+        if (row := rows.get(key)) and row.machine == entry.machine and row.begins <= shop.now + hold
     }
     ahead = _work_ahead(rows, index)
     for key in first.keys() - on_time:
@@ -76,12 +77,8 @@ def _can_stay(row: Placed, index: ShopIndex) -> bool:
         row.key in index.operations
         and row.machine in index.operations[row.key].durations
         and not has_started(row)
-        and all(name in index.resources for name in row.resources)
+        and all(name in index.resources for each in row.work for name in each.resources)
     )
-
-
-def _begins(row: Placed) -> int:
-    return row.start if row.setup_start is None else row.setup_start
 
 
 def _as_planned(row: Placed, before: int) -> Frozen:
@@ -94,6 +91,8 @@ def _as_planned(row: Placed, before: int) -> Frozen:
         resources=row.resources,
         setup_resources=row.setup_resources,
         place=row.place,
+        segments=row.work if row.resources else (),
+        setup_segments=row.setup_segments,
     )
 
 
@@ -107,7 +106,7 @@ def _combined(planned: Frozen, set_up: Frozen | None, soonest: int | None) -> Fr
 
 def _is_ahead_of_plan(shop: Shop, index: ShopIndex, last: PreviousPlan) -> bool:
     """Whether work has ended early or left the shop, so that what waited for it need not keep its time."""
-    ended = ((fact.end, last.placed.get(key_of(fact))) for fact in shop.progress if fact.end is not None)
+    ended = ((end_of(fact), last.placed.get(key_of(fact))) for fact in shop.progress)
     return any(row and end < row.end for end, row in ended) or any(
         row.end > shop.now and key not in index.operations for key, row in last.placed.items()
     )
@@ -120,17 +119,24 @@ def _work_ahead(
     ahead = {key: [other for other in index.predecessors(key) if other in rows] for key in rows}
     queues: defaultdict[tuple[str, int | None], list[tuple[int, int, OperationKey]]] = defaultdict(list)
     for key, row in rows.items():
-        own_setters = has_setup_needs(index.operations[key], index.machine(row.machine))
         queues[row.machine, row.place].append((row.start, row.end, key))
-        for name in row.resources:
-            queues[name, None].append((row.start if own_setters else _begins(row), row.end, key))
-        for name in row.setup_resources if own_setters else ():
-            queues[name, None].append((_begins(row), row.start, key))
+        for name, start, end in _holds(row, index):
+            queues[name, None].append((start, end, key))
     for (name, _), queue in queues.items():
         if index.capacity(name) is not None:
             for (*_, earlier), (*_, later) in pairwise(sorted(queue, key=lambda hold: hold[:2])):
-                ahead[later].append(earlier)
+                if earlier != later:
+                    ahead[later].append(earlier)
     return ahead
+
+
+def _holds(row: Placed, index: ShopIndex) -> Iterator[tuple[str, int, int]]:
+    """Each resource that it has, from when and until when."""
+    yield from ((name, row.begins, row.end) for name in row.resources if index.is_tool(name))
+    for segment in (*row.setup, *row.work):
+        for name in segment.resources:
+            if name not in row.resources or not index.is_tool(name):
+                yield name, segment.start, segment.end
 
 
 def _in_turn(
@@ -151,14 +157,14 @@ def _in_turn(
 
 def _would_be_stranded(row: Placed, index: ShopIndex, final: PreviousPlan, now: int, freeze: int) -> bool:
     """Whether it would start only to stand half done through new downtime that is longer than the window."""
-    downtime = index.open_time(row.machine, row.resources).downtime
-    known = final.open_time(index.holders(row.machine, row.resources)) if downtime else None
+    time = WorkedTime.of_row(index, row)
+    known = time.as_known_to(final) if time.downtime() else None
     if known is None:
         return False
     start = max(row.start, now)
     end = known.end_of(start, known.between(row.start, row.end)) or row.end
     return any(
         start < down.start < end and down.end is not None and down.end - down.start > freeze
-        for down in downtime
-        if down not in known.downtime
+        for down in time.downtime()
+        if down not in known.downtime()
     )

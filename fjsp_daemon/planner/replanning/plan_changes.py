@@ -1,23 +1,40 @@
 """How a schedule differs from the last final plan."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from functools import reduce
+from operator import or_
 
 from fjsp_daemon.plan import Change
 from fjsp_daemon.planner.previous_plan import PreviousPlan
-from fjsp_solver import Schedule, ScheduledOperation
+from fjsp_solver import Schedule, ScheduledOperation, Segment
 
 
 def has_moved(old: ScheduledOperation, new: ScheduledOperation) -> bool:
-    """To another machine, operator, tool or setter. Another place, or a setup more or less, is no move."""
-    if new.status == "done" and old.machine == new.machine:  # It shows only those that are known.
-        return bool(Counter(new.resources) - Counter(old.resources)) and bool(old.resources)
-    setters = old.setup_resources, new.setup_resources
-    return (
-        old.machine != new.machine
-        or sorted(old.resources) != sorted(new.resources)
-        or (all(setters) and sorted(setters[0]) != sorted(setters[1]))
-    )
+    """To another machine, operator, tool or setter. Another place, or a setup more or less, is no move.
+
+    Nor is a planned hand-over that has come about, or that is no longer needed.
+    """
+    if old.machine != new.machine:
+        return True
+    then, now = (_crews(row.resources, row.segments) for row in (old, new))
+    if new.status == "done":  # It shows only those that are known.
+        return bool(old.resources) and _has_newcomers(then, now)
+    setters = [_crews(row.setup_resources, row.setup_segments) for row in (old, new)]
+    set_up = old.setup_resources and new.setup_resources
+    return _differ(then, now) or bool(set_up and _differ(*setters))
+
+
+def _crews(resources: Sequence[str], segments: Sequence[Segment]) -> list[Counter[str]]:
+    return [Counter(segment.resources) for segment in segments] or [Counter(resources)]
+
+
+def _differ(then: Sequence[Counter[str]], now: Sequence[Counter[str]]) -> bool:
+    return then[0] != now[0] or _has_newcomers(then, now)
+
+
+def _has_newcomers(then: Sequence[Counter[str]], now: Sequence[Counter[str]]) -> bool:
+    return bool(reduce(or_, now) - reduce(or_, then))
 
 
 def changes_since(final: PreviousPlan, schedule: Schedule) -> Iterator[Change]:

@@ -23,13 +23,15 @@ def nothing_to_gain(situation: Situation, plan: Plan) -> bool:
     """Whether today's shop is the one that `plan` was searched for, or a stricter one."""
     shop = replace(situation.state.shop, now=situation.shop.now)
     started = started_keys(situation.shop)
+    done = {(fact.job, fact.operation) for fact in situation.shop.progress if fact.status == "done"}
     return (
         _same_aims(situation, plan)
+        and _same_handovers(shop, plan, done)
         and _only_finished_work_left(shop, plan)
         and _same_past(shop, plan, started)
         and _still_pinned(shop, plan, started)
         and _jobs_no_freer(shop, plan, started)
-        and _machines_and_resources_no_freer(shop, plan, started)
+        and _machines_and_resources_no_freer(shop, plan, started, done)
     )
 
 
@@ -44,12 +46,23 @@ def _same_aims(situation: Situation, plan: Plan) -> bool:
     )
 
 
+def _same_handovers(shop: Shop, plan: Plan, done: Collection[OperationKey]) -> bool:
+    """They count only where there are operators. A resource's kind is compared with the rest of it."""
+    if not any(resource.kind == "operator" for resource in shop.resources):
+        return True
+    then = {(job.id, step.id): step.handover for job in plan.jobs for step in job.operations}
+    steps = (((job.id, step.id), step) for job in shop.jobs for step in job.operations)
+    return shop.handover == plan.carry_over.handover and all(
+        key in done or then.get(key) == step.handover for key, step in steps
+    )
+
+
 def _only_finished_work_left(shop: Shop, plan: Plan) -> bool:
     present = {(job.id, step.id) for job in shop.jobs for step in job.operations}
-    return all(free <= shop.now for key, free in _handovers(plan).items() if key not in present)
+    return all(free <= shop.now for key, free in _cleared_at(plan).items() if key not in present)
 
 
-def _handovers(plan: Plan) -> dict[OperationKey, int]:
+def _cleared_at(plan: Plan) -> dict[OperationKey, int]:
     """When each placed operation lets what follows it start."""
     lags = {(job.id, step.id): step.lag for job in plan.jobs for step in job.operations}
     return {row.key: row.end + lags[row.key] for row in plan.operations if row.end is not None}
@@ -90,8 +103,8 @@ def _still_pinned(shop: Shop, plan: Plan, started: Collection[OperationKey]) -> 
 def _jobs_no_freer(shop: Shop, plan: Plan, started: Collection[OperationKey]) -> bool:
     before = {job.id: job for job in plan.jobs}
     ends = {row.key: row.end for row in plan.operations if row.end is not None}
-    horizon, handovers = _horizon(plan, shop.now), _handovers(plan)
-    unfinished = {row.job for row in plan.operations if row.end is None or handovers[row.key] > shop.now}
+    horizon, cleared = _horizon(plan, shop.now), _cleared_at(plan)
+    unfinished = {row.job for row in plan.operations if row.end is None or cleared[row.key] > shop.now}
     for job in shop.jobs:
         waiting = [step for step in job.operations if (job.id, step.id) not in started]
         old = before.get(job.id)
@@ -168,7 +181,7 @@ def _routing_no_freer(new: Job, old: PlannedJob) -> bool:
 
 def _same_lots(new: Job, old: PlannedJob) -> bool:
     def lots(step: Operation) -> object:
-        return step.quantity, step.transfer_quantity, step.fixed_durations
+        return step.quantity, step.transfer_quantity, step.fixed_durations, step.paused_at, step.quantity_done
 
     then = {step.id: lots(step) for step in old.operations}
     return all(lots(step) == then[step.id] for step in new.operations if step.id in then)
@@ -196,14 +209,22 @@ def _matters_as_much(new: Job, old: PlannedJob, plan: Plan, end: int | None, hor
     return new_due <= old_due and (new.weight >= old.weight or old_due == horizon)
 
 
-def _machines_and_resources_no_freer(shop: Shop, plan: Plan, started: Collection[OperationKey]) -> bool:
-    """Of those that waiting work could use."""
-    waiting = [step for job in shop.jobs for step in job.operations if (job.id, step.id) not in started]
-    usable = {name for step in waiting for name in step.durations}
+def _machines_and_resources_no_freer(
+    shop: Shop, plan: Plan, started: Collection[OperationKey], done: Collection[OperationKey]
+) -> bool:
+    """Of those that waiting work could use, or that could carry on with running work."""
+    steps = {(job.id, step.id): step for job in shop.jobs for step in job.operations}
+    unfinished = [step for key, step in steps.items() if key not in done]
+    usable = {name for key, step in steps.items() if key not in started for name in step.durations}
+    in_use = {row.machine for row in plan.operations if row.key in started and row.key not in done}
     machines = [machine for machine in shop.all_machines if machine.id in usable]
-    users: list[Operation | Machine] = [*waiting, *machines]
+    users: list[Operation | Machine] = [
+        *unfinished,
+        *machines,
+        *(m for m in shop.all_machines if m.id in in_use),
+    ]
     wanted = {name for each in users for name in (*each.needs, *(each.setup_needs or ()))}
-    wanted |= {name for step in waiting for by in (step.by or {}).values() for name in by}
+    wanted |= {name for step in unfinished for by in (step.by or {}).values() for name in by}
     old_machines, old_resources = (
         {old.id: old for old in plan.machines},
         {old.id: old for old in plan.resources},
@@ -218,6 +239,7 @@ def _machines_and_resources_no_freer(shop: Shop, plan: Plan, started: Collection
         for machine in machines
     ) and all(
         (was := old_resources.get(resource.id)) is not None
+        and resource.kind == was.kind
         and wanted & {*resource.groups} == wanted & {*was.groups}
         and _no_more_available(resource, was, window)
         for resource in shop.resources

@@ -1,15 +1,17 @@
 """Work whose setup has begun, as frozen work: only then does the solver keep the people who are at it."""
 
 from collections import Counter
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator
+from dataclasses import replace
 
 from fjsp_daemon.planner.machine_times import setup_before
 from fjsp_daemon.planner.needs import filling, has_setup_needs
-from fjsp_daemon.planner.previous_plan import PreviousPlan
+from fjsp_daemon.planner.previous_plan import Placed, PreviousPlan
+from fjsp_daemon.planner.segments import includes
 from fjsp_daemon.planner.shop_index import ShopIndex
-from fjsp_daemon.planner.tracking.incomplete_reports import key_of
+from fjsp_daemon.planner.tracking.reports import key_of
 from fjsp_daemon.planner.tracking.setup_state import families_held
-from fjsp_daemon.time.open_time import OpenTime
+from fjsp_daemon.planner.worked_time import WorkedTime
 from fjsp_solver import Frozen, OperationKey, Progress, Shop
 
 
@@ -18,10 +20,15 @@ def being_set_up(
 ) -> Iterator[Frozen]:
     """It goes next, unless its machine would then wait for longer than `hold`.
 
-    An assumed setup that needs nobody counts without being frozen, and may make way for other work.
+    A finished setup counts without being frozen, and so does an assumed one that needs nobody. They may make
+    way for other work.
     """
     setups = [
-        f for f in shop.progress if f.status == "setup" and (f.setup_resources or key_of(f) in reported)
+        fact
+        for fact in shop.progress
+        if fact.status == "setup"
+        and (fact.end is None or fact.end > shop.now)
+        and (fact.setup_resources or key_of(fact) in reported)
     ]
     if not setups:
         return
@@ -30,28 +37,35 @@ def being_set_up(
     for setup in sorted(setups, key=lambda setup: setup.start):
         machine, step = machines[setup.machine], index.operations[key_of(setup)]
         whole = setup_before(step, machine, held.get((machine.id, setup.place), machine.family))
-        time = index.open_time(machine.id, setup.setup_resources)
+        if any(index.is_tool(name) for need in index.needs.of_work(step, machine) for name in need):
+            whole = max(whole, setup_before(step, machine, None))  # A tool may have to be mounted again.
+        time = WorkedTime.of_fact(index, replace(setup, end=None))
         left = max(0, whole - time.between(setup.start, shop.now))
-        if end := OpenTime(time.calendar, ()).end_of(shop.now, left + hold + 1):
+        if end := time.without_downtime().end_of(shop.now, left + hold + 1):
             row = last.placed.get(key_of(setup))
-            planned = row.resources if row and row.machine == machine.id else ()
-            resources = _resources(setup, planned, in_use, index, shop.now)
+            row = row if row and row.machine == machine.id else None
+            resources = _resources(setup, row, in_use, index, shop.now)
             in_use.update(resources)
+            as_planned = row if row and Counter(resources) == Counter(row.resources) else None
             yield Frozen(
                 *key_of(setup),
                 machine.id,
                 shop.now,
                 before=end,
                 resources=resources,
-                setup_resources=setup.setup_resources if has_setup_needs(step, machine) else resources,
+                setup_resources=setup.setup_resources
+                if has_setup_needs(step, machine)
+                else setup.resources or resources,
                 place=setup.place,
+                segments=as_planned.work if as_planned and resources else (),
+                setup_segments=row.setup_segments if row else (),
             )
 
 
 def _resources(
-    setup: Progress, planned: Sequence[str], in_use: Counter[str], index: ShopIndex, now: int
+    setup: Progress, row: Placed | None, in_use: Counter[str], index: ShopIndex, now: int
 ) -> tuple[str, ...]:
-    """For the work: those who are setting up, then the planned ones, then whoever is free and there."""
+    """For the work: those who set up unless they were to hand over, the planned ones, whoever is free."""
     needs = index.needs.of_work(index.operations[key_of(setup)], index.machine(setup.machine))
 
     def unlikely(name: str) -> tuple[bool, bool, int]:
@@ -59,7 +73,9 @@ def _resources(
         return there is None, capacity is not None and in_use[name] >= capacity, there or now
 
     others = sorted(dict.fromkeys(name for need in needs for name in need), key=unlikely)
-    offered = list(setup.resources)
+    planned = row.resources if row else ()
+    hands_over = row and row.setup_segments and any(includes(s.resources, setup.resources) for s in row.setup)
+    offered = [] if hands_over else list(setup.resources)
     spare = [name for name in others for _ in range(min(len(needs), index.capacity(name) or len(needs)))]
     for names in ([name for name in planned if name in others and not unlikely(name)[0]], spare):
         offered += (Counter(names) - Counter(offered)).elements()

@@ -1,13 +1,15 @@
 """Warnings about progress that is taken as given, though it is probably wrong or out of date."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 
 from fjsp_daemon.planner.machine_times import longest_setup
 from fjsp_daemon.planner.shop_index import ShopIndex
-from fjsp_daemon.planner.tracking.incomplete_reports import key_of
+from fjsp_daemon.planner.tracking.lots import last_lot_in
+from fjsp_daemon.planner.tracking.reports import key_of
 from fjsp_daemon.planner.wording import name_some
+from fjsp_daemon.planner.worked_time import WorkedTime, expected_end
 from fjsp_daemon.shop_state import ShopState
-from fjsp_solver import Progress
+from fjsp_solver import OperationKey, Progress
 
 CLOCKS_DIFFER_SECONDS = 5 * 60
 SHORT_OVERRUN_SECONDS, LONG_OVERRUN_SECONDS = 30 * 60, 8 * 3600
@@ -15,17 +17,21 @@ SHORT_OVERRUN_SECONDS, LONG_OVERRUN_SECONDS = 30 * 60, 8 * 3600
 
 
 def implausible_reports(
-    state: ShopState, index: ShopIndex, facts: Iterable[Progress], now: int
+    state: ShopState,
+    index: ShopIndex,
+    facts: Mapping[OperationKey, Progress],
+    reported: Iterable[OperationKey],
+    now: int,
 ) -> Iterator[str]:
     ahead, overrun, long_setups, wrong_setups = [], [], [], []
-    for fact in facts:
+    for fact in (facts[key] for key in reported):
         if max(fact.start, fact.end or fact.start) > now + state.timescale.ticks(CLOCKS_DIFFER_SECONDS):
             ahead.append(key_of(fact))
-        elif fact.status == "running" and _overruns(fact, state, index, now):
+        elif fact.status == "running" and _overruns(fact, facts, state, index, now):
             overrun.append(key_of(fact))
         elif fact.status == "setup" and fact.machine not in index.operations[key_of(fact)].durations:
             wrong_setups.append(key_of(fact))
-        elif fact.status == "setup" and _overruns(fact, state, index, now):
+        elif fact.status == "setup" and fact.end is None and _overruns(fact, facts, state, index, now):
             long_setups.append(key_of(fact))
     if ahead:
         yield (
@@ -49,13 +55,18 @@ def implausible_reports(
         )
 
 
-def _overruns(fact: Progress, state: ShopState, index: ShopIndex, now: int) -> bool:
-    since, work = fact.start, index.duration(key_of(fact), fact.machine, fact.resources)
-    if fact.status == "setup":
-        work = longest_setup(index.operations[key_of(fact)], index.machine(fact.machine))
+def _overruns(
+    fact: Progress, facts: Mapping[OperationKey, Progress], state: ShopState, index: ShopIndex, now: int
+) -> bool:
+    time, setup = WorkedTime.of_fact(index, fact), fact.status == "setup"
+    step, machine = index.operations[key_of(fact)], index.machine(fact.machine)
+    work = longest_setup(step, machine) if setup else time.duration(fact.start)
     short, long = map(state.timescale.ticks, (SHORT_OVERRUN_SECONDS, LONG_OVERRUN_SECONDS))
-    usual = min(max(work // 2, short), long)
-    if fact.remaining is not None:
-        since, work = max(since, now if fact.reported_at is None else fact.reported_at), fact.remaining
-    held = fact.setup_resources if fact.status == "setup" else fact.resources
-    return index.open_time(fact.machine, held).end_of(since, work + usual + 1, now) is not None
+    extra = min(max(work // 2, short), long) + 1
+    if setup:
+        return time.end_of(fact.start, work + extra, now) is not None
+    if expected_end(index, fact, now, now, extra) is None:
+        return False
+    # Work that takes lots cannot be overdue before it has had the last.
+    lots_in = last_lot_in(index, key_of(fact), facts)
+    return lots_in < fact.start or time.end_of(lots_in, extra, now) is not None

@@ -5,11 +5,26 @@ from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import replace
 
 from fjsp_daemon.plan import AddedStep, Rework
+from fjsp_daemon.planner.machine_times import work_time
 from fjsp_daemon.planner.previous_plan import PreviousPlan, has_started
+from fjsp_daemon.planner.routing import hands_on_lots
+from fjsp_daemon.planner.segments import end_of
 from fjsp_daemon.planner.shop_index import ShopIndex
 from fjsp_daemon.planner.tracking.incomplete_reports import ReportCompleter
+from fjsp_daemon.planner.tracking.lots import first_lot_time
 from fjsp_daemon.shop_state import ProgressReport
 from fjsp_solver import MAX_TICKS, Job, OperationKey, Progress
+
+LEAST_SHARE_OF_TIME = 0.8
+"""Of its routing's, that a step is believed to have taken."""
+
+
+def _work_before_next(index: ShopIndex, key: OperationKey) -> Iterator[int]:
+    """On each of its machines, with its fastest operator."""
+    step = index.operations[key]
+    for name, ticks in step.durations.items():
+        work = work_time(min([ticks, *(step.by or {}).get(name, {}).values()]), index.machine(name))
+        yield first_lot_time(step, name, work)
 
 
 def added_steps(jobs: Iterable[Job], last: PreviousPlan, now: int) -> tuple[AddedStep, ...]:
@@ -37,7 +52,7 @@ class MissedReports:
         self.done_by: dict[OperationKey, int] = {}
         """For each missed step, when the first later one started."""
         self.rework: list[Rework] = []
-        self._last, self._starts = last, starts
+        self._index, self._last, self._starts = index, last, starts
         self._added_at = {(step.job, step.operation): step.at for step in last.carry_over.added_steps}
         self._known_rework = set(last.carry_over.rework)
         self._listed: defaultdict[str, set[str]] = defaultdict(set)
@@ -73,6 +88,24 @@ class MissedReports:
                     yield replace(fact, reported_at=None)
                 if fact is not None and key in self.done_by:
                     starts[step.id] = fact.start
+
+    def without_room(self, facts: Mapping[OperationKey, Progress], first_tick: int) -> Iterator[OperationKey]:
+        """The missed steps that cannot have been done by then, even at once and on their fastest machine."""
+        index = self._index
+        for name in dict.fromkeys(job for job, _ in self.done_by):
+            job, routing, cleared = index.jobs[name], self._routings[name], dict[str, int]()
+            for step in routing.steps:
+                key = name, step.id
+                known = (first_tick, job.release, step.release, *map(cleared.get, routing.before[step.id]))
+                start = end = max(instant for instant in known if instant is not None)
+                if key in self.done_by and start > -MAX_TICKS:
+                    end += int(LEAST_SHARE_OF_TIME * min(_work_before_next(index, key)))
+                    if end + step.lag > self.done_by[key]:
+                        yield key
+                elif key not in self.done_by and (fact := facts.get(key)) is not None:
+                    whole = fact.status == "done" and not hands_on_lots(step)
+                    end = end_of(fact) if whole else fact.start
+                cleared[step.id] = end + step.lag if end > -MAX_TICKS else end
 
     def _came_after(self, key: OperationKey, later: OperationKey) -> bool:
         pair = Rework(job=key[0], operation=key[1], after=later[1])

@@ -1,21 +1,26 @@
 """What has happened in the shop by now, from its reports and its last plan."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
 from fjsp_daemon.plan import Rework
 from fjsp_daemon.planner.previous_plan import Placed, PreviousPlan, has_started, long_done, placed_rows
+from fjsp_daemon.planner.segments import NOT_YET, includes, segments_of
 from fjsp_daemon.planner.shop_index import ShopIndex
 from fjsp_daemon.planner.tracking.assumed_progress import AssumedProgress
+from fjsp_daemon.planner.tracking.double_use import OperatorUse, without_double_use
 from fjsp_daemon.planner.tracking.implausible_reports import implausible_reports
-from fjsp_daemon.planner.tracking.incomplete_reports import ReportCompleter, key_of
+from fjsp_daemon.planner.tracking.incomplete_reports import ReportCompleter
+from fjsp_daemon.planner.tracking.lots import short_of_lots
 from fjsp_daemon.planner.tracking.missed_ends import missed_ends
 from fjsp_daemon.planner.tracking.missed_reports import MissedReports
-from fjsp_daemon.planner.tracking.occupancy import absent_at_work, with_places, without_double_use
+from fjsp_daemon.planner.tracking.places import with_places
+from fjsp_daemon.planner.tracking.reports import gist, key_of
 from fjsp_daemon.planner.wording import name_some
+from fjsp_daemon.planner.worked_time import expected_end
 from fjsp_daemon.shop_state import ProgressReport, ShopState
-from fjsp_solver import OperationKey, Progress, ScheduledOperation
+from fjsp_solver import MAX_TICKS, OperationKey, Progress, ScheduledOperation
 
 WITHDRAWN_ROWS_KEPT = 5000
 """Every plan carries them, so there has to be an end to it. Reported progress is kept by the ledger."""
@@ -33,40 +38,110 @@ class Tracked(NamedTuple):
 
 
 def track(state: ShopState, index: ShopIndex, last: PreviousPlan, now: int) -> Tracked:
-    rows, reports = _known_rows(index, last, now), list(state.progress)
+    """Assumed work that turns out to be short of lots is not done, so the plan is followed once more."""
+    rows, waiting = _known_rows(index, last, now), set[OperationKey]()
+    done = {key_of(report) for report in state.progress if report.status == "done"}
+    while True:
+        tracked = _track(state, index, last, rows, waiting, now)
+        if state.tracking != "assumed":
+            return tracked
+        facts = {key_of(fact): fact for fact in tracked.progress}
+        if not (more := set(short_of_lots(index, rows, facts)) - waiting - done - {*tracked.missed}):
+            return tracked
+        waiting |= more
+
+
+def _track(
+    state: ShopState,
+    index: ShopIndex,
+    last: PreviousPlan,
+    rows: Mapping[OperationKey, Placed],
+    waiting: Collection[OperationKey],
+    now: int,
+) -> Tracked:
+    """Work that is `waiting` for lots does not end just because its time has come."""
+    reports, completer = list(state.progress), ReportCompleter(state, index, rows, last, now)
     earlier = {key_of(guess): guess for guess in last.carry_over.guesses}
+    applied: Collection[OperationKey] = ()
     if assumed := state.tracking == "assumed":
-        applied = set(last.carry_over.applied_reports)
-        aged = (_aged(r, rows.get(key_of(r)), earlier, index, now) if r in applied else r for r in reports)
+        known = {gist(report) for report in last.carry_over.applied_reports}
+        applied = {key_of(report) for report in reports if report.status != "done" and gist(report) in known}
+        aged = (
+            _aged(r, rows.get(key), earlier.get(key), completer, index, now)
+            if (key := key_of(r)) in applied and key not in waiting
+            else r
+            for r in reports
+        )
         reports = [report for report in aged if report is not None]
     begun = [report for report in reports if report.status != "open"]
-    completer = ReportCompleter(state, index, rows, now)
+    named = {key_of(report): report.resources for report in begun}
     facts = {key_of(r): completer.complete(_as_guessed(r, earlier.get(key_of(r)))) for r in begun}
     guesses = tuple(facts[key_of(r)] for r in begun if r.status != "done" and None in (r.machine, r.start))
-    ended = {key_of(fact): fact for fact in missed_ends(state.shop.jobs, index, facts, last, now)}
+    past_work = [*_past_work(state, index, last, now)]
+    ended = {key_of(fact): fact for fact in missed_ends(index, facts, past_work, last, now)}
     facts |= ended
     missed = missed_reports(state, index, facts, last, now)
-    setups = _latest_setups([fact for key, fact in facts.items() if key not in missed.done_by], index)
+    standing = [fact for key, fact in facts.items() if key not in missed.done_by]
+    setups = _latest_setups([*past_work, *standing], index)
     facts = {key: fact for key, fact in facts.items() if fact.status != "setup" or fact in setups}
-    warnings = list(implausible_reports(state, index, facts.values(), now))
+    reported, doubts = list(facts), []
     if assumed:
-        still_open = (key_of(report) for report in reports if report.status == "open")
-        known = {key_of(report) for report in begun if report.status == "running" and report in applied}
-        followed = AssumedProgress(index, last, rows, facts, known, still_open, missed.done_by, now)
-        facts |= {key_of(fact): fact for fact in followed.facts}
-        warnings += followed.warnings
+        followed = AssumedProgress(
+            index,
+            last,
+            rows,
+            facts,
+            now,
+            known_running={key_of(r) for r in begun if r.status == "running" and key_of(r) in applied},
+            reported_open=(key_of(report) for report in reports if report.status == "open"),
+            done_by=missed.done_by,
+            short_of_lots=waiting,
+            operator_use=OperatorUse(index, facts.values(), named, now),
+        )
+        facts = facts | {key_of(fact): fact for fact in followed.facts}
+        doubts += followed.warnings
     guessed = {key_of(fact): fact for fact in missed.guessed(completer, facts)}
-    facts |= guessed
+    facts = {
+        key_of(fact): fact for fact in without_double_use([*(facts | guessed).values()], named, index, now)
+    }
     if not assumed:
-        warnings += _unreported(state, index, last, guessed)
+        doubts += _unreported(state, index, last, guessed)
     recent = [report for report in begun if not long_done(rows.get(key_of(report)), state, now)]
-    warnings += _missed(list(guessed), index, facts)
-    warnings += _missed_ends([key_of(report) for report in recent if key_of(report) in ended])
-    warnings += completer.warnings(recent)
+    too_soon = missed.without_room(facts, -MAX_TICKS if state.timescale.dated else 0)
+    jobs_in_doubt = {report.job for report in recent}
+    warnings = [
+        *_without_room([key for key in too_soon if key[0] in jobs_in_doubt]),
+        *implausible_reports(state, index, facts, reported, now),
+        *doubts,
+        *_missed(list(guessed), index, facts),
+        *_missed_ends([key_of(report) for report in recent if key_of(report) in ended]),
+        *completer.warnings(recent),
+    ]
     inferred = missed.done_by.keys() | ended.keys()
-    progress = with_places(without_double_use([*facts.values()], begun, index), rows.values(), index)
-    warnings[:0] = absent_at_work(state, index, progress, now)
+    planned = [_with_planned_end(fact, rows.get(key), index, now) for key, fact in facts.items()]
+    progress = with_places(planned, rows.values(), index)
     return Tracked(progress, warnings, guesses, inferred, tuple(missed.rework), {*map(key_of, setups)})
+
+
+def _with_planned_end(fact: Progress, row: Placed | None, index: ShopIndex, now: int) -> Progress:
+    """The solver keeps the planned operators of running work for as long as they can end it by then."""
+    if fact.status != "running" or row is None or not index.hands_over(row.key, fact.resources):
+        return fact
+    *earlier, final = segments_of(fact)
+    if final.end < NOT_YET or not includes(fact.resources, () if earlier else row.resources):
+        return fact
+    return replace(fact, segments=(*earlier, final._replace(end=max(now, final.start, row.end))))
+
+
+def _past_work(state: ShopState, index: ShopIndex, last: PreviousPlan, now: int) -> Iterator[Progress]:
+    """What has been on a machine but has no row for that, since it was withdrawn or paused."""
+    for row in placed_rows(withdrawn_rows(index, last, now, state.tracking == "assumed")).values():
+        yield row.as_fact(row.end, now)
+    for report in state.progress:
+        if (part := report.part) and part.begun and part.machine and part.start is not None:
+            yield Progress(
+                *key_of(report), "done", part.machine, part.start, end=part.start, resources=part.resources
+            )
 
 
 def missed_reports(
@@ -100,10 +175,18 @@ def _missed(keys: list[OperationKey], index: ShopIndex, facts: Mapping[Operation
     ]
 
 
+def _without_room(keys: list[OperationKey]) -> list[str]:
+    warning = (
+        "Taken as done, although there was no time for it before a step that is reported: "
+        f"{name_some(keys)}. Check that report. To take it back, report its step as `open`."
+    )
+    return [warning] if keys else []
+
+
 def _missed_ends(keys: list[OperationKey]) -> list[str]:
     warning = (
-        f"Reported as running, but taken as done because the job has gone on: {name_some(keys)}. "
-        "If it does still run, say what is `remaining`."
+        "Reported as running, but taken as done because its job or its machine has gone on: "
+        f"{name_some(keys)}. If it does still run, say what is `remaining`."
     )
     return [warning] if keys else []
 
@@ -127,9 +210,9 @@ def _known_rows(index: ShopIndex, last: PreviousPlan, now: int) -> Mapping[Opera
     back = placed_rows([row for row in last.carry_over.withdrawn if row.key in index.operations]).values()
     # Work that was withdrawn half done starts over if its machine has gone on to something else.
     begun = {
-        (row.machine, row.place): row.start if row.setup_start is None else row.setup_start
+        (row.machine, row.place): row.begins
         for row in rows
-        if _begun(row, now) and index.capacity(row.machine) is not None
+        if row.begins < now and index.capacity(row.machine) is not None
     }
     rows += [
         row
@@ -148,14 +231,11 @@ def _as_guessed(report: ProgressReport, guess: Progress | None) -> ProgressRepor
     return replace(report, machine=guess.machine, start=guess.start)
 
 
-def _begun(row: Placed, now: int) -> bool:
-    return row.start < now or (row.setup_start is not None and row.setup_start < now)
-
-
 def _aged(
     report: ProgressReport,
     row: Placed | None,
-    guesses: Mapping[OperationKey, Progress],
+    guess: Progress | None,
+    completer: ReportCompleter,
     index: ShopIndex,
     now: int,
 ) -> ProgressReport | None:
@@ -176,18 +256,18 @@ def _aged(
     ):
         started_over = row.start < now
         return None if started_over else report
-    if report.remaining is None and _as_guessed(report, guesses.get(row.key)).start == row.start:
+    if report.remaining is None and _as_guessed(report, guess).start == row.start:
         return report  # If the row is done, that is a missed end, which stands only while its proof does.
-    if row.status == "done" or _has_run_out(report, row, index, now):
+    if row.status == "done" or _has_run_out(completer.complete(report), row, index, now):
         return replace(report, status="done", end=row.end, remaining=None)
     return report
 
 
-def _has_run_out(report: ProgressReport, row: Placed, index: ShopIndex, now: int) -> bool:
-    if report.remaining is None or row.end > now:
+def _has_run_out(fact: Progress, row: Placed, index: ShopIndex, now: int) -> bool:
+    if fact.remaining is None or row.end > now:
         return False
-    since = row.start if report.reported_at is None else report.reported_at
-    return index.open_time(row.machine, row.resources).end_of(since, report.remaining, row.end) is not None
+    # The solver rounds at each hand-over.
+    return expected_end(index, fact, row.start, row.end + len(row.segments)) is not None
 
 
 def _unreported(

@@ -10,7 +10,7 @@ from fjsp_daemon.planner.previous_plan import PreviousPlan
 from fjsp_daemon.planner.replanning.shop_record import setup_digest
 from fjsp_daemon.planner.shop_edits import with_steps
 from fjsp_daemon.planner.shop_index import ShopIndex
-from fjsp_daemon.planner.tracking.incomplete_reports import key_of
+from fjsp_daemon.planner.tracking.reports import key_of
 from fjsp_daemon.shop_state import ProgressReport
 from fjsp_solver import Machine, Operation, OperationKey, Progress, ScheduledOperation, Shop
 

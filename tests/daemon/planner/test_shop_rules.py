@@ -29,11 +29,6 @@ OVERLAP = """
 """
 
 
-def row_of(site, name):
-    [row] = [row for row in site.plan.operations if "/".join(row.key) == name]
-    return row
-
-
 def was_searched(site):
     return site.plan.search_seconds > 0
 
@@ -47,7 +42,7 @@ def test_assumed_work_keeps_its_operator_and_her_time():
     site = ReplannedShop(PEOPLE, ANN_IS_FASTER)
     assert site.drop("now: 10")["A/1"] == ("M", 0, 40, "running")
     assert site.drop("now: 50")["A/1"] == ("M", 0, 40, "done")
-    assert (row_of(site, "A/1").resources, site.changes, checked(site)) == (("ANN",), {}, [])
+    assert (site.row("A/1").resources, site.changes, checked(site)) == (("ANN",), {}, [])
 
 
 def test_a_report_of_another_operator_changes_the_time_and_counts_as_a_move():
@@ -58,14 +53,13 @@ def test_a_report_of_another_operator_changes_the_time_and_counts_as_a_move():
     assert (rows["A/1"], site.changes) == (("M", 0, 60, "running"), {"A/1": "moved"})
 
 
-def test_work_waits_for_an_operator_who_is_back_later_and_the_plan_says_so():
+def test_work_waits_for_a_resource_of_no_kind_until_it_is_reported_paused():
     site = ReplannedShop(PEOPLE, ANN_IS_FASTER)
     rows = site.drop("{now: 20, downtime: [{resource: ANN, from: 10, to: 100}]}")
     assert rows["A/1"] == ("M", 0, 130, "running")
-    assert site.warned("until ANN is back at 100", "`paused`")
     paused = "{job: A, operation: 1, status: paused, remaining: 30, resources: [ANN]}"
     rows = site.drop(f"{{tracking: assumed, progress: [{paused}]}}")
-    assert (rows["A/1"], row_of(site, "A/1").resources) == (("M", 20, 65, "planned"), ("BOB",))
+    assert (rows["A/1"], site.row("A/1").resources) == (("M", 20, 65, "planned"), ("BOB",))
 
 
 @pytest.mark.parametrize(
@@ -82,7 +76,7 @@ def test_an_absence_until_further_notice_restarts_only_work_that_is_known_to_be_
     assert (
         site.drop(f"{{now: 20, downtime: [{{resource: ANN, from: 10}}], progress: [{report}]}}")["A/1"] == row
     )
-    assert (row_of(site, "A/1").resources, checked(site)) == (("BOB",), [])
+    assert (site.row("A/1").resources, checked(site)) == (("BOB",), [])
     assert site.drop("now: 25")["A/1"][1:3] == ((25, 85) if report and row[1] else row[1:3])
 
 
@@ -98,9 +92,9 @@ def test_work_is_not_assumed_to_have_started_while_its_operator_was_busy_or_away
 def test_a_planned_operator_who_is_reported_elsewhere_is_not_in_two_places():
     jobs = "jobs: [{id: A, operations: [{machines: {M: 30}}]}, {id: B, operations: [{machines: {N: 30}}]}]"
     site = ReplannedShop("tracking: assumed", PEOPLE, LATHE, jobs)
-    [first], [second] = (row_of(site, name).resources for name in ("A/1", "B/1"))
+    [first], [second] = (site.row(name).resources for name in ("A/1", "B/1"))
     site.drop(f"{{now: 5, progress: [{{job: B, operation: 1, status: running, resources: [{first}]}}]}}")
-    assert (row_of(site, "A/1").resources, row_of(site, "B/1").resources) == ((second,), (first,))
+    assert (site.row("A/1").resources, site.row("B/1").resources) == ((second,), (first,))
 
 
 @pytest.mark.parametrize(
@@ -123,7 +117,7 @@ def test_what_is_left_goes_by_the_machines_efficiency(amount, times):
 def test_frozen_work_keeps_its_operator_from_a_rush_order():
     site = ReplannedShop("freeze: 30", PEOPLE, ANN_IS_FASTER.replace("id: A,", "id: A, release: 10,"))
     rows = site.drop("jobs: [{id: R, due: 20, operations: [{machines: {N: 20}, needs: [ANN]}]}]")
-    assert (rows["A/1"], row_of(site, "A/1").resources) == (("M", 10, 50, "frozen"), ("ANN",))
+    assert (rows["A/1"], site.row("A/1").resources) == (("M", 10, 50, "frozen"), ("ANN",))
     assert rows["R/1"][1] == 50
 
 
@@ -135,9 +129,9 @@ def test_a_setup_with_a_setter_goes_on(rule, report):
         f"machines: [{{id: M, {rule}: [turners]}}]",
         "jobs: [{id: A, operations: [{machines: {M: 10}, setup: 30}]}]",
     )
-    before = row_of(site, "A/1")
+    before = site.row("A/1")
     site.drop(f"{{now: 20, progress: [{report}]}}")
-    assert (row_of(site, "A/1"), before.start, checked(site)) == (before, 30_000, [])
+    assert (site.row("A/1"), before.start, checked(site)) == (before, 30_000, [])
 
 
 def test_a_setup_goes_on_although_its_material_has_not_been_started():
@@ -175,7 +169,7 @@ def test_places_keep_their_families_and_the_schedule_passes_a_check():
           - {id: X2, family: x, release: 50, due: 60, operations: [{machines: {M: 10}}]}
         """,
     )
-    assert row_of(site, "Z/1").place == row_of(site, "Y/1").place != row_of(site, "X2/1").place
+    assert site.row("Z/1").place == site.row("Y/1").place != site.row("X2/1").place
     assert site.drop("now: 45")["X2/1"] == ("M", 50, 60, "planned")
     assert (site.changes, was_searched(site), checked(site)) == ({}, False, [])
 
@@ -232,7 +226,7 @@ def test_done_work_still_shows_an_operator_who_has_left():
     jobs = "jobs: [{id: A, operations: [{machines: {M: 10}}]}]"
     site = ReplannedShop("resources: [{id: ANN, groups: [turners]}]", LATHE, jobs)
     site.drop("now: 20\nresources: [{id: BOB, groups: [turners]}]", LATHE, jobs, name="shop.yaml")
-    assert (row_of(site, "A/1").resources, site.changes) == (("ANN",), {})
+    assert (site.row("A/1").resources, site.changes) == (("ANN",), {})
 
 
 BUSY = """

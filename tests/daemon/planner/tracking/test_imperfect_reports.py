@@ -3,9 +3,8 @@
 import pytest
 
 from fjsp_daemon.planner import assess, check_schedule, repair_plan
-from tests.support.replanned_shop import STAMP, ReplannedShop, rows_of
+from tests.support.replanned_shop import STAMP, ReplannedShop, either_tracking, rows_of
 
-either_tracking = pytest.mark.parametrize("tracking", ["tracking: reported", "tracking: assumed"])
 SAW, BENCH, LATHE, MILL = (
     f"{{id: {id}, machines: {{{name}: {time}}}}}"
     for id, name, time in ((10, "SAW", 20), (15, "BENCH", 25), (20, "LATHE", 60), (30, "MILL", 40))
