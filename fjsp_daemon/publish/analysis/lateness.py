@@ -84,11 +84,10 @@ def _delays(index: PlanIndex, time: WorkingTime) -> Delays:
     for operation in islice((each for each in index.placed if each.end > first), OPERATIONS_TRACED):
         tick, giver = ready(index, operation)
         account = TimeAccount(index, time, delays, max(tick, _since(index, operation.job)), brief=True)
-        account.ticks.update(delays.get(giver.key, {}) if giver else {})
+        if giver:
+            account.ticks.update(delays.get(giver.key, {}))
         account.follow(operation, operation.end, Charge("work"))
-        delays[operation.key] = {
-            charge: ticks for charge, ticks in account.ticks.most_common() if charge.outage
-        }
+        delays[operation.key] = {charge: ticks for charge, ticks in account.ticks.items() if charge.outage}
     return delays
 
 

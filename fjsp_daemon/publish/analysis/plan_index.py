@@ -33,6 +33,7 @@ class PlanIndex:
         # Most share their calendar, so the stops of many sets of them are worked out once.
         alike: dict[tuple[Span, ...], str] = {}
         self._alike = {name: alike.setdefault(stops_of(owner), name) for name, owner in self.owners.items()}
+        self._stopped_alone = {name: SpanSet(stops_of(machine)) for name, machine in self.machines.items()}
         self._stopped: dict[frozenset[str], SpanSet] = {}
 
         self.placed = list(self._placed(plan))
@@ -69,6 +70,8 @@ class PlanIndex:
 
     def stopped(self, machine: str, resources: Sequence[str]) -> SpanSet:
         """When any of them is closed or down."""
+        if not resources:
+            return self._stopped_alone[machine]
         key = frozenset(self._alike[name] for name in (machine, *resources))
         if key not in self._stopped:
             self._stopped[key] = SpanSet(chain.from_iterable(stops_of(self.owners[name]) for name in key))

@@ -82,7 +82,7 @@ class TimeAccount:
         left = closed.free(start, end)
         for wait in waits_of(self._index, operation, start, end):
             if ticks := closed.free(wait.start, wait.end):
-                self._wait(operation, wait, closed)
+                self._wait(operation, wait, closed, ticks)
                 left -= ticks
         self._charge(work, left)
 
@@ -96,35 +96,36 @@ class TimeAccount:
             self.ticks[charge] += ticks
         return max(0, ticks)
 
-    def _wait(self, operation: PlacedOperation, wait: Wait, closed: SpanSet) -> None:
+    def _wait(self, operation: PlacedOperation, wait: Wait, closed: SpanSet, ticks: int) -> None:
         """Downtime of what it waits for comes first, even if other work holds that meanwhile."""
-        start, end, _, holder, _ = wait
-        if holder is not None:
-            for outage, first, last in self._index.timelines[holder].outages(start, end):
+        if (holder := wait.holder) is not None:
+            for outage, first, last in self._index.timelines[holder].outages(wait.start, wait.end):
                 if self._time.off_shift(closed, [holder]).free(first, last):
-                    self._other_wait(operation, wait._replace(start=start, end=first), closed)
-                    self._charge(Charge("outage", holder, outage=outage), closed.free(first, last))
-                    start = last
-        self._other_wait(operation, wait._replace(start=start), closed)
+                    before = closed.free(wait.start, first)
+                    self._other_wait(operation, wait._replace(end=first), closed, before)
+                    down = self._charge(Charge("outage", holder, outage=outage), closed.free(first, last))
+                    wait, ticks = wait._replace(start=last), ticks - before - down
+        self._other_wait(operation, wait, closed, ticks)
 
-    def _other_wait(self, operation: PlacedOperation, wait: Wait, closed: SpanSet) -> None:
-        if not (ticks := closed.free(wait.start, wait.end)):
+    def _other_wait(self, operation: PlacedOperation, wait: Wait, closed: SpanSet, ticks: int) -> None:
+        if not ticks:
             return
         if wait.cause == "setup":
             self._charge(Charge("setup"), ticks)
         elif wait.cause == "step":
             self._charge(Charge("lots"), ticks - self._inherit(wait, closed, ticks))
         elif wait.holder is not None and (wait.cause == "busy" or wait.holder in self._time.shift_workers):
-            self._queue(operation, wait, wait.holder, closed)
+            self._queue(operation, wait, wait.holder, closed, ticks)
         else:
             self._unused(operation, wait, closed, ticks)
 
-    def _queue(self, operation: PlacedOperation, wait: Wait, holder: str, closed: SpanSet) -> None:
+    def _queue(
+        self, operation: PlacedOperation, wait: Wait, holder: str, closed: SpanSet, whole: int
+    ) -> None:
         """To wait for someone's shift is to queue too, while others who could do the work are in."""
         index, span = self._index, (wait.start, wait.end)
         ahead = index.by_key.get(wait.behind) if wait.behind else None
         able = [holder, *index.substitutes(operation, holder)]
-        whole = closed.free(*span)
         left = whole - self._share_of_outages(able, wait, closed)
         inherited = self._inherit(wait, closed, left)
         left -= inherited
@@ -135,10 +136,12 @@ class TimeAccount:
             left -= self._charge(
                 Charge("relief", crew[0]), min(left, unstaffed - unstaffed * inherited // whole)
             )
-        in_the_way = [holder] if holder in index.machines else able[:MOST_SUBSTITUTES]
-        left -= self._went_first(in_the_way, wait, left)
-
-        if wait.cause == "busy" and wait.end > index.now:
+        still_to_come = wait.cause == "busy" and wait.end > index.now
+        if not (still_to_come and self._brief):
+            left -= self._went_first(
+                [holder] if holder in index.machines else able[:MOST_SUBSTITUTES], wait, left
+            )
+        if still_to_come:
             if ahead is None or self._brief:
                 self._charge(Charge("queue", holder), left)
             else:
@@ -172,6 +175,7 @@ class TimeAccount:
         missed = [
             (Charge("outage", name, outage=outage), self._time.off_shift(closed, [name]).free(first, last))
             for name in able[1:]
+            if timelines[name].owner.downtime
             for outage, first, last in timelines[name].outages(*span)
         ]
         if not any(ticks for _, ticks in missed):
@@ -185,7 +189,7 @@ class TimeAccount:
         left = most
         for charge, lost in self._delays.get(wait.behind, {}).items() if wait.behind else ():
             assert charge.outage is not None
-            if not left or charge.outage.start >= wait.end:
+            if not left or charge.outage.start >= wait.end or lost <= self.ticks[charge]:
                 continue
             ticks = lost
             # Late work leaves no backlog on a machine or with a person that was kept busy meanwhile.

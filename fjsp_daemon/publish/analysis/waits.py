@@ -3,7 +3,7 @@
 The solver says so from now on. For the past, and where a plan has not kept what it said, the rows tell less.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from fjsp_daemon.plan import Outage
@@ -63,14 +63,14 @@ def waits_of(index: PlanIndex, operation: PlacedOperation, start: int, end: int)
     if start < known_from:
         yield from _cut(_from_rows(index, operation, start, known_from), start, known_from)
     if known:
-        yield from _cut(iter(known), known_from, end)
+        yield from _cut(known, known_from, end)
 
 
-def _cut(waits: Iterator[Wait], start: int, end: int) -> Iterator[Wait]:
+def _cut(waits: Iterable[Wait], start: int, end: int) -> Iterator[Wait]:
     for wait in waits:
         first, last = max(start, wait.start), min(end, wait.end)
         if first < last:
-            yield Wait(first, last, *wait[2:])
+            yield wait if (first, last) == wait[:2] else Wait(first, last, *wait[2:])
             start = last
 
 
@@ -81,7 +81,10 @@ def _from_rows(index: PlanIndex, operation: PlacedOperation, since: int, until: 
         if since < min(start, until):
             yield from _before_segment(index, operation, names, since, start, until)
         since, stopped = max(since, start), index.stopped(machine, resources)
-        closed_only = stopped.within(since, end) == index.timelines[machine].closed.within(since, end)
+        timeline = index.timelines[machine]
+        closed_only = not (resources or timeline.owner.downtime) or stopped.within(
+            since, end
+        ) == timeline.closed.within(since, end)
         for opens, closes in [(since, end)] if closed_only else [*stopped.outside(since, end), (end, end)]:
             if since < opens:
                 yield Wait(since, opens, "closed", _most_missed(index, names, since, opens))
@@ -104,6 +107,8 @@ def _before_segment(
         booking, name = max(ahead, key=lambda each: each[0].end)
         yield Wait(since, min(booking.end, end), "busy", name, booking.operation.key)
         since = max(since, booking.end)
+    if since >= end:
+        return
     stopped = index.stopped(operation.machine, names[1:]).within(since, end)
     if stopped and (stopped == end - since or operation.status != "pinned"):
         yield Wait(since, end, "closed", _most_missed(index, names, since, end))
@@ -131,4 +136,4 @@ def _most_missed(index: PlanIndex, names: Sequence[str], start: int, end: int) -
         stopped = timeline.stopped.within(start, end)
         return stopped - timeline.closed.within(start, end), stopped
 
-    return max(names, key=missed)
+    return names[0] if len(names) == 1 else max(names, key=missed)
