@@ -1,6 +1,7 @@
 """How long a schedule's setups take, where its rows do not tell."""
 
 from collections.abc import Iterator
+from itertools import takewhile
 
 from fjsp_daemon.plan import SetupTime
 from fjsp_daemon.planner.machine_times import setup_before
@@ -35,7 +36,9 @@ def setup_times(shop: Shop, result: Result) -> Iterator[SetupTime]:
 
 def _end(report: Progress, now: int, result: Result) -> int | None:
     waits = result.waits.get((report.job, report.operation), ())
-    if still_to_do := [wait.end for wait in waits if wait.cause == "setup"]:
+    # The rest of a setup that the solver puts off until the job is there is still shown as going on now.
+    at_once = takewhile(lambda wait: wait.cause not in ("step", "release"), waits)
+    if still_to_do := [wait.end for wait in at_once if wait.cause == "setup"]:
         return still_to_do[-1]
     if report.end is None and report.remaining == 0:
         return now if report.reported_at is None else report.reported_at

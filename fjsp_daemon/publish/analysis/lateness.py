@@ -111,7 +111,7 @@ def _explain(index: PlanIndex, time: WorkingTime, delays: Delays, job: PlannedJo
             step = operation.step.id if ready_at == operation.step.release else None
             account.spend(operation, tick, Charge("material", None, operation.job, step))
         else:
-            follow(giver, tick)
+            follow(giver, tick - giver.step.lag)
             account.spend(operation, tick, Charge("lag"))
     follow(chain[-1][0], end.end)
 

@@ -1,7 +1,7 @@
 """Charges the open time that a job spends waiting and being worked on, each tick to one cause."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import islice, takewhile
 from typing import Literal, NamedTuple
 
@@ -187,7 +187,7 @@ class TimeAccount:
     def _inherit(self, wait: Wait, closed: SpanSet, most: int) -> int:
         """The work ahead would be out of the way sooner by what it has lost, less what this job has too."""
         left = most
-        for charge, lost in self._delays.get(wait.behind, {}).items() if wait.behind else ():
+        for charge, lost in self._delays_ahead(wait):
             assert charge.outage is not None
             if not left or charge.outage.start >= wait.end or lost <= self.ticks[charge]:
                 continue
@@ -199,6 +199,14 @@ class TimeAccount:
                 ticks = min(lost, there - self._time.in_use(wait.holder).within(*span))
             left -= self._knock_on(charge, min(left, ticks - self.ticks[charge]))
         return most - left
+
+    def _delays_ahead(self, wait: Wait) -> Iterator[tuple[Charge, int]]:
+        """Of the last work in the queue, and of the first: the last may have come after the hold-up."""
+        if wait.behind:
+            yield from self._delays.get(wait.behind, {}).items()
+        first = self._index.timelines[wait.holder].first_to_end(wait.start) if wait.holder else None
+        if first and first.start < wait.end:
+            yield from self._delays.get(first.operation.key, {}).items()
 
     def _knock_on(self, charge: Charge, ticks: int) -> int:
         self.knock_on[charge] += max(0, ticks)

@@ -46,6 +46,11 @@ class Timeline:
         ended = bisect_right(self._by_end, tick, key=lambda booking: booking.end)
         return self._by_end[ended - 1] if ended else None
 
+    def first_to_end(self, tick: int) -> Booking | None:
+        """After this tick."""
+        ended = bisect_right(self._by_end, tick, key=lambda booking: booking.end)
+        return self._by_end[ended] if ended < len(self._by_end) else None
+
     def outages(self, start: int, end: int) -> Iterator[tuple[Outage, int, int]]:
         """Each with its part of this stretch. Where two overlap, the earlier counts."""
         if self.down.within(start, end):

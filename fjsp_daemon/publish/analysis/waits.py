@@ -18,14 +18,14 @@ class Ready(NamedTuple):
 
     tick: int
     giver: PlacedOperation | None
-    """The step or part that comes last. None if its material is later still."""
+    """The step or part that comes last. None if its material comes no sooner."""
 
 
 def ready(index: PlanIndex, operation: PlacedOperation) -> Ready:
     givers = (*index.predecessors(operation), *index.components(operation))
     releases = index.jobs[operation.job].release, operation.step.release
-    arrivals = [Ready(_arrival(index, giver, operation), giver) for giver in givers]
-    arrivals += [Ready(release, None) for release in releases if release is not None]
+    arrivals = [Ready(release, None) for release in releases if release is not None]
+    arrivals += [Ready(_arrival(index, giver, operation), giver) for giver in givers]
     last = max(arrivals, key=lambda each: each.tick, default=Ready(-MAX_TICKS, None))
     return Ready(min(last.tick, operation.start), last.giver)
 
@@ -62,8 +62,12 @@ def waits_of(index: PlanIndex, operation: PlacedOperation, start: int, end: int)
     known_from = end if known is None else min(end, max(start, index.now))
     if start < known_from:
         yield from _cut(_from_rows(index, operation, start, known_from), start, known_from)
-    if known:
-        yield from _cut(known, known_from, end)
+    for wait in _cut(known or (), known_from, end):
+        # A start that is kept for stability's sake was planned for a reason, which the rows may still show.
+        if wait.cause == "held" and operation.status != "pinned":
+            yield from _cut(_from_rows(index, operation, wait.start, operation.start), wait.start, wait.end)
+        else:
+            yield wait
 
 
 def _cut(waits: Iterable[Wait], start: int, end: int) -> Iterator[Wait]:

@@ -73,6 +73,15 @@ CASES = {
         [job("A", "05", "WELD: 3h"), job("FIRST", "04", "WELD: 1h")],
         [("outage", "ANN", "flu", 48)],
     ),
+    "sickness, behind work that comes only afterwards": (
+        {"floor": SICK},
+        [
+            job("A", "07 10:00", "WELD: 5h"),
+            job("FIRST", "04", "WELD: 1h"),
+            job("RUSH", "07 08:00", "WELD: 1h", "release: 2026-05-07 07:00"),
+        ],
+        [("outage", "ANN", "flu", 48)],
+    ),
     "sickness, though the other shift does the work": (
         {"floor": SICK},
         [job("A", "04 15:00", "MILL: 2h")],
@@ -133,7 +142,7 @@ def test_an_absence_that_is_over_still_explains_work_that_could_not_start():
     assert cause(shop.plan) == [("outage", "ANN", "flu", 48)]
 
     shop.drop(f"jobs: [{job('NEW', '07 07:00', 'MILL: 2h')}]")
-    assert "outage" not in [part.use for part in entry(shop.plan, "NEW").parts]
+    assert entry(shop.plan, "NEW").since == shop.plan.now
 
 
 def test_work_that_starts_over_elsewhere_is_late_because_its_machine_failed():

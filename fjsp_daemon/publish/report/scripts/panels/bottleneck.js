@@ -22,7 +22,7 @@ function loadsCard(app, title, heading, owners) {
     ),
     owner.capacity === null ? el("span.muted", "unlimited") : el("div.meter", el("i", { style: `width:${percent(owner.utilisation)}` })),
     owner.capacity === null ? "" : percent(owner.utilisation),
-    clock.length(owner.busy),
+    clock.openLength(owner.busy),
   ]);
   const several = owners.some(({ capacity }) => capacity > 1) ? " Each place or unit counts." : "";
   const about = el("p.muted", `The share of open time spent on work and setups, from now to the finish.${several}`);

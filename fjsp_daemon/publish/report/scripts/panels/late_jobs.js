@@ -21,11 +21,12 @@ function blockedCard(app, jobs) {
   return card(`${counted(jobs.length, "job")} blocked, with no end in this plan`, table(["Job", "Name", "Blocked from operation", "Due"], rows));
 }
 
-function verdict({ finished, avoidable, earliestEnd, hasFixedWork }, clock) {
+function verdict({ finished, avoidable, earliestEnd, hasFixedWork }, { clock, resources }) {
   if (finished) return "It is already finished.";
   if (avoidable === null) return null;
   const earliest = clock.instant(earliestEnd);
-  if (avoidable) return `It could be on time in an empty shop with no setups, ending at ${earliest}.`;
+  const people = resources.length ? " and no waiting for people or tools" : "";
+  if (avoidable) return `It could be on time in an empty shop with no setups${people}, ending at ${earliest}.`;
   const limit = hasFixedWork ? ", given its frozen or pinned work" : "";
   return `It would be late even in an empty shop${limit}, ending at ${earliest} at best.`;
 }
@@ -59,7 +60,7 @@ function lateJobCard(app, entry) {
     el("p.muted", `Due ${clock.deadline(job.due)} · ${entry.finished ? "ended" : "ends"} ${clock.instant(end)}`, job.weight !== 1 && ` · weight ${numberText(job.weight)}`),
     job.extra.length > 0 && el("p.muted.extra", extraText(job.extra)),
     entry.causes.map((cause) => el("p.cause", causeText(app, entry, cause.map((turn) => parts[turn])), ".")),
-    el("p.muted", verdict(entry, clock)),
+    el("p.muted", verdict(entry, app.plan)),
     branch.length > 0 && el("p.extra", `The branch that decides its end: ${branch.map(step).join(" → ")}`),
     el("div.strip", strip),
     glanceRows([...rows, total]),
