@@ -125,7 +125,7 @@ def test_each_person_has_only_their_part_of_work_that_is_handed_over(page, tmp_p
     page.get_by_role("link", name="Why late").click()
     expect(page.locator(".cause")).to_have_text("M is down 40 – 60 (belt).")
     page.get_by_role("link", name="What changed").click()
-    expect(page.locator("td[data-label=Change]")).to_have_text("CY → BOB")
+    expect(page.locator("td[data-label=Change]")).to_have_text("hand-over: CY → BOB")
     expect(page.locator("td[data-label=Now]")).to_contain_text("with ANN, DIE, then BOB")
 
 

@@ -21,16 +21,21 @@ function swap(oldIds, owners) {
   return gone.length || come.length ? `${gone.join(", ") || "none"} → ${come.join(", ") || "none"}` : null;
 }
 
+// Of those who have the work, else of those who take it over, else of its setters.
+function peopleChange(before, { resources, segments, setters, setupSegments }) {
+  const later = swap(resourcesIn(before.segments), resourcesIn(segments));
+  const oldSetters = [...new Set([...before.setters, ...resourcesIn(before.setupSegments)])];
+  const setup = setters?.length && oldSetters.length && swap(oldSetters, resourcesIn(setupSegments));
+  return swap(before.resources, resources) || (later && `hand-over: ${later}`) || (setup && `setup: ${setup}`);
+}
+
 function changeText({ kind, operation, before }, clock) {
   if (kind === "added" || kind === "removed") return kind;
   if (!operation?.machine) return "now blocked";
   if (!before) return "no longer blocked";
   if (before.machineId !== operation.machine.id) return `${before.machineId} → ${operation.machine.id}`;
-  const oldSetters = [...before.setters, ...resourcesIn(before.setupSegments)];
-  const resources = swap(resourcesIn(before.segments), resourcesIn(operation.segments));
-  if (resources && kind === "moved") return resources;
-  const setters = operation.setters?.length && oldSetters.length && swap([...new Set(oldSetters)], resourcesIn(operation.setupSegments));
-  if (setters && kind === "moved") return `setup: ${setters}`;
+  const people = kind === "moved" && peopleChange(before, operation);
+  if (people) return people;
   const [verb, shift] = operation.start === before.start ? ["ends ", operation.end - before.end] : ["", operation.start - before.start];
   return shift ? `${verb}${clock.length(Math.abs(shift))} ${shift > 0 ? "later" : "earlier"}` : kind === "moved" ? "other hand-overs" : "setup changed";
 }
