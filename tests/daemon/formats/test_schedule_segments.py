@@ -108,6 +108,7 @@ SHIFTS = """
       - {id: BOB, kind: operator, groups: [turners]}
       - {id: HELP, kind: operator}
     machines: [{id: M}, {id: N}, {id: BROKEN}]
+    jobs: [{id: A, operations: [{machines: {M: 1}}]}, {id: B, operations: [{machines: {M: 1}}]}]
     downtime:
       - {resource: ANN, from: 30, to: 45}
       - {resource: ANN, from: 100, to: 300}
@@ -142,3 +143,9 @@ def test_without_segments_a_stop_frees_the_operator_if_another_row_has_him():
     assert inferred("A,1,BROKEN,0,150,HELP,", "B,1,M,10,120,HELP,")[0] == segments(
         (0, 10, "HELP"), (120, 150, "HELP")
     )
+
+
+def test_without_segments_he_who_begins_the_work_has_finished_its_setup():
+    text = "job,operation,machine,setup_start,start,end,setup_resources,resources\nA,1,M,90,110,150,ANN,BOB"
+    (read,) = read_schedule("s.csv", text.encode(), PLAIN, shop=state_of(SHIFTS).shop)
+    assert (read.setup_segments, read.segments) == (segments((90, 100, "ANN"), (100, 110, "BOB")), ())
