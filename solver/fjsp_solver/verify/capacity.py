@@ -62,7 +62,7 @@ def check_resources(audit: Audit) -> list[list[OperationKey]]:
     holds: dict[str, list[Hold]] = defaultdict(list)
     for key, row in audit.rows.items():
         for (name, start, end), units in _held(audit, row).items():
-            if key in audit.started and (start < audit.shop.now or start == row.start):
+            if key in audit.started and _has_got(audit, row, name, start):
                 started[name] += [
                     row if row.end == end and row.start == start else replace(row, start=start, end=end)
                 ] * units
@@ -76,6 +76,15 @@ def check_resources(audit: Audit) -> list[list[OperationKey]]:
                 audit.flag("capacity", hold.key, _clash_text(audit, name, resource.capacity, hold, holders))
                 clashes.append([*(key for _, key in holders), hold.key])
     return clashes
+
+
+def _has_got(audit: Audit, row: Placement, name: str, since: int) -> bool:
+    """An operator who is reported to take over at now has it too."""
+    now = audit.shop.now
+    if since < now or since == row.start:
+        return True
+    before = [each.resources for each in row.segments if each.start < now]
+    return since == now and name in row.resources and bool(before) and name not in before[-1]
 
 
 def _held(audit: Audit, row: Placement) -> dict[tuple[str, int, int], int]:

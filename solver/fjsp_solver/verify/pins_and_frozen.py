@@ -77,11 +77,13 @@ def check_frozen(
 
 
 def _check_resources(audit: Audit, row: Placement, frozen: Frozen) -> None:
+    """Who has begun a setup is a fact."""
+    sets_up = row.setup_resources and (row.setup_start is None or row.setup_start >= audit.shop.now)
     if not _keeps(audit, row, frozen, frozen.resources, row.resources):
         audit.flag(
             "frozen", row.key, f"has {listed(row.resources)}, but is frozen with {listed(frozen.resources)}"
         )
-    elif row.setup_resources and not _keeps(audit, row, frozen, frozen.setup_resources, row.setup_resources):
+    elif sets_up and not _keeps(audit, row, frozen, frozen.setup_resources, row.setup_resources):
         fault = f"for its setup, but is frozen with {listed(frozen.setup_resources)}"
         audit.flag("frozen", row.key, f"has {listed(row.setup_resources)} {fault}")
 

@@ -84,16 +84,16 @@ class _Lots:
         self.count = -(-self.parts // self.size)
         self.run = _Run(audit, row, self.parts)
         self.lag, self.now = int(row.step.lag) * self.parts, int(audit.shop.now) * self.parts
-        self.made = self.run.used * self.parts // self.size
+        self.made = self.run.used * self.parts // self.size if self.run.used < 1 else self.count
         """Before it was put aside."""
         self.made_at = int(row.start if row.step.paused_at is None else row.step.paused_at) * self.parts
 
     def arrival(self, lot: int) -> int:
         run = self.run
-        if lot == self.count - 1:
-            return run.end + self.lag
         if lot < self.made:
             return min(self.made_at, run.start) + self.lag
+        if lot == self.count - 1:
+            return run.end + self.lag
         left = math.ceil(run.work_after((lot + 1) * self.size)) + run.doubt
         if run.idle and (made := run.when_left(left + run.idle)) <= self.now:
             return made + self.lag
@@ -140,5 +140,5 @@ def check_transfer(audit: Audit, earlier: Placement, row: Placement) -> None:
             when = f"ends at {time(row.end)}" if is_running else f"starts at {time(row.start)}"
             audit.flag("transfer", row.key, f"{when}, and runs out of pieces before {lot_text(lot)}")
             return
-    if row.end < cleared:
+    if taker.end < lots.arrival(lots.count - 1):
         audit.flag("transfer", row.key, f"ends at {time(row.end)}, before {lot_text(lots.count - 1)}")

@@ -57,6 +57,14 @@ def test_reported_segments_are_facts_before_now_and_hints_after():
     assert found(shop, split("a1", "M", "0-2 ann, 3-8 cy, 8-11 bob", resources=("cy",))) == ["resource a1"]
 
 
+def test_a_change_of_operator_that_is_reported_at_now_is_a_fact():
+    shop = running(6, job("b", on(N=9, needs=["crew"])), held="cy", segments=parts("0-6 ann, 6-9 cy"))
+    shop = replace(shop, progress=[*shop.progress, Progress("b", "1", "running", "N", 0, resources=["cy"])])
+    assert (
+        found(shop, split("a1", "M", "0-6 ann, 6-10 cy", resources=("cy",)), split("b1", "N", "0-9 cy")) == []
+    )
+
+
 def test_what_remains_takes_the_new_operators_time():
     shop = running(6, step=on(M=10, by={"M": {"ann": 10, "bob": 15}}), remaining=5)
     assert found(shop, split("a1", "M", "0-8 ann, 8-13 bob")) == []
@@ -100,6 +108,11 @@ def test_lots_made_before_a_pause_go_ahead():
     assert found(shop, row("a1", "M", 28, 38), row("a2", "N", 21, 51)) == []
     assert found(shop, row("a1", "M", 27, 37), row("a2", "N", 20, 50)) == ["transfer a2"]
     assert found(shop, row("a1", "M", 29, 39), row("a2", "N", 21, 51)) == ["transfer a2"]
+
+
+def test_all_lots_go_ahead_if_all_pieces_were_made():
+    shop = lots(on(M=1, paused_at=18, quantity_done=30), on(N=3), now=20)
+    assert found(shop, row("a1", "M", 30, 31), row("a2", "N", 20, 23)) == []
 
 
 def test_a_paused_taker_needs_a_whole_lots_time_for_each_later_lot():
