@@ -36,7 +36,7 @@ def build_plant(
     outages: Iterable[Outage],
     times: TimeConverter,
 ) -> Plant:
-    """A machine that has left the shop stays listed while it has reported work to show."""
+    """A shop that declares no machines also has those that its reports name."""
     calendars, down = Calendars(merged, times), outages_by_id(outages, known_ids)
     reasons: dict[tuple[str, int], str] = {}
 
@@ -52,7 +52,7 @@ def build_plant(
     check_ids_differ(merged, ids, times.diagnostics)
     check_machines_of_setups(merged, known_ids, times)
     setups = TableSetups.of(merged, known_ids)
-    machines = setups.added_to((declared.get(name) or Machine(name) for name in ids), times)
+    machines = setups.added_to((declared.get(name) or Machine(name) for name in declared or ids), times)
     entries: list[MachineEntry | ResourceEntry] = [source.entry for source in merged.machines.values()]
     entries += [source.entry for source in merged.resources.values()]
     return Plant(

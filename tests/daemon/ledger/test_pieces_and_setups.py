@@ -89,6 +89,13 @@ def test_a_pause_need_not_repeat_the_count(between, keys, share):
     assert read.part.share_done == share
 
 
+def test_work_does_not_go_on_on_a_machine_that_has_left_the_shop():
+    shop = ReplannedShop(job("machines: [mills], unit_duration: 1"), "machines: [{id: N, groups: [mills]}]")
+    shop.drop("machines: [{id: M, groups: [mills]}]", name="old.yaml")
+    shop.drop(report(1, "running", now=80, machine="M", start=0, quantity_done=80))
+    assert shop.drop("{}", name="old.yaml")["A/1"][:3] == ("N", 80, 100)
+
+
 def test_resources_that_a_report_does_not_repeat_are_marked():
     files = job(STEP), report(1, "running", start=0, resources="ANN"), report(1, "running", remaining=5)
     (bare,), (named,) = state_of(*files).progress, state_of(*files, files[1]).progress
