@@ -39,9 +39,13 @@ def with_inferred_segments(schedule: Schedule, later: Mapping[int, Sequence[str]
         if inferred:
             since = max(row.start, shop.now) if row.status == "running" else row.start
             works[at] = crews.begun(row.machine, whole, since, handover, later[at])
-        # Those who begin the work have taken its setup over, unless that has setters of its own.
+        # Those who begin the work have taken its setup over, unless it is past or has setters of its own.
         own_setters = step.setup_needs is not None or row.machine in with_setters
-        if row.setup_start is not None and not (row.setup_segments or own_setters):
+        if (
+            row.setup_start is not None
+            and row.setup_start >= shop.now
+            and not (row.setup_segments or own_setters)
+        ):
             setup = Segment(row.setup_start, row.start, row.setup_resources or row.resources)
             if inferred and (others := [name for name in row.resources if name not in setup.resources]):
                 setups[at] = crews.begun(row.machine, setup, setup.start, handover, others)

@@ -1,4 +1,4 @@
-"""A state of schema 2 with named operators, from before `kind` and `handover` had a meaning."""
+"""States with named operators, from before `kind` and `handover` had a meaning and from after."""
 
 import json
 import shutil
@@ -48,7 +48,7 @@ def handovers(site):
     }
 
 
-@pytest.mark.parametrize("sample", [SHIFTS])
+@pytest.mark.parametrize("sample", [SHIFTS, FIXTURES / "state-3"])
 def test_every_plan_is_given_out_as_its_release_gave_it(sample, tmp_path):
     shutil.copy(sample / STORE_FILE, tmp_path)
     with closing(Store(tmp_path)) as store:
@@ -67,6 +67,25 @@ def test_the_keys_stay_without_effect_and_people_on_calendars_are_operators(site
         ("done", ()),
     ]
     assert "'kind' (line 9)" in state.warnings[0]
+
+
+@pytest.mark.usefixtures("in_process")
+def test_the_next_plan_lets_the_late_shift_carry_on(site):
+    site.drop("shop/clock.yaml", "now: 2026-03-02 12:01")
+    site.once()
+    (shaft,) = (row for row in site.plan("shop")["operations"] if row["job"] == "SHAFT")
+    assert (shaft["end"], shaft["segments"][1]["resources"]) == (
+        "2026-03-02T17:00:00+01:00",
+        ["CHUCK", "BEN"],
+    )
+
+
+def test_a_ledger_of_schema_3_keeps_the_new_keys_and_reports(tmp_path):
+    shutil.copy(FIXTURES / "state-3" / STORE_FILE, tmp_path)
+    state = states(tmp_path)["shop"]
+    assert [each.kind for each in state.shop.resources] == ["operator", "operator", "tool"]
+    assert (state.shop.handover, state.operation_details["PIN"]["2"].quantity) == (1800, 40)
+    assert [each.end is not None for each in state.progress if each.status == "setup"] == [True]
 
 
 def test_the_adapter_gives_them_effect_only_once_its_result_changes(site, in_process):  # noqa: F811
