@@ -11,7 +11,7 @@ import yaml
 from fjsp_daemon.errors import InputError, PartlyAccepted
 from fjsp_daemon.ledger import IncomingFile, Ledger
 from fjsp_daemon.time.timescale import Timescale
-from fjsp_solver import Job, Operation
+from fjsp_solver import MAX_TICKS, Job, Operation
 
 Fields = dict[str, Any]
 PIECE_DECIMALS = 18
@@ -85,10 +85,17 @@ def _operation_fields(step: Operation, timescale: Timescale) -> Fields:
         "needs": _ids(step.needs),
         "quantity": None if step.quantity == 1 else step.quantity,
         "transfer_quantity": step.transfer_quantity,
+        "handover": _handover(step.handover, timescale),
     }
     # For these two, an empty list is not the default.
     lists = {"follows": step.follows, "setup_needs": step.setup_needs}
     return given(fields) | {key: _ids(names) for key, names in lists.items() if names is not None}
+
+
+def _handover(ticks: int | None, timescale: Timescale) -> str | None:
+    if ticks is None:
+        return None
+    return "off" if ticks >= MAX_TICKS else length_value(ticks, timescale)
 
 
 def _ids(names: Sequence[str] | Mapping[str, int]) -> list[Id]:

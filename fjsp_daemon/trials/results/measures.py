@@ -56,7 +56,7 @@ class MeasureTracker:
         timescale, cancelled = timeline.timescale, simulation.scenario.cancelled
         origin = timeline.start if timescale.dated else 0
         undone = [key for key in simulated.unfinished() if key[0] not in cancelled]
-        done = [work for key, work in simulated.work.items() if key[0] not in cancelled]
+        done = [work for key, work in simulated.work.items() if work.is_done and key[0] not in cancelled]
         left_out = cancelled | {job for job, _ in undone}
         ends = [
             (job, max(simulated.work[job.id, step.id].end for step in job.operations))
@@ -78,7 +78,7 @@ class MeasureTracker:
             start_deviation=timescale.length(
                 sum(abs(work.start - self._first_starts[work.key]) for work in done)
             ),
-            operations_restarted=sum(work.key[0] not in cancelled for work in simulated.abandoned),
+            operations_restarted=sum(work.key[0] not in cancelled for work in simulated.taken_off),
             operations_unfinished=len(undone),
             replans=len(self._seconds) - 1,
             planning_seconds=round(sum(self._seconds), 4),

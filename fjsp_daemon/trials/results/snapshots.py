@@ -11,7 +11,6 @@ from fjsp_daemon.planner.replanning.plan_changes import changes_since
 from fjsp_daemon.planner.replanning.shop_record import planned_machines, planned_resources
 from fjsp_daemon.publish.report.chart_data import chart_data
 from fjsp_daemon.trials.simulator.simulation import Decision, Simulation
-from fjsp_solver import Machine
 
 MAX_ROWS = 100_000
 """In all the snapshots of one run together, which keeps a report small enough to send."""
@@ -53,13 +52,10 @@ def _with_changes(before: Plan | None, plan: Plan) -> Plan:
 def _as_executed(last: Plan, simulation: Simulation) -> Plan:
     simulated, state = simulation.simulated, simulation.state
     rows = simulated.executed_schedule()
-    shop = simulated.true_shop
-    present = {machine.id for machine in shop.machines}
-    gone = dict.fromkeys(work.machine for work in simulated.work.values() if work.machine not in present)
-    shop = replace(shop, machines=[*shop.machines, *map(Machine, gone)], now=last.now)
+    shop = replace(simulation.scenario.true_shop(simulation.shop), now=last.now)
     return replace(
         last,
-        now=max([last.now, *(work.end for work in simulated.work.values())]),
+        now=max([last.now, *(row.end for row in rows if row.end is not None)]),
         jobs=tuple(job for job in last.jobs if job.id in simulated.jobs),
         machines=planned_machines(state, shop, rows),
         resources=planned_resources(state, shop, rows),

@@ -31,6 +31,10 @@ class Breakdown:
     end: int
     expected_end: int | None
 
+    @property
+    def as_known(self) -> Downtime:
+        return Downtime(self.at, self.expected_end)
+
 
 @dataclass(frozen=True, slots=True)
 class StillDown:
@@ -41,12 +45,20 @@ class StillDown:
     since: int
     expected_end: int
 
+    @property
+    def as_known(self) -> Downtime:
+        return Downtime(self.since, self.expected_end)
+
 
 @dataclass(frozen=True, slots=True)
 class Repaired:
     at: int
     subject: str
     since: int
+
+    @property
+    def as_known(self) -> Downtime:
+        return Downtime(self.since, self.at)
 
 
 @dataclass(frozen=True, slots=True)

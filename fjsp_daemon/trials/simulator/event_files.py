@@ -1,7 +1,6 @@
 """Events and progress as an MES would report them: drop files for the planner, sentences for people."""
 
 from collections.abc import Collection
-from typing import NamedTuple
 
 from fjsp_daemon.publish.report.time_text import length_text
 from fjsp_daemon.time.timescale import Timescale
@@ -11,7 +10,6 @@ from fjsp_daemon.trials.drop_files import (
     given,
     instant_value,
     job_fields,
-    length_value,
     shop_file,
 )
 from fjsp_daemon.trials.scenarios.events import (
@@ -24,26 +22,21 @@ from fjsp_daemon.trials.scenarios.events import (
     Shutdown,
     StillDown,
 )
-from fjsp_daemon.trials.simulator.shop import DurationDeviation, SimulatedShop
-from fjsp_solver import Job, OperationKey
-
-
-class _State(NamedTuple):
-    status: str
-    machine: str
-    start: int
-    resources: tuple[str, ...]
+from fjsp_daemon.trials.simulator.progress_reports import ProgressReports
+from fjsp_daemon.trials.simulator.shop import Notice, OutOfPieces, SimulatedShop
+from fjsp_daemon.trials.simulator.true_times import DurationDeviation
+from fjsp_solver import Job
 
 
 class EventFiles:
     """The planner learns nothing in any other way."""
 
-    def __init__(self, simulated: SimulatedShop, scenario: Scenario, timescale: Timescale, now: int) -> None:
-        self._simulated, self._announced, self._timescale = simulated, scenario.announced, timescale
+    def __init__(self, simulated: SimulatedShop, scenario: Scenario, timescale: Timescale) -> None:
+        self._simulated, self._timescale = simulated, timescale
         self._jobs: dict[str, Job] = {}
         self._cancelled: list[str] = []
         self._downtime: dict[tuple[str, int], int | None] = {}
-        self._reported = self._work_states(now)
+        self._reports = ProgressReports(simulated, scenario.announced, timescale)
 
     def add(self, event: Event) -> None:
         match event:
@@ -51,27 +44,23 @@ class EventFiles:
                 self._jobs[event.job.id] = event.job
             case Cancellation() if self._jobs.pop(event.job, None) is None:
                 self._cancelled.append(event.job)
-            case Breakdown():
-                self._downtime[event.subject, event.at] = event.expected_end
-            case StillDown():
-                self._downtime[event.subject, event.since] = event.expected_end
-            case Repaired():
-                self._downtime[event.subject, event.since] = event.at
+            case Breakdown() | StillDown() | Repaired():
+                self._downtime[event.subject, event.as_known.start] = event.as_known.end
 
-    def drop_file(self, now: int) -> bytes:
+    def drop_file(self) -> bytes:
         """All that has happened since the last one."""
         text = self._timescale.text
         fields = {
-            "now": text(now),
+            "now": text(self._simulated.clock.now),
             "jobs": [job_fields(job, self._timescale) for job in self._jobs.values()],
             "cancel": [Id(job) for job in self._cancelled],
             "downtime": [self._outage(*key, end) for key, end in self._downtime.items()],
-            "progress": self._progress(now),
+            "progress": self._reports.news(),
         }
         self._jobs, self._cancelled, self._downtime = {}, [], {}
         return shop_file(fields)
 
-    def describe(self, event: Event | DurationDeviation) -> str:
+    def describe(self, event: Event | Notice) -> str:
         return _described(event, self._timescale, self._simulated.index.resources)
 
     def _outage(self, subject: str, since: int, end: int | None) -> Fields:
@@ -85,44 +74,8 @@ class EventFiles:
             }
         )
 
-    def _work_states(self, now: int) -> dict[OperationKey, _State]:
-        states = {
-            row.key: _State("setup", row.machine or "", setup.start, setup.resources)
-            for row, setup in self._simulated.setups_under_way()
-            if setup.start < now
-        }
-        return states | {
-            key: _State("done" if each.end <= now else "running", each.machine, each.start, each.resources)
-            for key, each in self._simulated.work.items()
-        }
 
-    def _progress(self, now: int) -> list[Fields]:
-        reported, self._reported = self._reported, self._work_states(now)
-        lost = [key for key in reported if key not in self._reported and key[0] in self._simulated.jobs]
-        changed = {key: state for key, state in self._reported.items() if reported.get(key) != state}
-        return [_entry(key, "open") for key in lost] + [self._report(*item, now) for item in changed.items()]
-
-    def _report(self, key: OperationKey, state: _State, now: int) -> Fields:
-        entry = _entry(key, state.status) | {
-            "machine": Id(state.machine),
-            "start": self._timescale.text(state.start),
-        }
-        if state.resources:
-            entry["resources"] = [Id(name) for name in state.resources]
-        if state.status == "done":
-            entry["end"] = self._timescale.text(self._simulated.work[key].end)
-        elif state.status == "running" and key in self._announced:
-            work = self._simulated.work[key]
-            worked = self._simulated.timer.true_time(work.machine, work.resources).between(work.start, now)
-            entry["remaining"] = length_value(max(0, work.ticks - work.waited - worked), self._timescale)
-        return entry
-
-
-def _entry(key: OperationKey, status: str) -> Fields:
-    return {"job": Id(key[0]), "operation": Id(key[1]), "status": status}
-
-
-def _described(event: Event | DurationDeviation, timescale: Timescale, resources: Collection[str]) -> str:
+def _described(event: Event | Notice, timescale: Timescale, resources: Collection[str]) -> str:
     def length(ticks: int) -> str:
         return length_text(timescale, ticks)
 
@@ -146,7 +99,8 @@ def _described(event: Event | DurationDeviation, timescale: Timescale, resources
             return f"{event.subject} leaves with work still to do."
         case Shutdown():
             return f"{event.subject} closes with work left on it."
-        case DurationDeviation(work=work):
-            takes = "took" if event.at == work.end else "will take"
-            job_id, step = work.key
-            return f"Job {job_id} operation {step} {takes} {length(work.ticks)}, not {length(work.given)}."
+        case DurationDeviation(key=(job_id, step)):
+            takes = "took" if event.is_over else "will take"
+            return f"Job {job_id} operation {step} {takes} {length(event.ticks)}, not {length(event.given)}."
+        case OutOfPieces(key=(job_id, step)):
+            return f"Job {job_id} operation {step} runs out of pieces."

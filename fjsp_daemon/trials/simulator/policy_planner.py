@@ -9,6 +9,7 @@ from fjsp_daemon.planner import (
     Situation,
     assess,
     dispatch_plan,
+    interim_plan,
     repair_plan,
     search_plan,
 )
@@ -41,7 +42,9 @@ class PolicyPlanner:
         if kind == "right-shift" and self._reference is not None:
             return repair_plan(situation, header)
         if kind == "right-shift" or kind == "cold" or kind == "warm":
-            return search_plan(situation, header, self._run.search)
+            search, as_daemon = self._run.search, kind == "warm" or self._reference is None
+            interim = interim_plan(situation, header, search) if as_daemon else None
+            return search_plan(situation, header, search, interim=interim)
         return dispatch_plan(situation, header, kind)
 
 

@@ -1,206 +1,163 @@
 """Who does what next: a plan as a queue for each place of a machine and each unit of a resource."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections import deque
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from fractions import Fraction
+from itertools import product
 
-from fjsp_daemon.planner.machine_times import setup_before
-from fjsp_daemon.planner.needs import filling, has_setup_needs
+from fjsp_daemon.planner.machine_times import longest_setup, setup_before, work_time
 from fjsp_daemon.planner.shop_index import ShopIndex
-from fjsp_daemon.trials.simulator.units import QueuedOperation, Setup, Task, Unit, UnitPool
-from fjsp_daemon.trials.simulator.work import NEVER, Work, WorkTimer, or_never
-from fjsp_solver import OperationKey, Schedule, ScheduledOperation
+from fjsp_daemon.trials.simulator.clock import NEVER, or_never
+from fjsp_daemon.trials.simulator.hours import Hours
+from fjsp_daemon.trials.simulator.setups import new_setup
+from fjsp_daemon.trials.simulator.tasks import Place, Task
+from fjsp_daemon.trials.simulator.units import Turn, Units, Use
+from fjsp_daemon.trials.simulator.work import Work
+from fjsp_solver import OperationKey, Schedule, ScheduledOperation, Segment
+
+_Booking = tuple[tuple[int, bool], Turn, Task]
+"""With its rank in the queues: by planned start, and work of no length first."""
 
 
 class Queues:
-    def __init__(self, index: ShopIndex, timer: WorkTimer, now: int) -> None:
-        self._index, self._timer = index, timer
-        self._places: dict[tuple[str, int], Unit] = {}
-        self._pools: dict[str, UnitPool] = {}
-        self._queued_at = now
-        self.waiting: dict[OperationKey, QueuedOperation] = {}
-        self._used_places: dict[Unit, None] = {}
+    """It decides what a place does next, and from when."""
 
-    def take_over(self, work: Work) -> None:
-        """Work from before the trial, in order of end."""
-        place = self._place(work.row)
-        place.take(work.key, work.end)
-        place.family = self._index.operations[work.key].family
+    def __init__(self, index: ShopIndex, units: Units, hours: Hours) -> None:
+        self._index, self._units, self._hours = index, units, hours
+        self._places: dict[tuple[str, object], Place] = {}
+        self._queues: dict[Place, deque[Work]] = {}
 
-    def requeue(self, schedule: Schedule, running: Mapping[OperationKey, Work], now: int) -> None:
-        """A setup under way goes on if the plan has it go on; otherwise it is lost."""
-        before, self.waiting, self._queued_at = self.waiting, {}, now
-        for operation in before.values():
-            operation.place.queue.clear()
-            operation.place.release(operation.row.key, now)
-        self._pools = {name: UnitPool(name, each.capacity) for name, each in self._index.resources.items()}
-        self._used_places = {}
+    def place(self, key: OperationKey, machine: str, number: int | None) -> Place:
+        model = self._index.machine(machine)
+        unused = Place(model, number, model.family)
+        return self._places.setdefault((machine, key if model.capacity is None else number or 0), unused)
+
+    @property
+    def waiting(self) -> Iterator[Work]:
+        return (work for queue in self._queues.values() for work in queue)
+
+    def next_work(self) -> Iterator[Work]:
+        """One for each place that has any."""
+        return (queue[0] for queue in self._queues.values())
+
+    def remove(self, work: Work) -> None:
+        if work in (queue := self._queues.get(work.place, deque())):
+            queue.remove(work)
+            if not queue:
+                del self._queues[work.place]
+
+    def follow(self, schedule: Schedule, work: Mapping[OperationKey, Work], now: int) -> None:
+        """Work that has not begun must hold nothing, unless its setup is to go on."""
+        self._queues = {}
+        self._hours.note_plan()
+        bookings: list[_Booking] = []
+        families: dict[Place, str | None] = {}
         for row in schedule:
-            if work := running.get(row.key):
-                for unit in self._book(work.resources, or_never(row.end)):
-                    unit.take(work.key, work.end)
-            elif row.machine is not None and row.status not in ("done", "running"):
-                self._queue_on_place(row, before.get(row.key), now)
-        holds = [hold for operation in self.waiting.values() for hold in self._holds(operation, now)]
-        for _, end, resources, operation, tasks in sorted(holds, key=lambda hold: hold[:2]):
-            units = self._book(resources, end)
-            for task in tasks:
-                task.units = units
-                for unit in units:
-                    unit.queue.append(task)
-            if operation.setup and not (tasks and operation.own_setters):
-                operation.set_up_by = units
-                for unit in units:
-                    unit.take(operation.row.key, operation.setup.end)
+            each = work[row.key]
+            if row.machine is None or each.is_done:
+                continue
+            if each.has_begun:
+                each.tools.end = each.kept.end = or_never(row.end)
+                bookings += self._crews(each, segments_of(row), now)
+            else:
+                bookings += self._queue(each, row, families, now)
+        self._units.forget_plan()
+        for _, turn, task in sorted(bookings, key=lambda booking: booking[0]):
+            self._units.book(turn, Use(task.key, task.machine))
+            turn.join_queues()
 
-    def drop(self, job: str, now: int) -> None:
-        self._queued_at = now
-        for key in [key for key in self.waiting if key[0] == job]:
-            operation = self.waiting.pop(key)
-            for task in list(operation.tasks):
-                task.leave_queues()
-            self.release(key, now)
-
-    def release(self, key: OperationKey, now: int) -> None:
-        units = (unit for pool in self._pools.values() for unit in pool.units)
-        for unit in (*self._places.values(), *units):
-            unit.release(key, now)
-
-    def next_tasks(self) -> Iterator[Task]:
-        """Those that have their turn everywhere. A setup that turns out to take no time is ignored."""
-        for place in self._used_places:
-            if place.queue and place.queue[0].is_setup and not self._setup_ticks(place.queue[0].operation):
-                place.queue[0].leave_queues()
-        return (place.queue[0] for place in self._used_places if place.queue and place.queue[0].has_its_turn)
-
-    def free_at(self, task: Task) -> int:
-        operation = task.operation
-        set_up = operation.setup.end if operation.setup else -NEVER
-        return max(self._queued_at, set_up, operation.place.free, *(unit.free for unit in task.units))
-
-    def timed_setup(self, task: Task) -> tuple[Setup, list[Unit]] | None:
-        """None if it can never be done."""
-        row, units = task.operation.row, task.units
-        assert row.machine is not None
-        earliest = max(self.free_at(task), -NEVER if row.setup_start is None else row.setup_start)
-        resources = row.setup_resources if task.operation.own_setters else row.resources
-        if task.operation.own_setters and not resources:
-            if (setters := self._unplanned_setters(task.operation, earliest)) is None:
-                return None
-            units, resources = setters, tuple(unit.owner for unit in setters)
-            earliest = max([earliest, *(unit.free for unit in units)])
-        time = self._timer.true_time(row.machine, resources)
-        if (start := time.next_open(earliest)) is None:
-            return None
-        return Setup(start, or_never(time.end_of(start, self._setup_ticks(task.operation))), resources), units
-
-    def begin_setup(self, task: Task, setup: Setup, units: list[Unit]) -> None:
-        task.leave_queues()
-        operation = task.operation
-        for unit in units:
-            if holder := self._waiting_with(unit):
-                self._set_up_again(holder, setup.start)
-            unit.take(operation.row.key, setup.end)
-        operation.setup, operation.set_up_by = setup, units
-        operation.place.take(operation.row.key, setup.end)
-
-    def begin_work(self, task: Task, work: Work) -> None:
-        task.leave_queues()
-        place = self.waiting.pop(work.key).place
-        place.family = self._index.operations[work.key].family
-        for unit in (place, *task.units):
-            unit.take(work.key, work.end)
-
-    def _place(self, row: ScheduledOperation) -> Unit:
-        assert row.machine is not None
-        machine = self._index.machine(row.machine)
-        unused = Unit(machine.id, machine.family)
-        if machine.capacity is None:
-            return unused
-        return self._places.setdefault((machine.id, row.place or 0), unused)
-
-    def _queue_on_place(self, row: ScheduledOperation, old: QueuedOperation | None, now: int) -> None:
-        assert row.machine is not None
-        step, machine, place = (
-            self._index.operations[row.key],
-            self._index.machine(row.machine),
-            self._place(row),
+    def turns_for(self, names: Sequence[str], start: int, end: int) -> tuple[Turn, Turn, Turn]:
+        """For the tools, the operators, and the others."""
+        kinds = [self._index.resources[name].kind for name in names]
+        tools, operators, others = (
+            Turn(tuple(name for name, its in zip(names, kinds, strict=True) if its == kind), start, end)
+            for kind in ("tool", "operator", None)
         )
-        family = (
-            self._index.operations[place.queue[-1].operation.row.key].family if place.queue else place.family
-        )
-        operation = self.waiting[row.key] = QueuedOperation(
-            row, place, has_setup_needs(step, machine), setup_before(step, machine, family)
-        )
-        if old and old.setup and not place.queue and old.row.machine == row.machine:
-            resources = row.setup_resources if operation.own_setters else row.resources
-            counted = not resources or (row.setup_start is not None and row.setup_start < now)
-            same_place = old.place is place or machine.capacity is None
-            if same_place and counted and sorted(resources) == sorted(old.setup.resources):
-                operation.setup = old.setup
-                place.take(row.key, old.setup.end)
-        operation.tasks = [
-            Task(operation, is_setup) for is_setup in ([] if operation.setup else [True]) + [False]
-        ]
-        place.queue += operation.tasks
-        self._used_places[place] = None
+        return tools, operators, others
 
-    def _holds(
-        self, operation: QueuedOperation, now: int
-    ) -> Iterator[tuple[int, int, Iterable[str], QueuedOperation, list[Task]]]:
-        """From when until when the plan has it hold which resources, and for which tasks."""
-        row, (*setup, work) = operation.row, operation.tasks
+    def _queue(
+        self, work: Work, row: ScheduledOperation, families: dict[Place, str | None], now: int
+    ) -> Iterator[_Booking]:
         assert row.machine is not None and row.start is not None and row.end is not None
-        begins = row.start if row.setup_start is None else row.setup_start
-        if operation.setup:
-            begins = -NEVER
-        if not operation.own_setters:
-            yield begins, row.end, row.resources, operation, [*setup, work]
+        work.place = place = self.place(row.key, row.machine, row.place)
+        self._queues.setdefault(place, deque()).append(work)
+        work.planned_start, work.crew = row.start, Turn()
+        work.needs = self._index.needs.of_work(work.step, place.machine)
+        work.paces = self._paces(work, segments_of(row))
+        work.given = work_time(work.paces[row.resources], place.machine)
+        begins, lasts = row.start if row.setup_start is None else row.setup_start, row.start < row.end
+        tools, _, work.kept = self.turns_for(row.resources, row.start, row.end)
+        if work.setup is None:
+            work.tools = Turn(tools.names, begins)
+            yield (begins, lasts or begins < row.start), work.tools, work
+            if row.setup_start is not None or longest_setup(work.step, place.machine):
+                work.setup = new_setup(work, self._index.needs)
+        work.tools.end = row.end
+        if work.setup:
+            planned = self._setup_segments(work.setup, row, families.get(place, place.family))
+            yield from self._setup(work.setup, planned, row, now)
+        yield (row.start, lasts), work.kept, work
+        yield from self._crews(work, segments_of(row), now)
+        families[place] = work.step.family
+
+    def _setup_segments(self, setup: Task, row: ScheduledOperation, family: str | None) -> Sequence[Segment]:
+        assert row.start is not None
+        if row.setup_start is None or row.setup_segments:
+            return row.setup_segments
+        if not setup.has_own_setters:
+            return [Segment(row.setup_start, row.start, row.resources)]
+        step, machine = setup.step, setup.place.machine
+        ticks = setup_before(step, machine, family) or setup_before(step, machine, None)
+        time = self._hours.time([machine.id, *setup.tools.names, *row.setup_resources])
+        end = min(row.start, or_never(time.end_of(row.setup_start, ticks, row.start)))
+        return [Segment(row.setup_start, end, row.setup_resources)]
+
+    def _setup(
+        self, setup: Task, planned: Sequence[Segment], row: ScheduledOperation, now: int
+    ) -> Iterator[_Booking]:
+        """One that the plan lacks has the work's resources in the work's turn, or else no turn at all."""
+        if not planned and (setup.has_own_setters or setup.has_begun):
             return
-        if row.setup_resources and not (operation.setup and operation.setup.end <= now):
-            time = self._index.open_time(row.machine, row.setup_resources)
-            ends = time.end_of(row.setup_start or 0, operation.planned_setup, row.start)
-            yield begins, row.start if ends is None else ends, row.setup_resources, operation, setup
-        yield row.start, row.end, row.resources, operation, [work]
+        segments = planned or segments_of(row)[:1]
+        start, end = segments[0].start, segments[-1].end
+        bookings = list(self._crews(setup, segments, now))
+        if setup.has_begun:
+            setup.kept.end = end
+        else:
+            tools, _, setup.kept = self.turns_for(segments[0].resources, start, end)
+            setup.kept.names += tools.names if setup.has_own_setters else ()
+            bookings.append(((start, start < end), setup.kept, setup))
+        for _, turn, _ in () if planned else bookings:
+            turn.start, turn.is_spare = -NEVER, True
+        yield from bookings
 
-    def _book(self, resources: Iterable[str], until: int) -> list[Unit]:
-        units: list[Unit] = []
-        for name in resources:
-            units.append(self._pools[name].book(until, units))
-        return units
+    def _crews(self, task: Task, segments: Iterable[Segment], now: int) -> Iterator[_Booking]:
+        for start, end, names in segments:
+            _, crew, _ = self.turns_for(names, start, end)
+            if task.crew.is_held and not task.turns and start <= now < end and crew.names == task.crew.names:
+                task.crew.end = end
+            elif end > now or not task.has_begun:
+                task.turns.append(crew)
+                yield (start, start < end), crew, task
 
-    def _setup_ticks(self, operation: QueuedOperation) -> int:
-        place = operation.place
-        return setup_before(
-            self._index.operations[operation.row.key], self._index.machine(place.owner), place.family
-        )
+    def _paces(self, work: Work, segments: Sequence[Segment]) -> dict[tuple[str, ...], int]:
+        """If several of a crew could set the pace, the lengths of the segments tell which one does."""
+        machine = work.place.machine
+        options = {names: self._index.needs.given_times(work.step, machine, names) for *_, names in segments}
+        choices = [dict(zip(options, times, strict=True)) for times in product(*options.values())]
 
-    def _unplanned_setters(self, operation: QueuedOperation, earliest: int) -> list[Unit] | None:
-        """Where the plan has the wrong family on a place, whoever is there first is called out of turn."""
-        machine = self._index.machine(operation.place.owner)
-        needs = self._index.needs.of_setup(self._index.operations[operation.row.key], machine)
-        names = dict.fromkeys(name for need in needs for name in need)
-        there = {
-            unit: or_never(self._timer.true_time(machine.id, [name]).next_open(max(earliest, unit.free)))
-            for name in names
-            for unit in self._pools[name].offer(len(needs))
-        }
-        offered = sorted(
-            there, key=lambda unit: (there[unit] >= NEVER, bool(self._waiting_with(unit)), there[unit])
-        )
-        chosen: list[Unit] = []
-        for name in filling(needs, [unit.owner for unit in offered]):
-            chosen.append(next(unit for unit in offered if unit.owner == name and unit not in chosen))
-        return chosen if len(chosen) == len(needs) else None
+        def misfit(paces: Mapping[tuple[str, ...], int]) -> Fraction:
+            shares = (
+                Fraction(self._hours.time([machine.id, *names]).between(start, end), whole)
+                if (whole := work_time(paces[names], machine))
+                else Fraction(start == end)
+                for start, end, names in segments
+            )
+            return abs(sum(shares, Fraction(-1)))
 
-    def _waiting_with(self, unit: Unit) -> QueuedOperation | None:
-        """The operation that holds it between its setup and its work."""
-        holder = self.waiting.get(unit.holder) if unit.holder else None
-        return holder if holder and holder.setup and not holder.own_setters else None
+        return min(choices, key=misfit) if choices[1:] else choices[0]
 
-    def _set_up_again(self, operation: QueuedOperation, now: int) -> None:
-        """Its operator is called away."""
-        task = Task(operation, True, operation.set_up_by)
-        operation.setup = None
-        operation.tasks.insert(0, task)
-        for unit in (operation.place, *task.units):
-            unit.queue.appendleft(task)
-            unit.free = max(unit.free, now)
+
+def segments_of(row: ScheduledOperation) -> Sequence[Segment]:
+    assert row.start is not None and row.end is not None
+    return row.segments or [Segment(row.start, row.end, row.resources)]

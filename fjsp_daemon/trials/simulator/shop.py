@@ -1,203 +1,276 @@
 """The simulated shop, which follows the current plan as closely as the disturbances allow.
 
-Each machine, operator and tool takes its work in the planned order, no earlier than planned, and later if it
-must.
+It moves from one instant to the next at which something ends, opens, closes or may begin. It knows nothing of
+what is to come, and times nothing with the kernel.
 """
 
-from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass, replace
-from functools import partial
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from itertools import count
+from typing import NamedTuple
 
 from fjsp_daemon.planner.routing import hands_on_lots
 from fjsp_daemon.planner.shop_index import ShopIndex
+from fjsp_daemon.time.timescale import YEAR
 from fjsp_daemon.trials.scenarios.events import Scenario
+from fjsp_daemon.trials.simulator.clock import NEVER, Clock
+from fjsp_daemon.trials.simulator.crews import Crews
+from fjsp_daemon.trials.simulator.hours import Hours
+from fjsp_daemon.trials.simulator.material import Material
+from fjsp_daemon.trials.simulator.plan_switch import given_up
 from fjsp_daemon.trials.simulator.queues import Queues
-from fjsp_daemon.trials.simulator.units import Setup, Task
-from fjsp_daemon.trials.simulator.work import NEVER, Work, WorkTimer
-from fjsp_solver import Job, OperationKey, Schedule, ScheduledOperation, Shop
+from fjsp_daemon.trials.simulator.setups import is_prepared, setup_ticks
+from fjsp_daemon.trials.simulator.started_work import StartedWork
+from fjsp_daemon.trials.simulator.tasks import Task
+from fjsp_daemon.trials.simulator.true_times import DurationDeviation, TrueTimes
+from fjsp_daemon.trials.simulator.units import Turn, Units
+from fjsp_daemon.trials.simulator.work import Work
+from fjsp_solver import Job, OperationKey, Schedule, ScheduledOperation, Segment, Shop
 
-_Step = tuple[int, Callable[[], None]]
-"""When a task can begin, and what makes it begin."""
+PATIENCE = YEAR
+"""If nothing happens for so long, further shifts will not change that."""
 
 
-@dataclass(frozen=True, slots=True)
-class DurationDeviation:
-    """At `at` it becomes known that some work takes longer or shorter than given."""
+class OutOfPieces(NamedTuple):
+    key: OperationKey
 
-    at: int
-    work: Work
+
+Notice = DurationDeviation | OutOfPieces
 
 
 class SimulatedShop:
-    def __init__(self, shop: Shop, scenario: Scenario, tolerance: int, now: int) -> None:
-        self._to_announce, self._tolerance = set(scenario.announced), tolerance
-        self.true_shop = scenario.true_shop(replace(shop, jobs=(), machines=shop.all_machines))
-        self.index = ShopIndex(shop)
+    def __init__(self, shop: Shop, scenario: Scenario, tolerance: int) -> None:
+        self._shop = shop
+        self.index = ShopIndex(replace(shop, jobs=(), machines=shop.all_machines))
         """It keeps cancelled jobs, and knows of no breakdown."""
-        self.timer = WorkTimer(self.index, ShopIndex(self.true_shop), scenario)
-        self.jobs = {job.id: job for job in shop.jobs}
+        self.jobs: dict[str, Job] = {}
         self.work: dict[OperationKey, Work] = {}
-        """All that has started and still counts, in order of start."""
-        self.abandoned: list[Work] = []
-        self._queues = Queues(self.index, self.timer, now)
-        self._deviations: dict[OperationKey, DurationDeviation] = {}
-        self._steps: dict[Task, tuple[int, _Step | None]] = {}
-        """Once all that a task waits for has started, by when its units are free. None if it never can."""
+        """Of every operation, begun or not."""
+        self.under_way: list[Task] = []
+        self.taken_off: list[Work] = []
+        """What was put aside or cancelled after it had begun."""
+        self.setups: list[Task] = []
+        """All that were finished."""
+        self.clock, self.hours, self._units = Clock(shop.now), Hours(self.index), Units(self.index.resources)
+        self.crews = Crews(shop, self.index, self._units, self.hours, self.clock)
+        self._queues = Queues(self.index, self._units, self.hours)
+        self._material = Material(self.index, self.jobs, self.work)
+        self._true_times = TrueTimes(scenario, self.index.needs, tolerance)
+        self._notices: list[Notice] = []
+        self._positions, self._last_change = count(1), shop.now
+        self._ranks = {name: rank for rank, name in enumerate(self.index.resources)}
+        for job in shop.jobs:
+            self.add(job)
 
     def add(self, job: Job) -> None:
         self.jobs[job.id] = job
         self.index.add(job)
+        routing = self.index.routing(job.id)
+        for step in routing.steps:
+            earlier = (self.work[job.id, name] for name in routing.before[step.id])
+            givers = [work for work in earlier if hands_on_lots(work.step)]
+            self.work[job.id, step.id] = Work(key=(job.id, step.id), step=step, givers=givers)
 
-    def take_over(self, schedule: Schedule, now: int) -> None:
-        """Takes over what was done or running before the trial began."""
-        started = (row for row in schedule if row.status in ("done", "running"))
-        self.work |= {row.key: self.timer.taken_over(row, now) for row in started}
-        for work in sorted(self.work.values(), key=lambda work: (work.end, work.start)):
-            self._queues.take_over(work)
+    def take_over(self, schedule: Schedule) -> None:
+        """Takes over what had begun before the trial."""
+        started = StartedWork(self.index, self._queues, self._units, self.clock.now)
+        for task in started.taken_over(self.work, schedule, self._shop.progress):
+            if not task.is_done:
+                self.under_way.append(task)
+            elif not isinstance(task, Work):
+                self.setups.append(task)
 
-    def is_open(self, job: str, now: int) -> bool:
-        return any(self._end((job, step.id)) > now for step in self.jobs[job].operations)
+    def is_open(self, job: str) -> bool:
+        return not all(self.work[job, step.id].is_done for step in self.jobs[job].operations)
 
-    def follow(self, schedule: Schedule, now: int) -> list[OperationKey]:
-        """Switches to a new plan. Running work that it starts over is lost.
+    def follow(self, schedule: Schedule) -> None:
+        """Switches to a new plan. What is under way goes on if the plan leaves it where it is."""
+        for task in list(given_up(self.under_way, schedule, self.index, self.clock.now)):
+            (self._put_aside if isinstance(task, Work) else self._call_off)(self.work[task.key])
+        going_on = {task.key for task in self.under_way}
+        for work in [work for work in self._queues.waiting if work.key not in going_on]:
+            self._call_off(work)
+        for task in self.under_way:
+            task.forget_plan()
+            self.work[task.key].forget_plan()
+        self._queues.follow(schedule, self.work, self.clock.now)
+        self._last_change = self.clock.now
 
-        So is work that was fed by it. That is returned, since the plan still has it running.
-        """
-        again = [row.key for row in schedule if row.machine and row.status not in ("done", "running")]
-        starved = [key for lost in again if lost in self.work for key in self._abandon(lost, now)]
-        self._queues.requeue(schedule, {key: work for key, work in self.work.items() if work.end > now}, now)
-        self._steps.clear()
-        return [key for key in starved if key not in again]
+    def cancel(self, job: str) -> None:
+        for step in self.jobs.pop(job).operations:
+            work = self.work.pop((job, step.id))
+            self._call_off(work)
+            self.taken_off += [work] if work.has_begun else []
+        self._material = Material(self.index, self.jobs, self.work)
 
-    def cancel(self, job: str, now: int) -> None:
-        for key in [key for key in self.work if key[0] == job]:
-            if key in self.work:
-                self._abandon(key, now)
-        del self.jobs[job]
-        self._queues.drop(job, now)
-        self._steps.clear()
-
-    def shut(self, subject: str, now: int) -> bool:
+    def shut(self, subject: str) -> bool:
         """A machine or resource closes for good. Returns whether any work is left for it."""
-        running = [w.key for w in self.work.values() if subject in (w.machine, *w.resources) and w.end > now]
-        for key in running:
-            if key in self.work:
-                self._abandon(key, now)
-        self._steps.clear()
-        waiting = (operation.row for operation in self._queues.waiting.values())
-        return bool(running) or any(
-            subject in (row.machine, *row.resources, *row.setup_resources) for row in waiting
-        )
+        tasks = [*self.under_way, *(t for work in self._queues.waiting for t in (work, work.setup) if t)]
+        is_needed = any(subject in t.holders(crew) for t in tasks for crew in (t.crew, *t.turns))
+        for task in list(self.under_way):
+            is_lost = subject in task.holders(task.crew) and not self.crews.can_be_replaced(task, subject)
+            if is_lost and isinstance(task, Work):
+                self._put_aside(task)
+        return is_needed
 
-    def run_until(self, limit: int) -> list[DurationDeviation]:
-        """Starts all that starts before the limit, or before the first deviations, which it returns."""
-        while True:
-            stop = min([limit, *(deviation.at for deviation in self._deviations.values())])
-            step = min(self._next_steps(), key=lambda step: step[0], default=None)
-            if step is None or step[0] >= stop:
-                due = [key for key, deviation in self._deviations.items() if deviation.at == stop]
-                return [self._deviations.pop(key) for key in due]
-            step[1]()
+    def give_up(self) -> None:
+        """Ends the run. What is still under way can never be finished."""
+        for work in [task for task in self.under_way if isinstance(task, Work)]:
+            self._put_aside(work)
 
-    def setups_under_way(self) -> Iterator[tuple[ScheduledOperation, Setup]]:
-        return ((each.row, each.setup) for each in self._queues.waiting.values() if each.setup)
+    def run_until(self, limit: int) -> list[Notice]:
+        """Stops at the limit, or at the first notices, before anything more begins."""
+        while self.clock.now < limit:
+            self.clock.set(self.clock.now)
+            self._act()
+            if not self._notices:
+                if (instant := min(limit, self._next_instant())) >= NEVER:
+                    break
+                self.clock.set(instant)
+                self._end_tasks()
+            if self._notices:
+                break
+        notices, self._notices = self._notices, []
+        return notices
 
     def unfinished(self) -> list[OperationKey]:
-        keys = ((job.id, step.id) for job in self.jobs.values() for step in job.operations)
-        return [key for key in keys if key not in self.work]
+        return [key for key, work in self.work.items() if not work.is_done]
 
     def executed_schedule(self, extra: Iterable[Work] = ()) -> list[ScheduledOperation]:
-        done = sorted([*extra, *self.work.values()], key=lambda work: (work.start, work.end, work.position))
+        done = [*extra, *(work for work in self.work.values() if work.is_done)]
+        done.sort(key=lambda work: (work.start, work.segments[-1].end, work.position))
         undone = (ScheduledOperation(*key, None, None, None, status="blocked") for key in self.unfinished())
         return [*(work.row for work in done), *undone]
 
-    def _next_steps(self) -> Iterator[_Step]:
-        for task in self._queues.next_tasks():
-            free = self._queues.free_at(task)
-            known = self._steps.get(task)
-            if known is not None and known[0] == free:
-                step = known[1]
-            else:
-                step = self._setup_step(task, free) if task.is_setup else self._work_step(task, free)
-            if step:
-                yield step
+    def _next_instant(self) -> int:
+        now = self.clock.now
+        if not self.under_way and next(self._queues.next_work(), None) is None:
+            return NEVER
+        if any(task.expected_end() < NEVER for task in self.under_way):
+            self._last_change = now
+        if now < self._last_change + PATIENCE:
+            return min(self.clock.alarm, self.hours.next_change)
+        self._last_change = min(self.clock.alarm, self.hours.next_outage_edge(now))
+        return self._last_change
 
-    def _setup_step(self, task: Task, free: int) -> _Step | None:
-        timed = self._queues.timed_setup(task)
-        step = None if timed is None else (timed[0].start, partial(self._queues.begin_setup, task, *timed))
-        if timed and timed[1] == task.units:  # Setters who are called out of turn may be taken before then.
-            self._steps[task] = free, step
-        return step
+    def _act(self) -> None:
+        self.hours.advance(self.clock.now)
+        for task in self.under_way:
+            if task.crew.is_held:
+                if not self.hours.closed.isdisjoint(task.holders(task.crew)):
+                    task.progress.pause(self.clock.now)
+                elif not task.progress.is_running:
+                    task.progress.run(self.clock.now, task.whole)
+                self.crews.review(task)
+        while not self._notices and (self._end_tasks() or self._begin_tasks() or self._stop_starved_work()):
+            self._last_change = self.clock.now
 
-    def _work_step(self, task: Task, free: int) -> _Step | None:
-        row = task.operation.row
-        assert row.start is not None
-        ready, givers = self._material(row.key)
-        if ready >= NEVER:
+    def _end_tasks(self) -> bool:
+        over = [task for task in self.under_way if self.clock.has_reached(task.expected_end())]
+        for task in over:
+            self._end(task)
+        return bool(over)
+
+    def _begin_tasks(self) -> bool:
+        """Returns whether anything has changed. A turn that lapses may let another task begin."""
+        standing = [task for task in self.under_way if not task.crew.is_held]
+        busy = {task.place for task in self.under_way}
+        heads = [work for work in self._queues.next_work() if work.place not in busy]
+        tasks = [*standing, *heads, *(work.setup for work in heads if work.setup)]
+        turns, begun = sum(len(task.turns) for task in tasks), False
+        for task in sorted([*standing, *filter(None, map(self._next_task, heads))], key=self._urgency):
+            can_begin = not self._notices and task.tools.is_ready and task.kept.is_ready
+            if can_begin and (crew := self.crews.next_crew(task)):
+                self._begin(task, crew)
+                begun = True
+        return begun or turns != sum(len(task.turns) for task in tasks)
+
+    def _urgency(self, task: Task) -> tuple[bool, bool, bool, int]:
+        """Who has just set up goes on. Then comes what has no turn, since it waits in no queue."""
+        work = self.work[task.key]
+        just_set_up = work.setup is not None and work.setup.end == self.clock.now
+        return not just_set_up, bool(task.turns), not task.has_begun, work.planned_start
+
+    def _next_task(self, work: Work) -> Task | None:
+        """Of the work that is next on a free place. Only now is it certain whether that needs a setup."""
+        if not work.tools.is_ready:
             return None
-        work = self.timer.timed(row, max(row.start, free, ready), givers)
-        step = None if work is None else (work.start, partial(self._start, task, work))
-        self._steps[task] = free, step
-        return step
+        if (setup := work.setup) and not setup.is_done:
+            prepared = is_prepared(work)
+            setup.whole = 0 if prepared else setup_ticks(work)
+            if setup.whole:
+                return setup
+            setup.release(self.clock.now)
+            work.setup = work.place.prepared if prepared else None
+        return work if self.clock.has_reached(self._material.comes_at(work)) else None
 
-    def _material(self, key: OperationKey) -> tuple[int, list[Work]]:
-        """When all that it waits for to the end is there, and the work that hands it lots."""
-        (job, name), steps = key, self.index.operations
-        routing, givers = self.index.routing(job), []
-        ready = [tick for tick in (self.jobs[job].release, steps[key].release) if tick is not None]
-        awaited = [
-            other for other in self.index.predecessors(key) if other[0] != job and other[0] in self.jobs
-        ]
-        ready += [self._end((other, step.id)) for other, _ in awaited for step in self.jobs[other].operations]
-        # Pieces are not handed on through work from before the trial, which may have been out of order.
-        ancestors = [(job, earlier) for earlier in routing.ancestors(name)]
-        behind = {
-            (job, earlier)
-            for other in ancestors
-            if other in self.work and self.work[other].started_before_trial
-            for earlier in routing.ancestors(other[1])
-        }
-        for other in ancestors:
-            if other not in self.work or other in behind or not hands_on_lots(steps[other]):
-                awaited.append(other)
-            elif other[1] in routing.before[name]:
-                givers.append(self.work[other])
-        ready += [self._end(other) + steps[other].lag for other in awaited]
-        ready += [
-            self.work[job, later].end for later in routing.descendants(name) if (job, later) in self.work
-        ]
-        return max(ready, default=-NEVER), givers
+    def _begin(self, task: Task, crew: Turn) -> None:
+        now, is_new = self.clock.now, not task.has_begun
+        if task.turns:
+            task.turns.popleft()
+        task.crew = crew
+        for turn in (task.tools, task.kept, crew):
+            turn.take(task.key)
+        names = tuple(sorted((*task.equipment, *crew.names), key=self._ranks.__getitem__))
+        task.segments.append(Segment(now, NEVER, names))
+        if isinstance(task, Work):
+            self._true_times.set_pace(task)
+        task.progress.run(now, task.whole)
+        self.crews.review(task)
+        if is_new:
+            task.position, task.place.prepared = next(self._positions), None
+            self.under_way.append(task)
+        if is_new and isinstance(task, Work):
+            self._queues.remove(task)
+            task.fix_share()
+            task.mount()
+            self._notices += self._true_times.at_start(task)
 
-    def _end(self, key: OperationKey) -> int:
-        return self.work[key].end if key in self.work else NEVER
+    def _end(self, task: Task) -> None:
+        task.end = self.clock.now
+        self._clear(task)
+        if isinstance(task, Work):
+            task.tools.release()
+            self._notices += self._true_times.at_end(task)
+        else:
+            task.place.prepared = task
+            task.mount()
+            self.setups.append(task)
 
-    def _start(self, task: Task, work: Work) -> None:
-        work = replace(work, position=len(self.work) + len(self.abandoned))
-        if setup := task.operation.setup:
-            work = replace(work, setup_start=setup.start, setup_resources=setup.resources)
-        self._queues.begin_work(task, work)
-        self.work[work.key] = work
-        # Only once: work that is sent back for being too long could else start and stop for ever.
-        announced = (
-            work.key in self._to_announce and abs(work.ticks - work.waited - work.given) > self._tolerance
-        )
-        self._to_announce.discard(work.key)
-        if announced:
-            self._deviations[work.key] = DurationDeviation(
-                work.start, replace(work, ticks=work.ticks - work.waited)
-            )
-        elif abs(work.ticks - work.given) > self._tolerance and work.end < NEVER:
-            self._deviations[work.key] = DurationDeviation(work.end, work)
+    def _stop_starved_work(self) -> bool:
+        """Work without pieces gives up what it holds if its giver lacks a machine or people, maybe these."""
+        for work in self.under_way:
+            if isinstance(work, Work) and work.progress.is_running:
+                ends = (work.runs_out_at(giver, self.clock.now) for giver in self._held_up(work.givers))
+                if self.clock.has_reached(min(ends, default=NEVER)):
+                    self._put_aside(work)
+                    self._notices.append(OutOfPieces(work.key))
+                    return True
+        return False
 
-    def _abandon(self, key: OperationKey, now: int) -> list[OperationKey]:
-        """Returns the running work that is lost with it, for lack of its pieces."""
-        work = self.work.pop(key)
-        self._deviations.pop(key, None)
-        self._queues.release(key, now)
-        self.abandoned.append(self.timer.interrupted(work, now) if work.end > now else work)
-        starved = []
-        for name in self.index.routing(key[0]).after[key[1]]:
-            follower = self.work.get((key[0], name))
-            if follower and follower.end > now and not follower.started_before_trial:
-                starved += [follower.key, *self._abandon(follower.key, now)]
-        return starved
+    def _held_up(self, givers: Iterable[Work]) -> Iterator[Work]:
+        for giver in givers:
+            latest = giver.latest
+            is_stopped = latest.has_begun and not self.hours.closed.isdisjoint(latest.holders(Turn()))
+            if not (latest.is_done or latest.crew.is_held or is_stopped):
+                yield giver
+
+    def _put_aside(self, work: Work) -> None:
+        self._call_off(work)
+        self.taken_off.append(work)
+        self.work[work.key] = work.put_aside(self.clock.now)
+        self._material = Material(self.index, self.jobs, self.work)
+
+    def _call_off(self, work: Work) -> None:
+        """It gives up all that it holds and queues for. An unfinished setup is lost."""
+        self._queues.remove(work)
+        self._clear(work)
+        work.tools.release()
+        if work.setup and not work.has_begun:
+            self._clear(work.setup)
+            work.setup = None
+
+    def _clear(self, task: Task) -> None:
+        task.release(self.clock.now)
+        if task in self.under_way:
+            self.under_way.remove(task)

@@ -7,13 +7,14 @@ from dataclasses import dataclass
 from itertools import count
 
 from fjsp_daemon.plan import Plan
+from fjsp_daemon.planner import assess
 from fjsp_daemon.trials.drop_files import File, initial_file_name, length_value, shop_file
 from fjsp_daemon.trials.scenarios.events import Arrival, Cancellation, Event, Shutdown
 from fjsp_daemon.trials.scenarios.generation import draw_scenario
+from fjsp_daemon.trials.simulator.clock import NEVER
 from fjsp_daemon.trials.simulator.event_files import EventFiles
 from fjsp_daemon.trials.simulator.policy_planner import PolicyPlanner
 from fjsp_daemon.trials.simulator.shop import SimulatedShop
-from fjsp_daemon.trials.simulator.work import NEVER
 from fjsp_daemon.trials.spec.trial import Run
 
 
@@ -40,27 +41,26 @@ class Simulation:
         self.state = self._planner.ledger.state()
         """As it was at the start."""
         self.scenario = draw_scenario(shop, self.state.shop, run.seed, run.replication)
-        self.simulated = SimulatedShop(
-            self.state.shop, self.scenario, timeline.length(policy.tolerance), timeline.start
-        )
+        self.shop = assess(self.state, timeline.start).shop
+        """With only what is left of work that was paused before the trial."""
+        self.simulated = SimulatedShop(self.shop, self.scenario, timeline.length(policy.tolerance))
 
     def decisions(self) -> Iterator[Decision]:
         """Runs the shop until no work is left that could still be done."""
         timescale, now = self.timeline.timescale, self.timeline.start
         first = self._decide(self._first_files, [], now)
-        self.simulated.take_over(first.plan.operations, now)
-        self.simulated.follow(first.plan.operations, now)
+        self.simulated.take_over(first.plan.operations)
+        self.simulated.follow(first.plan.operations)
         yield first
-        event_files = EventFiles(self.simulated, self.scenario, timescale, now)
+        event_files = EventFiles(self.simulated, self.scenario, timescale)
         numbers = count(1)
         for now, event_texts in self._replan_times(event_files):
-            while event_texts:
-                file = File(f"{next(numbers):05}.yaml", event_files.drop_file(now))
-                self._planner.read([file], now)
-                decision = self._decide([file], event_texts, now)
-                starved = self.simulated.follow(decision.plan.operations, now)
-                yield decision
-                event_texts = [f"Job {job} operation {step} runs out of pieces." for job, step in starved]
+            file = File(f"{next(numbers):05}.yaml", event_files.drop_file())
+            self._planner.read([file], now)
+            decision = self._decide([file], event_texts, now)
+            self.simulated.follow(decision.plan.operations)
+            yield decision
+        self.simulated.give_up()
 
     def _decide(self, files: Sequence[File], event_texts: Sequence[str], now: int) -> Decision:
         began = time.perf_counter()
@@ -74,32 +74,34 @@ class Simulation:
         due = NEVER
         while True:
             now = min(events[0].at if events else NEVER, due)
-            if deviations := self.simulated.run_until(now):
-                now = deviations[0].at
-                event_texts += [event_files.describe(deviation) for deviation in deviations]
+            if notices := self.simulated.run_until(now):
+                now = self.simulated.clock.now
+                event_texts += [event_files.describe(notice) for notice in notices]
             if now == NEVER:
                 return
             while events and events[0].at == now:
                 if self._apply(event := events.popleft()):
                     event_files.add(event)
                     event_texts.append(event_files.describe(event))
-            busy = any(self.simulated.is_open(job, now) for job in self.simulated.jobs)
+            busy = any(self.simulated.is_open(job) for job in self.simulated.jobs)
             due = self._next_replan(now) if event_texts and busy else NEVER
             if due == now:
                 yield now, event_texts
                 event_texts, due = [], NEVER
 
     def _apply(self, event: Event) -> bool:
-        """Returns whether the planner is told. Breakdowns and absences are in place from the start."""
+        """Returns whether the planner is told."""
         match event:
             case Arrival():
                 self.simulated.add(event.job)
             case Cancellation():
-                if event.job not in self.simulated.jobs or not self.simulated.is_open(event.job, event.at):
+                if event.job not in self.simulated.jobs or not self.simulated.is_open(event.job):
                     return False
-                self.simulated.cancel(event.job, event.at)
+                self.simulated.cancel(event.job)
             case Shutdown():
-                return self.simulated.shut(event.subject, event.at)
+                return self.simulated.shut(event.subject)
+            case _:
+                self.simulated.hours.learn(event.subject, event.as_known)
         return True
 
     def _next_replan(self, now: int) -> int:

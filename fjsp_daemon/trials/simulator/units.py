@@ -1,95 +1,132 @@
-"""The places of the machines and the units of the resources. Each does one thing at a time, in its turn."""
+"""The units of the resources. Each serves one task at a time, and has a queue of the turns planned for it."""
 
 from collections import deque
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from fjsp_solver import MAX_TICKS, OperationKey, ScheduledOperation
+from fjsp_daemon.trials.simulator.clock import NEVER
+from fjsp_solver import OperationKey, Resource
+
+
+class Use(NamedTuple):
+    key: OperationKey
+    machine: str
 
 
 @dataclass(eq=False, slots=True)
 class Unit:
-    owner: str
-    family: str | None = None
-    """What a place is set up for."""
-    free: int = -MAX_TICKS
-    """When it will truly be."""
-    booked_until: int = -MAX_TICKS
-    """By the plan."""
-    holder: OperationKey | None = None
-    """The last to take it."""
-    queue: deque["Task"] = field(default_factory=deque)
-
-    def take(self, key: OperationKey, until: int) -> None:
-        if until >= self.free:
-            self.holder, self.free = key, until
-
-    def release(self, key: OperationKey, now: int) -> None:
-        if self.holder == key:
-            self.free = min(self.free, now)
-
-
-class Setup(NamedTuple):
-    """One that has begun."""
-
-    start: int
-    end: int
-    resources: tuple[str, ...]
+    holders: list["Turn"] = field(default_factory=list)
+    """Several only if the reports from before the trial say so."""
+    queue: deque["Turn"] = field(default_factory=deque)
+    last_user: OperationKey | None = None
+    mounted_on: str | None = None
+    booked_until: int = -NEVER
+    booked_for: Use | None = None
+    """These two go by the plan, and only serve to choose among the units of one resource."""
 
 
 @dataclass(eq=False, slots=True)
-class QueuedOperation:
-    row: ScheduledOperation
-    place: Unit
-    own_setters: bool
-    """Whether its setup has needs of its own. If not, it takes the units of the work, and keeps them."""
-    planned_setup: int
-    """Ticks, after the work that the plan has before it."""
-    setup: Setup | None = None
-    set_up_by: list[Unit] = field(default_factory=list)
-    tasks: list["Task"] = field(default_factory=list)
-    """Those still to begin."""
+class Turn:
+    """Resources that a task takes together, and from when to when the plan has it hold them."""
 
-
-@dataclass(eq=False, slots=True)
-class Task:
-    """An operation's setup or its work. It stands in the queue of its place and of each of its units."""
-
-    operation: QueuedOperation
-    is_setup: bool
+    names: tuple[str, ...] = ()
+    start: int = -NEVER
+    end: int = -NEVER
     units: list[Unit] = field(default_factory=list)
+    is_spare: bool = False
+    """For a setup that the plan lacks. It takes no time from the turns after it."""
+    is_queued: bool = False
+    is_held: bool = False
 
     @property
-    def has_its_turn(self) -> bool:
-        return all(unit.queue[0] is self for unit in self.units)
+    def is_ready(self) -> bool:
+        """Whether its units are free, and have served all who were planned before it."""
+        return self.is_held or all(
+            not unit.holders and (not self.is_queued or unit.queue[0] is self) for unit in self.units
+        )
 
-    def leave_queues(self) -> None:
-        self.operation.tasks.remove(self)
-        for unit in (self.operation.place, *self.units):
-            unit.queue.remove(self)
+    def join_queues(self) -> None:
+        self.is_queued = True
+        for unit in self.units:
+            unit.queue.append(self)
+
+    def take(self, key: OperationKey) -> None:
+        self.release()
+        self.is_held = True
+        for unit in self.units:
+            unit.holders.append(self)
+            unit.last_user = key
+
+    def release(self) -> None:
+        for unit in self.units:
+            if self.is_held:
+                unit.holders.remove(self)
+            if self.is_queued:
+                unit.queue.remove(self)
+        self.is_held = self.is_queued = False
 
 
-class UnitPool:
-    """The units of one resource. They are made when first needed, since there may be very many."""
+class Units:
+    """They are made when first needed, since a resource may have very many."""
 
-    def __init__(self, owner: str, capacity: int | None) -> None:
-        self._owner, self._capacity = owner, capacity
-        self.units: list[Unit] = []
+    def __init__(self, resources: Mapping[str, Resource]) -> None:
+        self._resources = resources
+        self._units: dict[str, list[Unit]] = {name: [] for name in resources}
 
-    def book(self, until: int, beside: list[Unit]) -> Unit:
-        """The one that the plan leaves free first, and that is not among those that the same work has."""
-        if self._capacity is None:
-            return Unit(self._owner)
-        if len(self.units) < self._capacity:
-            self.units.append(unit := Unit(self._owner))
-        else:
-            unit = min(self.units, key=lambda unit: (unit in beside, unit.booked_until))
-        unit.booked_until = max(unit.booked_until, until)
-        return unit
+    def forget_plan(self) -> None:
+        for units in self._units.values():
+            for unit in units:
+                unit.booked_until = max((turn.end for turn in unit.holders), default=-NEVER)
+                unit.booked_for = (
+                    Use(unit.last_user, unit.mounted_on) if unit.last_user and unit.mounted_on else None
+                )
 
-    def offer(self, count: int) -> list[Unit]:
-        """For a setup that the plan did not book: its units, with up to so many unused ones."""
-        if self._capacity is None:
-            return [Unit(self._owner) for _ in range(count)]
-        self.units += [Unit(self._owner) for _ in range(min(count, self._capacity - len(self.units)))]
-        return self.units
+    def book(self, turn: Turn, use: Use) -> None:
+        """Gives it units that the plan leaves free by then. Turns must come in order of start."""
+        for name in turn.names:
+            turn.units.append(unit := self._to_book(name, turn, use))
+            if not turn.is_spare:
+                unit.booked_until, unit.booked_for = max(unit.booked_until, turn.end), use
+
+    def next_turn(self, name: str) -> int:
+        """When the plan next needs the unit that it leaves alone the longest."""
+        return max(
+            (unit.queue[0].start if unit.queue else NEVER for unit in self._units[name]), default=NEVER
+        )
+
+    def free(self, name: str, most: int) -> list[Unit]:
+        """Those that nothing holds now, whatever is planned for them."""
+        free = [unit for unit in self._units[name] if not unit.holders][:most]
+        while len(free) < most and (unit := self._new(name)):
+            free.append(unit)
+        return free
+
+    def out_of_turn(self, names: Iterable[str]) -> Turn:
+        turn = Turn(tuple(names))
+        for name in dict.fromkeys(turn.names):
+            turn.units += self.free(name, turn.names.count(name))
+        return turn
+
+    def _to_book(self, name: str, turn: Turn, use: Use) -> Unit:
+        others = (unit for unit in self._units[name] if unit not in turn.units)
+        if self._resources[name].kind == "tool":
+            free = (unit for unit in self._units[name] if unit.booked_until <= turn.start)
+            there = [
+                u
+                for u in free
+                if u.booked_for and u.booked_for.machine == use.machine and u not in turn.units
+            ]
+            if there:
+                return max(there, key=lambda unit: (unit.booked_for == use, unit.booked_until))
+        # Reports may name more units than there are.
+        return self._new(name) or min(others, key=lambda unit: unit.booked_until, default=Unit())
+
+    def _new(self, name: str) -> Unit | None:
+        units, capacity = self._units[name], self._resources[name].capacity
+        if capacity is None:
+            return Unit()
+        if len(units) == capacity:
+            return None
+        units.append(Unit())
+        return units[-1]

@@ -1,155 +1,187 @@
-"""An operation as it is truly done, and how long that takes."""
+"""An operation's work on one machine: its true time, the pieces that it makes, and those it waits for."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Hashable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
 
-from fjsp_daemon.planner.machine_times import exact, given_time, work_time
-from fjsp_daemon.planner.shop_index import ShopIndex
-from fjsp_daemon.time.open_time import OpenTime
-from fjsp_daemon.trials.scenarios.events import Scenario
+from fjsp_daemon.planner.machine_times import exact, work_time
+from fjsp_daemon.trials.simulator.clock import NEVER
+from fjsp_daemon.trials.simulator.tasks import Task
 from fjsp_daemon.trials.simulator.transfer_lots import Lots
-from fjsp_solver import MAX_TICKS, OperationKey, ScheduledOperation
+from fjsp_solver import Operation, ScheduledOperation
 
-NEVER = MAX_TICKS
+_ALL, _NONE = Fraction(1), Fraction(0)
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
-class Work:
-    """The planner must not learn its end in advance."""
+@dataclass(eq=False, slots=True, kw_only=True)
+class Work(Task):
+    """Pieces are counted as shares of the quantity."""
 
-    key: OperationKey
-    machine: str
-    place: int | None
-    resources: tuple[str, ...]
-    start: int
-    end: int
-    given: int
-    """Open ticks, as the planner expects them."""
-    ticks: int
-    waited: int = 0
-    """Those of its ticks that it spent waiting for pieces."""
-    setup_start: int | None = None
-    setup_resources: tuple[str, ...] = ()
-    position: int = 0
-    """Its turn in the whole shop, which times alone do not give for work of no length."""
-    started_before_trial: bool = False
+    planned_start: int = NEVER
+    setup: Task | None = None
+    given: int = 0
+    """The open ticks that all of it takes its crew, as the planner expects."""
+    paces: dict[tuple[str, ...], int] = field(default_factory=dict)
+    """The time in the routing that the plan counts on with these resources, if `by` leaves a choice."""
+    fixed_share: Fraction = _NONE
+    givers: list["Work"] = field(default_factory=list)
+    """The steps that hand it their pieces in lots."""
+    rest: "Work | None" = None
+    """What was left of it when it was put aside."""
+    _leads: dict["Work", tuple[Hashable, list[tuple[int, Fraction]]]] = field(default_factory=dict)
+
+    @property
+    def latest(self) -> "Work":
+        return self.rest.latest if self.rest else self
+
+    @property
+    def lots(self) -> Lots:
+        return Lots(self.step, self.made_at)
+
+    @property
+    def made_before(self) -> Fraction:
+        return (
+            exact(self.step.quantity_done) / exact(self.step.quantity) if self.step.quantity_done else _NONE
+        )
 
     @property
     def row(self) -> ScheduledOperation:
         """It has the status `planned`, to which every rule applies."""
-        return ScheduledOperation(
+        row = ScheduledOperation(
             *self.key,
             self.machine,
             self.start,
-            self.end,
-            self.setup_start,
-            resources=self.resources,
-            setup_resources=self.setup_resources,
-            place=self.place,
+            self.segments[-1].end,
+            resources=self.segments[0].resources,
+            place=self.place.number,
+            segments=tuple(self.segments) if self.segments[1:] else (),
         )
-
-
-class WorkTimer:
-    """People know the calendars and what is down now, but not what is to come."""
-
-    def __init__(self, expected: ShopIndex, true: ShopIndex, scenario: Scenario) -> None:
-        self._expected, self._true, self._scenario = expected, true, scenario
-
-    def true_time(self, machine: str, resources: Sequence[str]) -> OpenTime:
-        return self._true.open_time(machine, resources)
-
-    def taken_over(self, row: ScheduledOperation, now: int) -> Work:
-        """Work that was done or running before the trial began."""
-        assert row.machine is not None and row.start is not None and row.end is not None
-        expected, end = self._expected.open_time(row.machine, row.resources), row.end
-        if row.status == "running" and end > now:
-            end = or_never(self.true_time(row.machine, row.resources).end_of(now, expected.between(now, end)))
-        ticks = expected.between(row.start, row.end)
+        if self.setup is None:
+            return row
+        first, *later = segments = self.setup.segments
+        is_plain = not later and (self.setup.has_own_setters or first.resources == row.resources)
         return replace(
-            _work(row, row.start, end, ticks, ticks),
-            setup_start=row.setup_start,
-            setup_resources=row.setup_resources,
-            started_before_trial=True,
+            row,
+            setup_start=first.start,
+            setup_resources=first.resources,
+            setup_segments=() if is_plain else tuple(segments),
         )
 
-    def timed(self, row: ScheduledOperation, earliest: int, givers: Sequence[Work]) -> Work | None:
-        """`givers` hand it their pieces in lots. None if something that it needs closes for good first."""
-        assert row.machine is not None
-        step, machine = self._expected.operations[row.key], self._expected.machine(row.machine)
-        expected, true = (
-            index.open_time(row.machine, row.resources) for index in (self._expected, self._true)
+    def fix_share(self) -> None:
+        """The part before its first piece stays the same share of the work, whoever carries on."""
+        fixed = work_time((self.step.fixed_durations or {}).get(self.machine, 0), self.place.machine)
+        self.fixed_share = Fraction(fixed, self.whole) if fixed < self.whole else _ALL
+
+    def pieces_come_at(self) -> int:
+        """Those that it needs to begin."""
+        arrivals = (
+            lots.arrival(self._first_lot(lots) if self.given else lots.count - 1)
+            for lots in (giver.lots for giver in self.givers)
         )
-        in_routing = self._time_in_routing(row, expected)
-        given, fixed = work_time(in_routing, machine), self._fixed_part(row.key, row.machine)
-        true_lots = [self._lots(giver, self._true, giver.ticks) for giver in givers]
-        for giver, lots in zip(givers, true_lots, strict=True):
-            hoped = self._lots(giver, self._expected, giver.given).start_for(expected, given, fixed)
-            earliest = max(earliest, min(hoped, lots.last), lots.first if given else lots.last)
-        start = _first_start(expected, true, earliest, given, step.interruptible) if given else earliest
-        if start >= NEVER:
-            return None
-        ticks = own = work_time(self._scenario.true_duration(row.key, in_routing), machine)
-        if any(lots.last >= NEVER for lots in true_lots):
-            return _work(row, start, NEVER, given, ticks)
-        for lots in true_lots:
-            if (slowed := lots.work_for(true, start, ticks, fixed)) > ticks:
-                ticks = work_time(math.ceil(slowed * exact(machine.efficiency)), machine)
-        work = _work(row, start, or_never(true.end_of(start, ticks)), given, ticks)
-        return replace(work, waited=ticks - own)
+        return math.ceil(max(arrivals, default=-NEVER))
 
-    def interrupted(self, work: Work, now: int) -> Work:
-        """As much of it as was done."""
-        time, machine = self.true_time(work.machine, work.resources), self._expected.machine(work.machine)
-        ticks = work_time(given_time(time.between(work.start, now), machine), machine)
-        return replace(work, ticks=ticks, end=or_never(time.end_of(work.start, ticks)))
+    def expected_end(self) -> int:
+        if not self.givers:
+            return self.progress.expected_end
+        return math.ceil(self.made_at(_ALL)) if all(giver.latest.is_done for giver in self.givers) else NEVER
 
-    def _time_in_routing(self, row: ScheduledOperation, time: OpenTime) -> int:
-        """If several of its resources could set the pace, the row's length tells which one does."""
-        assert row.machine is not None and row.start is not None and row.end is not None
-        step, machine = self._expected.operations[row.key], self._expected.machine(row.machine)
-        shortest, *others = self._expected.needs.given_times(step, machine, row.resources)
-        fitting = (each for each in others if work_time(each, machine) <= time.between(row.start, row.end))
-        return max(fitting, default=shortest)
+    def made_at(self, pieces: Fraction) -> Fraction:
+        """When so many were made, or will be if all goes on as it does now."""
+        if self.rest and pieces > self.rest.made_before:
+            return self.rest.made_at(pieces)
+        if pieces <= self.made_before:
+            return Fraction(-NEVER if self.step.paused_at is None else self.step.paused_at)
+        if pieces == 1 and self.is_done:
+            return Fraction(self.end)
+        lead, arrival = _NONE, Fraction(-NEVER)
+        for giver in self.givers if self.has_begun else ():
+            lots = giver.lots
+            needed = math.ceil(pieces / lots.size)
+            if (arrival := max(arrival, lots.arrival(needed - 1))) >= NEVER:
+                return arrival
+            lead = max(lead, self._lead(giver, needed))
+        return min(max(arrival, self.progress.reaches(self._share_for(pieces) + lead)), Fraction(self.end))
 
-    def _fixed_part(self, key: OperationKey, machine: str) -> int:
-        given = (self._expected.operations[key].fixed_durations or {}).get(machine, 0)
-        return work_time(given, self._expected.machine(machine))
+    def share_done(self, now: int) -> Fraction:
+        shares = [unhindered := self.progress.share_at(now)]
+        for giver in self.givers:
+            lots = giver.lots
+            arrived = lots.arrived(now)
+            shares += [unhindered - self._lead(giver, arrived), self._share_for(arrived * lots.size)]
+        return min(shares)
 
-    def _lots(self, giver: Work, shop: ShopIndex, ticks: int) -> Lots:
-        time = shop.open_time(giver.machine, giver.resources)
-        as_it_is = shop is self._true or giver.started_before_trial
-        end = giver.end if as_it_is else or_never(time.end_of(giver.start, ticks))
-        step = self._expected.operations[giver.key]
-        if giver.started_before_trial:
-            ticks = self._expected.duration(giver.key, giver.machine, giver.resources)
-        return Lots(step, time, giver.start, end, max(0, ticks - self._fixed_part(giver.key, giver.machine)))
+    def ticks_waited(self, now: int) -> int:
+        """Of its open time, for pieces."""
+        return math.floor((self.progress.share_at(now) - min(_ALL, self.share_done(now))) * self.whole)
 
+    def pieces_made(self, now: int) -> Fraction:
+        """Whole pieces, or else whole lots."""
+        done = max(_NONE, self.share_done(now) - self.fixed_share)
+        made = self.made_before
+        if self.fixed_share < 1:
+            made += (1 - made) * done / (1 - self.fixed_share)
+        quantity = exact(self.step.quantity)
+        sizes = (1 / quantity, exact(self.step.transfer_quantity or 1) / quantity)
+        return max(self.made_before, *(min(made // size, math.ceil(1 / size) - 1) * size for size in sizes))
 
-def _work(row: ScheduledOperation, start: int, end: int, given: int, ticks: int) -> Work:
-    assert row.machine is not None
-    return Work(
-        key=row.key,
-        machine=row.machine,
-        place=row.place,
-        resources=row.resources,
-        start=start,
-        end=end,
-        given=given,
-        ticks=ticks,
-    )
+    def runs_out_at(self, giver: "Work", now: int) -> int:
+        """If the giver makes no more than it has by now."""
+        size, latest = giver.lots.size, giver.latest
+        made = latest.pieces_made(now) if latest.has_begun else latest.made_before
+        return math.ceil(self.made_at(made // size * size))
 
+    def put_aside(self, now: int) -> "Work":
+        """Returns the rest. Its pieces stay made, and the time spent on the next one is lost."""
+        self.rest = Work(key=self.key, step=self._step_left(self.pieces_made(now), now), givers=self.givers)
+        return self.rest
 
-def _first_start(expected: OpenTime, true: OpenTime, start: int, given: int, interruptible: bool) -> int:
-    while (start := or_never(true.next_open(start))) < NEVER:
-        if interruptible:
-            return start if expected.end_of(start, given) is not None else NEVER
-        fit = or_never(expected.next_fit(start, given))
-        if fit == start:
-            break
-        start = fit
-    return start
+    def _step_left(self, made: Fraction, now: int) -> Operation:
+        step = self.step
+        if made == self.made_before:
+            return step
+        fixed: Mapping[str, int] = step.fixed_durations or {}
 
+        def left(ticks: int, machine: str) -> int:
+            return math.ceil(max(0, ticks - fixed.get(machine, 0)) * (1 - made) / (1 - self.made_before))
 
-def or_never(instant: int | None) -> int:
-    return NEVER if instant is None else instant
+        return replace(
+            step,
+            durations={machine: left(ticks, machine) for machine, ticks in step.durations.items()},
+            by=step.by and {m: {who: left(t, m) for who, t in by.items()} for m, by in step.by.items()},
+            fixed_durations=None,
+            paused_at=now,
+            quantity_done=float(made * exact(step.quantity)),
+        )
+
+    def _first_lot(self, lots: Lots) -> int:
+        return self.made_before // lots.size
+
+    def _share_for(self, pieces: Fraction) -> Fraction:
+        """Of the work, by the time that so many are made."""
+        of_rest = (min(_ALL, max(pieces, self.made_before)) - self.made_before) / (1 - self.made_before)
+        return self.fixed_share + (1 - self.fixed_share) * of_rest
+
+    def _lead(self, giver: "Work", count: int) -> Fraction:
+        """The share of its time that it loses by waiting for the first so many lots."""
+        lots = giver.lots
+
+        def lead(lot: int) -> Fraction:
+            return self.progress.share_at(lots.arrival(lot)) - self._share_for(lot * lots.size)
+
+        first, state = self._first_lot(lots), (*self._state(),)
+        if giver not in self._leads or self._leads[giver][0] != state:
+            edges = [*self._edges(), *(edge + lots.lag for edge in giver._edges())]
+            self._leads[giver] = state, [(lot, lead(lot)) for lot in lots.deciding(first, edges)]
+        known = (share for lot, share in self._leads[giver][1] if lot < count)
+        return max(_NONE, *known, lead(count - 1) if count > first else _NONE)
+
+    def _state(self) -> Iterator[Hashable]:
+        """It changes whenever the times of its pieces may."""
+        yield len(self.progress.stretches), self.progress.is_running, self.end
+        for other in [self.rest] if self.rest else self.givers:
+            yield from other._state()
+
+    def _edges(self) -> Iterator[int]:
+        yield from (edge for each in self.progress.stretches for edge in each[:2] if edge < NEVER)
+        yield from self.rest._edges() if self.rest else ()

@@ -3,7 +3,6 @@
 import json
 import os
 import random
-from dataclasses import replace
 
 import pytest
 
@@ -131,6 +130,6 @@ def test_an_execution_that_breaks_the_realised_shop_is_caught(tmp_path, key, cha
     list(simulation.decisions())
     simulated = simulation.simulated
     verify_execution(simulation)
-    simulated.work[key] = replace(simulated.work[key], **change)
+    simulated.work[key].segments[0] = simulated.work[key].segments[0]._replace(**change)
     with pytest.raises(InvalidExecutionError, match=complaint):
         verify_execution(simulation)

@@ -131,20 +131,44 @@ def test_a_setup_that_the_plan_lacks_waits_for_a_setter(tmp_path):
 
 
 def test_a_step_whose_lots_come_late_takes_longer(tmp_path):
-    # Its last two pieces come at 15, so from 2 it may take no less than 13 / 0.8 minutes.
+    # Its last two pieces come at 15.
     stop = "breakdowns: {machine: M1, at: 5, duration: 5, announced: true}"
     times, _, _ = executed(tmp_path, stop, shop=OVERLAP)
-    assert times["A/1"] == (0, 15)
-    assert times["A/2"][0] == 2 and times["A/2"][1] >= 2 + 13 / 0.8
+    assert times == {"A/1": (0, 15), "A/2": (2, 17)}
 
 
-def test_a_step_starts_over_with_the_one_that_feeds_it(tmp_path):
-    times, measures, texts = executed(
-        tmp_path, "breakdowns: {machine: M1, at: 5, duration: 99}", "warm", OVERLAP
+def test_whole_pieces_stay_made_when_work_is_moved(tmp_path):
+    # Five pieces are made by 5.5, and the other five take two minutes each on M3.
+    times, measures, _ = executed(
+        tmp_path, "breakdowns: {machine: M1, at: 5.5, duration: 99}", "warm", OVERLAP
     )
-    assert times == {"A/1": (5, 25), "A/2": (17, 27)}
-    assert measures.operations_restarted == 2
-    assert "Job A operation 2 runs out of pieces." in texts
+    assert (times["A/1"], times["A/2"][1]) == ((5.5, 15.5), 17.5)
+    assert measures.operations_restarted >= 1
+
+
+def test_a_step_without_pieces_makes_way_for_the_one_that_feeds_it(tmp_path):
+    # By 6 it has used the four pieces that it got. The other six are made on its machine.
+    shop = OVERLAP.replace("M3", "M2")
+    times, _, _ = executed(tmp_path, "breakdowns: {machine: M1, at: 4, duration: 99}", "spt", shop)
+    assert times["A/1"][1] - times["A/1"][0] == 12
+    assert times["A/2"] == (times["A/1"][1], times["A/1"][1] + 6)
+
+
+def test_a_million_lots_come_through_two_steps(tmp_path):
+    step = "{machines: {%s: 1000}, transfer_quantity: 1}"
+    shop = f"jobs: [{{id: A, quantity: 1000000, operations: [{step % 'M1'}, {step % 'M2'}, {step % 'M3'}]}}]"
+    times, _, _ = executed(
+        tmp_path, "breakdowns: {machine: M1, at: 500, duration: 50}", "{type: spt, every: 9999}", shop
+    )
+    assert [end for _, end in times.values()] == [1050, 1050.001, 1050.002]
+
+
+def test_work_that_was_paused_before_the_trial_takes_only_the_time_that_is_left(tmp_path):
+    paused = (
+        "now: 6\nprogress: [{job: A, operation: 1, status: paused, machine: M1, start: 0, quantity_done: 6}]"
+    )
+    times, _, _ = executed(tmp_path, "", "spt", OVERLAP + paused)
+    assert times == {"A/1": (6, 10), "A/2": (6, 16)}
 
 
 def test_a_job_ends_with_its_longest_branch(tmp_path):
@@ -157,7 +181,7 @@ def test_an_operator_in_two_places_is_caught(tmp_path):
     simulation = Simulation(make_trial(tmp_path, "policies: spt", TWO_TURNERS).runs[0])
     list(simulation.decisions())
     work = simulation.simulated.work
-    work["A", "1"] = replace(work["A", "1"], resources=work["B", "1"].resources)
+    work["A", "1"].segments = work["B", "1"].segments
     with pytest.raises(InvalidExecutionError, match="holds it until"):
         verify_execution(simulation)
 
