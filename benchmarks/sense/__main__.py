@@ -2,40 +2,59 @@
 
 import argparse
 import sys
-from collections import Counter
+from collections import Counter, deque
+from collections.abc import Iterator
 from itertools import count
+from multiprocessing import get_context
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
 from benchmarks.markdown import note, table
-from benchmarks.sense.checks import KINDS, Checker
-from benchmarks.sense.shop_floor import timestamp
-from benchmarks.sense.simulation import Simulation
+from benchmarks.sense.checks import COUNTS, DROPS, KINDS, LIVABLE
+from benchmarks.sense.shop_run import Step, run_shop
+from benchmarks.sense.simulation import THOROUGH_EVERY
+from fjsp_solver import precompile
+
+
+def shops(options: argparse.Namespace) -> Iterator[tuple[int, list[Step]]]:
+    """In the order of their seeds, so that the number of workers changes no figure."""
+    precompile()
+    left, seeds = options.plans, count(options.seed)
+    with get_context("spawn").Pool(options.workers) as pool:
+        running = deque()
+        while left:
+            # A second shop for each worker saves it from waiting for a slower one.
+            while len(running) < 2 * options.workers - 1:
+                task = (seed := next(seeds)), left, options.all_rules, options.thorough_every, options.charts
+                running.append((seed, pool.apply_async(run_shop, task)))
+            seed, result = running.popleft()
+            steps = result.get()[:left]
+            left -= len(steps)
+            yield seed, steps
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(prog="python -m benchmarks.sense", description=__doc__)
     parser.add_argument("--plans", type=int, default=5000, help="final plans to check")
     parser.add_argument("--seed", type=int, default=0, help="of the first shop; the next has one more")
-    parser.add_argument("--all-rules", action="store_true", help="with operators, tools, places and branches")
+    parser.add_argument("--all-rules", action="store_true", help="with two shifts, tools, lots and pins")
+    parser.add_argument("--workers", type=int, default=1, help="processes")
+    parser.add_argument("--thorough-every", type=int, default=THOROUGH_EVERY, metavar="N", help="final plans")
+    parser.add_argument("--charts", type=Path, metavar="DIR", help="for a few plans, and all that fail")
     options = parser.parse_args()
-    plans, events, violations = Counter[bool](), Counter[str](), Counter[str]()
-    seeds = count(options.seed)
-    while plans[True] < options.plans:
-        with TemporaryDirectory() as folder:
-            seed, checker = next(seeds), Checker()
-            simulation = Simulation(seed, Path(folder), all_rules=options.all_rules)
-            for plan in simulation.plans():
-                plans[plan.final] += 1
-                for kind, text in checker.check(plan):
-                    violations[kind] += 1
-                    note(f"seed {seed}, {timestamp(plan.now)}: {kind}: {text}")
-                if plans[True] == options.plans:
-                    break
-        events += simulation.events
-    shops = next(seeds) - options.seed
-    print(table(["Shops", "Final plans", "Interim plans"], [[shops, plans[True], plans[False]]]))
+    sizes, events, counts, violations = (Counter[str]() for _ in range(4))
+    for seed, steps in shops(options):
+        for number, step in enumerate(steps, 1):
+            sizes.update({"Shops": int(number == 1), "Final plans": bool(step.events)})
+            sizes["Interim plans"] += step.interim_plans
+            for kind, text in step.violations:
+                violations[kind] += 1
+                note(f"--seed {seed} --plans {number}: {kind}: {text}")
+        last = next((step for step in reversed(steps) if step.events), Step())
+        events, counts = events + last.events, counts + last.counts
+    print(table(list(sizes), [list(sizes.values())]))
     print(table(["Violation", "Count"], ([kind, violations[kind]] for kind in KINDS)))
+    print(table(["Also counted", "Count"], ([name, counts[name]] for name in COUNTS)))
+    print(f"{LIVABLE}: {counts[LIVABLE] / max(1, counts[DROPS]):.1%}\n")
     print(table(["Event", "Count"], events.most_common()))
     return 1 if violations else 0
 

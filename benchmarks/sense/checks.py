@@ -1,23 +1,41 @@
 """What a production planner expects of a run of plans. Nothing here uses the product's code."""
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
+from benchmarks.sense import pieces
+from benchmarks.sense.people import People
 from benchmarks.sense.published import Published, Row
-from benchmarks.sense.shop_files import MINUTE, NEVER, Key
+from benchmarks.sense.shop_files import MINUTE, NEVER, Key, instant
+from benchmarks.sense.spans import total
 from benchmarks.sense.waits import Waits
 
-KINDS = WAITS, LATE_JOB_HELD, FROZEN, PAST, ROUTING, UNANNOUNCED, NEEDLESS = (
-    "Work waits beyond `hold`",
-    "A late job is held",
-    "Work is frozen outside its window",
-    "The past has changed",
-    "A step is done twice, or skipped",
-    "Work has gone unannounced",
-    "Work moves though only time has passed",
+KINDS = (
+    WAITS := "Work waits beyond `hold`",
+    LATE_JOB_HELD := "A late job is held",
+    FROZEN := "Work is frozen outside its window",
+    PAST := "The past has changed",
+    ROUTING := "A step is done twice, or skipped",
+    UNANNOUNCED := "Work has gone unannounced",
+    NEEDLESS := "Work moves though only time has passed",
+    STANDS := "Work stands while someone able is idle",
+    OPERATOR_HELD := "An operator is held at a stop",
+    TWO_PLACES := "A person or tool is in two places",
+    NOT_ARRIVED := "Pieces are finished before they arrive",
+    MADE_AGAIN := "Reported pieces are planned again",
+    PIN := "A pin is broken without a warning",
+    WORSE := "The final plan is later than the interim plan",
+    FAILURE := "No plan was made",
+)
+COUNTS = (
+    HANDED_OVER := "Rows of final plans whose work is handed over",
+    SHORT_IDLE := "Times that work in them stands while someone is idle, but too briefly",
+    DROPS := "Drops with a thorough final search",
+    LATE := "Those whose interim plan has a late job",
+    LIVABLE := "Interim lateness under twice the final plan's, or no greater",
 )
 
 
@@ -30,6 +48,7 @@ class Checker:
     """Is shown all of one shop's plans in turn. Interim plans may wait, but are held to the rest."""
 
     def __init__(self) -> None:
+        self.counts: Counter[str] = Counter()
         self._last: Published | None = None
         self._final: Published | None = None
         self._to_announce: list[tuple[str, bool]] = []
@@ -43,7 +62,22 @@ class Checker:
             return [Violation(UNANNOUNCED, f"only in the plan or the files: {listed ^ plan.rows.keys()}")]
         self._note_departures(last, plan)
         found = {FROZEN: _frozen(last, plan), PAST: _past(last, plan), ROUTING: _routing(last, plan)}
+        people = People(plan)
+        stands = list(people.stands())
+        found |= {
+            STANDS: (stand.text for stand in stands if stand.avoidable),
+            OPERATOR_HELD: people.held_at_stops(),
+            TWO_PLACES: people.in_two_places(),
+            NOT_ARRIVED: pieces.before_they_arrive(plan),
+            MADE_AGAIN: pieces.made_again(plan),
+            PIN: _pins(plan),
+        }
         if plan.final:
+            self.counts[SHORT_IDLE] += sum(not stand.avoidable for stand in stands)
+            crews = ({each.resources for each in row.work_from(plan.now)} for row in plan.rows.values())
+            self.counts[HANDED_OVER] += sum(len(each) > 1 for each in crews)
+            if not last.final:
+                found[WORSE] = self._compare(last, plan)
             waits = Waits(plan, self._families(plan))
             found |= {WAITS: waits.beyond_hold(), LATE_JOB_HELD: waits.of_late_jobs()}
             found[UNANNOUNCED] = _unannounced(plan, self._to_announce)
@@ -51,7 +85,15 @@ class Checker:
             self._to_announce, self._final = [], plan
         elif self._final and not _only_time_has_passed(self._final, plan):
             self._final = None
-        return [Violation(kind, text) for kind, texts in found.items() for text in texts]
+        prefix = "" if plan.final else "in the interim plan, "
+        return [Violation(kind, prefix + text) for kind, texts in found.items() for text in texts]
+
+    def _compare(self, interim: Published, final: Published) -> Iterator[str]:
+        before, after = interim.lateness(), final.lateness()
+        if final.thorough:
+            self.counts.update({DROPS: 1, LATE: before > 0, LIVABLE: before < 2 * after or before <= after})
+        if after > before:
+            yield f"{after / MINUTE:g} minutes against {before / MINUTE:g}"
 
     def _note_departures(self, last: Published, plan: Published) -> None:
         assumed = plan.files.plant["tracking"] == "assumed"
@@ -61,7 +103,7 @@ class Checker:
             ):
                 self._left_machines[key] = row.machine, row.start, last.files.family(key)
         for key, report in plan.files.reports.items():
-            if report["status"] == "paused" and key in plan.rows:
+            if (report["status"] == "paused" or plan.files.setup_is_finished(key)) and key in plan.rows:
                 self._left_machines[key] = report["machine"], report["start"], plan.files.family(key)
         for job in last.files.jobs.keys() - plan.files.jobs.keys():
             rows = [last.rows[key] for key in last.files.keys(job) if key in last.rows]
@@ -94,12 +136,24 @@ def _frozen(last: Published, plan: Published) -> Iterator[str]:
             old = last.rows.get(row.key)
             if row.start >= window_end:
                 yield f"{row} starts {(row.start - window_end) / MINUTE:g} minutes after the window"
-            elif (
-                old is None
-                or (old.machine, old.resources) != (row.machine, row.resources)
-                or old.start > row.start
-            ):
+            elif old is None or old.machine != row.machine or old.start > row.start:
                 yield f"{row} is not where the last plan had it"
+            elif any(not _is_away(plan, name, row.start) for name in {*old.resources} - {*row.resources}):
+                yield f"{row} has other resources than in the last plan"
+
+
+def _is_away(plan: Published, name: str, moment: int) -> bool:
+    return plan.files.is_operator(name) and not plan.files.open_hours(name).between(moment, moment + 1)
+
+
+def _pins(plan: Published) -> Iterator[str]:
+    for key, pin in plan.files.pins.items():
+        if (row := plan.rows.get(key)) and not row.started and row.machine and not plan.warns(key, "pin"):
+            start = instant(pin["start"]) if "start" in pin else row.start
+            if (row.machine, row.start) != (pin["machine"], start) or {*pin.get("resources", ())} - {
+                *row.resources
+            }:
+                yield f"{row} does not keep {pin}"
 
 
 def _only_time_has_passed(last: Published, plan: Published) -> bool:
@@ -113,12 +167,8 @@ def _needless(last: Published | None, plan: Published) -> Iterator[str]:
         return
     for key, row in plan.rows.items():
         old = last.rows[key]
-        if (old.machine, old.resources, old.start, old.end) != (
-            row.machine,
-            row.resources,
-            row.start,
-            row.end,
-        ):
+        was, is_now = ((each.machine, each.start, each.end, each.work_from(plan.now)) for each in (old, row))
+        if was != is_now:
             yield f"{old} has become {row}, or has other times or resources"
 
 
@@ -164,21 +214,36 @@ def _on_time(last: Published, plan: Published) -> bool:
 
 def _running_work(last: Published, plan: Published, old: Row, row: Row) -> Iterator[str]:
     """It stays where it is, and has advanced by the shifts that held at the time."""
-    before, after = (each.files.open_hours(old.machine, old.resources) for each in (last, plan))
-    if any(end == NEVER for _, end in after.downtime):
+    if any(end == NEVER for name in (old.machine, *old.all_resources) for _, end in plan.files.outages(name)):
         return
+    reported = any(_reported(last, plan, key) for key in plan.rows)
+    same_downtime = all(
+        last.files.outages(name) == plan.files.outages(name) for name in (old.machine, *old.all_resources)
+    )
     if not row.started or (row.machine, row.start) != (old.machine, old.start):
         yield f"{old} has become {row}, or has another start"
-    elif row.resources != old.resources:
-        if not any(_reported(last, plan, key) for key in plan.rows):
-            yield f"{row} has other resources, though nothing was reported"
-    elif before.downtime == after.downtime and old.end > last.now:
-        left = before.between(plan.now, old.end)
+    elif _has_had(old, plan.now) != _has_had(row, plan.now):
+        if same_downtime and not reported:
+            yield f"{row} has had other resources, though nothing was reported"
+    elif same_downtime and old.end > last.now and _has_a_steady_pace(last, plan, row):
+        left = total(last.working_time(old, plan.now))
         edit = plan.files.work(row.key, row.machine) - last.files.work(row.key, row.machine)
-        if left and after.between(plan.now, row.end) not in (left, max(0, left + edit)):
+        if left and total(plan.working_time(row, plan.now)) not in (left, max(0, left + edit)):
             yield f"{row} had {left / MINUTE:g} minutes left, and now has another amount"
         elif not left and row.end > plan.now and row.key not in plan.files.reports:
             yield f"{old} was to end before now, and goes on"
+
+
+def _has_had(row: Row, now: int) -> list[tuple[int, tuple[str, ...]]]:
+    """Who has taken it up, and when."""
+    begun = [each for each in row.work if each.start < now]
+    changes = [each for at, each in enumerate(begun) if not at or each.resources != begun[at - 1].resources]
+    return [(each.start, each.resources) for each in changes]
+
+
+def _has_a_steady_pace(last: Published, plan: Published, row: Row) -> bool:
+    """Otherwise the time that is left depends on who carries on, or on when its lots come."""
+    return not any(each.files.by(row.key, row.machine) or each.files.givers(row.key) for each in (last, plan))
 
 
 def _routing(last: Published, plan: Published) -> Iterator[str]:

@@ -12,16 +12,18 @@ from fjsp_daemon.planner import (
     SearchSettings,
     assess,
     daemon_now,
-    repair_plan,
+    interim_plan,
     search_plan,
     tracker_for,
 )
+from fjsp_daemon.publish import publish_plan
 from fjsp_daemon.publish.plan_json import plan_json
 from fjsp_daemon.store.stored_ledger import decode_ledger, encode_ledger
 from fjsp_daemon.store.writer import Store
 
 SHOP = "main"
-ITERATIONS = 1
+ITERATIONS, THOROUGH_ITERATIONS = 1, 8
+"""Of a final search. The interim plan always has one."""
 
 
 class Daemon:
@@ -43,20 +45,24 @@ class Daemon:
         self._causes += (Cause(summary=describe_change(self._ledger.state(), ledger.state())),)
         self._ledger = ledger
 
-    def repair(self, wall: int) -> bytes:
+    def interim(self, wall: int) -> bytes:
         state = self._ledger.state()
         now = daemon_now(state, wall, self._latest)
         self._situation = assess(state, now, published=self._latest, final=self._final)
-        self._latest = repair_plan(self._situation, self._header())
+        self._latest = interim_plan(self._situation, self._header(), self._settings(ITERATIONS))
         return plan_json(self._latest)
 
-    def search(self) -> bytes:
-        self._latest = self._final = self._searched()
+    def search(self, *, thorough: bool) -> bytes:
+        self._latest = self._final = self._searched(THOROUGH_ITERATIONS if thorough else ITERATIONS)
         self._causes, self._head_start = (), None
         return plan_json(self._latest)
 
     def search_until_the_next_file(self) -> None:
-        self._head_start = self._searched()
+        self._head_start = self._searched(ITERATIONS)
+
+    def publish(self, folder: Path) -> None:
+        assert self._latest is not None
+        publish_plan(self._latest, folder)
 
     def restart(self) -> None:
         """Only what the store gives back is left."""
@@ -71,10 +77,17 @@ class Daemon:
             self._latest = latest = store.latest_plan(SHOP)
             self._final = latest if latest and latest.final else store.latest_plan(SHOP, final_only=True)
 
-    def _searched(self) -> Plan:
-        header = self._header()
-        settings = SearchSettings(iterations=ITERATIONS, workers=1, seed=header.revision)
-        return search_plan(self._situation, header, settings, head_start=self._head_start)
+    def _searched(self, iterations: int) -> Plan:
+        return search_plan(
+            self._situation,
+            self._header(),
+            self._settings(iterations),
+            interim=self._latest,
+            head_start=self._head_start,
+        )
+
+    def _settings(self, iterations: int) -> SearchSettings:
+        return SearchSettings(iterations=iterations, workers=1, seed=self._header().revision)
 
     def _header(self) -> PlanHeader:
         revision = self._latest.revision + 1 if self._latest else 1

@@ -3,9 +3,12 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date, datetime, time, timedelta
-from functools import cache
+from functools import cache, cached_property
+from itertools import product
 from typing import Any
 from zoneinfo import ZoneInfo
+
+from benchmarks.sense.spans import Span, total
 
 MINUTE, HOUR, DAY = 60, 3600, 86400
 NEVER = 2**62
@@ -14,13 +17,16 @@ WEEKDAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
 Entry = dict[str, Any]
 """A mapping as it stands in a file. It is never changed once it has been dropped."""
 Key = tuple[str, str]
-Span = tuple[int, int]
 
 
 @cache
 def instant(text: str, zone: str = "UTC") -> int:
     moment = datetime.fromisoformat(text)
     return int((moment if moment.tzinfo else moment.replace(tzinfo=ZoneInfo(zone))).timestamp())
+
+
+def timestamp(moment: int, zone: str = "UTC") -> str:
+    return datetime.fromtimestamp(moment, ZoneInfo(zone)).isoformat()
 
 
 @dataclass(frozen=True)
@@ -48,12 +54,24 @@ class OpenHours:
         return NEVER, NEVER
 
     def between(self, start: int, end: int) -> int:
-        total = 0
-        for since, until in self._openings(start):
+        return total(self.spans(start, end))
+
+    def spans(self, start: int, end: int) -> list[Span]:
+        spans = []
+        for since, until in self._openings(start) if start < end else ():
             if since >= end:
                 break
-            total += min(until, end) - since
-        return total
+            spans.append((since, min(until, end)))
+        return spans
+
+    def next_absence(self, start: int, length: int) -> int:
+        """When it is first closed for at least so long, or else a week on."""
+        last = start
+        for since, until in self.spans(start, start + 7 * DAY):
+            if since - last >= length:
+                break
+            last = until
+        return last
 
     def _openings(self, start: int) -> Iterator[Span]:
         for since, until in self._joint_stretches(start):
@@ -114,6 +132,9 @@ class ShopFiles:
     downtime: dict[tuple[str, str], Entry] = field(default_factory=dict)
     reports: dict[Key, Entry] = field(default_factory=dict)
     """The latest of each operation, with `start` and `end` in seconds."""
+    history: dict[Key, tuple[Entry, ...]] = field(default_factory=dict)
+    """All of them, in order."""
+    pins: dict[Key, Entry] = field(default_factory=dict)
     cancelled: frozenset[str] = frozenset()
     added_steps: frozenset[Key] = frozenset()
     """Those that their job did not have at first."""
@@ -122,7 +143,7 @@ class ShopFiles:
         plant = content if "machines" in content else self.plant
         listed = {job["id"]: job for job in content.get("jobs", ())}
         cancelled = frozenset(content.get("cancel", ()))
-        jobs = listed if content.get("snapshot") else self.jobs | listed
+        jobs = listed if content.get("snapshot") is True else self.jobs | listed
         added = {key for job in listed.keys() & self.jobs.keys() for key in _keys(listed[job])}
         added -= {key for job in self.jobs.values() for key in _keys(job)}
         reports = {
@@ -130,21 +151,24 @@ class ShopFiles:
             | {name: instant(report[name], plant["timezone"]) for name in ("start", "end") if name in report}
             for report in content.get("progress", ())
         }
+        pins = {(pin["job"], pin["operation"]): pin for pin in content.get("pins", ())}
         return replace(
             self,
             plant=plant,
             jobs={name: job for name, job in jobs.items() if name not in cancelled},
             downtime=self.downtime | {(_subject(d), d["from"]): d for d in content.get("downtime", ())},
             reports=self.reports | reports,
+            history=self.history | {key: (*self.history.get(key, ()), new) for key, new in reports.items()},
+            pins=pins if content.get("snapshot") == ["pins"] else self.pins | pins,
             cancelled=self.cancelled - listed.keys() | cancelled,
             added_steps=self.added_steps | added,
         )
 
-    @property
+    @cached_property
     def machines(self) -> dict[str, Entry]:
         return {machine["id"]: machine for machine in self.plant["machines"]}
 
-    @property
+    @cached_property
     def resources(self) -> dict[str, Entry]:
         return {resource["id"]: resource for resource in self.plant.get("resources", ())}
 
@@ -164,17 +188,76 @@ class ShopFiles:
     def family(self, key: Key) -> str:
         return str(self.jobs[key[0]]["family"])
 
-    def work(self, key: Key, machine: str) -> int:
-        step = self.step(key)
-        fixed = step["machines"].get(machine, min(step["machines"].values()))
-        given = MINUTE * (fixed + step.get("unit_duration", 0) * self.jobs[key[0]]["quantity"])
-        return int(-(-100 * given // int(self.machines[machine].get("efficiency", "100%")[:-1])))
+    def lag(self, key: Key) -> int:
+        return int(MINUTE * self.step(key).get("lag", 0))
+
+    def quantity(self, key: Key) -> int:
+        """Less than the job's after a step that has ended short."""
+        reports = (self.reports.get(earlier, {}) for earlier in self.ancestors(key))
+        made = [r["quantity_done"] for r in reports if r.get("status") == "done" and "quantity_done" in r]
+        return int(min([self.jobs[key[0]]["quantity"], *made]))
+
+    def work(self, key: Key, machine: str, people: Sequence[str] = ()) -> int:
+        """With `by`, in the time of one of these people, or else of the slowest."""
+        step, times = self.step(key), self._minutes(key, machine)
+        fixed = next((times[name] for name in people if name in times), max(times.values()))
+        given = MINUTE * (fixed + step.get("unit_duration", 0) * self.quantity(key))
+        return int(-(-100 * given // self._efficiency(machine)))
+
+    def piece(self, key: Key, machine: str) -> float:
+        if minutes := self.step(key).get("unit_duration"):
+            return float(100 * MINUTE * minutes / self._efficiency(machine))
+        return self.work(key, machine) / self.quantity(key)
+
+    def by(self, key: Key, machine: str) -> dict[str, int]:
+        """Each operator's minutes. A person is listed after the group, and overrides it."""
+        entry = self.step(key)["machines"].get(machine)
+        listed = entry["by"].items() if isinstance(entry, dict) else ()
+        return {name: minutes for need, minutes in listed for name in self.members(need)}
+
+    def skill_spread(self, key: Key, machine: str) -> float:
+        """How many times as long the slowest operator takes as the fastest."""
+        times = [self.work(key, machine, [name]) for name in self._minutes(key, machine)]
+        return max(times) / min(times)
+
+    def members(self, need: str) -> list[str]:
+        return [name for name, each in self.resources.items() if need in (name, *each.get("groups", ()))]
+
+    def is_operator(self, name: str) -> bool:
+        resource = self.resources.get(name, {})
+        return bool(resource.get("kind", "calendar" in resource and "operator") == "operator")
+
+    def is_tool(self, name: str) -> bool:
+        return self.resources[name].get("kind") == "tool"
+
+    def crews(self, key: Key, machine: str, *, setup: bool = False) -> list[tuple[str, ...]]:
+        """Each way to meet its needs for operators. None if it needs nobody."""
+        rules = self.machines[machine]
+        if setup and "setup_needs" in rules:
+            needs = [*map(self.members, rules["setup_needs"])]
+        else:
+            needs = [*map(self.members, (*rules.get("needs", ()), *self.step(key).get("needs", ())))]
+            needs.append([*self.by(key, machine)])
+        people = [need for need in needs if any(map(self.is_operator, need))]
+        return [crew for crew in product(*people) if crew and len(set(crew)) == len(crew)]
+
+    def handover(self, key: Key) -> int:
+        minutes = (self.plant | (self.step(key) if self.has(key) else {})).get("handover", 60)
+        return NEVER if minutes == "off" else int(MINUTE * minutes)
+
+    def follows(self, key: Key) -> list[Key]:
+        keys = self.keys(key[0])
+        listed_before = [name for _, name in keys[: keys.index(key)][-1:]]
+        return [(key[0], name) for name in self.step(key).get("follows", listed_before)]
+
+    def givers(self, key: Key) -> list[Key]:
+        """The steps from which it takes transfer lots."""
+        earlier = self.follows(key) if self.has(key) else ()
+        return [each for each in earlier if "transfer_quantity" in self.step(each)]
 
     def ancestors(self, key: Key) -> list[Key]:
         """The steps of its job that it follows, directly or not."""
-        keys = self.keys(key[0])
-        listed_before = [name for _, name in keys[: keys.index(key)][-1:]]
-        direct = [(key[0], name) for name in self.step(key).get("follows", listed_before)]
+        direct = self.follows(key)
         return list(dict.fromkeys(each for step in direct for each in (*self.ancestors(step), step)))
 
     def descendants(self, key: Key) -> list[Key]:
@@ -185,12 +268,23 @@ class ShopFiles:
         jobs = [job for job in self.step(key).get("after", ()) if job in self.jobs]
         others = [other for job in jobs for other in self.keys(job) if not self.descendants(other)]
         inner = [(other, 0) for job in jobs for other in self.keys(job) if self.descendants(other)]
-        return [(k, MINUTE * self.step(k).get("lag", 0)) for k in (*self.ancestors(key), *others)] + inner
+        return [(k, self.lag(k)) for k in (*self.ancestors(key), *others)] + inner
 
     def setup(self, machine: str, before: str, after: str) -> int:
         rules = self.machines[machine]
         usual = 0 if before == after else rules.get("default_setup", 0)
         return int(MINUTE * rules.get("setups", {}).get(before, {}).get(after, usual))
+
+    def setup_lengths(self, key: Key, machine: str) -> list[int]:
+        """What its setup may take, if it has one, whatever ran before."""
+        rules, family = self.machines[machine], self.family(key)
+        listed = [after[family] for after in rules.get("setups", {}).values() if family in after]
+        usual = self.step(key).get("setup", rules.get("default_setup", 0))
+        return [MINUTE * minutes for minutes in (*listed, usual) if minutes] or [0]
+
+    def setup_is_finished(self, key: Key) -> bool:
+        report = self.reports.get(key, {})
+        return report.get("status") == "setup" and ("end" in report or report.get("remaining") == 0)
 
     def outages(self, name: str) -> tuple[Span, ...]:
         entries = (entry for entry in self.downtime.values() if _subject(entry) == name)
@@ -200,6 +294,15 @@ class ShopFiles:
         own, *others = map(self._own_hours, (machine, *resources))
         downtime = sorted(span for hours in (own, *others) for span in hours.downtime)
         return replace(own, downtime=tuple(downtime), others=tuple(others))
+
+    def _minutes(self, key: Key, machine: str) -> dict[str, int]:
+        """On a machine that the routing does not list, those of its fastest."""
+        listed = self.step(key)["machines"]
+        times = {name: self.by(key, name) or {"": minutes} for name, minutes in listed.items()}
+        return times.get(machine) or {"": min(min(each.values()) for each in times.values())}
+
+    def _efficiency(self, machine: str) -> int:
+        return int(self.machines[machine].get("efficiency", "100%")[:-1])
 
     def _own_hours(self, subject: str) -> OpenHours:
         name = (self.machines | self.resources)[subject].get("calendar")

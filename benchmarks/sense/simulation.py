@@ -7,11 +7,11 @@ from collections.abc import Callable, Iterator
 from itertools import count
 from pathlib import Path
 
+from benchmarks.sense import shop_rules
 from benchmarks.sense.daemon import Daemon
 from benchmarks.sense.published import Published, Row
-from benchmarks.sense.shop_files import DAY, HOUR, MINUTE, WEEKDAYS, Entry, ShopFiles, instant
-from benchmarks.sense.shop_floor import ShopFloor, timestamp
-from benchmarks.sense.shop_rules import job_with_rules, plant_with_rules
+from benchmarks.sense.shop_files import DAY, HOUR, MINUTE, WEEKDAYS, Entry, ShopFiles, instant, timestamp
+from benchmarks.sense.shop_floor import ShopFloor
 
 WEEKS = 3
 FIRST_DAYS = ("2026-03-19T06:00:00+01:00", "2026-10-15T06:00:00+02:00")
@@ -26,6 +26,7 @@ SHIFTS = (
     ["08:00-18:00"],
 )
 MAX_OPEN_JOBS = 7
+THOROUGH_EVERY = 10
 
 
 class Simulation:
@@ -33,42 +34,53 @@ class Simulation:
         self._all_rules = all_rules
         self.events: Counter[str] = Counter()
         self._rng = rng = random.Random(seed)
-        self._daemon, self._floor = Daemon(state_folder), ShopFloor(rng, self.events)
+        self.drops: list[dict[str, Entry]] = []
+        self.daemon = Daemon(state_folder)
+        self._floor = ShopFloor(rng, self.events, names_next_operator=seed % 4 == 0)
+        self._shifts = shop_rules.SHIFTS if all_rules else dict.fromkeys("ab", SHIFTS)
         self._now = instant(rng.choice(FIRST_DAYS))
         self._files, self._numbers = ShopFiles(), count(1)
         self._inbox: dict[str, Entry] = {}
         self._left_out: dict[str, Entry] = {}
         self._assumed = seed % 2 == 1
 
-    def plans(self) -> Iterator[Published]:
+    def plans(self, thorough_every: int = THOROUGH_EVERY) -> Iterator[Published]:
         """Every plan that is published, interim and final."""
         rng, end = self._rng, self._now + WEEKS * 7 * DAY
         plant = self._first_plant()
-        self._drop(plant_with_rules(plant, rng) if self._all_rules else plant, "plant.yaml")
+        self._drop(shop_rules.plant_with_rules(plant, rng) if self._all_rules else plant, "plant.yaml")
         self._drop({"jobs": [self._job() for _ in range(6)]})
+        steps = count(1)
         while self._now < end:
             self._drop_reports()
-            self._daemon.take(self._inbox, self._now)
+            self.drops.append(self._inbox)
+            self.daemon.take(self._inbox, self._now)
             self._inbox = {}
-            self._plan = Published.read(self._daemon.repair(self._now), self._files)
+            self._plan = Published.read(self.daemon.interim(self._now), self._files)
             yield self._plan
             if rng.random() < 0.12:
                 self.events["change during a search"] += 1
-                self._daemon.search_until_the_next_file()
+                self.daemon.search_until_the_next_file()
                 self._advance(rng.choice((0, MINUTE)))
             else:
-                self._plan = Published.read(self._daemon.search(), self._files)
+                thorough = next(steps) % thorough_every == 0
+                self._plan = Published.read(
+                    self.daemon.search(thorough=thorough), self._files, thorough=thorough
+                )
                 yield self._plan
                 self._advance(MINUTE * rng.choice((5, 20, 45, 90, 150, 240, 420)))
             if rng.random() < 0.06:
                 self.events["restart"] += 1
-                self._daemon.restart()
+                self.daemon.restart()
             weights = self._event_weights()
             for event in dict.fromkeys(
                 rng.choices([*weights], [*weights.values()], k=rng.choice((0, 1, 1, 2)))
             ):
                 if event():
                     self.events[event.__name__.strip("_").replace("_", " ")] += 1
+            # Last, since a new pin is refused if an edit that comes with it makes it impossible.
+            if self._all_rules and rng.random() < 0.08 and self._pin():
+                self.events["pin"] += 1
 
     def _event_weights(self) -> dict[Callable[[], bool], float]:
         return {
@@ -80,6 +92,9 @@ class Simulation:
             self._breakdown: 5,
             self._end_of_downtime: 15,
             self._absence: 8 * self._all_rules,
+            self._breakdown_under_way: 5 * self._all_rules,
+            self._finished_setup: 8 * self._all_rules,
+            self._pins_lifted: 5 * bool(self._files.pins),
             self._pause: 5,
             self._pieces_done: 5,
             self._overrun: 4,
@@ -132,7 +147,7 @@ class Simulation:
             "timezone": ZONES[0],
             "clock": rng.choice(("files", "wall")),
             "tracking": "assumed" if self._assumed else "reported",
-            "calendars": [{"id": name, "hours": self._hours()} for name in "ab"],
+            "calendars": [{"id": name, "hours": self._hours(name)} for name in self._shifts],
             "machines": machines,
             **self._settings(),
         }
@@ -144,8 +159,10 @@ class Simulation:
             "stability": self._rng.choice(("1%", "1%", "10%", "off")),
         }
 
-    def _hours(self) -> Entry:
-        return dict.fromkeys(WEEKDAYS[: self._rng.choice((5, 5, 6, 7))], self._rng.choice(SHIFTS))
+    def _hours(self, calendar: str) -> Entry:
+        return dict.fromkeys(
+            WEEKDAYS[: self._rng.choice((5, 5, 6, 7))], self._rng.choice(self._shifts[calendar])
+        )
 
     def _job(self) -> Entry:
         rng = self._rng
@@ -160,7 +177,7 @@ class Simulation:
             job["due"] = timestamp(self._now + rng.randint(8, 120) * HOUR)
         if rng.random() < 0.25:
             job["release"] = timestamp(self._now + rng.randint(1, 40) * HOUR)
-        return job_with_rules(job, rng) if self._all_rules else job
+        return shop_rules.job_with_rules(job, self._files, rng) if self._all_rules else job
 
     def _step(self, name: str, centre: tuple[str, ...]) -> Entry:
         rng = self._rng
@@ -239,6 +256,43 @@ class Simulation:
             entry["to"] = timestamp(start + hours * HOUR)
         return self._drop({"downtime": [entry]})
 
+    def _breakdown_under_way(self) -> bool:
+        """Of the machine or a tool of running work, whose pieces are counted."""
+        if (row := self._row_under_way()) is None:
+            return False
+        self._report_under_way(row, "running", quantity_done=self._rng.randint(1, 6))
+        tools = [name for name in row.resources if self._files.is_tool(name)]
+        return self._downtime("resource", tools) if tools else self._downtime("machine", [row.machine])
+
+    def _finished_setup(self) -> bool:
+        for row in self._plan.rows.values():
+            under_way = row.setup_start is not None and row.setup_start < self._now < row.start
+            if under_way and self._files.has(row.key) and not self._floor.has_begun(row):
+                over = self._rng.choice(({"end": self._now}, {"remaining": 0}))
+                self._floor.report(
+                    row.key, self._now, "setup", machine=row.machine, start=row.setup_start, **over
+                )
+                return True
+        return False
+
+    def _pin(self) -> bool:
+        """To a machine, and perhaps to a start or an operator. Some cannot be kept."""
+        rng, files = self._rng, self._files
+        rows = [r for r in self._plan.rows.values() if self._now < r.start and r.machine and files.has(r.key)]
+        if not rows:
+            return False
+        row = rng.choice(rows)
+        machine = rng.choice([*files.step(row.key)["machines"]])
+        pin: Entry = {"job": row.key[0], "operation": row.key[1], "machine": machine}
+        if rng.random() < 0.4:
+            pin["start"] = timestamp(row.start + MINUTE * rng.choice((-60, 0, 0, 30, 240)))
+        if (crews := files.crews(row.key, machine)) and rng.random() < 0.4:
+            pin["resources"] = rng.choice(crews)[:1]
+        return self._drop({"pins": [pin]})
+
+    def _pins_lifted(self) -> bool:
+        return self._drop({"snapshot": ["pins"], "now": timestamp(self._now), "pins": []})
+
     def _end_of_downtime(self) -> bool:
         down = [e for e in self._files.downtime.values() if "to" not in e and instant(e["from"]) < self._now]
         return bool(down) and self._drop({"downtime": [down[0] | {"to": timestamp(self._now)}]})
@@ -253,7 +307,7 @@ class Simulation:
     def _pieces_done(self) -> bool:
         row = self._row_under_way()
         return row is not None and self._report_under_way(
-            row, "running", quantity_done=self._rng.randint(1, 9)
+            row, "running", quantity_done=self._rng.randint(1, 6)
         )
 
     def _overrun(self) -> bool:
@@ -306,7 +360,7 @@ class Simulation:
         plant = copy.deepcopy(self._files.plant)
         calendar = self._rng.choice(plant["calendars"])
         if self._rng.random() < 0.6:
-            calendar["hours"] = self._hours()
+            calendar["hours"] = self._hours(calendar["id"])
         else:
             calendar["closed"] = [timestamp(self._now + self._rng.randint(-1, 3) * DAY)[:10]]
         return self._drop(plant, "plant.yaml")

@@ -4,7 +4,8 @@ from collections.abc import Iterator, Mapping
 from itertools import pairwise
 
 from benchmarks.sense.published import Published, Row
-from benchmarks.sense.shop_files import MINUTE, NEVER, Key, Span, instant
+from benchmarks.sense.shop_files import MINUTE, NEVER, Key, instant
+from benchmarks.sense.spans import Span
 
 
 class Waits:
@@ -29,7 +30,7 @@ class Waits:
     def _is_judged(self, row: Row) -> bool:
         """Rows do not show which place they have, or for how long a setter is held."""
         plain_setup = row.setup_start is None or not (
-            row.setup_resources or "setup" in self._files.step(row.key)
+            row.resources or row.setup_resources or "setup" in self._files.step(row.key)
         )
         return self._files.capacity(row.machine) == 1 and plain_setup
 
@@ -90,6 +91,8 @@ class Waits:
         if earliest >= NEVER:
             return NEVER, NEVER
         in_one_go = not self._files.step(row.key).get("interruptible", True)
+        if row.segments:  # When it would end depends on who could carry on.
+            return row.start if in_one_go else hours.run(earliest, 1)[0], row.end
         return hours.run(earliest, hours.between(row.start, row.end), in_one_go=in_one_go)
 
     def _ready(self, row: Row, ends: Mapping[Key, int]) -> int:
@@ -104,10 +107,14 @@ class Waits:
 
     def _held_until(self, other: Row, row: Row) -> int:
         """It keeps its turn with each of its resources."""
-        if (other.started or other.start <= row.start) and set(row.resources) & set(other.resources):
+        if (other.started or other.start <= row.start) and row.all_resources & other.all_resources:
             return other.end
         sets_up_first = other.setup_start is not None and other.setup_start < row.start and not other.started
-        if sets_up_first and not set(row.resources).isdisjoint(other.setup_resources):
+        setters = {
+            *other.setup_resources,
+            *(name for each in other.setup_segments for name in each.resources),
+        }
+        if sets_up_first and row.all_resources & setters:
             return other.start
         return 0
 

@@ -7,9 +7,9 @@ import pytest
 
 from benchmarks.sense import checks
 from benchmarks.sense.checks import Checker
-from benchmarks.sense.published import Published, Row
-from benchmarks.sense.shop_files import HOUR, MINUTE, ShopFiles, instant
-from benchmarks.sense.shop_floor import timestamp
+from benchmarks.sense.published import Published, Row, Segment
+from benchmarks.sense.shop_files import HOUR, MINUTE, ShopFiles, instant, timestamp
+from benchmarks.sense.shop_run import run_shop
 from benchmarks.sense.simulation import Simulation
 from fjsp_daemon.planner.replanning import planning
 
@@ -52,6 +52,21 @@ def test_a_planner_that_ignores_hold_is_found_out(tmp_path, monkeypatch):
     )
     found = violations(islice(Simulation(ASSUMED, tmp_path).plans(), 150))
     assert any(kind == checks.WAITS for kind, _ in found)
+
+
+def test_a_failure_ends_the_shop_as_a_violation_and_leaves_its_files(tmp_path, monkeypatch):
+    def fail(shop, **keys):
+        raise RuntimeError("as ordered")
+
+    monkeypatch.setattr(planning.fjsp_solver, "solve", fail)
+    [step] = run_shop(REPORTED, 5, False, 1, tmp_path)
+    assert [(kind, "as ordered" in text) for kind, text in step.violations] == [(checks.FAILURE, True)]
+    assert "plant.yaml" in (tmp_path / "0-files.jsonl").read_text()
+
+
+def test_the_last_step_of_a_replay_is_charted(tmp_path):
+    assert len(run_shop(ASSUMED, 2, False, 2, tmp_path)) == 2
+    assert (tmp_path / "1-2-final/gantt.html").exists()
 
 
 MONDAY = instant("2026-03-02T08:00:00Z")
@@ -166,6 +181,191 @@ CASES = {
         plan([], now=20, causes=WITHDRAWN),
     ),
 }
+
+
+def at(minute):
+    return MONDAY + MINUTE * minute
+
+
+def row(name, machine, *work, status="planned", setup=None):
+    """Its work is `(start, end, "ANN DIE")` for each segment. A `setup` is the setter's start and name."""
+    segments = tuple(Segment(at(start), at(end), tuple(who.split())) for start, end, who in work)
+    setup_start, setters = (at(setup[0]), setup[1:]) if setup else (None, ())
+    times = segments[0].start, segments[-1].end
+    return Row(
+        tuple(name),
+        machine,
+        setup_start,
+        *times,
+        status,
+        segments[0].resources,
+        setters,
+        segments * (len(work) > 1),
+    )
+
+
+def staffed(steps, *rows, warnings=(), **content):
+    """An interim plan at 08:00. ANN and SID leave at minute 120, when BOB and SUE come for eight hours."""
+    hours = {"early": ["02:00-10:00"], "late": ["10:00-18:00"]}
+    people = zip(
+        ("ANN", "BOB", "SID", "SUE"),
+        ("early", "late") * 2,
+        ("turners", "turners", "setters", "setters"),
+        strict=True,
+    )
+    machines = {"M": {}, "N": {}, "P": {"setup_needs": ["setters"]}}
+    plant = PLANT | {
+        "calendars": [{"id": name, "hours": {"mon": each, "tue": each}} for name, each in hours.items()],
+        "machines": [{"id": name, "family": "steel"} | keys for name, keys in machines.items()],
+        "resources": [
+            *({"id": name, "calendar": shift, "groups": [group]} for name, shift, group in people),
+            {"id": "DIE", "kind": "tool"},
+        ],
+    }
+    operations = {}
+    for name, keys in steps.items():
+        operations.setdefault(name[0], []).append(
+            {"id": name[1], "machines": {"M": 0, "N": 0, "P": 0}, "unit_duration": 10} | keys
+        )
+    jobs = [job(name) | {"quantity": 10, "operations": listed} for name, listed in operations.items()]
+    files = ShopFiles().with_file(plant | {"jobs": jobs} | content)
+    return Published(files, MONDAY, False, {each.key: each for each in rows}, [], list(warnings))
+
+
+def progress(name, status, **keys):
+    begun = {"job": name[0], "operation": name[1], "machine": "M", "start": timestamp(at(-80))}
+    return {"progress": [begun | {"status": status, **keys}]}
+
+
+def down(minutes, **subject):
+    return {"downtime": [subject | {"from": timestamp(at(30)), "to": timestamp(at(30 + minutes))}]}
+
+
+TURNED, WITH_DIE = {"needs": ["turners"]}, {"needs": ["DIE"], "setup": 40}
+OVERNIGHT = row("A1", "M", (0, 1560, "ANN"))
+"""It has 480 minutes left at the change of shift."""
+LOTS = {"A1": {"transfer_quantity": 5}, "A2": {"unit_duration": 2}}
+GIVER = row("A1", "M", (0, 100, ""))
+PINNED = {"pins": [{"job": "A", "operation": "1", "machine": "N"}]}
+TWO_TURNED = {"A1": TURNED, "B1": TURNED}
+
+FLOOR_CASES = {
+    "the late shift is idle": (
+        checks.STANDS,
+        staffed({"A1": TURNED}, row("A1", "M", (0, 120, "ANN"), (120, 600, "BOB"))),
+        staffed({"A1": TURNED}, OVERNIGHT),
+    ),
+    "idle until the end of the shift": (
+        checks.STANDS,
+        staffed(TWO_TURNED, OVERNIGHT, row("B1", "N", (120, 550, "BOB"))),
+        staffed(TWO_TURNED, OVERNIGHT, row("B1", "N", (120, 540, "BOB"))),
+    ),
+    "idle for long enough to finish": (
+        checks.STANDS,
+        staffed(TWO_TURNED, row("A1", "M", (0, 1090, "ANN")), row("B1", "N", (129, 600, "BOB"))),
+        staffed(TWO_TURNED, row("A1", "M", (0, 1090, "ANN")), row("B1", "N", (130, 600, "BOB"))),
+    ),
+    "work for one person only": (
+        checks.STANDS,
+        staffed({"A1": TURNED | {"handover": "off"}}, OVERNIGHT),
+        staffed({"A1": TURNED}, OVERNIGHT._replace(status="running")),
+    ),
+    "a setup that stands": (
+        checks.STANDS,
+        staffed({"A1": {"setup": 40}}, row("A1", "P", (1200, 1300, ""), setup=(80, "SID"))),
+        staffed({"A1": {"setup": 40}}, row("A1", "P", (1200, 1300, ""), setup=(90, "SID"))),
+    ),
+    "a machine that is down": (
+        checks.OPERATOR_HELD,
+        staffed({"A1": TURNED}, row("A1", "M", (0, 30, "ANN"), (90, 100, "ANN")), **down(60, machine="M")),
+        staffed({"A1": TURNED}, row("A1", "M", (0, 100, "ANN")), **down(60, machine="M")),
+    ),
+    "a tool that is down": (
+        checks.OPERATOR_HELD,
+        staffed({"A1": TURNED}, row("A1", "M", (0, 100, "ANN DIE")), **down(59, resource="DIE")),
+        staffed({"A1": TURNED}, row("A1", "M", (0, 100, "ANN DIE")), **down(60, resource="DIE")),
+    ),
+    "whoever carries on": (
+        checks.TWO_PLACES,
+        staffed(
+            TWO_TURNED, row("A1", "M", (60, 120, "ANN"), (120, 160, "BOB")), row("B1", "N", (160, 260, "BOB"))
+        ),
+        staffed(
+            TWO_TURNED, row("A1", "M", (60, 120, "ANN"), (120, 160, "BOB")), row("B1", "N", (159, 259, "BOB"))
+        ),
+    ),
+    "a tool during a setup": (
+        checks.TWO_PLACES,
+        staffed(
+            {"A1": WITH_DIE, "B1": WITH_DIE},
+            row("A1", "M", (0, 60, "DIE")),
+            row("B1", "P", (100, 200, "DIE"), setup=(60, "SID")),
+        ),
+        staffed(
+            {"A1": WITH_DIE, "B1": WITH_DIE},
+            row("A1", "M", (0, 60, "DIE")),
+            row("B1", "P", (60, 160, "DIE"), setup=(20, "SID")),
+        ),
+    ),
+    "the last lot": (
+        checks.NOT_ARRIVED,
+        staffed(LOTS, GIVER, row("A2", "N", (90, 110, ""))),
+        staffed(LOTS, GIVER, row("A2", "N", (89, 109, ""))),
+    ),
+    "the first lot": (
+        checks.NOT_ARRIVED,
+        staffed(LOTS | {"A2": {}}, GIVER, row("A2", "N", (50, 150, ""))),
+        staffed(LOTS | {"A2": {}}, GIVER, row("A2", "N", (40, 150, ""))),
+    ),
+    "lots of running work": (
+        checks.NOT_ARRIVED,
+        staffed(
+            LOTS,
+            row("A1", "M", (-60, 40, ""), status="running"),
+            row("A2", "N", (-5, 50, ""), status="running"),
+        ),
+        staffed(
+            LOTS,
+            row("A1", "M", (-60, 40, ""), status="running"),
+            row("A2", "N", (-5, 15, ""), status="running"),
+        ),
+    ),
+    "a step without lots": (
+        checks.NOT_ARRIVED,
+        staffed({"A1": {"lag": 5}, "A2": {}}, GIVER, row("A2", "N", (105, 205, ""))),
+        staffed({"A1": {"lag": 5}, "A2": {}}, GIVER, row("A2", "N", (104, 204, ""))),
+    ),
+    "pieces that are made": (
+        checks.MADE_AGAIN,
+        staffed({"A1": {}}, row("A1", "N", (0, 20, "")), **progress("A1", "running", quantity_done=8)),
+        staffed({"A1": {}}, row("A1", "N", (0, 30, "")), **progress("A1", "running", quantity_done=8)),
+    ),
+    "time that is left": (
+        checks.MADE_AGAIN,
+        staffed({"A1": {}}, row("A1", "N", (0, 20, "")), **progress("A1", "paused", remaining=20)),
+        staffed({"A1": {}}, GIVER, **progress("A1", "paused", remaining=20)),
+    ),
+    "a pin": (
+        checks.PIN,
+        staffed({"A1": {}}, GIVER, warnings=["Job A operation 1: the pin was let go"], **PINNED),
+        staffed({"A1": {}}, GIVER, warnings=["Job B operation 1: the pin was let go"], **PINNED),
+    ),
+}
+CASES |= {name: (kind, [], sensible, foolish) for name, (kind, sensible, foolish) in FLOOR_CASES.items()}
+
+
+def test_an_idle_stretch_that_finishes_nothing_is_only_counted():
+    checker, busy = Checker(), row("B1", "N", (180, 600, "BOB"))
+    found = checker.check(replace(staffed(TWO_TURNED, OVERNIGHT, busy), final=True))
+    assert (checks.STANDS in dict(found), checker.counts[checks.SHORT_IDLE]) == (False, 1)
+
+
+@pytest.mark.parametrize(("start", "livable", "worse"), [(19, 1, False), (20, 0, False), (-1, 1, True)])
+def test_the_interim_plan_is_compared_with_the_final_one(start, livable, worse):
+    checker, jobs = Checker(), [job("A", due=50, release=10)]
+    checker.check(replace(plan(jobs, now=-10, A1=10 + start), final=False))
+    found = checker.check(replace(plan(jobs, now=-10, A1=10), thorough=True))
+    assert (checker.counts[checks.LIVABLE], checks.WORSE in dict(found)) == (livable, worse)
 
 
 @pytest.mark.parametrize(("kind", "earlier", "sensible", "foolish"), CASES.values(), ids=CASES)
