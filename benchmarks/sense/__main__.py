@@ -11,7 +11,7 @@ from pathlib import Path
 from benchmarks.markdown import note, table
 from benchmarks.sense.checks import COUNTS, DROPS, KINDS, LIVABLE
 from benchmarks.sense.shop_run import Step, run_shop
-from benchmarks.sense.simulation import THOROUGH_EVERY
+from benchmarks.sense.simulation import USUAL_EFFORT, Effort
 from fjsp_solver import precompile
 
 
@@ -19,12 +19,13 @@ def shops(options: argparse.Namespace) -> Iterator[tuple[int, list[Step]]]:
     """In the order of their seeds, so that the number of workers changes no figure."""
     precompile()
     left, seeds = options.plans, count(options.seed)
+    effort = Effort(options.iterations, options.thorough_every)
     with get_context("spawn").Pool(options.workers) as pool:
         running = deque()
         while left:
             # A second shop for each worker saves it from waiting for a slower one.
             while len(running) < 2 * options.workers - 1:
-                task = (seed := next(seeds)), left, options.all_rules, options.thorough_every, options.charts
+                task = (seed := next(seeds)), left, options.all_rules, effort, options.charts
                 running.append((seed, pool.apply_async(run_shop, task)))
             seed, result = running.popleft()
             steps = result.get()[:left]
@@ -38,7 +39,8 @@ def main() -> int:
     parser.add_argument("--seed", type=int, default=0, help="of the first shop; the next has one more")
     parser.add_argument("--all-rules", action="store_true", help="with two shifts, tools, lots and pins")
     parser.add_argument("--workers", type=int, default=1, help="processes")
-    parser.add_argument("--thorough-every", type=int, default=THOROUGH_EVERY, metavar="N", help="final plans")
+    parser.add_argument("--iterations", type=int, default=USUAL_EFFORT.iterations, help="of most searches")
+    parser.add_argument("--thorough-every", type=int, default=USUAL_EFFORT.thorough_every, metavar="STEPS")
     parser.add_argument("--charts", type=Path, metavar="DIR", help="for a few plans, and all that fail")
     options = parser.parse_args()
     sizes, events, counts, violations = (Counter[str]() for _ in range(4))

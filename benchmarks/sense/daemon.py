@@ -22,8 +22,6 @@ from fjsp_daemon.store.stored_ledger import decode_ledger, encode_ledger
 from fjsp_daemon.store.writer import Store
 
 SHOP = "main"
-ITERATIONS, THOROUGH_ITERATIONS = 1, 8
-"""Of a final search. The interim plan always has one."""
 
 
 class Daemon:
@@ -45,20 +43,22 @@ class Daemon:
         self._causes += (Cause(summary=describe_change(self._ledger.state(), ledger.state())),)
         self._ledger = ledger
 
-    def interim(self, wall: int) -> bytes:
-        state = self._ledger.state()
+    def interim(self, wall: int, iterations: int) -> bytes:
+        """It starts a replan, whose final search is to have so many iterations."""
+        state, revision = self._ledger.state(), self._header().revision
+        self._settings = SearchSettings(iterations=iterations, workers=1, seed=revision)
         now = daemon_now(state, wall, self._latest)
         self._situation = assess(state, now, published=self._latest, final=self._final)
-        self._latest = interim_plan(self._situation, self._header(), self._settings(ITERATIONS))
+        self._latest = interim_plan(self._situation, self._header(), self._settings)
         return plan_json(self._latest)
 
-    def search(self, *, thorough: bool) -> bytes:
-        self._latest = self._final = self._searched(THOROUGH_ITERATIONS if thorough else ITERATIONS)
+    def search(self) -> bytes:
+        self._latest = self._final = self._searched()
         self._causes, self._head_start = (), None
         return plan_json(self._latest)
 
     def search_until_the_next_file(self) -> None:
-        self._head_start = self._searched(ITERATIONS)
+        self._head_start = self._searched()
 
     def publish(self, folder: Path) -> None:
         assert self._latest is not None
@@ -77,17 +77,14 @@ class Daemon:
             self._latest = latest = store.latest_plan(SHOP)
             self._final = latest if latest and latest.final else store.latest_plan(SHOP, final_only=True)
 
-    def _searched(self, iterations: int) -> Plan:
+    def _searched(self) -> Plan:
         return search_plan(
             self._situation,
             self._header(),
-            self._settings(iterations),
+            self._settings,
             interim=self._latest,
             head_start=self._head_start,
         )
-
-    def _settings(self, iterations: int) -> SearchSettings:
-        return SearchSettings(iterations=iterations, workers=1, seed=self._header().revision)
 
     def _header(self) -> PlanHeader:
         revision = self._latest.revision + 1 if self._latest else 1

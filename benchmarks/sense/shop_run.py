@@ -8,7 +8,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from benchmarks.sense.checks import FAILURE, Checker, Violation
-from benchmarks.sense.simulation import Simulation
+from benchmarks.sense.simulation import Effort, Simulation
 
 CHARTED_STEPS = 40
 """One in so many."""
@@ -26,13 +26,13 @@ class Step:
 
 
 def run_shop(
-    seed: int, most_steps: int, all_rules: bool, thorough_every: int, charts: Path | None
+    seed: int, most_steps: int, all_rules: bool, effort: Effort, charts: Path | None
 ) -> list[Step]:
     steps, checker = [Step()], Checker()
     with TemporaryDirectory() as folder:
         simulation = Simulation(seed, Path(folder), all_rules=all_rules)
         try:
-            for plan in simulation.plans(thorough_every):
+            for plan in simulation.plans(effort):
                 step, number = steps[-1], len(steps)
                 step.interim_plans += not plan.final
                 step.violations += (found := checker.check(plan))

@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 from itertools import count
 from pathlib import Path
+from typing import NamedTuple
 
 from benchmarks.sense import shop_rules
 from benchmarks.sense.daemon import Daemon
@@ -26,7 +27,17 @@ SHIFTS = (
     ["08:00-18:00"],
 )
 MAX_OPEN_JOBS = 7
-THOROUGH_EVERY = 10
+THOROUGH_ITERATIONS = 6
+"""The interim plan has one at most."""
+
+
+class Effort(NamedTuple):
+    iterations: int = 1
+    thorough_every: int = 10
+    """One step in so many has `THOROUGH_ITERATIONS` instead. A step ends with a final plan."""
+
+
+USUAL_EFFORT = Effort()
 
 
 class Simulation:
@@ -44,29 +55,29 @@ class Simulation:
         self._left_out: dict[str, Entry] = {}
         self._assumed = seed % 2 == 1
 
-    def plans(self, thorough_every: int = THOROUGH_EVERY) -> Iterator[Published]:
+    def plans(self, effort: Effort = USUAL_EFFORT) -> Iterator[Published]:
         """Every plan that is published, interim and final."""
         rng, end = self._rng, self._now + WEEKS * 7 * DAY
         plant = self._first_plant()
         self._drop(shop_rules.plant_with_rules(plant, rng) if self._all_rules else plant, "plant.yaml")
         self._drop({"jobs": [self._job() for _ in range(6)]})
-        steps = count(1)
+        step = 1
         while self._now < end:
             self._drop_reports()
             self.drops.append(self._inbox)
             self.daemon.take(self._inbox, self._now)
             self._inbox = {}
-            self._plan = Published.read(self.daemon.interim(self._now), self._files)
+            thorough = step % effort.thorough_every == 0
+            iterations = THOROUGH_ITERATIONS if thorough else effort.iterations
+            self._plan = Published.read(self.daemon.interim(self._now, iterations), self._files)
             yield self._plan
             if rng.random() < 0.12:
                 self.events["change during a search"] += 1
                 self.daemon.search_until_the_next_file()
                 self._advance(rng.choice((0, MINUTE)))
             else:
-                thorough = next(steps) % thorough_every == 0
-                self._plan = Published.read(
-                    self.daemon.search(thorough=thorough), self._files, thorough=thorough
-                )
+                step += 1
+                self._plan = Published.read(self.daemon.search(), self._files, thorough=thorough)
                 yield self._plan
                 self._advance(MINUTE * rng.choice((5, 20, 45, 90, 150, 240, 420)))
             if rng.random() < 0.06:

@@ -10,7 +10,7 @@ from benchmarks.sense.checks import Checker
 from benchmarks.sense.published import Published, Row, Segment
 from benchmarks.sense.shop_files import HOUR, MINUTE, ShopFiles, instant, timestamp
 from benchmarks.sense.shop_run import run_shop
-from benchmarks.sense.simulation import Simulation
+from benchmarks.sense.simulation import Effort, Simulation
 from fjsp_daemon.planner.replanning import planning
 
 REPORTED, ASSUMED = 0, 1
@@ -59,13 +59,13 @@ def test_a_failure_ends_the_shop_as_a_violation_and_leaves_its_files(tmp_path, m
         raise RuntimeError("as ordered")
 
     monkeypatch.setattr(planning.fjsp_solver, "solve", fail)
-    [step] = run_shop(REPORTED, 5, False, 1, tmp_path)
+    [step] = run_shop(REPORTED, 5, False, Effort(), tmp_path)
     assert [(kind, "as ordered" in text) for kind, text in step.violations] == [(checks.FAILURE, True)]
     assert "plant.yaml" in (tmp_path / "0-files.jsonl").read_text()
 
 
 def test_the_last_step_of_a_replay_is_charted(tmp_path):
-    assert len(run_shop(ASSUMED, 2, False, 2, tmp_path)) == 2
+    assert len(run_shop(ASSUMED, 2, False, Effort(), tmp_path)) == 2
     assert (tmp_path / "1-2-final/gantt.html").exists()
 
 
