@@ -25,9 +25,7 @@ class Step:
     """These two are the shop's totals at the final plan, and are empty without one."""
 
 
-def run_shop(
-    seed: int, most_steps: int, all_rules: bool, effort: Effort, charts: Path | None
-) -> list[Step]:
+def run_shop(seed: int, most_steps: int, all_rules: bool, effort: Effort, charts: Path | None) -> list[Step]:
     steps, checker = [Step()], Checker()
     with TemporaryDirectory() as folder:
         simulation = Simulation(seed, Path(folder), all_rules=all_rules)

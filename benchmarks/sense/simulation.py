@@ -105,7 +105,7 @@ class Simulation:
             self._absence: 8 * self._all_rules,
             self._breakdown_under_way: 5 * self._all_rules,
             self._finished_setup: 8 * self._all_rules,
-            self._pins_lifted: 5 * bool(self._files.pins),
+            self._pins_lifted: 20 * bool(self._files.pins),
             self._pause: 5,
             self._pieces_done: 5,
             self._overrun: 4,

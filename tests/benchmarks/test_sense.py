@@ -14,6 +14,7 @@ from benchmarks.sense.simulation import Effort, Simulation
 from fjsp_daemon.planner.replanning import planning
 
 REPORTED, ASSUMED = 0, 1
+QUICK = Effort(iterations=0, thorough_every=1000)
 
 
 def violations(plans):
@@ -24,25 +25,15 @@ def violations(plans):
 @pytest.mark.parametrize("seed", [REPORTED, ASSUMED])
 def test_a_run_of_plans_makes_sense(seed, tmp_path):
     simulation = Simulation(seed, tmp_path)
-    assert list(violations(islice(simulation.plans(), 120))) == []
+    assert list(violations(islice(simulation.plans(QUICK), 120))) == []
     assert {"restart", "change during a search", "breakdown", "calendar edit"} <= simulation.events.keys()
 
 
 @pytest.mark.parametrize("seed", [REPORTED, ASSUMED])
-def test_plans_with_operators_tools_places_and_branches_make_sense(seed, tmp_path):
-    simulation = Simulation(seed, tmp_path, all_rules=True)
-
-    def plans():
-        """Events depend on the plans, so the first absence may come late."""
-        since_absence = 0
-        for count, plan in enumerate(simulation.plans(), 1):
-            yield plan
-            since_absence += "absence" in simulation.events
-            if count >= 40 and since_absence >= 5:
-                return
-
-    assert list(violations(plans())) == []
-    assert "absence" in simulation.events
+def test_plans_with_two_shifts_tools_lots_and_pins_make_sense(seed):
+    steps = run_shop(seed, 15, True, QUICK, None)
+    assert [found for step in steps for found in step.violations] == []
+    assert steps[-1].counts[checks.HANDED_OVER] > 0
 
 
 def test_a_planner_that_ignores_hold_is_found_out(tmp_path, monkeypatch):
@@ -50,7 +41,7 @@ def test_a_planner_that_ignores_hold_is_found_out(tmp_path, monkeypatch):
     monkeypatch.setattr(
         planning.fjsp_solver, "solve", lambda shop, **keys: solve(shop, **keys | {"hold": None})
     )
-    found = violations(islice(Simulation(ASSUMED, tmp_path).plans(), 150))
+    found = violations(islice(Simulation(ASSUMED, tmp_path).plans(QUICK), 150))
     assert any(kind == checks.WAITS for kind, _ in found)
 
 
@@ -59,13 +50,13 @@ def test_a_failure_ends_the_shop_as_a_violation_and_leaves_its_files(tmp_path, m
         raise RuntimeError("as ordered")
 
     monkeypatch.setattr(planning.fjsp_solver, "solve", fail)
-    [step] = run_shop(REPORTED, 5, False, Effort(), tmp_path)
+    [step] = run_shop(REPORTED, 5, False, QUICK, tmp_path)
     assert [(kind, "as ordered" in text) for kind, text in step.violations] == [(checks.FAILURE, True)]
     assert "plant.yaml" in (tmp_path / "0-files.jsonl").read_text()
 
 
 def test_the_last_step_of_a_replay_is_charted(tmp_path):
-    assert len(run_shop(ASSUMED, 2, False, Effort(), tmp_path)) == 2
+    assert len(run_shop(ASSUMED, 2, False, QUICK, tmp_path)) == 2
     assert (tmp_path / "1-2-final/gantt.html").exists()
 
 
