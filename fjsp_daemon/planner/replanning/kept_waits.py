@@ -4,8 +4,8 @@ from fjsp_daemon.plan import OperationWaits
 from fjsp_solver import OperationKey, Result, Shop, Wait
 
 # In operations.
-MOST_OF_LATE_JOBS = 1000
-MOST_AHEAD = 500
+MOST_OF_LATE_JOBS = 500
+MOST_AHEAD = 250
 
 
 def kept_waits(shop: Shop, result: Result) -> tuple[OperationWaits, ...]:

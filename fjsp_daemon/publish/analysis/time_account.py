@@ -75,6 +75,8 @@ class TimeAccount:
             kept = operation.step.paused_at is not None
             charge = work if kept else Charge("outage", lost.machine, outage=lost.outage)
             self.spend(operation, min(until, lost.outage.start), charge)
+        if operation.own_setters:  # Once they are done, it may run on through the night.
+            self._waits_and_work(operation, min(until, operation.start), work)
         self._waits_and_work(operation, until, work)
 
     def _waits_and_work(self, operation: PlacedOperation, until: int, work: Charge) -> None:
@@ -88,7 +90,7 @@ class TimeAccount:
 
     def _advance(self, operation: PlacedOperation, until: int) -> tuple[int, int, SpanSet]:
         start, self._cursor = self._cursor, max(self._cursor, until)
-        self.stretches.append((start, self._cursor, self._time.closed(operation)))
+        self.stretches.append((start, self._cursor, self._time.closed(operation, start)))
         return self.stretches[-1]
 
     def _charge(self, charge: Charge, ticks: int) -> int:

@@ -23,19 +23,21 @@ class WorkingTime:
         }
         self._nobody_in = _common(index.owners[name].closed for name in self._calendars(self.shift_workers))
         self._closed: dict[tuple[frozenset[str], bool], SpanSet] = {}
-        self._closed_by_row: dict[int, SpanSet] = {}
+        self._closed_by_row: dict[tuple[int, bool], SpanSet] = {}
         self._off_shift: dict[tuple[SpanSet, frozenset[str]], SpanSet] = {}
         self._in_use: dict[str, SpanSet] = {}
 
-    def closed(self, operation: PlacedOperation) -> SpanSet:
-        """When its machine or a tool is closed, or it needs people and none at all are in the shop."""
-        if operation.row not in self._closed_by_row:
-            self._closed_by_row[operation.row] = self._closed_for(operation)
-        return self._closed_by_row[operation.row]
+    def closed(self, operation: PlacedOperation, since: int) -> SpanSet:
+        """When its machine or a tool is closed, or it still needs people and none at all are in the shop."""
+        key = operation.row, since >= operation.start
+        if key not in self._closed_by_row:
+            segments = operation.work if key[1] else operation.segments
+            needed = {name for segment in segments for name in segment.resources}
+            self._closed_by_row[key] = self._closed_for(operation.machine, needed)
+        return self._closed_by_row[key]
 
-    def _closed_for(self, operation: PlacedOperation) -> SpanSet:
-        needed = {name for segment in operation.segments for name in segment.resources}
-        things = self._calendars([operation.machine, *needed - self.shift_workers])
+    def _closed_for(self, machine: str, needed: set[str]) -> SpanSet:
+        things = self._calendars([machine, *needed - self.shift_workers])
         key = things, not needed.isdisjoint(self.shift_workers)
         if key not in self._closed:
             spans = chain.from_iterable(self._index.owners[name].closed for name in things)

@@ -56,6 +56,11 @@ CASES = {
         [job("A", "08", "MILL: 6h")],
         [("work", 6)],
     ),
+    "own work that runs unattended once it is set up": (
+        {},
+        [job("A", "04", "OVEN: 30h", "setup: 1h, setup_needs: [millers]")],
+        [("work", 30), ("setup", 1)],
+    ),
     "a short queue that makes it miss the weekend": (
         {"now": "now: 2026-05-08 18:00"},
         [job("A", "08", "MILL: 4h"), job("RUSH", "08 19:00", "MILL: 1h")],
