@@ -51,8 +51,9 @@ def test_a_damaged_stored_run_is_made_again(tmp_path):
 
 
 def test_runs_stored_in_format_1_are_found_and_equal_new_ones(tmp_path):
-    _, runs, outcomes = released_trial(tmp_path)
+    trial, runs, outcomes = released_trial(tmp_path)
     assert list(outcomes) == [1, 2]
+    assert ResultCache(tmp_path).get_all(trial.runs) == {}, "this release must not take them for its own"
     for run in runs[:2]:
         stored, new = outcomes[run.number], perform(replace(run, version=VERSION))
         untimed = {"planning_seconds": 0, "longest_planning_seconds": 0}

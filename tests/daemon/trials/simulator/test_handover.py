@@ -22,7 +22,7 @@ disturbances:
   absences: [{mtbf: 300%%, mttr: 8h}, {mtbf: 500%%, mttr: 1h, estimate: off}]
   durations: {spread: 30%%}
 tolerance: 3h
-policies: [right-shift, {type: warm, freeze: 1h}, {type: atc, every: 200%%}]
+policies: [right-shift, {type: warm, freeze: 1h}, {type: atc, every: 12h}]
 """
 # EVA is there until 480, and LEO from then on.
 SHIFTS = """
