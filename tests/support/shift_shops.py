@@ -204,6 +204,9 @@ def advanced(shop, schedule, seed):
     begun = {(each.job, each.operation) for each in progress if each.status != "setup"}
     pins = [pin for pin in shop.pins if (pin.job, pin.operation) not in begun]
     later = replace(shop, now=now, progress=progress, frozen=frozen, pins=pins)
+    if random.Random(f"bare {seed}").random() < 0.25:
+        # As people report it: without who had the work before, and so often in conflict with the rules.
+        later = replace(later, progress=[replace(each, segments=()) for each in progress], frozen=())
     if rng.random() < 0.4:
         return later
     busy = [name for row in rows if row.start < now < row.end for name in (row.machine, *row.resources)]
