@@ -13,10 +13,11 @@ from fjsp_daemon.planner.shop_index import ShopIndex
 from fjsp_daemon.planner.tracking.missed_reports import added_steps
 from fjsp_daemon.planner.tracking.outdated_warnings import without_outdated_warnings
 from fjsp_daemon.planner.tracking.past_shifts import with_past_shifts
-from fjsp_daemon.planner.tracking.progress import Tracked, track, withdrawn_rows
+from fjsp_daemon.planner.tracking.progress import Tracked, track
 from fjsp_daemon.planner.tracking.reports import key_of
 from fjsp_daemon.planner.tracking.setup_state import setup_states_left, with_paused_setups, with_setup_states
 from fjsp_daemon.planner.tracking.stops import Stops, earlier_stops, new_stops, stop_warnings, with_stops
+from fjsp_daemon.planner.tracking.withdrawn_work import withdrawn_rows
 from fjsp_daemon.planner.tracking.work_left import with_work_left
 from fjsp_daemon.shop_state import ProgressReport, ShopState
 from fjsp_solver import OperationKey, Schedule, Shop

@@ -20,15 +20,16 @@ def being_set_up(
 ) -> Iterator[Frozen]:
     """It goes next, unless its machine would then wait for longer than `hold`.
 
-    A finished setup counts without being frozen, and so does an assumed one that needs nobody. They may make
-    way for other work.
+    A finished setup counts without being frozen, and so does an assumed one that needs nobody and is alone on
+    its place. They may make way for other work.
     """
+    begun = [fact for fact in shop.progress if fact.status == "setup"]
+    on_place = Counter((fact.machine, fact.place) for fact in begun)
     setups = [
         fact
-        for fact in shop.progress
-        if fact.status == "setup"
-        and (fact.end is None or fact.end > shop.now)
-        and (fact.setup_resources or key_of(fact) in reported)
+        for fact in begun
+        if (fact.end is None or fact.end > shop.now)
+        and (fact.setup_resources or key_of(fact) in reported or on_place[fact.machine, fact.place] > 1)
     ]
     if not setups:
         return
