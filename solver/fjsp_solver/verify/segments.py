@@ -50,9 +50,9 @@ def left_for_last(
 
 
 def _at_pace(left: Left, new: int) -> tuple[Fraction | int, int]:
-    """A change of pace may be rounded up by a tick."""
+    """A change of pace is rounded up, and may cost a tick more."""
     bounds = [
-        (least, most) if old in (0, new) else (least * Fraction(new, old), most * new // old + (most > 0))
+        (least, most) if old in (0, new) else (least * Fraction(new, old), -(-most * new // old) + (most > 0))
         for old, (least, most) in left.items()
     ]
     return min(least for least, _ in bounds), max(most for _, most in bounds)

@@ -108,7 +108,7 @@ def test_work_that_may_not_pause_is_handed_over_only_without_one():
     assert found(shop, split("a1", "M", "0-9 ann, 9-11 bob")) == ["interrupted a1"]
 
 
-@pytest.mark.parametrize(("end", "is_valid"), [(9, False), (10, False), (11, True), (12, False)])
+@pytest.mark.parametrize(("end", "is_valid"), [(10, False), (11, True), (12, True), (13, False)])
 def test_the_rest_takes_the_new_operators_time(end, is_valid):
     shop = shop_of(on(M=10, by={"M": {"ann": 10, "bob": 13}}))
     assert found(shop, split("a1", "M", f"0-8 ann, 8-{end} bob")) == ([] if is_valid else ["duration a1"])
