@@ -16,13 +16,13 @@ import numpy as np
 from fjsp_solver.compilation.cache import announcing, has_saved_code
 from fjsp_solver.compilation.second_process import meanwhile
 from fjsp_solver.cores import usable_cores
-from fjsp_solver.engine.arrays import ANY_VALID, WORST, Candidate, Cost, Problem
+from fjsp_solver.engine.arrays import ANY_VALID, INDEX, TICK, WORST, Cost, Problem
 from fjsp_solver.engine.dispatch_rules import RuleName, any_machine, make_rule
 from fjsp_solver.model import Job, Operation, Shop
 from fjsp_solver.modes.arrays import Modes
 from fjsp_solver.modes.decoding import Decoder, decode_mode_chain
 from fjsp_solver.plugins import DEFAULT_ALGORITHM, Algorithm, find_algorithm
-from fjsp_solver.problem.preparation import Prepared, prepare
+from fjsp_solver.problem.preparation import Prepared, lower, prepare
 from fjsp_solver.problem.result import Reporter, report
 from fjsp_solver.schedule import Result, Schedule, SearchState
 from fjsp_solver.search import least_work
@@ -32,6 +32,7 @@ from fjsp_solver.search.same_machine import with_people_kept_at_machines
 from fjsp_solver.search.tabu.tabu_search import Limits, Searcher
 from fjsp_solver.stability.fewest_changes import search_with_stability
 from fjsp_solver.stability.held_starts import hold_starts, limit_waits
+from fjsp_solver.stability.pull_forward import pull_forward
 from fjsp_solver.stability.restore_order import restore_order
 
 DEFAULT_TIME_LIMIT = 10.0
@@ -145,24 +146,28 @@ def precompile(
 
 @functools.cache
 def _exercise_engine() -> Prepared:
-    prepared = prepare(Shop([Job("job", [Operation("1", {"A": 1, "B": 2})])]))
-    problem, plan, halt = prepared.problem, prepared.start, np.ones(1, bool)
-    decoder, sample = prepared.decoder, (problem, prepared.modes, plan)
-    sharing = has_saved_code() and usable_cores() > 1
-    with meanwhile(_exercise_annealing, *sample) if sharing else contextlib.nullcontext():
+    """The halves take about equally long to compile."""
+    sample = lower(Shop([Job("job", [Operation("1", {"A": 1, "B": 2})])]))
+    problem, halt, sharing = sample.problem, np.ones(1, bool), has_saved_code() and usable_cores() > 1
+    with meanwhile(_exercise_mode_search, problem, sample.modes) if sharing else contextlib.nullcontext():
+        plan, decoder = sample.start, sample.decoder
+        report(sample, decoder.load(plan), "")
         Searcher(problem, halt).improve(plan, np.random.default_rng(0), Limits(0, 0, WORST))
         decoder.inserted(plan.order, plan.choice)
         restore_order(problem, decoder.graph, np.zeros(1, np.int64), WORST, 0, halt)
         least_work.descended(problem, decoder.graph, plan, halt, halt)
-        decode_mode_chain(problem, decoder.mode_graph, plan.order, plan.choice, False)
-        report(prepared, limit_waits(prepared, plan, None, 0), "")
-    _exercise_annealing(*sample)
-    return prepared
+    _exercise_mode_search(problem, sample.modes)
+    return sample
 
 
-def _exercise_annealing(problem: Problem, modes: Modes, plan: Candidate) -> None:
-    annealer = Annealer(Decoder(problem, modes), np.ones(1, bool), plan.cost[2])
-    annealer.improve(plan, np.random.default_rng(0), Aim(hot=1.0, cold=1.0, effort=0.0))
+def _exercise_mode_search(problem: Problem, modes: Modes) -> None:
+    decoder, first = Decoder(problem, modes), np.zeros(1, INDEX)
+    plan = decoder.snapshot(decode_mode_chain(problem, decoder.mode_graph, first, first, False))
+    pull_forward(problem, decoder.mode_graph, np.zeros(1, TICK), False)
+    annealer = Annealer(decoder, np.ones(1, bool), plan.cost[2])
+    annealer.improve(
+        plan, np.random.default_rng(0), Aim(prices=annealer.prices.objective, hot=1.0, cold=1.0, effort=0.0)
+    )
 
 
 def _check_arguments(

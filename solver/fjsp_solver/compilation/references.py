@@ -32,7 +32,9 @@ class Reference(types.Type):  # type: ignore[misc]
 
 def as_passed(arguments: tuple[Any, ...]) -> tuple[Any, ...]:
     """With one large tuple, all go by reference. Elsewhere their constant fields still fold."""
-    if not any(isinstance(kind, Reference) or getattr(kind, "instance_class", None) in LARGE for kind in arguments):
+    if not any(
+        isinstance(kind, Reference) or getattr(kind, "instance_class", None) in LARGE for kind in arguments
+    ):
         return arguments
     return tuple(Reference(kind) if isinstance(kind, types.NamedTuple) else kind for kind in arguments)
 
@@ -57,11 +59,11 @@ class _Fields(AttributeTemplate):  # type: ignore[misc]
         return dict(zip(reference.target.fields, reference.target.types, strict=True)).get(name)
 
 
-@lower_getattr_generic(Reference)
+@lower_getattr_generic(Reference)  # type: ignore[untyped-decorator]
 def _read_field(context: Any, builder: Any, reference: Reference, pointer: Any, name: str) -> Any:
     return builder.load(cgutils.gep_inbounds(builder, pointer, 0, reference.target.fields.index(name)))
 
 
-@lower_cast(types.NamedTuple, Reference)
+@lower_cast(types.NamedTuple, Reference)  # type: ignore[untyped-decorator]
 def _refer_to(context: Any, builder: Any, kind: Any, reference: Reference, value: Any) -> Any:
     return cgutils.alloca_once_value(builder, value)

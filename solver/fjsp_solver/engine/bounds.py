@@ -68,7 +68,7 @@ def time_relaxed(
     gives_lots: Flag,
     has_lots: Flag,
 ) -> None:
-    """What follows work that gives lots can start with it, or sooner if it has some already, but not end before it."""
+    """What follows work that gives lots can start with it, or before if it has some, but not end before."""
     respect_precedence(problem, graph, chain)
     for rank in range(len(chain)):
         operation = signed(graph.order[rank])

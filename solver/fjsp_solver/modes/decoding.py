@@ -14,6 +14,7 @@ from fjsp_solver.engine.arrays import (
     NONE,
     Candidate,
     Cost,
+    Flag,
     Indices,
     Problem,
     Records,
@@ -92,7 +93,8 @@ class Usual(NamedTuple):
     """Of the baseline, with NONE or -NEVER where it does not tell."""
 
     units: Ticks
-    """For each hold."""
+    setters: Flag
+    """For each hold, its unit and whether that began a setup which has the work's needs."""
     before: Ticks
     """For each operation, the one before it on its place."""
     ends: Ticks
@@ -112,8 +114,8 @@ class Decoder:
     def mode_graph(self) -> ModeGraph:
         graph = new_mode_graph(self.problem, self.modes)
         if self.usual is not None:
-            units, before, graph.nodes["usual_end"][: len(graph.order)] = self.usual
-            graph.holds["usual"][: len(units)], graph.nodes["usual_before"][: len(before)] = units, before
+            holds, nodes = graph.holds[: len(self.usual.units)], graph.nodes[: len(graph.order)]
+            holds["usual"], holds["usual_setter"], nodes["usual_before"], nodes["usual_end"] = self.usual
         return graph
 
     @property

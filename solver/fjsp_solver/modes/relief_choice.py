@@ -113,7 +113,7 @@ def partners_will_do(graph: ModeGraph, operation: int) -> bool:
         use = graph.uses[index]
         if use.need != index and use.parts != 0:
             will_do &= use.pace == NONE and use.ends <= holds[holds[graph.last[holds[index].unit]].next].limit
-    return will_do
+    return bool(will_do)
 
 
 @kernel

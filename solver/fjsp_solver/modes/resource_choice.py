@@ -88,7 +88,7 @@ def free_for(graph: ModeGraph, unit: int, start: int, work: int, low: float) -> 
 def choose_resources(
     problem: Problem, graph: ModeGraph, operation: int, ready: int, instant: int, low: float, high: float
 ) -> tuple[float, float, int]:
-    """Sets the holds' units, and `graph.last` for each. The machine's are set already, and reliefs come later.
+    """Sets the holds' units, and `graph.last` for each. The machine's are set already, the reliefs' not.
 
     Returns the ranks to stay between, or FAR if a need is left open, and the next instant worth a try.
     """

@@ -1,18 +1,18 @@
 """Which unit each operation held in an earlier schedule, and in which turn. Its rows only name resources."""
 
-from collections import defaultdict
+from collections import defaultdict, deque
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from fjsp_solver.engine.arrays import ANY_OPTION, INDEX, NEVER, NONE, TOOL, Indices, Problem, Records, Ticks
+from fjsp_solver.engine.arrays import ANY_OPTION, INDEX, NEVER, NONE, TOOL, Flag, Indices, Problem, Ticks
 from fjsp_solver.model import Segment
 from fjsp_solver.modes.arrays import Modes
 from fjsp_solver.modes.timing import setup_time
 from fjsp_solver.problem.fixed.work import FixedWork
 from fjsp_solver.problem.needs import Need, Option, matched
-from fjsp_solver.problem.open_work import OpenWork
+from fjsp_solver.problem.open_work import OpenOperation, OpenWork
 from fjsp_solver.schedule import ScheduledOperation
 
 
@@ -24,13 +24,17 @@ class _Use(NamedTuple):
     position: int
     operation: int
     hold: int
+    machine: int
+    saves_setup: bool
+    """Its tools have to be on the machine already."""
 
 
-class _Mode(NamedTuple):
-    first_need: int
-    work_needs: int
-    setup_needs: int
-    has_reliefs: bool
+class _Holds(NamedTuple):
+    """An operation's, for its work or for its setup."""
+
+    needs: range
+    reliefs: Mapping[int, list[int]]
+    """By the position of their need."""
 
 
 def recover_turns(
@@ -40,133 +44,152 @@ def recover_turns(
     rows: Mapping[int, ScheduledOperation],
     choice: Indices,
     usual: Ticks,
+    setters: Flag,
 ) -> dict[int, list[int]]:
-    """Writes the units into `usual`, and gives for each operation those that were before it on one.
+    """Fills `usual` and `setters`, and gives for each operation those that were before it on a unit.
 
     The rows come by start, and are those whose machine may still run them.
     """
-    turns = _Turns(fixed, modes.needs, usual)
-    ranges = modes.steps[["first_hold", "hold", "end_hold"]].tolist()
+    turns, holds = _Turns(fixed, usual, setters), modes.steps["hold"].tolist()
     chosen = modes.options[np.where(choice == ANY_OPTION, 0, choice)]
-    rows_of_needs = chosen[list(_Mode._fields)].tolist()
+    needs, relieves = (
+        chosen[["first_need", "work_needs", "setup_needs"]].tolist(),
+        modes.needs["relieves"].tolist(),
+    )
+
+    def holds_of(number: int, side: int) -> _Holds:
+        first, for_work, for_setup = needs[number]
+        first, size = (first + 1, for_work) if side > 0 else (first + 1 + for_work, max(0, for_setup))
+        own, reliefs = range(holds[number] + side, holds[number] + side * (size + 1), side), defaultdict(list)
+        for hold, need in zip(own, relieves[first : first + size], strict=True):
+            if need:
+                reliefs[abs(need) - 1].append(hold)
+        return _Holds(own[: size - sum(map(len, reliefs.values()))], reliefs)
+
     for position, (number, row) in enumerate(rows.items()):
         each = work.operations[number]
-        option = each.options[row.machine or ""] if each.options else None
-        family, mode = fixed.families[each.operation.family], _Mode(*rows_of_needs[number])
-        turns.add(position, number, row, option, family, ranges[number], mode)
+        set_up_for = turns.add_place(number, each, row, holds[number])
+        if each.options:
+            turns.add_resources(
+                (position, number), each, row, set_up_for, holds_of(number, 1), holds_of(number, -1)
+            )
     for resource, uses in turns.uses.items():
         turns.give_units(resource, uses)
     return turns.before
 
 
 class _Turns:
-    def __init__(self, fixed: FixedWork, needs: Records, usual: Ticks) -> None:
-        self.fixed, self.units, self.usual, self._needs = fixed, fixed.units, usual, needs
+    def __init__(self, fixed: FixedWork, usual: Ticks, setters: Flag) -> None:
+        self.fixed, self.units, self.usual, self.setters = fixed, fixed.units, usual, setters
         self.before: defaultdict[int, list[int]] = defaultdict(list)
         self.uses: defaultdict[str, list[_Use]] = defaultdict(list)
         self._last: dict[int, tuple[int, int]] = {}
         """On each place, the operation and its family."""
         self._matches: dict[tuple[int, tuple[str, ...]], list[str | None]] = {}
 
-    def add(
-        self,
-        position: int,
-        number: int,
-        row: ScheduledOperation,
-        option: Option | None,
-        family: int,
-        holds: tuple[int, int, int],
-        mode: _Mode,
-    ) -> None:
-        assert row.machine is not None and row.start is not None
-        (first, hold, end), places = holds, self.units.of[row.machine]
+    def add_place(self, number: int, each: OpenOperation, row: ScheduledOperation, hold: int) -> int:
+        """Returns the family that it found there."""
+        assert row.machine is not None
+        places = self.units.of[row.machine]
         place = places[0] if len(places) == 1 else self.units.unit_of(row.machine, row.place)
         self.usual[hold] = NONE if place is None else place
-        previous, set_up_for = self._last.get(place or places[0], (NONE, None))
+        previous, family = self._last.get(place or places[0], (NONE, None))
         if place is not None and row.machine not in self.units.unlimited:
-            self._last[place] = number, family
+            self._last[place] = number, self.fixed.families[each.operation.family]
             self.before[number] += [previous] * (previous != NONE)
-        if option is None:
-            return
+        return int(self.fixed.arrays.machines["family"][place or places[0]]) if family is None else family
+
+    def add_resources(
+        self,
+        turn: tuple[int, int],
+        each: OpenOperation,
+        row: ScheduledOperation,
+        set_up_for: int,
+        for_work: _Holds,
+        for_setup: _Holds,
+    ) -> None:
+        assert each.options and row.machine is not None and row.start is not None
+        option, machine, now = each.options[row.machine], self.fixed.numbers[row.machine], self.fixed.shop.now
         work_needs, setup_needs, _ = option.pools
-        setup_start = row.start if row.setup_start is None else row.setup_start
-        work = [each for each in row.segments if each.end > self.fixed.shop.now] or list(row.segments[-1:])
+        begin = row.start if row.setup_start is None or each.running else row.setup_start
+        use = _Use(begin, begin, *turn, NONE, machine, row.setup_start is None and option.setup > 0)
+        setup = [segment for segment in row.setup_segments if segment.end > now]
+        work = [segment for segment in row.segments if segment.end > now] or list(row.segments[-1:])
         work = work or [Segment(row.start, row.start if row.end is None else row.end, tuple(row.resources))]
-        ids = self._in_order(work_needs, self._deciding_first(row, option, work[0].resources))
-        if row.key in self.fixed.running and work[0].start <= self.fixed.shop.now:
+        if each.running and work[0].start <= now:
             work[0] = work[0]._replace(start=-NEVER)
-        elif setup_needs is None and not row.setup_segments:
-            work[0] = (
-                work[0]._replace(start=min(setup_start, work[0].start))
-                if row.status != "running"
-                else work[0]
-            )
-        setup = row.setup_segments if setup_needs is None else ()
-        use = _Use(setup_start, 0, position, number, NONE)
-        self._note(range(hold + 1, end), work_needs, ids, [*work, *setup], mode, use)
+        elif setup_needs is None and not (each.running or row.setup_segments):
+            work[0] = work[0]._replace(start=begin)
+        ids = self._in_order(work_needs, self._deciding_first(row, option, work[0].resources))
+        shared = setup if setup_needs is None else []
+        for hold, name in self._note(for_work, work_needs, ids, [*work, *shared], use).items():
+            self.setters[hold] = bool(shared) and name in shared[0].resources
         if setup_needs is not None and row.setup_resources:
-            ids, done = self._in_order(setup_needs, tuple(row.setup_resources)), setup_start + 1
+            ids, done = (
+                self._in_order(setup_needs, tuple(setup[0].resources if setup else row.setup_resources)),
+                begin + 1,
+            )
             if any(id and len(self.units.of[id]) > 1 for id in ids):
-                state = self.fixed.arrays.machines[place or places[0]]
-                set_up_for = state.family if set_up_for is None else set_up_for
-                ticks = setup_time(self.fixed.arrays, places[0], set_up_for, family, option.setup, False)
-                done = max(done, self._end(row.machine, ids, setup_start, ticks))
-            setup = row.setup_segments or (Segment(setup_start, done, tuple(row.setup_resources)),)
-            self._note(range(hold - 1, first - 1, -1), setup_needs, ids, setup, mode, use)
+                family = self.fixed.families[each.operation.family]
+                ticks = setup_time(self.fixed.arrays, machine, set_up_for, family, option.setup, True)
+                done = max(done, self._end(row.machine, ids, begin, ticks))
+            self._note(for_setup, setup_needs, ids, setup or [Segment(begin, done, ())], use)
 
     def give_units(self, resource: str, uses: list[_Use]) -> None:
         """Each use takes a unit that is free, if possible one whose last work starts before its own."""
-        units = self.units.of[resource]
-        last = {unit: _Use(-NEVER, self.fixed.free(unit), NONE, NONE, NONE) for unit in units}
-        for use in sorted(uses):
-            unit = units[0] if len(units) == 1 else max(units, key=lambda unit: _suits(last[unit], use))
+        units, states, coming = (
+            self.units.of[resource],
+            self.fixed.arrays.machines,
+            defaultdict[int, deque[bool]](deque),
+        )
+        last = {
+            u: _Use(-NEVER, int(states["ready"][u]), NONE, NONE, NONE, int(states["mounted"][u]), False)
+            for u in units
+        }
+        for use in (uses := sorted(uses)) if self.units.kinds[units[0]] == TOOL else ():
+            coming[use.machine].append(use.saves_setup)
+
+        def suits(unit: int, use: _Use) -> tuple[bool, int, bool, int]:
+            other = last[unit]
+            free = other.end <= use.begin and other[:4] != use[:4]
+            mounted = _mounting_rank(other.machine, use, coming) if coming else 0
+            return free, mounted, free and other.position <= use.position, other.end if free else -other.end
+
+        for use in uses:
+            unit = units[0] if len(units) == 1 else max(units, key=lambda unit: suits(unit, use))
             if last[unit].operation not in (NONE, use.operation) and resource not in self.units.unlimited:
                 self.before[use.operation].append(last[unit].operation)
             self.usual[use.hold], last[unit] = unit, use
+            if coming:
+                coming[use.machine].popleft()
 
     def _note(
         self,
-        holds: range,
+        holds: _Holds,
         needs: Sequence[Need],
         ids: Sequence[str | None],
         segments: Sequence[Segment],
-        mode: _Mode,
         use: _Use,
-    ) -> None:
-        """`ids` fill the needs in the first segment. Whoever takes the place of one of them is his relief."""
-        spare, names = self._relief_holds(holds, len(needs), mode), dict(zip(holds, ids, strict=False))
-        if spare:
-            names, crew = dict(zip(holds[: len(needs)], ids, strict=False)), list(ids[: len(needs)])
-            for segment in segments[1:]:
-                for id in self.units.known(each for each in segment.resources if each not in crew):
-                    left = (at for at, each in enumerate(crew) if each not in segment.resources)
-                    if (
-                        at := next((at for at in left if self.units.of[id][0] in needs[at].able), None)
-                    ) is None:
-                        continue
-                    crew[at] = id
-                    if id not in names.values() and spare[at]:
-                        names[spare[at].pop(0)] = id
+    ) -> dict[int, str]:
+        """`ids` fill the needs in the first segment. Whoever takes the place of one is his relief."""
+        names, crew = (
+            {hold: id for hold, id in zip(holds.needs, ids, strict=False) if id},
+            list(ids[: len(needs)]),
+        )
+        for segment in segments[1:] if holds.reliefs else ():
+            for id in self.units.known(each for each in segment.resources if each not in crew):
+                left = [at for at, each in enumerate(crew) if each not in segment.resources]
+                able = [at for at in left if self.units.of[id][0] in needs[at].able]
+                if able:
+                    crew[able[0]] = id
+                    if id not in names.values() and holds.reliefs.get(able[0]):
+                        names[holds.reliefs[able[0]].pop(0)] = id
         for hold, name in names.items():
-            if name is not None:
-                own = [each for each in segments if name in each.resources] or segments
-                begin, end = min(each.start for each in own), max(each.end for each in own)
-                if self.units.kinds[self.units.of[name][0]] == TOOL:
-                    begin = min(begin, use.begin)
-                self.uses[name].append(use._replace(begin=begin, end=end, hold=hold))
-
-    def _relief_holds(self, holds: range, needs: int, mode: _Mode) -> defaultdict[int, list[int]]:
-        """By the need that they are for."""
-        found: defaultdict[int, list[int]] = defaultdict(list)
-        if mode.has_reliefs:
-            first, size = (mode.first_need + 1, mode.work_needs)
-            if holds.step < 0:
-                first, size = first + size, mode.setup_needs
-            for at, relieves in enumerate(
-                self._needs["relieves"][first + needs : first + size].tolist(), needs
-            ):
-                found[abs(relieves) - 1].append(holds[at])
-        return found
+            own = [each for each in segments if name in each.resources] or segments
+            begin, end = min(each.start for each in own), max(each.end for each in own)
+            begin = min(begin, use.begin) if self.units.kinds[self.units.of[name][0]] == TOOL else begin
+            self.uses[name].append(use._replace(begin=begin, end=end, hold=hold))
+        return names
 
     def _in_order(self, needs: Sequence[Need], ids: tuple[str, ...]) -> list[str | None]:
         """A resource for each need. Those that fill none now take what is left, so that a change shows."""
@@ -193,9 +216,13 @@ class _Turns:
         return self.fixed.end_of([self.units.of[name][0] for name in names], start, ticks)
 
 
-def _suits(last: _Use, use: _Use) -> tuple[bool, bool, int]:
-    free = last.end <= use.begin and last[:-1] != use[:-1]
-    return free, free and last.position <= use.position, last.end if free else -last.end
+def _mounting_rank(machine: int, use: _Use, coming: Mapping[int, deque[bool]]) -> int:
+    """How well a tool on this machine suits. One that spares later work its setup is left alone."""
+    if machine == use.machine:
+        return 3
+    if machine == NONE:
+        return 2 if use.saves_setup else 1
+    return 0 if use.saves_setup or (coming.get(machine) and coming[machine][0]) else 2
 
 
 def in_turn(problem: Problem, chain: Indices, before: Mapping[int, Sequence[int]]) -> Indices:

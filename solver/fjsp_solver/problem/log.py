@@ -46,7 +46,7 @@ def entries_of(
     logged: Iterable[tuple[int, int, int, int]],
     behind: Callable[[int], OperationKey | None],
 ) -> list[Entry]:
-    """From each one's kind, start, end and hold. The timing begins once the machine is free, so that is added."""
+    """From each one's kind, start, end and hold. They begin with the wait for the machine."""
     holds, machine = timeline.holds, int(task.hold)
     return [
         Entry(
@@ -123,6 +123,7 @@ class PlanLog:
             nodes["option"].copy(),
             graph.holds["unit"][: hold_count(modes)].copy(),
         )
+        self._usual = graph.holds["usual"].copy(), graph.holds["usual_setter"].copy()
         self._ready, self._keys, self._last_user = nodes["ready"].copy(), keys, last_user
 
     def entries(self, operation: int) -> list[Entry]:
@@ -139,7 +140,7 @@ class PlanLog:
 
     def _behind(self, hold: int) -> OperationKey | None:
         holds, uses, at = self.graph.holds, self.graph.uses, hold
-        while (owner := holds["owner"][at := holds["previous"][at]]) < len(self._keys):
+        while (owner := int(holds["owner"][at := holds["previous"][at]])) < len(self._keys):
             if uses["parts"][at] and uses["ends"][at] >= holds["free"][hold]:
                 return self._keys[owner]
         return self._last_user(int(holds["unit"][hold]), int(holds["free"][hold]))
@@ -150,6 +151,7 @@ class PlanLog:
         steps["detailed"] = True
         graph, size = new_mode_graph(self._problem, self._modes._replace(steps=steps)), 4 * len(self._plan[2])
         graph.nodes["release"][: len(steps)] = self._ready
+        graph.holds["usual"], graph.holds["usual_setter"] = self._usual
         while size >= len(graph.log):
             graph = graph._replace(log=np.zeros(2 * size + 1, ENTRY))
             load_modes(self._problem, graph, *self._plan)

@@ -169,9 +169,9 @@ class Prepared:
 
         problem = self.problem._replace(operations=self.problem.operations.copy())
         problem.operations["baseline_machine"] = earlier.machines
-        return self.made_feasible(
-            right_shifted(Decoder(problem, self.modes, earlier.usual), earlier, by_rule)
-        )
+        plan = right_shifted(Decoder(problem, self.modes, earlier.usual), earlier, by_rule)
+        # Who begins a setup goes by the baseline, so another schedule's plan has to be timed again.
+        return self.made_feasible(plan if earlier is self.baseline else self.decoder.queued(plan))
 
     def made_feasible(self, plan: Candidate) -> Candidate:
         """The plan, changed to keep as many pins and closings as a short effort can."""
@@ -205,6 +205,12 @@ def prepare(shop: Shop, previous: Schedule | None = None) -> Prepared:
     return prepared
 
 
+def lower(shop: Shop) -> Prepared:
+    """The arrays of a valid shop without calendars or progress. They need hardly any compiled code."""
+    fixed = FixedWork(shop, NeedsOf(Units(shop), shop), number_families(shop), (shop.now, shop.now))
+    return _prepare_once(fixed, Concessions(), None)
+
+
 def _prepare_feasible(
     shop: Shop, needs: NeedsOf, previous: Schedule | None, thawing: frozenset[str]
 ) -> Prepared:
@@ -229,7 +235,8 @@ def _prepare_feasible(
         if shop.now + needed > MAX_TICKS:
             raise ShopError(f"the plan would end after tick {MAX_TICKS}")
         if has_horizon and 2 * needed > span:
-            span = 4 * max(needed, span)
+            if not _concede_endless(prepared, concessions, shop.now + span // 2, shop.now + span):
+                span = 4 * max(needed, span)
         elif not _concede_breaches(prepared, concessions):
             return prepared
 
@@ -283,6 +290,18 @@ def _concede_hopeless(prepared: Prepared, concessions: Concessions) -> bool:
     keys, late = list(prepared.numbers), np.flatnonzero(prepared.relaxed.behind_started_work["head"] > pinned)
     concessions.pins.update(keys[number] for number in late)
     return len(late) > 0
+
+
+def _concede_endless(prepared: Prepared, concessions: Concessions, ready_by: int, horizon: int) -> bool:
+    """Work without a pause whose only fitting crew leaves for good. With another, it looks for ever."""
+    prepared.decoder.load(prepared.start)
+    nodes, keys, known = prepared.nodes, list(prepared.numbers), len(concessions.closing_machines)
+    endless = nodes["has_reliefs"] & ~nodes["interruptible"] & (nodes["end"] > horizon)
+    holds = prepared.decoder.mode_graph.holds
+    for number in np.flatnonzero(endless & (nodes["ready"] < ready_by)):
+        if holds["free"][nodes[number].first_hold : nodes[number].end_hold].max() < ready_by:
+            concessions.closing_machines.add(keys[number])
+    return len(concessions.closing_machines) > known
 
 
 def _concede_breaches(prepared: Prepared, concessions: Concessions) -> bool:

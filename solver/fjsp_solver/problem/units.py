@@ -61,7 +61,9 @@ class Units:
             each.id: OPERATOR if each.kind == "operator" else TOOL for each in shop.resources if each.kind
         }
         steps = (step for job in shop.jobs for step in job.operations)
-        has_setters = resources and any(each.setup_needs for each in (*self.machines, *steps))
+        has_setters = any(each.setup_needs for each in self.machines) or (
+            resources and any(each.setup_needs for each in steps)
+        )
         if has_setters or OPERATOR in kinds.values():
             self.nobody, self.of[NOBODY] = len(self.owners), [len(self.owners)]
             self.owners.append(Machine(NOBODY, downtime=[Downtime(shop.now)]))

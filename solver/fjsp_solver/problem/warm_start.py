@@ -72,14 +72,18 @@ def match_baseline(
     running, ends = modes.steps["running"], np.full(len(operations), -NEVER)
     starts[running], ends[known] = -NEVER, end
     chain = known[np.lexsort((end, start, ~running[known]))]
-    usual = np.full(hold_count(modes), NONE)
+    usual, setters = np.full(hold_count(modes), NONE), np.zeros(hold_count(modes), bool)
     usual[modes.steps["hold"]] = before
     if modes.needed:
         staying = {number: rows[number] for number in chain[before[chain] != NONE].tolist()}
-        earlier = recover_turns(modes, fixed, work, staying, choice, usual)
+        earlier = recover_turns(modes, fixed, work, staying, choice, usual, setters)
         chain = in_turn(problem, chain, earlier)
     return Baseline(
-        chain, choice, starts, before, Usual(usual, _neighbours(chain, usual[modes.steps["hold"]]), ends)
+        chain,
+        choice,
+        starts,
+        before,
+        Usual(usual, setters, _neighbours(chain, usual[modes.steps["hold"]]), ends),
     )
 
 

@@ -1,6 +1,7 @@
 """Fewer changes by annealing with a penalty on each, which rises only while the plan is good enough."""
 
 import functools
+from dataclasses import replace
 
 import numpy as np
 
@@ -26,20 +27,13 @@ def approach_by_annealing(nearest: NearestPlan) -> None:
     effort = min(windows.effort / 3, counted_effort(run))
 
     def aim(penalty: float, temperature: float, worker: Worker) -> Aim:
+        prices = worker.annealer.prices.objective
+        if by_makespan:
+            target = min(allowed[2 if prepared.problem.sums_lateness else 1], 4 * best.cost[2])
+            prices = worker.annealer.makespan_prices(target, best)
+        prices = replace(prices, change=penalty).with_machine_time(0.03 * penalty, 0.03 * penalty)
         return Aim(
-            hot=temperature * penalty,
-            cold=0.08 * penalty,
-            effort=effort,
-            workload_weight=0.03 * penalty,
-            last_workload_weight=0.03 * penalty,
-            makespan=min(allowed[2 if prepared.problem.sums_lateness else 1], 4 * best.cost[2])
-            if by_makespan
-            else None,
-            job_ends=worker.annealer.job_ends(best)
-            if by_makespan and prepared.problem.sums_lateness
-            else None,
-            change_penalty=penalty,
-            allowed=allowed,
+            prices=prices, hot=temperature * penalty, cold=0.08 * penalty, effort=effort, allowed=allowed
         )
 
     def next_task() -> Task[Annealed] | None:

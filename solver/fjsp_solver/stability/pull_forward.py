@@ -60,12 +60,17 @@ def move_up(problem: Problem, graph: ModeGraph, operation: int, limit: int, keep
             if aim == START:
                 alone = has_room_for_setup(problem, graph, before, after, holds[before].until)
                 most_time = added_time(problem, graph, operation, before)
-                demands, to_beat = (node.start - limit, most_time, signed(NONE if alone else before)), to_beat + 1
+                demands, to_beat = (
+                    (node.start - limit, most_time, signed(NONE if alone else before)),
+                    to_beat + 1,
+                )
             else:
                 node.release = held
             keeps = keeps_resources and not (node.changed if node.simple else node.moved)
             look_for_gaps(graph, KEEP * keeps, min(400, 10 + 5 * graph.policy[0].gap_effort))
-            score, new_rank = find_gap(problem, graph, operation, option, False, min(to_beat, MISSED_PIN), demands)
+            score, new_rank = find_gap(
+                problem, graph, operation, option, False, min(to_beat, MISSED_PIN), demands
+            )
             if score < min(to_beat, MISSED_PIN):
                 moved, rank, held = True, new_rank, signed(node.release)
         node.release = held

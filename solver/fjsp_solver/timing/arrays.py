@@ -51,6 +51,8 @@ TASK = dict(  # noqa: C408 - it reads like the records that it goes into
     stand_need=SMALL,  # NONE without a stand
     broken_parts=SMALL,  # those in which an operator changes or leaves
     has_tools=np.bool_,
+    setup_waits=np.bool_,  # its setup is not handed over, since the first setters have time enough
+    relief_spared=np.bool_,  # and that has made a difference
     named_start=np.bool_,  # no relief may begin the work
     varied_pace=np.bool_,  # its time depends on an operator who may be relieved
 )
@@ -68,11 +70,14 @@ HOLD = record(
     usual=SMALL,  # in the baseline: the place or unit, or NONE
     chosen_unit=INDEX,
     chosen_previous=INDEX,
+    usual_setter=np.bool_,  # that unit began the setup
     queued=np.bool_,  # the task's times depend on when the unit is free
 )
 
 USE = record(  # one for each hold
     pace=TICK,  # the duration with this unit, or NONE if it does not decide that
+    open_from=TICK,  # the unit was last found to be there from one of these to the other
+    open_until=TICK,
     first=TICK,  # these three are instants of its use
     ends=TICK,
     setup_ends=TICK,
@@ -83,10 +88,12 @@ USE = record(  # one for each hold
     back=TICK,  # if it `returns`: after `until`, the unit is needed again from here
     done=TICK,  # to here
     need=INDEX,  # the hold that it relieves, or its own
-    at_work=INDEX,  # of a need: the hold that fills it at present
+    first_setter=INDEX,  # of a need: the hold that fills it when the setup begins
+    at_work=INDEX,  # the one that does at present
     proposed=INDEX,  # and the one that is about to
     cover=INDEX,  # its usual `hours`
     mounted=SMALL,  # the machine that a tool is on afterwards, or NONE
+    needed=SMALL,  # the parts that have it as a need; none for a relief
     parts=SMALL,  # those that it is used in
     finishes=SMALL,
     returns=np.bool_,

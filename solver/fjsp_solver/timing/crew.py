@@ -3,7 +3,7 @@
 from fjsp_solver.compilation.jit import inlined, kernel, signed
 from fjsp_solver.engine.arrays import NEVER, NONE, OPERATOR, TOOL, Record
 from fjsp_solver.engine.open_time import opening_at
-from fjsp_solver.timing.arrays import WORK, Timeline
+from fjsp_solver.timing.arrays import SETUP, WORK, Timeline
 
 GONE = 2 * NEVER
 """The next opening of a unit that is down until further notice."""
@@ -14,16 +14,6 @@ def kind_of(timeline: Timeline, hold: int) -> int:
     return signed(timeline.hours[timeline.holds[hold].unit].kind)
 
 
-@inlined
-def is_needed(timeline: Timeline, task: Record, hold: int, part: int) -> bool:
-    """Whether the hold stands for a need of this part. A tool has to be there to be mounted."""
-    if timeline.uses[hold].need != hold:
-        return False
-    if part == WORK or not task.has_setters:
-        return bool(hold >= task.hold)
-    return bool(hold <= task.hold or kind_of(timeline, hold) == TOOL)
-
-
 @kernel
 def note_crew(timeline: Timeline, task: Record, handover: int, fastest: int) -> None:
     """Works out what follows from the holds' units, and from each use's `need`, `pace` and `cover`."""
@@ -32,14 +22,20 @@ def note_crew(timeline: Timeline, task: Record, handover: int, fastest: int) -> 
     for index in range(signed(task.first_hold), signed(task.end_hold)):
         use, kind = timeline.uses[index], kind_of(timeline, index)
         task.has_tools |= kind == TOOL and index > task.hold
+        # A tool has to be there to be mounted.
+        sets_up = index <= task.hold or kind == TOOL or not task.has_setters
+        use.needed, use.open_until = SETUP * sets_up + WORK * (index >= task.hold), -NEVER
         if use.need != index:
-            use.cover = holds[task.hold].unit
+            use.cover, use.needed = holds[task.hold].unit, 0
         elif kind == OPERATOR:
             task.handover = handover
             task.varied_pace |= use.pace != NONE and use.cover != holds[index].unit
         else:
             use.cover = holds[index].unit
-        holds[index].hours = use.cover
+        holds[index].hours, use.first_setter = use.cover, index
+    for index in range(signed(task.hold), signed(task.end_hold)):
+        if holds[index].usual_setter and holds[index].unit == holds[index].usual:
+            timeline.uses[timeline.uses[index].need].first_setter = index
     task.fastest = fastest if task.varied_pace else task.duration
 
 
@@ -66,7 +62,7 @@ def next_presence(timeline: Timeline, unit: int, time: int) -> tuple[int, int, i
 def fills_another_need(timeline: Timeline, task: Record, relief: int, part: int) -> bool:
     holds, uses, unit, found = timeline.holds, timeline.uses, timeline.holds[relief].unit, False
     for index in range(signed(task.first_hold), signed(task.end_hold)):
-        if index != uses[relief].need and is_needed(timeline, task, index, part):
+        if index != uses[relief].need and uses[index].needed & part:
             found |= holds[uses[index].at_work].unit == unit or holds[uses[index].proposed].unit == unit
     return found and not timeline.hours[unit].unlimited
 
@@ -81,45 +77,65 @@ def propose_operator(timeline: Timeline, task: Record, need: int, part: int, tim
     awaited = signed(uses[need].at_work)
     soonest, _, absence = next_presence(timeline, holds[awaited].unit, time)
     may_change = absence >= task.handover and not (task.named_start and part == WORK and task.start == NEVER)
+    if may_change and part == SETUP and task.setup_waits and absence < NEVER:
+        may_change, task.relief_spared = False, True
+    best = soonest, -NEVER
     for index in range(signed(task.first_hold), signed(task.end_hold) if may_change else 0):
         if uses[index].need != need or kind_of(timeline, index) != OPERATOR:
             continue
+        # The order of the holds must not decide, since a schedule does not tell it.
         there, leaves, _ = next_presence(timeline, holds[index].unit, time)
-        if there < soonest:
-            holds[index].queued = True
-            free = max(there, min(signed(holds[index].free), leaves))
-            if free < soonest and not (uses[index].kept or fills_another_need(timeline, task, index, part)):
-                soonest, uses[need].proposed = free, index
+        rank = signed(holds[index].unit) + NEVER * (uses[index].parts == 0)
+        if there < best[0] or (there == best[0] and rank < best[1]):
+            holds[index].queued, free = True, max(there, min(signed(holds[index].free), leaves))
+            sooner = free < best[0] or (free == best[0] and rank < best[1])
+            if sooner and not (uses[index].kept or fills_another_need(timeline, task, index, part)):
+                best, uses[need].proposed = (free, rank), index
                 awaited = index if there == time else signed(uses[need].at_work)
-    return awaited, soonest
+    return awaited, best[0]
 
 
-@kernel
+@inlined
 def next_stretch(timeline: Timeline, task: Record, part: int, time: int) -> tuple[int, int, int, bool]:
     """If all that the part needs is there at `time`: that, and when the first of them closes.
 
     Otherwise a later instant to try. Third, the hold that is waited for; last, whether there is a stop.
     """
+    opens, closes, awaited = time, 4 * NEVER, signed(NONE)
+    for index in range(signed(task.first_hold), signed(task.end_hold)):
+        use = timeline.uses[index]
+        use.proposed = use.at_work
+        if use.needed & part:
+            known, free = timeline.uses[use.at_work], signed(timeline.holds[use.at_work].free)
+            closes = min(closes, known.open_until if known.open_from <= time else -NEVER)
+            if free > opens:
+                opens, awaited = free, signed(use.at_work)
+    # A move seldom takes work out of its shift, so the calendars are seldom needed.
+    return (opens, closes, awaited, False) if opens < closes else look_up_stretch(timeline, task, part, time)
+
+
+@kernel
+def look_up_stretch(timeline: Timeline, task: Record, part: int, time: int) -> tuple[int, int, int, bool]:
     holds, uses, first, end = timeline.holds, timeline.uses, signed(task.first_hold), signed(task.end_hold)
     opens, closes, awaited, stop = time, 4 * NEVER, signed(NONE), False
-    for index in range(first, end):
-        uses[index].proposed = uses[index].at_work
     # Nobody is asked to take over work that could not go on anyway.
     for operators in range(2):
         for index in range(first, end if opens == time else 0):
             kind = kind_of(timeline, index)
             relievable = kind == OPERATOR and task.handover < NEVER
-            if relievable != operators or not is_needed(timeline, task, index, part):
+            if relievable != operators or not uses[index].needed & part:
                 continue
             cause, soonest = (
                 propose_operator(timeline, task, index, part, time) if relievable else (index, GONE)
             )
-            hold = holds[uses[index].proposed]
+            hold, use = holds[uses[index].proposed], uses[uses[index].proposed]
             there, leaves, absence = next_opening(timeline, hold.unit, time)
             if soonest == GONE:  # No relief. If the unit is gone for good, the task outlasts it.
+                use.open_from, use.open_until = there, -NEVER if relievable else leaves
                 there = signed(hold.free) if hold.free > time else there
             else:
                 leaves = min(leaves, signed(timeline.hours[hold.unit].closes))
+                use.open_from, use.open_until = there, leaves
                 there = max(soonest, min(signed(hold.free), leaves)) if soonest == time else soonest
             stop |= absence >= task.handover and (index == task.hold or kind == TOOL)
             if there > opens:

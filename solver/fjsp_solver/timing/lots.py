@@ -29,14 +29,12 @@ def time_of_pieces(task: Record, fixed: int) -> float:
 
 @kernel
 def start_for_lot(timeline: Timeline, task: Record, at: int, share: float) -> int:
-    """For a task that gets the pieces after this share of them `at` an instant. Nor may it end before then."""
+    """If the pieces after this share of them come `at` an instant. Nor may it end before then."""
     pieces, work = time_of_pieces(task, 0 if task.varied_pace else task.fixed), 0
     if share > 0:
         work = max(0, task.fastest - signed(math.ceil(pieces * max(0.0, 1 - share - ROUNDING))))
     early = signed(work >= task.fastest)
-    return (
-        joint_latest_start(timeline, task.hold, task.end_hold, at - early, work, True) + early
-    )
+    return joint_latest_start(timeline, task.hold, task.end_hold, at - early, work, True) + early
 
 
 @kernel

@@ -6,7 +6,7 @@ from fjsp_solver.compilation.jit import inlined, kernel, signed
 from fjsp_solver.engine.arrays import NEVER, NONE, OPERATOR, Record
 from fjsp_solver.engine.open_time import open_ticks_before
 from fjsp_solver.timing.arrays import BUSY, CLOSED, SETUP, STOP, WORK, Timeline
-from fjsp_solver.timing.crew import is_needed, kind_of, next_opening, next_stretch
+from fjsp_solver.timing.crew import kind_of, next_opening, next_presence, next_stretch
 from fjsp_solver.timing.joint_open_time import joint_open_ticks, joint_run
 
 
@@ -26,6 +26,7 @@ def time_task(timeline: Timeline, task: Record, ready: int) -> None:
     """
     holds, first, end = timeline.holds, signed(task.first_hold), signed(task.end_hold)
     task.ready, logged = ready, log_size(timeline)
+    task.setup_waits = holds[task.hold].free + task.setup < ready
     while True:
         if task.detailed:
             forget_uses(timeline, task)
@@ -33,6 +34,9 @@ def time_task(timeline: Timeline, task: Record, ready: int) -> None:
         task.set_up = holds[task.hold].free
         if task.setup > 0:
             task.begin, task.set_up = run_part(timeline, task, SETUP, task.set_up)
+            if task.detailed and task.relief_spared and task.set_up > ready:
+                task.setup_waits = False
+                continue
         task.start, task.end = run_part(timeline, task, WORK, max(ready, task.set_up))
         if not (task.detailed and wait_for_returns(timeline, task)):
             break
@@ -62,15 +66,18 @@ def run_in_stretches(timeline: Timeline, task: Record, part: int, time: int) -> 
     if task.running:
         time, work, stopped = go_on(timeline, task, time)
     # Those who finish a setup stay on only if the work follows at once.
-    if not (part == WORK and task.setup > 0 and time == task.set_up) or task.named_start or work == 0:
-        return_to_first_crew(timeline, task)
+    follows = part == WORK and task.setup > 0 and time == task.set_up and work > 0
+    if not follows or task.has_setters or task.named_start:
+        return_to_first_crew(timeline, task, part)
     start, last, left, pace, logged, awaited = NEVER, time, work, signed(task.duration), 0, signed(NONE)
     while True:
         opens, closes, cause, stop = (
             next_stretch(timeline, task, part, time) if work > 0 else when_free(timeline, task, time)
         )
         if opens > time:
-            note_wait(timeline, task, cause, (time, opens), left, part == WORK or start < NEVER)
+            write_log(timeline, BUSY if timeline.holds[cause].free > time else CLOSED, cause, time, opens)
+            if part == WORK or not task.setup_waits:
+                note_stand(timeline, task, cause, (time, opens), left)
             time, stopped, awaited = opens, stopped or stop, cause
             continue
         if start == NEVER:
@@ -132,20 +139,14 @@ def when_free(timeline: Timeline, task: Record, time: int) -> tuple[int, int, in
 
 
 @inlined
-def note_wait(
-    timeline: Timeline, task: Record, hold: int, wait: tuple[int, int], left: int, binds: bool
-) -> None:
-    time, until = wait
-    use, busy = timeline.uses[hold], timeline.holds[hold].free > time
-    write_log(timeline, BUSY if busy else CLOSED, hold, time, until)
-    if task.stand_need != NONE or time <= task.examined or not (binds or until + left > task.ready):
-        return
+def note_stand(timeline: Timeline, task: Record, hold: int, wait: tuple[int, int], left: int) -> None:
+    (time, until), use = wait, timeline.uses[hold]
     need = timeline.uses[use.need]
-    worker = timeline.holds[need.at_work].unit
-    if need.cover != timeline.holds[use.need].unit:
-        away = (
-            next_opening(timeline, worker, time)[2] >= task.handover or time >= timeline.hours[worker].closes
-        )
+    worker, unit = timeline.uses[need.at_work], timeline.holds[need.at_work].unit
+    if worker.open_from <= time < worker.open_until or need.cover == timeline.holds[use.need].unit:
+        return
+    if task.stand_need == NONE and time > task.examined:
+        away = next_presence(timeline, unit, time)[2] >= task.handover
         if away and next_opening(timeline, need.cover, time)[0] < until:
             task.stand_need, task.stand_from, task.stand_until, task.stand_left = use.need, time, until, left
 
@@ -165,7 +166,7 @@ def work_stretch(
     if is_first and part == WORK:
         task.start = start
     for need in range(signed(task.first_hold), signed(task.end_hold)):
-        if not is_needed(timeline, task, need, part):
+        if not uses[need].needed & part:
             continue
         index = signed(uses[need].proposed)
         use, changes = uses[index], index != uses[need].at_work
@@ -201,10 +202,9 @@ def finish_part(timeline: Timeline, task: Record, part: int, start: int, end: in
     closes = NEVER
     for need in range(signed(task.first_hold), signed(task.end_hold)):
         timeline.uses[need].setup_ends = timeline.uses[need].ends
-        if is_needed(timeline, task, need, part):
+        if timeline.uses[need].needed & part:
             index = timeline.uses[need].at_work
             timeline.uses[index].finishes |= part
-            timeline.holds[need].queued = True
             closes = min(closes, timeline.hours[timeline.holds[index].unit].closes)
     if part == SETUP:
         task.setup_closes, task.earliest_begin, task.earliest_set_up = closes, start, end
@@ -213,14 +213,18 @@ def finish_part(timeline: Timeline, task: Record, part: int, start: int, end: in
 
 
 @inlined
-def return_to_first_crew(timeline: Timeline, task: Record) -> None:
+def return_to_first_crew(timeline: Timeline, task: Record, part: int) -> None:
     for index in range(signed(task.first_hold), signed(task.end_hold)):
-        timeline.uses[index].at_work = index
+        use = timeline.uses[index]
+        use.at_work = use.first_setter if part == SETUP else index
+        if use.needed & part:
+            timeline.holds[use.at_work].queued = True
 
 
 @inlined
 def forget_uses(timeline: Timeline, task: Record) -> None:
     task.start, task.setup_closes, task.stand_need, task.broken_parts = NEVER, NEVER, NONE, 0
+    task.relief_spared = False
     for index in range(signed(task.first_hold), signed(task.end_hold)):
         use = timeline.uses[index]
         use.parts, use.finishes, use.gap_size, timeline.holds[index].queued = 0, 0, 0, False
@@ -228,10 +232,11 @@ def forget_uses(timeline: Timeline, task: Record) -> None:
 
 @inlined
 def forget_work(timeline: Timeline, task: Record) -> None:
+    return_to_first_crew(timeline, task, WORK)
     task.start, task.broken_parts = NEVER, task.broken_parts & SETUP
     for index in range(signed(task.first_hold), signed(task.end_hold)):
         use = timeline.uses[index]
-        use.parts, use.ends, use.at_work = use.parts & SETUP, use.setup_ends, index
+        use.parts, use.ends = use.parts & SETUP, use.setup_ends
         if use.gap_until > use.setup_ends or use.parts == 0:
             use.gap_size = 0
 

@@ -43,9 +43,10 @@ class Freezer:
         fixed = self.fixed
         for frozen in fixed.shop.frozen:
             key = frozen.job, frozen.operation
-            if key not in fixed.rows and key not in fixed.running:
-                if frozen.machine in thawing or not self._freeze_behind_running_work(frozen):
-                    fixed.released.add(key)
+            if key in fixed.rows or key in fixed.running:
+                continue
+            if frozen.machine in thawing or not self._freeze_behind_running_work(frozen):
+                fixed.released.add(key)
 
     def _freeze_behind_running_work(self, frozen: Frozen) -> bool:
         while True:
@@ -100,12 +101,15 @@ class Freezer:
     def _timed(
         self, frozen: Frozen, step: Operation, pin: Pin, waits: Waits, held: list[int], setup: _Setup
     ) -> tuple[Task, _Setup]:
-        """A setter's setups need not come in the order of the turns, so each takes the first room that he has."""
+        """A setter's setups need not come in the order of the turns, so each takes the first room."""
         fixed, machine = self.fixed, self.units.owners[held[0]]
         needs, setup_needs, _ = fixed.needs.declared(step, machine)
         times = fixed.needs.times(step, machine)
         ticks = times[self.units.owners[held[1]].id] if times else scaled(step.durations[machine.id], machine)
         work = Work(ticks, fixed_ticks(step, machine), rest_share(step), times or None)
+
+        planned = [*setup.past[-1:], *frozen.setup_segments, *frozen.segments]
+        first_setters = planned[0][2] if setup.past or frozen.setup_segments else ()
 
         def time(reliefs_of: ReliefsOf) -> Task:
             seats, setters = (
@@ -119,6 +123,7 @@ class Freezer:
                 work,
                 handover_of(fixed.shop, step),
                 None if setup_needs is None else setters,
+                first_setters,
             )
             node = task.node
             node.setup, node.interruptible, node.named_start = (
@@ -133,7 +138,7 @@ class Freezer:
             return task
 
         while True:
-            task = fixed.timed(time, [*frozen.setup_segments, *frozen.segments])
+            task = fixed.timed(time, planned)
             if not (setup.ticks and setup.setters):
                 if not setup.past:
                     delay_setup(task, task.node, task.node.start)
@@ -156,7 +161,7 @@ class Freezer:
         )
         row = replace(row, segments=tuple(work) if len(work) > 1 else ())
         to_come = setup_segments(task, node, lambda: entries, units) if setup.ticks else []
-        goes_on = setup.past and setup.past[-1].end >= self.fixed.shop.now and not node.broken_parts
+        goes_on = setup.past and setup.past[-1].end >= self.fixed.shop.now
         parts = [
             *setup.past[:-1],
             *merged([*setup.past[-1:], *to_come], {each.start for each in to_come[bool(goes_on) :]}),

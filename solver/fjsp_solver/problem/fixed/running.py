@@ -21,13 +21,10 @@ ReliefsOf = Callable[[Need], Sequence[int]]
 
 def past_segments(hours: OpenHours, report: Progress, resources: Sequence[str], now: int) -> list[Segment]:
     """Who has had its work or setup. Unless the report tells, these resources have all along."""
-    units = hours.units
-    given = [each for each in report.segments if each[0] < now] or [
-        (report.start, max(now, report.start), resources)
-    ]
-    ids = (units.ids(units.of[id][0] for id in units.known(each[2])) for each in given)
+    units, given = hours.units, [Segment(*each) for each in report.segments if each[0] < now]
     return [
-        Segment(each[0], min(each[1], max(now, each[0])), own) for each, own in zip(given, ids, strict=True)
+        Segment(start, max(start, min(end, now)), units.ids(units.of[id][0] for id in units.known(ids)))
+        for start, end, ids in given or [Segment(report.start, now, tuple(resources))]
     ]
 
 

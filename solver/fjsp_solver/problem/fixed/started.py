@@ -158,25 +158,23 @@ class _Reports:
         self._to_come: dict[OperationKey, list[Lot]] = {}
 
     def started(self) -> list[_Started]:
-        running = {key[0] for key, report in self._reports.items() if report.status == "running"}
+        running = dict.fromkeys(key[0] for key, report in self._reports.items() if report.status == "running")
         for key, report in self._reports.items():
             if key[0] not in running:
                 self._timed[key] = self._done(report, self.fixed.steps[key], False)
-        for job in (
-            self.fixed.jobs[id] for id in dict.fromkeys(key[0] for key in self._reports) if id in running
-        ):
-            before = predecessors(job)
-            for step in in_routing_order(job, before):
-                if (report := self._reports.get((job.id, step.id))) is None:
-                    continue
-                found = (
-                    self._done(report, step, True)
-                    if report.status == "done"
-                    else self._running(report, step, before[step.id])
-                )
-                if found is not None:
-                    self._timed[job.id, step.id] = found
+        for id in running:
+            self._time_job(self.fixed.jobs[id])
         return list(self._timed.values())
+
+    def _time_job(self, job: Job) -> None:
+        before = predecessors(job)
+        for step in in_routing_order(job, before):
+            if (report := self._reports.get((job.id, step.id))) is None:
+                continue
+            if report.status == "done":
+                self._timed[job.id, step.id] = self._done(report, step, True)
+            elif found := self._running(report, step, before[step.id]):
+                self._timed[job.id, step.id] = found
 
     def _done(self, report: Progress, step: Operation, may_feed: bool) -> _Started:
         assert report.end is not None
@@ -274,7 +272,7 @@ class _Reports:
     def _staffed(
         self, report: Progress, step: Operation, ids: list[str]
     ) -> tuple[list[Need], list[int], Work]:
-        """A need for each resource, the one that decides the time first; the units; and the work with them."""
+        """A need for each resource, first the one that decides the time; the units; and the work."""
         fixed, units, machine = self.fixed, self.units, _machine(self.fixed, report)
         declared = fixed.needs.declared(step, machine).work if ids else ()
         given = matched(declared, fixed.needs.fastest_first(step, machine, ids), units)

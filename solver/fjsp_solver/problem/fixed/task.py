@@ -17,6 +17,8 @@ from fjsp_solver.timing.task import time_task
 
 Lot = tuple[int, float]
 """When it is there, and the share of the pieces that come before it."""
+_Slot = tuple[int, int, int, int]
+"""Of a hold: the unit, its need's distance from the machine's hold, its pace and its cover."""
 
 
 class _Rows(dict[int, Any]):
@@ -105,16 +107,18 @@ class Task:
         work: Work,
         handover: int,
         setters: Sequence[Seat] | None = None,
+        first_setters: Sequence[str] = (),
     ) -> None:
+        """Without `setters`, the setup is begun by those of the seats' people who are `first_setters`."""
         self.hours, self.openings, self._open = hours.hours, hours.openings, hours
         self.log = _Rows(lambda _: _blank(ENTRY.names))
         before = self._slots(setters or (), -1, None, handover)[::-1]
         slots = [*before, (place, 0, NONE, place), *self._slots(seats, 1, work.times, handover)]
         self.holds, self.uses = [_blank(HOLD.names) for _ in slots], [_blank(USE.names) for _ in slots]
-        for hold, use, (unit, distance, use.pace, use.cover) in zip(
-            self.holds, self.uses, slots, strict=True
-        ):
-            hold.unit, hold.free, use.need = unit, -NEVER, len(before) + distance
+        for hold, use, (unit, distance, pace, cover) in zip(self.holds, self.uses, slots, strict=True):
+            hold.unit, hold.usual, hold.free = unit, unit, -NEVER
+            hold.usual_setter = setters is None and hours.units.owners[unit].id in first_setters
+            use.need, use.pace, use.cover = len(before) + distance, pace, cover
         node = self.node = _blank(TASK)
         node.hold, node.end_hold, node.has_setters = len(before), len(slots), setters is not None
         node.duration, node.fixed, node.rest_share = work[:3]
@@ -152,7 +156,7 @@ class Task:
     def gone(self) -> str | None:
         """What it would still need after that has gone down until further notice."""
         for hold, use in zip(self.holds, self.uses, strict=True):
-            owner = self._open.units.owners[hold.unit]
+            owner = self._open.units.owners[int(hold.unit)]
             if use.finishes and use.ends > goes_down(owner):
                 return owner.id
         return None
@@ -173,9 +177,9 @@ class Task:
 
     def _slots(
         self, seats: Sequence[Seat], side: int, times: Mapping[str, int] | None, handover: int
-    ) -> list[tuple[int, int, int, int]]:
-        """From the machine outwards: the unit, its need's distance from the machine, its pace and cover."""
-        needs, reliefs, owners = [], [], self._open.units.owners
+    ) -> list[_Slot]:
+        """From the machine outwards."""
+        needs, reliefs, owners = list[_Slot](), list[_Slot](), self._open.units.owners
         for at, (need, unit, others) in enumerate(seats):
             rota = self._open.rotas.of(need, handover) if self._relieves(unit) else None
             for each in (unit, *(other for other in others if rota and other != unit)):

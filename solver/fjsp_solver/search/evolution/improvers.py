@@ -104,12 +104,12 @@ def usual_aim(
         first, last = CALENDAR_WORKLOAD_WEIGHTS if run.prepared.problem.has_calendars else WORKLOAD_WEIGHTS
         # On one machine, a tick that is saved shows in the lateness at once.
         factor = parameters.workload_weight * (1 - 1 / machines)
+        prices = worker.annealer.prices.objective.with_machine_time(first * factor, last * factor)
         return Aim(
+            prices=prices,
             hot=hot,
             cold=hot / COOLING,
             effort=effort,
-            workload_weight=first * factor,
-            last_workload_weight=last * factor,
             reach=LATENESS_REACH,
             enough=bounds.cost,
         )
@@ -118,16 +118,11 @@ def usual_aim(
         2 * parameters.workload_weight / machines,
     )
     left = best.cost[2] - max(0, run.shop.now - run.shop.origin)
-    return Aim(
-        hot=hot,
-        cold=hot / 5,
-        effort=effort,
-        workload_weight=workload_weight,
-        last_workload_weight=0.7 * workload_weight,
-        makespan=max(bounds.makespan, best.cost[2] - 1 - TARGET_BELOW_BEST * left),
-        job_ends=worker.annealer.job_ends(best) if run.prepared.problem.sums_lateness else None,
-        enough=bounds.cost,
+    prices = worker.annealer.makespan_prices(
+        max(bounds.makespan, best.cost[2] - 1 - TARGET_BELOW_BEST * left), best
     )
+    prices = prices.with_machine_time(workload_weight, 0.7 * workload_weight)
+    return Aim(prices=prices, hot=hot, cold=hot / 5, effort=effort, enough=bounds.cost)
 
 
 class ByAnnealing:

@@ -105,8 +105,6 @@ class _LoneSparrow:
     def _aim(self, best: Candidate, done: float, worker: Worker) -> Aim:
         usual = usual_aim(self.run, best, self.parameters, self.effort, worker)
         now = temperature_at(usual.hot, min(usual.hot / 3, COLD * self.scale), done)
-        weight = usual.workload_weight + done * (usual.last_workload_weight - usual.workload_weight)
-        reach = usual.reach * self.scale
-        return replace(
-            usual, hot=now, cold=now, workload_weight=weight, last_workload_weight=weight, reach=reach
-        )
+        first, last = usual.prices.machine_time, usual.prices.last_machine_time
+        prices = usual.prices.with_machine_time(*[first + done * (last - first)] * 2)
+        return replace(usual, prices=prices, hot=now, cold=now, reach=usual.reach * self.scale)

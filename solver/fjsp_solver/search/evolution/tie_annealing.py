@@ -25,16 +25,10 @@ def anneal_ties(run: Run, plan: Candidate) -> Candidate:
                 return
             # A cold round takes what is free. A warm one may pass through plans that cost more.
             hot, workload_weight = (0.3, 0.5) if number % 2 and size == count else (1e-4, 0.01)
-            ends = annealer.job_ends(plan) if run.prepared.problem.sums_lateness else None
-            aim = Aim(
-                hot=hot,
-                cold=hot / 30,
-                effort=EFFORT_PER_OPERATION * size,
-                workload_weight=workload_weight,
-                last_workload_weight=workload_weight / 3,
-                makespan=plan.cost[2],
-                job_ends=ends,
+            prices = annealer.makespan_prices(plan.cost[2], plan).with_machine_time(
+                workload_weight, workload_weight / 3
             )
+            aim = Aim(prices=prices, hot=hot, cold=hot / 30, effort=EFFORT_PER_OPERATION * size)
             if size == count:
                 found = annealer.improve(plan, rng, aim)
             else:

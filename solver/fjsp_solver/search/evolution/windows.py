@@ -95,14 +95,14 @@ class Windows:
         joined = joined._replace(
             cost=cost, work=int(nodes["duration"].sum() + nodes["setup"][: len(order)].sum())
         )
-        rise = cost[1] - plan.cost[1] + min(0.0, aim.last_workload_weight * (joined.work - plan.work))
-        if int(cost[0]) <= int(plan.cost[0]) and (rise <= tolerance or aim.change_penalty > 0):
+        rise = cost[1] - plan.cost[1] + min(0.0, aim.prices.last_machine_time * (joined.work - plan.work))
+        if int(cost[0]) <= int(plan.cost[0]) and (rise <= tolerance or aim.prices.change > 0):
             self.plan = joined
 
 
 def _anneal(plan: Candidate, aim_of: AimOf, first: int, end: int, rng: Generator, worker: Worker) -> Annealed:
     annealer, aim = worker.annealer, aim_of(worker)
-    whole = end - first == len(plan.order) and aim.change_penalty > 0
+    whole = end - first == len(plan.order) and aim.prices.change > 0
     found = annealer.improve(plan, rng, aim) if whole else annealer.anneal_window(plan, rng, aim, first, end)
     return Annealed(
         first,

@@ -1,6 +1,5 @@
 """One thread's annealing: what it aims at, and the arrays for it."""
 
-import math
 import time
 from dataclasses import dataclass, replace
 
@@ -19,6 +18,7 @@ from fjsp_solver.engine.arrays import (
     Ticks,
 )
 from fjsp_solver.modes.decoding import Decoder
+from fjsp_solver.search.prices import PriceList, Prices
 from fjsp_solver.search.reinsertion.annealing import anneal
 from fjsp_solver.search.reinsertion.arrays import (
     ALL_STEPS,
@@ -37,10 +37,6 @@ from fjsp_solver.search.reinsertion.columns import Jobs, assign_columns
 UNREACHABLE: Cost = (-1.0, 0.0, 0.0)
 BREACH_WEIGHT = 30.0
 """Times the sum of all other weights."""
-KEPT_WEIGHT = 20.0
-"""Of a tick by which a job ends later than it may, against one of the makespan."""
-TIE_WEIGHT = 0.02
-"""Of a tick of makespan, against one of an average job's lateness."""
 TINY = 30
 """Up to this many operations, every move is tried in full, whatever its estimate."""
 FEASIBILITY_EFFORT = 2e7
@@ -66,21 +62,14 @@ OVERRUN_WEIGHT, RESOURCE_SAMPLE = 2.0, 12
 
 @dataclass(frozen=True, kw_only=True)
 class Aim:
-    """Temperatures and penalties count in mean operations by which an average job is late."""
+    """Temperatures count in mean operations by which an average job is late."""
 
+    prices: Prices
     hot: float
     cold: float
     effort: float
-    workload_weight: float = 0.0
-    """What a tick of machine time costs, against a tick of lateness."""
-    last_workload_weight: float = 0.0
     reach: float = 1.0
     """In mean operations, how far in time a move looks at least."""
-    makespan: float | None = None
-    """If it is given, reaching it is the goal."""
-    job_ends: Ticks | None = None
-    """Meanwhile, no job may be later than it is with these."""
-    change_penalty: float = 0.0
     allowed: Cost = UNREACHABLE
     """Among plans within this, the one with the fewest changes is best."""
     enough: Cost = UNREACHABLE
@@ -95,14 +84,8 @@ class Annealer:
         self._nodes, self._job = graph.nodes[:count], operations["job"].astype(np.int64)
         self._nodes["shortest"] = np.minimum.reduceat(problem.options["duration"], operations["first_option"])
         self.mean_duration = max(1.0, float(self._nodes["shortest"].mean()))
-        self._job_firsts = np.flatnonzero(np.diff(self._job, prepend=-1))
+        self.prices = PriceList(problem)
         self._chain_ends = np.flatnonzero((operations["job_successor"] == count) | operations["ends_job"])
-        weights = np.maximum.reduceat(operations["weight"], self._job_firsts)
-        self.mean_weight = float(weights[weights > 0].mean()) if weights.any() else 1.0
-        self._weights, self._dues = (
-            (weights / self.mean_weight).astype(float),
-            np.minimum.reduceat(operations["due"], self._job_firsts),
-        )
         self._clock = working_clock(problem, makespan, self.mean_duration)
         owners = problem.machines["owner"]
         self._places = int(np.isin(owners, problem.options["machine"]).sum())
@@ -133,19 +116,24 @@ class Annealer:
 
     def make_feasible(self, plan: Candidate, rng: Generator) -> Candidate:
         effort = min(FEASIBILITY_EFFORT, 1e6 * len(plan.order))
-        aim = Aim(hot=BREACH_WEIGHT, cold=1.0, effort=effort / 2, enough=ANY_VALID)
+        aim = Aim(
+            prices=self.prices.objective, hot=BREACH_WEIGHT, cold=1.0, effort=effort / 2, enough=ANY_VALID
+        )
         for hot in (1.0, 30.0):
             if plan.cost[0] > 0:
                 plan = self.improve(plan, rng, replace(aim, hot=hot * aim.hot))
         return plan
 
-    def job_ends(self, plan: Candidate) -> Ticks:
+    def makespan_prices(self, target: float, plan: Candidate) -> Prices:
+        """Where lateness counts, no job may meanwhile be later than in this plan."""
+        if not self.decoder.problem.sums_lateness:
+            return self.prices.makespan(target)
         self.decoder.load(plan)
-        return self._job_ends()
+        return self.prices.makespan(target, self._job_ends())
 
     def temperature_unit(self, aim: Aim) -> float:
         """What a temperature of 1 is in the objective."""
-        return self.mean_duration * self._clock.pace * (self.mean_weight if aim.makespan is None else 1.0)
+        return self.mean_duration * self._clock.pace * aim.prices.unit
 
     def _anneal(self, plan: Candidate, rng: Generator, aim: Aim, first: int, end: int) -> Window:
         graph, state, began = self.decoder.mode_graph, self._window.state[0], time.perf_counter()
@@ -156,7 +144,7 @@ class Annealer:
         policy = graph.policy[0]
         policy.change_penalty, policy.overrun_weight = state.change_penalty / state.pace, OVERRUN_WEIGHT
         policy.seed, policy.sample, policy.fallback = rng.integers(2**31), RESOURCE_SAMPLE, False
-        weights, dues = self._set_columns(aim, cost, rng)
+        weights, dues = self._set_columns(aim.prices, cost, rng)
         window = self._with_width(len(weights))._replace(weights=weights.astype(np.float32), dues=dues)
         anneal(self.decoder.problem, graph, window, aim.allowed, aim.enough, self.halt)
         self.moves += int(state.steps)
@@ -166,18 +154,16 @@ class Annealer:
 
     def _set_aim(self, aim: Aim, first: int, end: int) -> None:
         state, kinds = self._window.state[0], self._window.kinds
-        unit, by_lateness = state.mean_duration, aim.makespan is None
+        prices, unit, by_lateness = aim.prices, state.mean_duration, aim.prices.makespan is None
         state.hot, state.cold, state.budget = aim.hot * unit, aim.cold * unit, max(aim.effort, 1.0)
-        worth = state.pace * (self._late_weight_behind(first, end) if by_lateness else 1.0)
-        state.workload_weight, state.last_workload_weight = (
-            aim.workload_weight * worth,
-            aim.last_workload_weight * worth,
-        )
+        worth = state.pace * (self._late_weight_behind(prices, first, end) if by_lateness else 1.0)
+        state.workload_weight = prices.machine_time * worth
+        state.last_workload_weight = prices.last_machine_time * worth
         count = len(self._nodes)
         state.noise = max(NOISE, TINY_NOISE / aim.hot) if count <= TINY else NOISE * (not by_lateness)
         # With few machines, looking at more gaps costs little beside timing the plan.
         state.reach = unit * max(aim.reach, 20 / self._places)
-        state.change_penalty = aim.change_penalty * unit
+        state.change_penalty = prices.change * unit
         state.order_penalty = ORDER_PENALTY * state.change_penalty
         state.focus_share = MAKESPAN_FOCUS * (end == count)
         if by_lateness:
@@ -191,23 +177,16 @@ class Annealer:
             self.decoder.problem.has_setups * (QUEUE_SHARE if by_lateness else 1) / self._places
         )
 
-    def _set_columns(self, aim: Aim, cost: Cost, rng: Generator) -> tuple[Floats, Ticks]:
+    def _set_columns(self, prices: Prices, cost: Cost, rng: Generator) -> tuple[Floats, Ticks]:
         """Returns each column's weight and due date."""
         problem, order, state = self.decoder.problem, self.decoder.mode_graph.order, self._window.state[0]
-        ends = self._job_ends()
-        dues: Ticks = self._dues
-        weights: Floats = self._weights
-        makespan_weight, state.target = TIE_WEIGHT, problem.origin + int(0.5 * cost[2])
-        if aim.makespan is not None:
-            makespan_weight, state.target = 1.0, problem.origin + int(aim.makespan)
-            if aim.job_ends is not None:
-                weights, dues = np.where(weights > 0, KEPT_WEIGHT, 0.0), np.maximum(dues, aim.job_ends)
-            else:
-                # Each job that ends too late counts, which shows the way across the makespan's plateaus.
-                weights = np.full(len(ends), 0.5 / math.sqrt(len(ends)))
-                dues = np.full(len(ends), state.target)
-        elif not problem.sums_lateness:
-            makespan_weight = 1.0
+        ends, dues, weights, makespan_weight = (
+            self._job_ends(),
+            prices.dues,
+            prices.weights,
+            prices.makespan_weight,
+        )
+        state.target = problem.origin + int(0.5 * cost[2] if prices.makespan is None else prices.makespan)
         state.focus_after = state.target if makespan_weight == 1 else NEVER
         inside, beyond = np.zeros((2, len(ends)), bool)
         inside[self._job[order[state.first : state.end]]] = beyond[self._job[order[state.end :]]] = True
@@ -231,13 +210,13 @@ class Annealer:
         return column_weights, column_dues
 
     def _job_ends(self) -> Ticks:
-        return np.maximum.reduceat(self._nodes["end"], self._job_firsts)
+        return np.maximum.reduceat(self._nodes["end"], self.prices.job_firsts)
 
-    def _late_weight_behind(self, first: int, end: int) -> float:
+    def _late_weight_behind(self, prices: Prices, first: int, end: int) -> float:
         """For each place. A tick that is saved early in the plan helps all the late jobs that follow."""
         ends = self._job_ends()
         since = self._nodes["end"][self.decoder.mode_graph.order[(2 * first + end) // 3]]
-        return float(1 + self._weights[ends > np.maximum(self._dues, since)].sum()) / self._places
+        return float(1 + prices.weights[ends > np.maximum(prices.dues, since)].sum()) / self._places
 
     def _with_width(self, width: int) -> Window:
         graph = self.decoder.mode_graph

@@ -63,6 +63,7 @@ STATE = record(
     work=REAL,
     breaches=REAL,
     changes=REAL,
+    resource_effort=REAL,  # what its resources add to the timing of an operation
     has_resources=np.bool_,
 )
 PLACE = record(
@@ -126,6 +127,7 @@ def new_window(problem: Problem, modes: Modes, lead: Floats, cells: Indices) -> 
     places, nothing = 1 + LONGEST_RUN * PLACES_PER_STEP, np.zeros(0, np.float32)
     state = np.zeros(1, STATE)
     state["has_resources"] = most_holds > 1
+    state["resource_effort"] = 25 * (most_holds > 1) + 20 * modes.steps["detailed"].mean()
     return Window(
         state=state,
         tails=nothing,

@@ -171,7 +171,7 @@ def price_places(
                         late, place, tries = (
                             window.vectors[parent],
                             places[at],
-                            tries + (1 if node.simple else 6 + 6 * node.detailed),
+                            tries + (1 if node.simple else 6 + 3 * node.detailed),
                         )
                         if node.simple:
                             node.start, node.end = run_after(

@@ -120,7 +120,7 @@ def update_tails(problem: Problem, graph: ModeGraph, window: Window, first: int,
         if not node.simple and not node.out:
             update_resource_holds(problem, graph, window, operation, span)
     state.effort += (end - first) * (
-        8 + len(window.late) / 12 + 12 * problem.has_calendars + 25 * state.has_resources
+        8 + len(window.late) / 12 + 12 * problem.has_calendars + state.resource_effort
     )
 
 

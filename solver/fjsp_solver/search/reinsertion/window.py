@@ -147,7 +147,7 @@ def retime(problem: Problem, graph: ModeGraph, window: Window) -> None:
         node = nodes[holds[after].owner]
         if after == node.hold and before != node.set_up_after:
             node.setup, node.set_up_after = setup_behind(problem, graph, holds[after].owner, before), before
-    each = 8 + 15 * problem.has_calendars + 25 * state.has_resources
+    each = 8 + 15 * problem.has_calendars + state.resource_effort
     state.effort += (
         each * (state.end - state.untimed) + 2 * (state.untimed - state.first) + 4 * len(graph.last)
     )

@@ -33,7 +33,7 @@ def windows(prepared, annealer, rng):
     plan = prepared.start
     for heat in (0.1, 3.0, 1000.0, 3.0):
         first, end = sorted(rng.choice(len(plan.order) + 1, 2, replace=False).tolist())
-        aim = Aim(hot=heat, cold=heat, effort=10 ** rng.uniform(3, 6))
+        aim = Aim(prices=annealer.prices.objective, hot=heat, cold=heat, effort=10 ** rng.uniform(3, 6))
         annealed = annealer.anneal_window(plan, rng, aim, first, end)
         yield plan, annealed, first, end
         plan = prepared.decoder.snapshot(prepared.decoder.load(annealed))
@@ -102,7 +102,9 @@ def test_a_window_measures_each_jobs_lateness_as_the_whole_plan_has_it(opened, r
             problem, graph, window, *_ = opened[-1]
             retime(problem, graph, window)
             measure(problem, graph, window)
-            measured = annealer.mean_weight * float(window.weights[FIRST_JOB:] @ window.late[FIRST_JOB:])
+            measured = annealer.prices.objective.unit * float(
+                window.weights[FIRST_JOB:] @ window.late[FIRST_JOB:]
+            )
             assert measured == pytest.approx(lateness_from(prepared, after, first), rel=1e-5), (first, end)
             compared += measured > 0
     assert compared > 50
@@ -127,7 +129,13 @@ def test_lateness_by_the_working_clock_is_turned_back_into_real_time(opened):
     differed = 0
     for prepared, annealer, rng in annealers(RULES["machines"], 12, objective="tardiness"):
         plan = prepared.start
-        after = annealer.anneal_window(plan, rng, Aim(hot=1.0, cold=1.0, effort=1e5), 0, len(plan.order))
+        after = annealer.anneal_window(
+            plan,
+            rng,
+            Aim(prices=annealer.prices.objective, hot=1.0, cold=1.0, effort=1e5),
+            0,
+            len(plan.order),
+        )
         problem, graph, window, *_ = opened[-1]
         if not problem.has_calendars:
             continue
@@ -136,7 +144,9 @@ def test_lateness_by_the_working_clock_is_turned_back_into_real_time(opened):
         window.weights[:FIRST_JOB] = 0
         retime(problem, graph, window)
         by_clock, real = measure(problem, graph, window), real_lateness(problem, window)
-        assert annealer.mean_weight * real == pytest.approx(lateness_from(prepared, after, 0), rel=1e-3)
+        assert annealer.prices.objective.unit * real == pytest.approx(
+            lateness_from(prepared, after, 0), rel=1e-3
+        )
         differed += by_clock != pytest.approx(real, rel=1e-2)
     assert differed > 3
 
@@ -146,7 +156,9 @@ def test_annealing_a_whole_plan_never_worsens_it(rules):
     improved = 0
     for prepared, annealer, rng in annealers(rules, 20):
         plan = random_plan(prepared)
-        found = annealer.improve(plan, rng, Aim(hot=1.0, cold=0.05, effort=2e6))
+        found = annealer.improve(
+            plan, rng, Aim(prices=annealer.prices.objective, hot=1.0, cold=0.05, effort=2e6)
+        )
         assert_valid_as_its_cost_says(prepared, found)
         assert found.cost == prepared.decoder.load(found) <= plan.cost
         improved += found.cost < plan.cost
@@ -156,5 +168,10 @@ def test_annealing_a_whole_plan_never_worsens_it(rules):
 def test_a_halted_annealer_makes_no_move():
     prepared, annealer, rng = next(annealers(RULES["modes"], 5))
     annealer.halt[0], plan = True, random_plan(prepared)
-    assert annealer.improve(plan, rng, Aim(hot=1.0, cold=1.0, effort=1e12)).cost == plan.cost
+    assert (
+        annealer.improve(
+            plan, rng, Aim(prices=annealer.prices.objective, hot=1.0, cold=1.0, effort=1e12)
+        ).cost
+        == plan.cost
+    )
     assert annealer.moves == 0

@@ -1,0 +1,238 @@
+"""Hand-overs, stops and tools, in shops that can be solved by hand. A tick is an hour."""
+
+import pickle
+from dataclasses import replace
+
+import pytest
+
+from fjsp_solver import (
+    MAX_TICKS,
+    Downtime,
+    Frozen,
+    Machine,
+    Pin,
+    Progress,
+    Resource,
+    Shifts,
+    Shop,
+    ShopError,
+    dispatch,
+    repair,
+    solve,
+    verify,
+)
+from tests.support.tiny import by_name, job, on
+
+EARLY, LATE = Shifts(24, ((0, 8),)), Shifts(24, ((8, 16),))
+TURNER = {"needs": ["turners"]}
+LOTS = {"quantity": 30, "transfer_quantity": 10}
+
+
+def operator(name, calendar=None, *downtime):
+    return Resource(name, groups=["turners"], calendar=calendar, downtime=downtime, kind="operator")
+
+
+TWO_SHIFTS = [operator("E", EARLY), operator("L", LATE)]
+
+
+def shop_of(*jobs, **options):
+    return Shop(jobs, **{"resources": TWO_SHIFTS, "handover": 2, **options})
+
+
+def searched(shop, **options):
+    return solve(shop, iterations=2, workers=1, **options)
+
+
+def planned(shop, plan=searched):
+    result = plan(shop)
+    assert verify(shop, result.schedule, released=result.released) == []
+    return by_name(result.schedule)
+
+
+def crews(segments):
+    return [(start, end, "+".join(names)) for start, end, names in segments]
+
+
+@pytest.mark.parametrize("plan", [searched, repair, lambda shop: dispatch(shop, "spt")])
+def test_the_shifts_take_turns_at_long_work(plan):
+    row = planned(shop_of(job("a", on(M=20, **TURNER))), plan)["a1"]
+    assert (row.resources, crews(row.segments)) == (("E",), [(0, 8, "E"), (8, 16, "L"), (24, 28, "E")])
+
+
+@pytest.mark.parametrize(
+    ("step", "options"),
+    [
+        ({}, {"handover": None}),
+        ({}, {"handover": 17}),
+        ({"handover": MAX_TICKS}, {}),
+        ({}, {"resources": [replace(each, kind=None) for each in TWO_SHIFTS]}),
+    ],
+)
+def test_without_a_hand_over_work_waits_for_its_operator(step, options):
+    row = planned(shop_of(job("a", on(M=10, **TURNER, **step)), **options))["a1"]
+    assert (row.end, row.segments) == (26, ())
+
+
+def test_nobody_takes_over_for_a_short_break():
+    people = [operator("E", None, Downtime(3, 4)), operator("F", None, Downtime(0, 1))]
+    shop = shop_of(job("a", on(M=6, **TURNER)), resources=people, pins=[Pin("a", "1", resources=["E"])])
+    assert (planned(shop)["a1"].end, planned(replace(shop, handover=1))["a1"].end) == (7, 6)
+
+
+def test_the_rest_takes_the_time_of_the_new_operator():
+    assert planned(shop_of(job("a", on(M=12, by={"M": {"E": 12, "L": 18}}))))["a1"].end == 8 + 6
+
+
+def test_a_relief_carries_on_once_he_is_free():
+    rush = job("b", on(N=3, **TURNER), release=8, due=11, weight=9)
+    rows = planned(shop_of(job("a", on(M=10, **TURNER), due=10), rush))
+    assert (rows["b1"].end, crews(rows["a1"].segments)) == (11, [(0, 8, "E"), (11, 13, "L")])
+
+
+def test_each_of_two_operators_has_a_relief_of_his_own():
+    people = [*TWO_SHIFTS, operator("F", EARLY), operator("K", LATE)]
+    row = planned(shop_of(job("a", on(M=10, needs={"turners": 2})), resources=people))["a1"]
+    assert crews(row.segments) == [(0, 8, "E+F"), (8, 10, "L+K")]
+
+
+@pytest.mark.parametrize("needs", [TURNER, {"setup_needs": ["turners"]}])
+def test_a_setup_is_handed_over(needs):
+    row = planned(shop_of(job("a", on(M=1, setup=10, **needs))))["a1"]
+    assert (row.start, crews(row.setup_segments)) == (10, [(0, 8, "E"), (8, 10, "L")])
+
+
+def test_work_without_a_pause_may_span_two_shifts_but_not_the_night():
+    unbroken = {"interruptible": False, **TURNER}
+    rows = planned(shop_of(job("a", on(M=12, **unbroken)), job("b", on(M=17, **unbroken))))
+    assert (crews(rows["a1"].segments), rows["b1"].status) == ([(0, 8, "E"), (8, 12, "L")], "blocked")
+
+
+def test_work_without_a_pause_is_blocked_if_the_only_one_fast_enough_is_leaving():
+    people = [operator("E", EARLY, Downtime(13)), operator("L", LATE)]
+    step = on(M=10, by={"M": {"turners": 10, "E": 8}}, interruptible=False)
+    assert planned(shop_of(job("a", step), resources=people, now=10), repair)["a1"].status == "blocked"
+
+
+def test_a_pin_names_who_begins():
+    row = planned(shop_of(job("a", on(M=10, **TURNER)), pins=[Pin("a", "1", resources=["L"])]))["a1"]
+    assert crews(row.segments) == [(8, 16, "L"), (24, 26, "E")]
+
+
+def running(name="a", machine="M", **options):
+    return Progress(name, "1", "running", machine, 0, **{"resources": ["E"], **options})
+
+
+def test_running_work_is_handed_over_from_now_and_not_in_the_past():
+    row = planned(shop_of(job("a", on(M=10, **TURNER)), now=11, progress=[running()]))["a1"]
+    assert (row.status, row.resources, crews(row.segments)) == (
+        "running",
+        ("E",),
+        [(0, 8, "E"), (11, 13, "L")],
+    )
+
+
+def test_running_work_goes_on_without_an_operator_who_has_left_for_good():
+    people = [operator("E", None, Downtime(4)), operator("F")]
+    row = planned(shop_of(job("a", on(M=10, **TURNER)), resources=people, now=4, progress=[running()]))["a1"]
+    assert crews(row.segments) == [(0, 4, "E"), (4, 10, "F")]
+
+
+def test_nothing_goes_ahead_of_running_work_on_its_machine():
+    rush = job("b", on(M=1, **TURNER), due=0, weight=99)
+    rows = planned(shop_of(job("a", on(M=10, **TURNER)), rush, now=7, progress=[running()]))
+    assert (rows["a1"].end, rows["b1"].start) == (10, 10)
+
+
+def test_frozen_work_is_handed_over_and_follows_running_work_that_is():
+    frozen = [Frozen("b", "1", "M", 10, resources=["L"])]
+    jobs = job("a", on(M=10, **TURNER)), job("b", on(M=8, **TURNER))
+    rows = planned(shop_of(*jobs, now=7, progress=[running()], frozen=frozen), repair)
+    assert (rows["b1"].status, crews(rows["b1"].segments)) == ("frozen", [(10, 16, "L"), (24, 26, "E")])
+
+
+def stopped_shop(other_ticks, **options):
+    machines = [Machine("M", downtime=[Downtime(4, 20)]), Machine("N")]
+    jobs = (
+        job("a", on(M=6, **TURNER), due=22),
+        job("b", on(N=other_ticks, **TURNER), release=4, due=0, weight=2),
+    )
+    return shop_of(*jobs, machines=machines, resources=[operator("E")], **options)
+
+
+@pytest.mark.parametrize("options", [{}, *({"now": now, "progress": [running()]} for now in (1, 4))])
+def test_an_operator_does_other_work_during_a_stop(options):
+    rows = planned(stopped_shop(10, **options))
+    assert (rows["b1"].start, crews(rows["a1"].segments)) == (4, [(0, 4, "E"), (20, 22, "E")])
+
+
+def test_stopped_work_waits_for_its_operator_to_finish_what_he_has_begun():
+    rows = planned(stopped_shop(19, now=4, progress=[running()]))
+    assert (rows["b1"].end, rows["a1"].end) == (23, 25)
+
+
+def test_a_repair_lets_the_next_work_of_an_operator_use_a_stop():
+    shop = stopped_shop(10, now=4, progress=[running()])
+    before = repair(replace(shop, machines=[Machine("M"), Machine("N")])).schedule
+    assert planned(shop, lambda shop: repair(shop, before))["b1"].start == by_name(before)["b1"].start == 6
+
+
+def test_a_tool_is_held_while_it_is_mounted_and_mounted_again_after_another_machine():
+    step = {"setup": 3, "setup_needs": [], "needs": ["DIE"], "family": "cap"}
+    steps = on(M=2, **step), on(M=2, **step), on(N=2, **step), on(M=2, **step)
+    rows = planned(shop_of(job("a", *steps), resources=[Resource("DIE", kind="tool")]))
+    assert [row.start for row in rows.values()] == [3, 5, 10, 15]
+
+
+def test_a_finished_setup_needs_nobody_and_lasts_until_other_work_runs():
+    set_up = Progress("a", "1", "setup", "M", 0, end=3, setup_resources=["E"])
+    own = job("a", on(M=2, setup=3, setup_needs=["E"]))
+    assert planned(shop_of(own, now=10, progress=[set_up]))["a1"].start == 10
+    rush = job("b", on(M=1), due=0)
+    assert planned(shop_of(own, rush, now=10, progress=[set_up]))["a1"].start == 24 + 3
+
+
+def test_running_work_ends_only_after_the_pieces_of_a_paused_step_have_come():
+    steps = on(M=10, paused_at=20, quantity_done=20, **LOTS), on(N=30)
+    machines, progress = (
+        [Machine("M", downtime=[Downtime(20, 50)]), Machine("N")],
+        [Progress("a", "2", "running", "N", 10)],
+    )
+    rows = planned(Shop([job("a", *steps)], machines, now=20, progress=progress))
+    assert (rows["a1"].end, rows["a2"].status, rows["a2"].end) == (60, "running", 70)
+
+
+def test_work_that_waits_for_pieces_lets_its_operator_make_them():
+    steps = on(M=10, paused_at=20, quantity_done=20, **LOTS, **TURNER), on(N=30, **TURNER)
+    progress = [Progress("a", "2", "running", "N", 20, resources=["E"])]
+    rows = planned(shop_of(job("a", *steps), resources=[operator("E")], now=25, progress=progress))
+    assert (rows["a1"].end, crews(rows["a2"].segments)) == (35, [(20, 25, "E"), (35, 60, "E")])
+
+
+def test_the_waits_account_for_all_time_without_work():
+    machines = [Machine("M", downtime=[Downtime(9, 12)]), Machine("N")]
+    jobs = job("a", on(N=2), on(M=4, setup=1, release=3, **TURNER)), job("b", on(M=6, **TURNER), due=6)
+    result = searched(shop_of(*jobs, machines=machines))
+    assert [tuple(wait) for wait in result.waits["a", "2"]] == [
+        (0, 2, "step", None, ("a", "1")),
+        (2, 3, "release", None, None),
+        (3, 6, "busy", "M", ("b", "1")),
+        (6, 7, "setup", "M", None),
+        (9, 12, "closed", "M", None),
+    ]
+    assert pickle.loads(pickle.dumps(result)).waits == dict(result.waits)
+
+
+@pytest.mark.parametrize(
+    ("step", "options", "words"),
+    [
+        ({}, {"handover": -1}, "handover"),
+        ({"handover": 0.5}, {}, "handover"),
+        ({"quantity_done": 1}, {}, "paused_at"),
+        ({"quantity_done": 2, "paused_at": 0}, {}, "quantity_done"),
+        ({}, {"resources": [Resource("E", kind="robot")]}, "operator or tool"),
+        ({}, {"progress": [running(segments=[(0, 4, ("E",)), (3, 5, ("L",))])]}, "segments"),
+    ],
+)
+def test_nonsense_is_refused(step, options, words):
+    with pytest.raises(ShopError, match=words):
+        repair(shop_of(job("a", on(M=1, **step)), **options))
