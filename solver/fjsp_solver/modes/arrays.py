@@ -36,6 +36,7 @@ NEED = record(
     first_member=SMALL,
     end_member=SMALL,
     first_time=SMALL,  # in `members`, the duration with each member; NONE if they do not decide it
+    first_pace=SMALL,  # the same for the whole operation, of which running work has only a part left
     fallback=SMALL,  # the fallbacks of an option's needs are known to go together
     relieves=SMALL,  # of a relief: its need's hold less the machine's. Else 0
     first_partner=SMALL,  # of a relief: in `members`, who usually relieves each member
@@ -105,7 +106,6 @@ NODE = record(
     supplied=TICK,  # from when its lots let it start
     usual_end=TICK,
     moved=np.bool_,  # as `changed`, but whoever relieves it
-    has_reliefs=np.bool_,
     remounts=np.bool_,  # one of its tools comes from another machine
     intrudes=np.bool_,  # it comes before running work on a unit that this has
 )

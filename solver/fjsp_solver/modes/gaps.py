@@ -1,7 +1,7 @@
 """Puts an operation where it ends first without delaying any work that has its place."""
 
 from fjsp_solver.compilation.jit import inlined, kernel, signed
-from fjsp_solver.engine.arrays import NEVER, NONE, TOOL, Problem
+from fjsp_solver.engine.arrays import NEVER, NONE, TOOL, Problem, Record
 from fjsp_solver.modes.arrays import FAR, ModeGraph
 from fjsp_solver.modes.latest_starts import put_setup_late
 from fjsp_solver.modes.relief_choice import time_with_reliefs
@@ -27,6 +27,7 @@ from fjsp_solver.timing.joint_open_time import joint_latest_start
 MISSED_PIN = CLOSED / 4
 SETUP_WEIGHT = 1e-6
 """Breaks ties between a machine's places."""
+STANDING_WEIGHT = 0.25
 
 Demands = tuple[int, int, int]
 """The start to beat, the most machine time to add, and the only hold to follow on the machine, or NONE."""
@@ -89,6 +90,13 @@ def added_time(problem: Problem, graph: ModeGraph, operation: int, before: int) 
     return signed(node.duration + node.setup + leaving)
 
 
+@inlined
+def end_score(problem: Problem, node: Record) -> float:
+    """Of two ways to end at one instant, that with less setup and less standing is better."""
+    standing = node.stood / (node.stood + node.handover) if node.has_reliefs else 0.0
+    return float(node.end - problem.origin + SETUP_WEIGHT * node.setup + STANDING_WEIGHT * standing)
+
+
 @kernel
 def try_gap(
     problem: Problem,
@@ -120,7 +128,7 @@ def try_gap(
         rank = (low + high) / 2
         if low < rank < high:
             moved = node.changed if node.simple else node.moved
-            score = node.end - problem.origin + SETUP_WEIGHT * node.setup + policy.change_penalty * moved
+            score = end_score(problem, node) + policy.change_penalty * moved
             score += CLOSED * (overrun(node) > 0)
             score += MISSED_PIN * (node.start > problem.operations[operation].pinned_start)
             wanted = score < best and node.start < demands[0] and delays_nothing(problem, graph, operation)

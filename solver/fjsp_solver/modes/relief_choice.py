@@ -139,7 +139,7 @@ def choose_relief(
             continue
         work = signed(node.stand_left)
         if pace != NONE:
-            work = rescaled(work, graph.members[need.first_time + member - need.first_member], pace)
+            work = rescaled(work, graph.members[need.first_pace + member - need.first_member], pace)
         at = signed(graph.last[unit]) if has_turn else seek(graph, unit, max(instant, there), low, high)
         extra = policy.noise * random_share(policy)
         if is_change(problem, graph, operation, index, unit):

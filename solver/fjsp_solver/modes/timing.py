@@ -99,11 +99,11 @@ def is_change(problem: Problem, graph: ModeGraph, operation: int, hold: int, uni
 
 
 @inlined
-def time_with(graph: ModeGraph, need: Record, unit: int) -> int:
-    """The operation's duration if this unit fills the need, or NONE if that does not decide it."""
-    for member in range(need.first_member, need.end_member if need.first_time != NONE else 0):
+def time_with(graph: ModeGraph, need: Record, first_time: int, unit: int) -> int:
+    """From one of the need's lists of times: the unit's, or NONE if it has no such list."""
+    for member in range(need.first_member, need.end_member if first_time != NONE else 0):
         if graph.members[member] == unit:
-            return signed(graph.members[need.first_time + member - need.first_member])
+            return signed(graph.members[first_time + member - need.first_member])
     return NONE
 
 
@@ -124,7 +124,8 @@ def note_mode(problem: Problem, graph: ModeGraph, operation: int) -> None:
             node.setup_closes = min(node.setup_closes, problem.machines[unit].closes)
         else:
             node.closes = min(node.closes, problem.machines[unit].closes)
-            duration = time_with(graph, need_of(graph, node, index), unit)
+            need = need_of(graph, node, index)
+            duration = time_with(graph, need, need.first_time, unit)
             if duration != NONE:
                 node.duration = duration
     node.changed = moved
@@ -134,7 +135,8 @@ def note_mode(problem: Problem, graph: ModeGraph, operation: int) -> None:
         for index in range(signed(node.first_hold), signed(node.end_hold)):
             use, need, unit = graph.uses[index], need_of(graph, node, index), signed(holds[index].unit)
             use.need = signed(node.hold) + need.relieves if need.relieves != 0 else index
-            use.pace, use.cover = time_with(graph, need, unit), unit if need.cover == NONE else need.cover
+            use.pace = time_with(graph, need, need.first_pace, unit)
+            use.cover = unit if need.cover == NONE else need.cover
         note_crew(graph, node, graph.steps[operation].handover, problem.options[node.option].duration)
 
 

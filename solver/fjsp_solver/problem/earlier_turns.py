@@ -85,6 +85,9 @@ class _Turns:
         self.uses: defaultdict[str, list[_Use]] = defaultdict(list)
         self._last: dict[int, tuple[int, int]] = {}
         """On each place, the operation and its family."""
+        self._set_up = {
+            (each.job, each.operation) for each in fixed.setups_under_way.values() if fixed.is_finished(each)
+        }
         self._matches: dict[tuple[int, tuple[str, ...]], list[str | None]] = {}
 
     def add_place(self, number: int, each: OpenOperation, row: ScheduledOperation, hold: int) -> int:
@@ -111,20 +114,21 @@ class _Turns:
         assert each.options and row.machine is not None and row.start is not None
         option, machine, now = each.options[row.machine], self.fixed.numbers[row.machine], self.fixed.shop.now
         work_needs, setup_needs, _ = option.pools
-        begin = row.start if row.setup_start is None or each.running else row.setup_start
+        is_set_up = each.running or row.key in self._set_up
+        begin = row.start if row.setup_start is None or is_set_up else row.setup_start
         use = _Use(begin, begin, *turn, NONE, machine, row.setup_start is None and option.setup > 0)
-        setup = [segment for segment in row.setup_segments if segment.end > now]
+        setup = [segment for segment in row.setup_segments if segment.end > now and not is_set_up]
         work = [segment for segment in row.segments if segment.end > now] or list(row.segments[-1:])
         work = work or [Segment(row.start, row.start if row.end is None else row.end, tuple(row.resources))]
         if each.running and work[0].start <= now:
             work[0] = work[0]._replace(start=-NEVER)
-        elif setup_needs is None and not (each.running or row.setup_segments):
+        elif setup_needs is None and not (is_set_up or row.setup_segments):
             work[0] = work[0]._replace(start=begin)
         ids = self._in_order(work_needs, self._deciding_first(row, option, work[0].resources))
         shared = setup if setup_needs is None else []
         for hold, name in self._note(for_work, work_needs, ids, [*work, *shared], use).items():
             self.setters[hold] = bool(shared) and name in shared[0].resources
-        if setup_needs is not None and row.setup_resources:
+        if setup_needs is not None and row.setup_resources and not is_set_up:
             ids, done = (
                 self._in_order(setup_needs, tuple(setup[0].resources if setup else row.setup_resources)),
                 begin + 1,

@@ -41,6 +41,8 @@ class Option(NamedTuple):
     pools: Pools
     times: Mapping[str, int] | None
     """With each resource that meets the first need."""
+    paces: Mapping[str, int] | None = None
+    """The same for the whole of running work."""
 
 
 @cache
@@ -244,7 +246,7 @@ class NeedsOf:
             relayed.append(need._replace(fallback_reliefs=tuple(by_calendar.values())[:MOST_RELIEFS]))
             taken.update(relayed[-1].fallback_reliefs)
         crews = [units.of[machine.id][:1], *((need.fallback, *need.fallback_reliefs) for need in relayed)]
-        return tuple(relayed) if units.longest_relayed_opening(crews) >= max(1, ticks) else None
+        return tuple(relayed) if units.relay_for(crews, max(1, ticks)) else None
 
     def _narrowed(self, needs: tuple[Need, ...], pinned: list[str]) -> tuple[Need, ...]:
         """Takes those of the pinned resources that fill a need out of the list."""
@@ -290,9 +292,8 @@ class NeedsOf:
         def fits() -> bool:
             if place is None:
                 return True
-            longest = self.units.longest_joint_opening([place, *chosen])
-            return longest >= opening(chosen[0] if chosen else None) or (
-                not chosen and longest > 0 < len(needs)
+            return self.units.go_together(
+                [place, *chosen], opening(chosen[0]) if chosen else 1 if needs else opening(None)
             )
 
         @cache

@@ -74,10 +74,10 @@ class _Collector:
         self._bare = all(map(_is_bare, fixed.machines))
         self._restricted = any(machine.calendar or machine.downtime for machine in fixed.machines)
         self._down = {machine.id: goes_down(machine) for machine in fixed.machines}
-        self._longest = {
-            machine.id: fixed.units.longest_joint_opening([number])
-            for number, machine in enumerate(fixed.machines)
-        }
+        longest = (
+            (each.id, each.calendar.longest_opening if each.calendar else None) for each in fixed.machines
+        )
+        self._longest = {id: NEVER if ticks is None else ticks for id, ticks in longest}
 
     def collect(self) -> OpenWork:
         for job in jobs_in_assembly_order(self.fixed.shop):

@@ -87,13 +87,15 @@ class Units:
         """In the order of the shop's resources."""
         return tuple(self.owners[unit].id for unit in sorted(units))
 
-    def longest_joint_opening(self, units: Iterable[int]) -> float:
-        """That keeps coming back. Downtime is left out."""
-        return self.longest_relayed_opening([unit] for unit in units)
+    def go_together(self, units: Iterable[int], ticks: int = 1) -> bool:
+        """Whether all keep being open together for so long. Downtime is left out."""
+        return self.relay_for(([unit] for unit in units), ticks)
 
-    def longest_relayed_opening(self, crews: Iterable[Sequence[int]]) -> float:
+    def relay_for(self, crews: Iterable[Sequence[int]], ticks: int) -> bool:
         """The same for the time in which any unit of each crew is there."""
-        return self._overlaps.longest([self.owners[unit].calendar for unit in crew] for crew in crews)
+        return self._overlaps.keep_lasting(
+            ([self.owners[unit].calendar for unit in crew] for crew in crews), ticks
+        )
 
     def has_short_breaks(self, unit: int, handover: int) -> bool:
         return self._overlaps.has_breaks_under(self.owners[unit].calendar, handover)

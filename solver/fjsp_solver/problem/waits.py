@@ -37,6 +37,8 @@ class WaitsOf(Mapping[OperationKey, Sequence[Wait]]):
         if (timing := self._fixed.timings.get(key)) is None:
             each = self._work.operations[number := self._work.numbers[key]]
             timing = self._log.timing(number, each.release, each.awaited)
+            if key in self._setups_begun:
+                timing = timing._replace(late_setup=None)
         waits = [*self._before_ready(key, timing), *self._logged(timing, key in self._fixed.started)]
         if timing.late_setup is not None:
             setup = Wait(*timing.late_setup, "setup", self._fixed.units.owners[timing.entries[0].unit].id)
@@ -96,6 +98,12 @@ class WaitsOf(Mapping[OperationKey, Sequence[Wait]]):
                 instead = waits[-1] if timing.late_setup and waits else Wait(0, 0, "setup", holder)
                 waits.append(instead._replace(start=entry.start, end=entry.end))
         return list(_cut(waits[::-1], (-NEVER if running else timing.ready, NEVER)))
+
+    @cached_property
+    def _setups_begun(self) -> set[OperationKey]:
+        """They go on at once."""
+        now = self._fixed.shop.now
+        return {row.key for row in self._schedule if row.setup_start is not None and row.setup_start < now}
 
     @cached_property
     def _cleared(self) -> dict[OperationKey, int]:

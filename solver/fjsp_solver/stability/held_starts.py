@@ -24,7 +24,11 @@ def limit_waits(prepared: Prepared, plan: Candidate, allowed: Cost | None, hold:
     plan = decoder.without_spare_reliefs(plan)
     starts = np.full(count, -NEVER) if allowed is None else _affordable_starts(prepared, plan, allowed)[0]
     limits = np.full(count, NEVER if hold is None else min(hold, NEVER))
-    ceiling, settled, times = max(decoder.load(plan), allowed or plan.cost), (plan, starts), math.inf
+    ceiling, settled, times = (
+        max(decoder.load(plan), allowed or plan.cost),
+        (plan, starts),
+        (math.inf, math.inf),
+    )
     while True:
         latest = _latest_for_due_dates(prepared, plan) if hold != 0 else np.full(count, -NEVER)
         starts = np.where(starts <= latest, starts, -NEVER)
@@ -44,8 +48,12 @@ def limit_waits(prepared: Prepared, plan: Candidate, allowed: Cost | None, hold:
         return decoder.load(settled[0])
 
 
-def _sum_of_times(prepared: Prepared) -> float:
-    return sum(sum(prepared.nodes[field].tolist()) for field in ("start", "end"))
+def _sum_of_times(prepared: Prepared) -> tuple[float, float]:
+    """Of all starts and ends, and then of the time that work stands."""
+    nodes = prepared.nodes
+    return sum(nodes["start"].tolist()) + sum(nodes["end"].tolist()), sum(
+        nodes["stood"][nodes["has_reliefs"]].tolist()
+    )
 
 
 def _affordable_starts(prepared: Prepared, plan: Candidate, allowed: Cost) -> tuple[Ticks, Cost]:

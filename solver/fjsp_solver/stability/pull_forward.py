@@ -4,7 +4,15 @@ from fjsp_solver.compilation.jit import entry, inlined, kernel, signed
 from fjsp_solver.engine.arrays import NEVER, NONE, Problem, Ticks
 from fjsp_solver.modes.arrays import ModeGraph
 from fjsp_solver.modes.decoding import KEEP, look_for_gaps
-from fjsp_solver.modes.gaps import MISSED_PIN, added_time, find_gap, has_room_for_setup, renew_setup, take_gap
+from fjsp_solver.modes.gaps import (
+    MISSED_PIN,
+    added_time,
+    end_score,
+    find_gap,
+    has_room_for_setup,
+    renew_setup,
+    take_gap,
+)
 from fjsp_solver.modes.latest_starts import put_setup_late
 from fjsp_solver.modes.resource_choice import seek
 from fjsp_solver.modes.timing import job_ready
@@ -12,6 +20,7 @@ from fjsp_solver.modes.timing import job_ready
 FOLLOW, START, RELIEF = range(3)
 """In turn, an operation follows what has moved up ahead of it, seeks an earlier start, and seeks an idle
 operator for a time in which it stands."""
+LEAST_GAIN = 1e-3
 
 
 @inlined
@@ -56,13 +65,16 @@ def move_up(problem: Problem, graph: ModeGraph, operation: int, limit: int, keep
         before, after = signed(holds[node.hold].previous), signed(holds[node.hold].next)
         take_out(graph, operation)
         if aim != FOLLOW:
-            demands, to_beat = (signed(node.start) + 1, 2 * NEVER, before), node.end - problem.origin - 0.5
+            demands, to_beat = (
+                (signed(node.start) + 1, 2 * NEVER, before),
+                end_score(problem, node) - LEAST_GAIN,
+            )
             if aim == START:
                 alone = has_room_for_setup(problem, graph, before, after, holds[before].until)
                 most_time = added_time(problem, graph, operation, before)
                 demands, to_beat = (
                     (node.start - limit, most_time, signed(NONE if alone else before)),
-                    to_beat + 1,
+                    node.end - problem.origin + 0.5,
                 )
             else:
                 node.release = held

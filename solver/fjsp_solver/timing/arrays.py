@@ -45,15 +45,17 @@ TASK = dict(  # noqa: C408 - it reads like the records that it goes into
     last_crew_from=TICK,  # when those who finish its setup took it over
     first_break=TICK,  # when it first leaves an operator free, else its end
     examined=TICK,  # stands up to this instant are not noted
+    stood=TICK,  # the length of all its stands
     stand_from=TICK,  # its first wait for an absent operator, during which another one might be there
     stand_until=TICK,
     stand_left=TICK,  # of the part, by then
     stand_need=SMALL,  # NONE without a stand
     broken_parts=SMALL,  # those in which an operator changes or leaves
     has_tools=np.bool_,
-    setup_waits=np.bool_,  # its setup is not handed over, since the first setters have time enough
+    has_reliefs=np.bool_,
+    setup_waits=np.bool_,  # its first setters have time enough to do all the setup within a shift
     relief_spared=np.bool_,  # and that has made a difference
-    named_start=np.bool_,  # no relief may begin the work
+    named_start=np.bool_,  # no relief may begin the work, or a setup that has needs of its own
     varied_pace=np.bool_,  # its time depends on an operator who may be relieved
 )
 
@@ -75,7 +77,7 @@ HOLD = record(
 )
 
 USE = record(  # one for each hold
-    pace=TICK,  # the duration with this unit, or NONE if it does not decide that
+    pace=TICK,  # the whole duration with this unit, or NONE if it does not decide that
     open_from=TICK,  # the unit was last found to be there from one of these to the other
     open_until=TICK,
     first=TICK,  # these three are instants of its use

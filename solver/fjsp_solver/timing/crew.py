@@ -76,7 +76,8 @@ def propose_operator(timeline: Timeline, task: Record, need: int, part: int, tim
     holds, uses = timeline.holds, timeline.uses
     awaited = signed(uses[need].at_work)
     soonest, _, absence = next_presence(timeline, holds[awaited].unit, time)
-    may_change = absence >= task.handover and not (task.named_start and part == WORK and task.start == NEVER)
+    is_named = task.named_start and (part == WORK or task.has_setters) and not uses[need].parts & part
+    may_change = absence >= task.handover and not is_named
     if may_change and part == SETUP and task.setup_waits and absence < NEVER:
         may_change, task.relief_spared = False, True
     best = soonest, -NEVER

@@ -34,6 +34,8 @@ def delay_setup(timeline: Timeline, task: Record, done_by: int) -> None:
         return
     first, end = count_hours_of(timeline, task, SETUP)
     earliest, longest_pause = (task.last_crew_from, task.handover) if task.detailed else (-4 * NEVER, NEVER)
+    if task.detailed and task.named_start and task.broken_parts & SETUP:
+        earliest, task.last_crew_from = NEVER, NEVER
     while True:
         task.begin = joint_latest_start(timeline, first, end, done_by, task.setup, True)
         task.set_up = joint_run(timeline, first, end, task.begin, task.setup, True)[1]

@@ -26,7 +26,7 @@ def time_task(timeline: Timeline, task: Record, ready: int) -> None:
     """
     holds, first, end = timeline.holds, signed(task.first_hold), signed(task.end_hold)
     task.ready, logged = ready, log_size(timeline)
-    task.setup_waits = holds[task.hold].free + task.setup < ready
+    task.setup_waits = task.has_reliefs and holds[task.hold].free + task.setup < ready
     while True:
         if task.detailed:
             forget_uses(timeline, task)
@@ -34,7 +34,7 @@ def time_task(timeline: Timeline, task: Record, ready: int) -> None:
         task.set_up = holds[task.hold].free
         if task.setup > 0:
             task.begin, task.set_up = run_part(timeline, task, SETUP, task.set_up)
-            if task.detailed and task.relief_spared and task.set_up > ready:
+            if task.setup_waits and task.relief_spared and task.set_up > ready:
                 task.setup_waits = False
                 continue
         task.start, task.end = run_part(timeline, task, WORK, max(ready, task.set_up))
@@ -69,7 +69,10 @@ def run_in_stretches(timeline: Timeline, task: Record, part: int, time: int) -> 
     follows = part == WORK and task.setup > 0 and time == task.set_up and work > 0
     if not follows or task.has_setters or task.named_start:
         return_to_first_crew(timeline, task, part)
-    start, last, left, pace, logged, awaited = NEVER, time, work, signed(task.duration), 0, signed(NONE)
+    start, last, left, pace, logged, awaited = NEVER, time, work, signed(NONE), 0, signed(NONE)
+    barred_pause = 4 * NEVER if task.interruptible else 1
+    if part == SETUP:
+        barred_pause = signed(task.handover) if task.setup_waits else 4 * NEVER
     while True:
         opens, closes, cause, stop = (
             next_stretch(timeline, task, part, time) if work > 0 else when_free(timeline, task, time)
@@ -82,11 +85,14 @@ def run_in_stretches(timeline: Timeline, task: Record, part: int, time: int) -> 
             continue
         if start == NEVER:
             start, logged = time, log_size(timeline)
-        elif time > last and part == WORK and not task.interruptible:
-            forget_work(timeline, task)
+        elif time - last >= barred_pause:
+            if part == SETUP and time + work > task.ready:
+                task.relief_spared = True
+                return start, NEVER
+            forget_part(timeline, task, part)
             cut_log(timeline, logged)
             write_log(timeline, CLOSED, awaited, start, time)
-            start, left, pace, stopped = NEVER, work, signed(task.duration), False
+            start, left, pace, stopped = NEVER, work, signed(NONE), False
             continue
         left, pace = at_new_pace(timeline, task, left, pace) if part == WORK else (left, pace)
         last = min(closes, time + left)
@@ -119,11 +125,12 @@ def rescaled(ticks: int, new: int, old: int) -> int:
 
 @inlined
 def at_new_pace(timeline: Timeline, task: Record, left: int, pace: int) -> tuple[int, int]:
-    """The share that is left takes the time of whoever does it now."""
+    """The share that is left takes the time of whoever does it now. At first that is the need's own."""
     for index in range(signed(task.hold), signed(task.end_hold) if task.varied_pace else 0):
-        new = signed(timeline.uses[timeline.uses[index].proposed].pace)
-        if timeline.uses[index].need == index and new != NONE and new != pace:
-            return rescaled(left, new, pace) if left != pace else new, new
+        use = timeline.uses[index]
+        if use.needed and use.pace != NONE:
+            new, old = signed(timeline.uses[use.proposed].pace), signed(use.pace if pace == NONE else pace)
+            return (left if new == old else new if left == old else rescaled(left, new, old)), new
     return left, pace
 
 
@@ -145,9 +152,11 @@ def note_stand(timeline: Timeline, task: Record, hold: int, wait: tuple[int, int
     worker, unit = timeline.uses[need.at_work], timeline.holds[need.at_work].unit
     if worker.open_from <= time < worker.open_until or need.cover == timeline.holds[use.need].unit:
         return
-    if task.stand_need == NONE and time > task.examined:
-        away = next_presence(timeline, unit, time)[2] >= task.handover
-        if away and next_opening(timeline, need.cover, time)[0] < until:
+    away = next_presence(timeline, unit, time)[2] >= task.handover
+    possible = next_opening(timeline, need.cover, time)[0]
+    if away and possible < until:
+        task.stood += until - possible
+        if task.stand_need == NONE and time > task.examined:
             task.stand_need, task.stand_from, task.stand_until, task.stand_left = use.need, time, until, left
 
 
@@ -224,19 +233,21 @@ def return_to_first_crew(timeline: Timeline, task: Record, part: int) -> None:
 @inlined
 def forget_uses(timeline: Timeline, task: Record) -> None:
     task.start, task.setup_closes, task.stand_need, task.broken_parts = NEVER, NEVER, NONE, 0
-    task.relief_spared = False
+    task.relief_spared, task.stood = False, 0
     for index in range(signed(task.first_hold), signed(task.end_hold)):
         use = timeline.uses[index]
         use.parts, use.finishes, use.gap_size, timeline.holds[index].queued = 0, 0, 0, False
 
 
 @inlined
-def forget_work(timeline: Timeline, task: Record) -> None:
-    return_to_first_crew(timeline, task, WORK)
-    task.start, task.broken_parts = NEVER, task.broken_parts & SETUP
+def forget_part(timeline: Timeline, task: Record, part: int) -> None:
+    """To begin it again later. Only a setup can have come before it."""
+    return_to_first_crew(timeline, task, part)
+    earlier = SETUP if part == WORK else 0
+    task.start, task.broken_parts, task.relief_spared = NEVER, task.broken_parts & earlier, True
     for index in range(signed(task.first_hold), signed(task.end_hold)):
         use = timeline.uses[index]
-        use.parts, use.ends = use.parts & SETUP, use.setup_ends
+        use.parts, use.ends = use.parts & earlier, use.setup_ends
         if use.gap_until > use.setup_ends or use.parts == 0:
             use.gap_size = 0
 

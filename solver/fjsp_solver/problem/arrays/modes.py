@@ -14,6 +14,9 @@ from fjsp_solver.problem.open_work import OpenWork
 from fjsp_solver.problem.routing import lot_share, lots_made, rest_share
 from fjsp_solver.problem.units import handover_of
 
+_Times = tuple[Mapping[str, int], Mapping[str, int]]
+"""By resource: of what is left, and of the whole."""
+
 
 class _NeedTable:
     """Options with the same needs share their rows. The first rows are for the bare machines."""
@@ -29,8 +32,11 @@ class _NeedTable:
 
     def rows_of(self, machine: str, option: Option, handover: int) -> tuple[int, int, int, bool]:
         """The first, how many the work and the setup have, and whether any is for a relief."""
-        (work, setup, place), times = option.pools, option.times
-        if (key := (id(option.pools), times and tuple(times.items()), handover)) not in self._known:
+        (work, setup, place), times = (
+            option.pools,
+            (option.times, option.paces or option.times) if option.times else None,
+        )
+        if (key := (id(option.pools), times and tuple(times[0].items()), handover)) not in self._known:
             first = len(self.rows)
             self._add_places(self._units.of[machine] if place is None else [place])
             for_work = self._add_part(work, 1, times, handover)
@@ -46,9 +52,7 @@ class _NeedTable:
     def _add_places(self, places: Sequence[int]) -> None:
         self._add(tuple(places), None, places[0], widest=len(self.rows))
 
-    def _add_part(
-        self, needs: Sequence[Need], side: int, times: Mapping[str, int] | None, handover: int
-    ) -> int:
+    def _add_part(self, needs: Sequence[Need], side: int, times: _Times | None, handover: int) -> int:
         """The needs, and then their reliefs. Returns how many rows that makes."""
         rotas, first = [self._rotas.of(need, handover) for need in needs], len(self.rows)
         reliefs = first + len(needs)
@@ -65,7 +69,7 @@ class _NeedTable:
     def _add(
         self,
         units: tuple[int, ...],
-        times: Mapping[str, int] | None,
+        times: _Times | None,
         fallback: int,
         relieves: int = 0,
         first_partner: int = NONE,
@@ -73,9 +77,13 @@ class _NeedTable:
         widest: int = NONE,
     ) -> None:
         first, owners = self._range(units), self._units.owners
-        first_time = self._range(tuple(times[owners[unit].id] for unit in units)) if times else NONE
+        timed = (
+            [self._range(tuple(each[owners[u].id] for u in units)) for each in times]
+            if times
+            else [NONE, NONE]
+        )
         self.rows.append(
-            (first, first + len(units), first_time, fallback, relieves, first_partner, cover, widest)
+            (first, first + len(units), *timed, fallback, relieves, first_partner, cover, widest)
         )
 
     def _range(self, values: tuple[int, ...]) -> int:

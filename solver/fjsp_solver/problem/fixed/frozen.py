@@ -81,9 +81,10 @@ class Freezer:
             return False
         task, setup = self._timed(frozen, step, pin, waits, [place, *held], setup)
         node, row = task.node, self._row(frozen, task, setup)
-        setters = Counter(row.setup_resources)
-        if pinned_setters - setters or (
-            setup.setters and Counter(frozen.setup_resources) - Counter(self.units.ids(setup.setters))
+        # A setup that has begun has had its people.
+        setters = Counter(self.units.ids(setup.setters) if setup.past else row.setup_resources)
+        if pinned_setters - Counter(row.setup_resources) or (
+            setters and Counter(frozen.setup_resources) - setters
         ):
             return False
         relayed = node.broken_parts and node.end <= node.closes
@@ -273,7 +274,7 @@ class Freezer:
             worked = sum(ticks_worked(fixed.hours, frozen.machine, each, begun.start) for each in past)
             setup = _Setup(max(0, ticks - worked), setters, past=past if worked else ())
         # A setup that is over needs nobody any more.
-        return setup if setup.ticks == 0 or self.units.longest_joint_opening([place, *setters]) > 0 else None
+        return setup if setup.ticks == 0 or self.units.go_together([place, *setters]) else None
 
     def _least_busy(self, setters: Sequence[int], span: Span) -> tuple[list[int], int | None]:
         """Units of the same resources and, unless these are free for the span, when to try again."""
@@ -315,7 +316,7 @@ class Freezer:
 
     def _can_run(self, units: Sequence[int], opening: int) -> bool:
         lasting = all(self.fixed.shop.now < goes_down(self.units.owners[unit]) for unit in units)
-        return lasting and self.units.longest_joint_opening(units) >= opening
+        return lasting and self.units.go_together(units, opening)
 
     def _would_break(self, pin: Pin, key: OperationKey, place: int, end: int) -> bool:
         """Whether running `key` on the machine until `end` leaves a pinned operation no room."""

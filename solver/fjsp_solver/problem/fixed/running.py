@@ -78,8 +78,7 @@ class Running:
         rest = (
             max(LEAST_SHARE, on_pieces / self._time_of_pieces) if self._time_of_pieces else whole.rest_share
         )
-        times = whole.times and {id: rescaled(left, ticks, whole.ticks) for id, ticks in whole.times.items()}
-        return Work(left, left - on_pieces, rest, times and {id: int(ticks) for id, ticks in times.items()})
+        return Work(left, left - on_pieces, rest, whole.times)
 
     @property
     def rest_share(self) -> float:
@@ -133,19 +132,17 @@ class Running:
                     need.name, pool if self._is_let_go(unit) and pool else (first,), need.able, first, reliefs
                 )
             )
-        fastest = min(
-            [task.node.fastest, *(work.times or {}).values()] if self.handover < NEVER else [work.ticks]
-        )
-        return Option(int(fastest), work.fixed, NONE, Pools(tuple(needs), None, self.held[0]), work.times)
+        paces, pools = work.times or {}, Pools(tuple(needs), None, self.held[0])
+        times = {id: int(rescaled(self.left, ticks, self.whole.ticks)) for id, ticks in paces.items()}
+        return Option(int(task.node.fastest), work.fixed, NONE, pools, times or None, paces or None)
 
     def row(self, entries: Sequence[Entry], end: int) -> ScheduledOperation:
         report, units, (*earlier, last) = self.report, self.units, self.past
         to_come = segments_of(entries, WORK, units)
         breaks = {entry.start for entry in entries if entry.kind == STOP}
         interrupted = any(entry.free > self.since and entry.side for entry in entries if entry.kind == WORK)
-        if last.end < self.now or (
-            interrupted and self.handover < NEVER and any(map(self._is_let_go, self.held))
-        ):
+        was_left = last.end < self.now or last.resources != units.ids(self.held[1:])
+        if was_left or (interrupted and any(map(self._is_let_go, self.held))):
             breaks.add(to_come[0].start)
         if to_come[0].start in breaks or to_come[0].resources != last.resources:
             present = [units.of[id][0] for id in (report.machine, *last.resources)]

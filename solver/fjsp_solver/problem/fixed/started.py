@@ -221,7 +221,7 @@ class _Reports:
             fixed.hours, report, step, fixed.shop.now, handover, needs, held, work, time_with, [], lets_go
         )
         lots, known_end = self._lots_for(running, before)
-        if running.left and self.units.longest_joint_opening(held) == 0:
+        if running.left and not self.units.go_together(held):
             return (
                 "what it holds is never open together"
                 if resources
@@ -310,7 +310,7 @@ class _Reports:
 
         def unlikely(owner: Machine) -> tuple[bool, bool, int]:
             together = [*others, units.of[owner.id][0]]
-            lasting = goes_down(owner) == NEVER and units.longest_joint_opening(together) > 0
+            lasting = goes_down(owner) == NEVER and units.go_together(together)
             busy = owner.capacity is not None and in_use[owner.id] >= owner.capacity
             return (
                 not lasting,

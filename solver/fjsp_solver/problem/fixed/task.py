@@ -13,7 +13,7 @@ from fjsp_solver.timing.arrays import ENTRY, HOLD, TASK, USE
 from fjsp_solver.timing.crew import next_opening, note_crew
 from fjsp_solver.timing.joint_open_time import joint_latest_start, joint_open_ticks, joint_run
 from fjsp_solver.timing.lots import MOST_LOTS, lot_count, pieces_done_at, start_for_lot
-from fjsp_solver.timing.task import time_task
+from fjsp_solver.timing.task import rescaled, time_task
 
 Lot = tuple[int, float]
 """When it is there, and the share of the pieces that come before it."""
@@ -93,7 +93,7 @@ class Work(NamedTuple):
     """Of those, before the first piece begins."""
     rest_share: float
     times: Mapping[str, int] | None
-    """With each resource that meets its first need."""
+    """Of all its work, with each resource that meets its first need."""
 
 
 class Task:
@@ -123,12 +123,17 @@ class Task:
         node.hold, node.end_hold, node.has_setters = len(before), len(slots), setters is not None
         node.duration, node.fixed, node.rest_share = work[:3]
         node.detailed = node.interruptible = True
-        able = (
-            (hours.units.owners[unit].id for unit in seats[0].need.able if self._relieves(unit))
-            if work.times
-            else ()
+        node.has_reliefs = any(
+            use.cover != hold.unit for hold, use in zip(self.holds, self.uses, strict=True)
         )
-        note_crew(self, node, handover, min([work.ticks, *((work.times or {})[id] for id in able)]))
+        fastest, owners = work.ticks, hours.units.owners
+        if work.times:
+            paces = [
+                work.times[owners[unit].id]
+                for unit in (seats[0].unit, *filter(self._relieves, seats[0].need.able))
+            ]
+            fastest = int(rescaled(work.ticks, min(paces), paces[0]))
+        note_crew(self, node, handover, fastest)
 
     def queue_behind(self, states: Records, ignored: Sequence[int] = ()) -> None:
         """The work that has left the units in these states. Ignored units are free at any time."""
