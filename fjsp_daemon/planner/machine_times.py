@@ -19,12 +19,6 @@ def work_time(given: int, machine: Machine) -> int:
     return -(-given * efficiency.denominator // efficiency.numerator)
 
 
-def given_time(work: int, machine: Machine) -> int:
-    """The longest time in a routing that takes the machine no longer than `work`."""
-    efficiency = exact(machine.efficiency)
-    return work * efficiency.numerator // efficiency.denominator
-
-
 def setup_before(step: Operation, machine: Machine, family: str | None) -> int:
     """On a place that is set up for this family."""
     own = step.setup.get(machine.id) if isinstance(step.setup, Mapping) else step.setup

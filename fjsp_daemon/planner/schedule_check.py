@@ -18,7 +18,7 @@ from fjsp_daemon.planner.previous_plan import (
     previous_plan,
 )
 from fjsp_daemon.planner.segments import NOT_YET, stretched, with_segments
-from fjsp_daemon.planner.shop_edits import with_progress
+from fjsp_daemon.planner.shop_edits import with_progress, with_steps
 from fjsp_daemon.planner.shop_index import ShopIndex
 from fjsp_daemon.planner.tracking.incomplete_reports import ReportCompleter
 from fjsp_daemon.planner.tracking.places import with_places
@@ -140,7 +140,10 @@ class _Check:
         reported = {key_of(report) for report in self._state.progress if report.status != "open"}
         keys = {row.key for row in self._claims} - reported - self._missed
         rows = [row for row in self._schedule if row.key in keys]
-        shop = replace(self._state.shop, now=self._claims[0].start, pins=())
+        # Today's families may call for setups that were not needed then.
+        machines = [replace(each, default_setup=0, setups={}) for each in self._state.shop.machines]
+        shop = replace(self._state.shop, machines=machines, now=self._claims[0].start, pins=())
+        shop = with_steps(shop, {key: replace(self._index.operations[key], setup=None) for key in keys})
         found = fjsp_solver.verify(shop, rows, time_text=self._state.timescale.text)
         return _Past(
             [violation for violation in found if violation.kind in ("overlap", "capacity")],

@@ -23,7 +23,7 @@ def segments_of(fact: Progress) -> Sequence[Segment]:
 
 def stretched(segments: Sequence[Segment], start: int, end: int) -> list[Segment]:
     """Cut or lengthened, so that they begin and end just then."""
-    kept = [each for each in segments if each.start < end and each.end > start]
+    kept = [each for each in segments if each.start < end and (each.end > start or each.start == start)]
     kept = kept or [begun_by(segments, start)[-1]]
     kept[0] = kept[0]._replace(start=start)
     kept[-1] = kept[-1]._replace(end=end)

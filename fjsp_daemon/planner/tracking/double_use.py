@@ -46,6 +46,8 @@ class OperatorUse:
         for at, segment in enumerate(segments_of(fact)):
             planned = at not in (0, reported)
             busy = self._busy(fact, segment, planned=planned) if segment.start < self._now else ()
+            if at == 0 and segment.start == segment.end:  # Its operator was away when it began.
+                kept.append(segment)
             for start, end in gaps(busy, segment.start, segment.end):
                 if planned and start < self._now:
                     there = self._index.presence(self._index.operators(segment.resources)).next_open(start)

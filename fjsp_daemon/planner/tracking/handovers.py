@@ -69,9 +69,16 @@ class Handovers:
         return tells_amount(self.report) and not self.report.resources_inherited
 
     def _is_repeated(self, begun: Sequence[Segment], operators: Sequence[str]) -> bool:
+        earlier = self.earlier
+        same = earlier and (earlier.reported_at, earlier.resources) == (
+            self.report.reported_at,
+            self.report.resources,
+        )
+        if same and self.said_at <= self.shown_at and self.said_at < self.now:
+            return True  # The plan has allowed for it, though it may have given the work to others at once.
         if not set(operators) <= {name for each in begun for name in each.resources}:
             return False
-        as_before = self.earlier is None or includes(self.earlier.resources, operators)
+        as_before = earlier is None or includes(earlier.resources, operators)
         return self.report.status == "done" or (as_before and not self._is_fresh)
 
     def _beginning(

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from fjsp_daemon.planner.needs import Need, filled, has_setup_needs
 from fjsp_daemon.planner.previous_plan import Placed, PreviousPlan, has_started
-from fjsp_daemon.planner.segments import NOT_YET, holders_at, segments_of, stretched, with_segments
+from fjsp_daemon.planner.segments import NOT_YET, begun_by, holders_at, segments_of, stretched, with_segments
 from fjsp_daemon.planner.shop_index import ShopIndex
 from fjsp_daemon.planner.tracking.handovers import Handovers
 from fjsp_daemon.planner.tracking.reports import key_of
@@ -145,7 +145,7 @@ class ReportCompleter:
         if fact.remaining is None or not self._index.operations[key].by:
             return fact
         meant = holders_at(segments, said_at, report.resources)
-        if report.pieces_left is not None:
+        if report.pieces_left is not None or not _all_among(report, begun_by(segments, said_at)):
             meant = report.resources
         since = (each for each in segments if max(said_at, each.start) < min(each.end, self._now))
         counted = next((each.resources for each in since), fact.resources)

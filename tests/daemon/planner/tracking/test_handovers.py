@@ -127,6 +127,13 @@ def test_a_first_report_from_the_late_shift_keeps_what_the_early_one_did():
     assert_settled(site, at("16:00"))
 
 
+def test_work_that_is_reported_with_someone_off_shift_is_carried_on_as_planned():
+    site = ReplannedShop(SHIFTS, LONG_JOB)
+    site.drop(running("06:00", resources="[BOB]"))
+    assert site.rows["A/1"] == ("M", "Mon 06:00", "Mon 17:00", "running")
+    assert_settled(site, at("07:00"), at("15:00"))
+
+
 def test_a_late_start_confirmation_is_not_put_down_to_the_shift_that_was_planned():
     site = ReplannedShop("tracking: reported", SHIFTS, LONG_JOB)
     site.drop(f"now: {at('14:00')}")
@@ -231,6 +238,20 @@ def test_stopped_work_waits_for_its_operator_to_end_other_work(names):
     site.drop(report(490, "B", 1, "running", start=480, remaining=40, resources="[ANN]"))
     assert (site.people("A/1"), site.plan.warnings) == ([(0, 60, "ANN"), (530, 560, "ANN")], ())
     assert site.drop(report(540, "B", 1, "running", remaining=10))["A/1"][2] == 580
+
+
+def test_someone_who_is_named_during_a_stop_need_not_be_the_one_to_resume():
+    site = ReplannedShop(
+        "resources: [{id: ANN, kind: operator}, {id: BOB, kind: operator}]",
+        orders(single("A", "{M: {by: {ANN: 90, BOB: 180}}}")),
+        report(10, "A", 1, "running", start=0, resources="[ANN]"),
+        BREAKDOWN,
+    )
+    site.drop(report(100, "A", 1, "running", remaining=60, resources="[BOB]"))
+    before = site.people("A/1")
+    for now in (200, 510):
+        site.drop(f"now: {now}")
+        assert (site.people("A/1"), site.changes) == (before, {})
 
 
 def test_a_new_unit_converts_the_segments_too():

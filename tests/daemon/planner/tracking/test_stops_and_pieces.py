@@ -35,7 +35,7 @@ def test_work_that_ends_before_the_stop_stays():
 
 def test_pieces_outlast_their_machine_leaving_the_shop():
     site = ReplannedShop("machines: [{id: M}, {id: N}]", BOLTS)
-    site.drop(report(60, "A", 1, "running", start=0, quantity_done=30))
+    site.drop(made())
     rows = site.drop("machines: [{id: N}]", BOLTS.replace("M, N", "N"), name="shop.yaml")
     assert rows["A/1"] == ("N", 60, 100, "planned")
 
