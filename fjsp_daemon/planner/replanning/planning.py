@@ -17,7 +17,8 @@ from fjsp_solver import Result, Schedule, SearchState
 
 DispatchRule = Literal["spt", "edd", "atc", "mwkr"]
 
-INTERIM_SECONDS = 0.25
+INTERIM_SECONDS = 0.4
+"""With settling and publishing, the interim plan is then out within a second of its file."""
 INTERIM_STABILITY = 0.05
 """At least. A brief search has little time to undo needless changes, and leaves small gains to the next."""
 COUNTED_INTERIM_OPERATIONS = 300
