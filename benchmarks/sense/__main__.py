@@ -19,7 +19,7 @@ def shops(options: argparse.Namespace) -> Iterator[tuple[int, list[Step]]]:
     """In the order of their seeds, so that the number of workers changes no figure."""
     precompile()
     left, seeds = options.plans, count(options.seed)
-    effort = Effort(options.iterations, options.thorough_every)
+    effort = Effort(options.iterations, options.thorough_every, options.timed)
     with get_context("spawn").Pool(options.workers) as pool:
         running = deque()
         while left:
@@ -41,6 +41,7 @@ def main() -> int:
     parser.add_argument("--workers", type=int, default=1, help="processes")
     parser.add_argument("--iterations", type=int, default=USUAL_EFFORT.iterations, help="of most searches")
     parser.add_argument("--thorough-every", type=int, default=USUAL_EFFORT.thorough_every, metavar="STEPS")
+    parser.add_argument("--timed", action="store_true", help="the interim plans of those steps")
     parser.add_argument("--charts", type=Path, metavar="DIR", help="for a few plans, and all that fail")
     options = parser.parse_args()
     sizes, events, counts, violations = (Counter[str]() for _ in range(4))

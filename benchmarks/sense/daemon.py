@@ -27,7 +27,7 @@ SHOP = "main"
 class Daemon:
     def __init__(self, state_folder: Path) -> None:
         self._folder = state_folder
-        self._ledger = Ledger()
+        self._ledger, self._wall = Ledger(), 0
         self._causes: tuple[Cause, ...] = ()
         self._latest: Plan | None = None
         self._final: Plan | None = None
@@ -41,15 +41,17 @@ class Daemon:
         for error in rejected.values():
             raise error
         self._causes += (Cause(summary=describe_change(self._ledger.state(), ledger.state())),)
-        self._ledger = ledger
+        self._ledger, self._wall = ledger, wall
 
-    def interim(self, wall: int, iterations: int) -> bytes:
+    def interim(self, wall: int, iterations: int, *, timed: bool) -> bytes:
         """It starts a replan, whose final search is to have so many iterations."""
         state, revision = self._ledger.state(), self._header().revision
         self._settings = SearchSettings(iterations=iterations, workers=1, seed=revision)
         now = daemon_now(state, wall, self._latest)
         self._situation = assess(state, now, published=self._latest, final=self._final)
-        self._latest = interim_plan(self._situation, self._header(), self._settings)
+        self._latest = interim_plan(
+            self._situation, self._header(), SearchSettings() if timed else self._settings
+        )
         return plan_json(self._latest)
 
     def search(self) -> bytes:
@@ -88,4 +90,4 @@ class Daemon:
 
     def _header(self) -> PlanHeader:
         revision = self._latest.revision + 1 if self._latest else 1
-        return PlanHeader(shop=SHOP, revision=revision, causes=self._causes)
+        return PlanHeader(shop=SHOP, revision=revision, causes=self._causes, planned_at=self._wall)

@@ -291,9 +291,16 @@ class ShopFiles:
         return tuple(sorted((instant(e["from"]), instant(e["to"]) if "to" in e else NEVER) for e in entries))
 
     def open_hours(self, machine: str, resources: Sequence[str] = ()) -> OpenHours:
-        own, *others = map(self._own_hours, (machine, *resources))
-        downtime = sorted(span for hours in (own, *others) for span in hours.downtime)
-        return replace(own, downtime=tuple(downtime), others=tuple(others))
+        if (names := (machine, *resources)) not in self._joint_hours:
+            own, *others = map(self._own_hours, names)
+            downtime = sorted(span for hours in (own, *others) for span in hours.downtime)
+            closing = tuple(hours for hours in others if hours.shifts is not None)
+            self._joint_hours[names] = replace(own, downtime=tuple(downtime), others=closing)
+        return self._joint_hours[names]
+
+    @cached_property
+    def _joint_hours(self) -> dict[tuple[str, ...], OpenHours]:
+        return {}
 
     def _minutes(self, key: Key, machine: str) -> dict[str, int]:
         """On a machine that the routing does not list, those of its fastest."""

@@ -26,8 +26,8 @@ SHIFTS = (
     ["06:00-14:00", "22:00-06:00"],
     ["08:00-18:00"],
 )
-MAX_OPEN_JOBS = 7
-THOROUGH_ITERATIONS = 6
+MAX_OPEN_JOBS = 5
+THOROUGH_ITERATIONS = 4
 """The interim plan has one at most."""
 
 
@@ -35,6 +35,8 @@ class Effort(NamedTuple):
     iterations: int = 1
     thorough_every: int = 10
     """One step in so many has `THOROUGH_ITERATIONS` instead. A step ends with a final plan."""
+    timed: bool = False
+    """Its interim plans then go by the clock, as the daemon's do by default."""
 
 
 USUAL_EFFORT = Effort()
@@ -60,7 +62,7 @@ class Simulation:
         rng, end = self._rng, self._now + WEEKS * 7 * DAY
         plant = self._first_plant()
         self._drop(shop_rules.plant_with_rules(plant, rng) if self._all_rules else plant, "plant.yaml")
-        self._drop({"jobs": [self._job() for _ in range(6)]})
+        self._drop({"jobs": [self._job() for _ in range(MAX_OPEN_JOBS)]})
         step = 1
         while self._now < end:
             self._drop_reports()
@@ -69,7 +71,8 @@ class Simulation:
             self._inbox = {}
             thorough = step % effort.thorough_every == 0
             iterations = THOROUGH_ITERATIONS if thorough else effort.iterations
-            self._plan = Published.read(self.daemon.interim(self._now, iterations), self._files)
+            interim = self.daemon.interim(self._now, iterations, timed=thorough and effort.timed)
+            self._plan = Published.read(interim, self._files)
             yield self._plan
             if rng.random() < 0.12:
                 self.events["change during a search"] += 1
