@@ -47,12 +47,12 @@ def main() -> int:
     sizes, events, counts, violations = (Counter[str]() for _ in range(4))
     for seed, steps in shops(options):
         for number, step in enumerate(steps, 1):
-            sizes.update({"Shops": int(number == 1), "Final plans": bool(step.events)})
+            sizes.update({"Shops": int(number == 1), "Final plans": int(step.final)})
             sizes["Interim plans"] += step.interim_plans
             for kind, text in step.violations:
                 violations[kind] += 1
                 note(f"--seed {seed} --plans {number}: {kind}: {text}")
-        last = next((step for step in reversed(steps) if step.events), Step())
+        last = next((step for step in reversed(steps) if step.final), Step())
         events, counts = events + last.events, counts + last.counts
     print(table(list(sizes), [list(sizes.values())]))
     print(table(["Violation", "Count"], ([kind, violations[kind]] for kind in KINDS)))

@@ -19,6 +19,7 @@ class Step:
     """Up to a final plan, or to a failure."""
 
     interim_plans: int = 0
+    final: bool = False
     violations: list[Violation] = field(default_factory=list)
     counts: Counter[str] = field(default_factory=Counter)
     events: Counter[str] = field(default_factory=Counter)
@@ -39,6 +40,7 @@ def run_shop(seed: int, most_steps: int, all_rules: bool, effort: Effort, charts
                         charts / f"{seed}-{number}-{'final' if plan.final else 'interim'}"
                     )
                 if plan.final:
+                    step.final = True
                     step.counts, step.events = checker.counts.copy(), simulation.events.copy()
                     if number == most_steps:
                         break
@@ -49,4 +51,4 @@ def run_shop(seed: int, most_steps: int, all_rules: bool, effort: Effort, charts
     if charts:
         charts.mkdir(parents=True, exist_ok=True)
         (charts / f"{seed}-files.jsonl").write_text("".join(f"{json.dumps(d)}\n" for d in simulation.drops))
-    return steps if steps[-1].events or steps[-1].violations else steps[:-1]
+    return steps if steps[-1].final or steps[-1].violations else steps[:-1]

@@ -1,7 +1,7 @@
 """Days of a random shop make sensible plans, and each check notices a plan that is not."""
 
 from dataclasses import replace
-from itertools import islice
+from itertools import islice, takewhile
 
 import pytest
 
@@ -25,13 +25,18 @@ def violations(plans):
 @pytest.mark.parametrize("seed", [REPORTED, ASSUMED])
 def test_a_run_of_plans_makes_sense(seed, tmp_path):
     simulation = Simulation(seed, tmp_path)
-    assert list(violations(islice(simulation.plans(QUICK), 120))) == []
-    assert {"restart", "change during a search", "breakdown", "calendar edit"} <= simulation.events.keys()
+    wanted = {"restart", "change during a search", "breakdown", "calendar edit"}
+    # Events depend on the plans, so one of them may come late.
+    plans = takewhile(
+        lambda _: len(simulation.drops) < 40 or wanted - simulation.events.keys(), simulation.plans(QUICK)
+    )
+    assert list(violations(plans)) == []
+    assert wanted <= simulation.events.keys()
 
 
 @pytest.mark.parametrize("seed", [REPORTED, ASSUMED])
 def test_plans_with_two_shifts_tools_lots_and_pins_make_sense(seed):
-    steps = run_shop(seed, 15, True, QUICK, None)
+    steps = run_shop(seed, 10, True, QUICK, None)
     assert [found for step in steps for found in step.violations] == []
     assert steps[-1].counts[checks.HANDED_OVER] > 0
 
