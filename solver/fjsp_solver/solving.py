@@ -213,7 +213,7 @@ def _plan(run: Run, search: Algorithm, stability: float | None, hold: int | None
     if ties and (ours or plan.cost <= prepared.bounds.cost) and run.begin_phase(1.0):
         plan = least_work.with_least_work(run, plan, movable)
         run.accept(plan)
-    plan = prepared.decoder.without_spare_reliefs(plan)
+    plan = prepared.without_spare_reliefs(plan)
     if allowed is None and ours and run.iterations != 0 and not run.interrupted:
         plan = with_people_kept_at_machines(prepared, plan)
     if allowed is None and hold is None and not prepared.modes.options["has_reliefs"].any():

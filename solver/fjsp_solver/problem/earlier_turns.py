@@ -150,7 +150,8 @@ class _Turns:
             u: _Use(-NEVER, int(states["ready"][u]), NONE, NONE, NONE, int(states["mounted"][u]), False)
             for u in units
         }
-        for use in (uses := sorted(uses)) if self.units.kinds[units[0]] == TOOL else ():
+        uses.sort()
+        for use in uses if self.units.kinds[units[0]] == TOOL else ():
             coming[use.machine].append(use.saves_setup)
 
         def suits(unit: int, use: _Use) -> tuple[bool, int, bool, int]:

@@ -149,6 +149,10 @@ class Prepared:
         plan = dispatched(problem, new_graph(problem), rule, choice)
         return self.decoder.inserted(plan.order, choice) if self.modes.needed else plan
 
+    def without_spare_reliefs(self, plan: Candidate) -> Candidate:
+        """A repair has none, even if it needs some only when its starts are held."""
+        return plan if self.baseline and plan is self.start else self.decoder.without_spare_reliefs(plan)
+
     def further_starts(self) -> Iterator[Candidate]:
         """What may beat `start`. After a long outage a right shift is poor, yet the old order is good."""
         yield self.start

@@ -106,7 +106,10 @@ def right_shifted(decoder: Decoder, baseline: Baseline, new_work_order: Callable
     pinned = problem.operations["pinned_start"] < NEVER
     with not_before(problem, decoder.nodes, np.where(pinned, -NEVER, baseline.starts)):
         plan = decoder.decoded(chain, baseline.choice, keep_order=True)
-    return decoder.queued(plan)
+    if not decoder.modes.options["has_reliefs"].any():
+        return decoder.queued(plan)
+    # Its order stays that of the held starts. Without them it may need fewer reliefs, and forget their turns.
+    return plan._replace(cost=decoder.load(plan))
 
 
 def rerouted(decoder: Decoder, baseline: Baseline, repaired: Candidate) -> Iterator[Candidate]:

@@ -13,7 +13,7 @@ from fjsp_solver.stability.pull_forward import pull_forward
 
 def hold_starts(prepared: Prepared, plan: Candidate, allowed: Cost) -> Cost:
     """Times the plan in `prepared.nodes`, holding every start that the allowed objective leaves room for."""
-    return _affordable_starts(prepared, prepared.decoder.without_spare_reliefs(plan), allowed)[1]
+    return _affordable_starts(prepared, prepared.without_spare_reliefs(plan), allowed)[1]
 
 
 def limit_waits(prepared: Prepared, plan: Candidate, allowed: Cost | None, hold: int | None) -> Cost:
@@ -21,7 +21,7 @@ def limit_waits(prepared: Prepared, plan: Candidate, allowed: Cost | None, hold:
     and none waits at all if that makes a job late, or later. With nothing allowed, no start is held.
     """
     problem, decoder, nodes, count = prepared.problem, prepared.decoder, prepared.nodes, len(plan.order)
-    plan = decoder.without_spare_reliefs(plan)
+    plan = prepared.without_spare_reliefs(plan)
     starts = np.full(count, -NEVER) if allowed is None else _affordable_starts(prepared, plan, allowed)[0]
     limits = np.full(count, NEVER if hold is None else min(hold, NEVER))
     ceiling, settled, times = (

@@ -1,5 +1,6 @@
 """Times one running or frozen operation, by the same code as open work."""
 
+from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from types import SimpleNamespace
 from typing import Any, NamedTuple
@@ -117,8 +118,9 @@ class Task:
         self.holds, self.uses = [_blank(HOLD.names) for _ in slots], [_blank(USE.names) for _ in slots]
         for hold, use, (unit, distance, pace, cover) in zip(self.holds, self.uses, slots, strict=True):
             hold.unit, hold.usual, hold.free = unit, unit, -NEVER
-            hold.usual_setter = setters is None and hours.units.owners[unit].id in first_setters
             use.need, use.pace, use.cover = len(before) + distance, pace, cover
+        if setters is None:
+            self._begin_setup_with(Counter(first_setters))
         node = self.node = _blank(TASK)
         node.hold, node.end_hold, node.has_setters = len(before), len(slots), setters is not None
         node.duration, node.fixed, node.rest_share = work[:3]
@@ -177,6 +179,15 @@ class Task:
             for lot in numbers[::group]
         ]
 
+    def _begin_setup_with(self, people: Counter[str]) -> None:
+        """Each takes one need: his own, or else one that he may relieve."""
+        taken = set()
+        for hold, use in zip(self.holds, self.uses, strict=True):
+            if people[id := self._open.units.owners[hold.unit].id] > 0 and use.need not in taken:
+                hold.usual_setter = True
+                people[id] -= 1
+                taken.add(use.need)
+
     def _relieves(self, unit: int) -> bool:
         return self._open.units.kinds[unit] == OPERATOR
 
@@ -187,7 +198,12 @@ class Task:
         needs, reliefs, owners = list[_Slot](), list[_Slot](), self._open.units.owners
         for at, (need, unit, others) in enumerate(seats):
             rota = self._open.rotas.of(need, handover) if self._relieves(unit) else None
-            for each in (unit, *(other for other in others if rota and other != unit)):
+            spare = (
+                other
+                for other in others
+                if self._relieves(other) and all(other != seat.unit for seat in seats)
+            )
+            for each in (unit, *(spare if rota else ())):
                 pace = times[owners[each].id] if times and at == 0 else NONE
                 slot = each, side * (at + 1), pace, rota.cover if rota else each
                 (needs if each == unit else reliefs).append(slot)
