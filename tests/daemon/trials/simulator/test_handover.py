@@ -173,6 +173,17 @@ def test_work_from_before_the_trial_is_handed_over(tmp_path):
     assert segments(simulation) == [(0, 480, "EVA"), (480, 600, "LEO")]
 
 
+@pytest.mark.parametrize(("report", "start"), [("", 500), (", end: 430", 440)], ids=["under way", "finished"])
+def test_a_setup_from_before_the_trial_counts(tmp_path, report, start):
+    setup = (
+        f"now: 440\nprogress: [{{job: A, operation: 1, status: setup, start: 400, resources: [EVA]{report}}}]"
+    )
+    simulation, (only,) = played(
+        tmp_path, SHIFTS % "{machines: {M1: 9}, setup: 100, needs: [turners]}" + setup
+    )
+    assert segments(simulation)[0][0] == only.plan.operations[0].start / 1000 == start
+
+
 def test_a_change_of_operator_without_a_reason_is_caught(tmp_path):
     shop = SHIFTS.replace("from: 0, to: 480", "from: 0, to: 1") % "{machines: {M1: 600}, needs: [turners]}"
     simulation, _ = played(tmp_path, shop + "pins: [{job: A, operation: 1, resources: [EVA]}]")
