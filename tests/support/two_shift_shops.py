@@ -50,7 +50,7 @@ def two_shift_shop(seed, jobs=5):
         "now": "2026-03-02 06:00",
         "calendars": [{"id": name, "hours": {"mon-fri": hours}} for name, hours in shifts.items()],
         "resources": [{"id": name, "calendar": shift, "groups": groups} for name, shift, groups in people]
-        + [{"id": "DIE", "kind": "tool"}],
+        + [{"id": "DIE", "kind": "tool", "capacity": 1 + seed // 3 % 2}],
         "machines": [machine(name) for name in machines],
         "jobs": [
             {

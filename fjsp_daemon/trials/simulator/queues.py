@@ -11,11 +11,11 @@ from fjsp_daemon.trials.simulator.clock import NEVER, or_never
 from fjsp_daemon.trials.simulator.hours import Hours
 from fjsp_daemon.trials.simulator.setups import new_setup
 from fjsp_daemon.trials.simulator.tasks import Place, Task
-from fjsp_daemon.trials.simulator.units import Turn, Units, Use
+from fjsp_daemon.trials.simulator.units import Turn, Units
 from fjsp_daemon.trials.simulator.work import Work
 from fjsp_solver import OperationKey, Schedule, ScheduledOperation, Segment
 
-_Booking = tuple[tuple[int, bool], Turn, Task]
+_Booking = tuple[tuple[int, bool], Turn]
 """With its rank in the queues: by planned start, and work of no length first."""
 
 
@@ -62,8 +62,8 @@ class Queues:
             else:
                 bookings += self._queue(each, row, families, now)
         self._units.forget_plan()
-        for _, turn, task in sorted(bookings, key=lambda booking: booking[0]):
-            self._units.book(turn, Use(task.key, task.machine))
+        for _, turn in sorted(bookings, key=lambda booking: booking[0]):
+            self._units.book(turn)
             turn.join_queues()
 
     def turns_for(self, names: Sequence[str], start: int, end: int) -> tuple[Turn, Turn, Turn]:
@@ -82,6 +82,7 @@ class Queues:
         work.place = place = self.place(row.key, row.machine, row.place)
         self._queues.setdefault(place, deque()).append(work)
         work.planned_start, work.crew = row.start, Turn()
+        work.has_planned_setup = row.setup_start is not None and row.setup_start >= now
         work.needs = self._index.needs.of_work(work.step, place.machine)
         work.paces = self._paces(work, segments_of(row))
         work.given = work_time(work.paces[row.resources], place.machine)
@@ -89,14 +90,14 @@ class Queues:
         tools, _, work.kept = self.turns_for(row.resources, row.start, row.end)
         if work.setup is None:
             work.tools = Turn(tools.names, begins)
-            yield (begins, lasts or begins < row.start), work.tools, work
+            yield (begins, lasts or begins < row.start), work.tools
             if row.setup_start is not None or longest_setup(work.step, place.machine):
                 work.setup = new_setup(work, self._index.needs)
         work.tools.end = row.end
         if work.setup:
             planned = self._setup_segments(work.setup, row, families.get(place, place.family))
             yield from self._setup(work.setup, planned, row, now)
-        yield (row.start, lasts), work.kept, work
+        yield (row.start, lasts), work.kept
         yield from self._crews(work, segments_of(row), now)
         families[place] = work.step.family
 
@@ -126,8 +127,8 @@ class Queues:
         else:
             tools, _, setup.kept = self.turns_for(segments[0].resources, start, end)
             setup.kept.names += tools.names if setup.has_own_setters else ()
-            bookings.append(((start, start < end), setup.kept, setup))
-        for _, turn, _ in () if planned else bookings:
+            bookings.append(((start, start < end), setup.kept))
+        for _, turn in () if planned else bookings:
             turn.start, turn.is_spare = -NEVER, True
         yield from bookings
 
@@ -138,7 +139,7 @@ class Queues:
                 task.crew.end = end
             elif end > now or not task.has_begun:
                 task.turns.append(crew)
-                yield (start, start < end), crew, task
+                yield (start, start < end), crew
 
     def _paces(self, work: Work, segments: Sequence[Segment]) -> dict[tuple[str, ...], int]:
         """If several of a crew could set the pace, the lengths of the segments tell which one does."""

@@ -12,7 +12,7 @@ from fjsp_daemon.trials.simulator.progress import Stretch
 from fjsp_daemon.trials.simulator.queues import Queues, segments_of
 from fjsp_daemon.trials.simulator.setups import new_setup
 from fjsp_daemon.trials.simulator.tasks import Task
-from fjsp_daemon.trials.simulator.units import Units, Use
+from fjsp_daemon.trials.simulator.units import Units
 from fjsp_daemon.trials.simulator.work import Work
 from fjsp_solver import OperationKey, Progress, Schedule, ScheduledOperation, Segment
 
@@ -110,7 +110,7 @@ class StartedWork:
             task.tools = self._queues.turns_for(beside, now, now)[0]
         has_crew = past[-1].end >= now or not task.crew.names
         for turn in (task.tools, task.kept, task.crew)[: 2 + has_crew]:
-            self._units.book(turn, Use(task.key, task.machine))
+            self._units.book(turn)
             turn.take(task.key)
         if has_crew:
             task.segments[-1] = task.segments[-1]._replace(end=NEVER)

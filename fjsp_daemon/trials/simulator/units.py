@@ -3,27 +3,21 @@
 from collections import deque
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
-from typing import NamedTuple
 
 from fjsp_daemon.trials.simulator.clock import NEVER
 from fjsp_solver import OperationKey, Resource
 
 
-class Use(NamedTuple):
-    key: OperationKey
-    machine: str
-
-
 @dataclass(eq=False, slots=True)
 class Unit:
+    is_only_one: bool = False
     holders: list["Turn"] = field(default_factory=list)
     """Several only if the reports from before the trial say so."""
     queue: deque["Turn"] = field(default_factory=deque)
     last_user: OperationKey | None = None
     mounted_on: str | None = None
     booked_until: int = -NEVER
-    booked_for: Use | None = None
-    """These two go by the plan, and only serve to choose among the units of one resource."""
+    """By the plan."""
 
 
 @dataclass(eq=False, slots=True)
@@ -78,16 +72,13 @@ class Units:
         for units in self._units.values():
             for unit in units:
                 unit.booked_until = max((turn.end for turn in unit.holders), default=-NEVER)
-                unit.booked_for = (
-                    Use(unit.last_user, unit.mounted_on) if unit.last_user and unit.mounted_on else None
-                )
 
-    def book(self, turn: Turn, use: Use) -> None:
+    def book(self, turn: Turn) -> None:
         """Gives it units that the plan leaves free by then. Turns must come in order of start."""
         for name in turn.names:
-            turn.units.append(unit := self._to_book(name, turn, use))
+            turn.units.append(unit := self._to_book(name, turn))
             if not turn.is_spare:
-                unit.booked_until, unit.booked_for = max(unit.booked_until, turn.end), use
+                unit.booked_until = max(unit.booked_until, turn.end)
 
     def next_turn(self, name: str) -> int:
         """When the plan next needs the unit that it leaves alone the longest."""
@@ -108,17 +99,8 @@ class Units:
             turn.units += self.free(name, turn.names.count(name))
         return turn
 
-    def _to_book(self, name: str, turn: Turn, use: Use) -> Unit:
+    def _to_book(self, name: str, turn: Turn) -> Unit:
         others = (unit for unit in self._units[name] if unit not in turn.units)
-        if self._resources[name].kind == "tool":
-            free = (unit for unit in self._units[name] if unit.booked_until <= turn.start)
-            there = [
-                u
-                for u in free
-                if u.booked_for and u.booked_for.machine == use.machine and u not in turn.units
-            ]
-            if there:
-                return max(there, key=lambda unit: (unit.booked_for == use, unit.booked_until))
         # Reports may name more units than there are.
         return self._new(name) or min(others, key=lambda unit: unit.booked_until, default=Unit())
 
@@ -128,5 +110,5 @@ class Units:
             return Unit()
         if len(units) == capacity:
             return None
-        units.append(Unit())
+        units.append(Unit(capacity == 1))
         return units[-1]

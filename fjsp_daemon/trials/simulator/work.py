@@ -19,6 +19,7 @@ class Work(Task):
     """Pieces are counted as shares of the quantity."""
 
     planned_start: int = NEVER
+    has_planned_setup: bool = False
     setup: Task | None = None
     given: int = 0
     """The open ticks that all of it takes its crew, as the planner expects."""
