@@ -216,13 +216,25 @@ def take_gap(problem: Problem, graph: ModeGraph, operation: int, option: int, ra
     # Setters stay early while work is still being placed, or they would be free for none of it.
     put_setup_late(graph, operation, node.set_up if node.first_hold < node.hold else node.start)
     for index in range(signed(node.first_hold), signed(node.end_hold)):
-        if is_passed(graph, index):
-            holds[index].limit = holds[index].until  # Work that came before it would not be passed on.
-        elif node.detailed and graph.uses[index].parts == WORK:
-            holds[index].limit = graph.uses[index].first
-        elif index > node.hold and node.has_setters and not node.detailed:
+        if node.detailed:
+            tell_neighbours(graph, index)
+        elif index > node.hold and node.has_setters:
             holds[index].limit = node.start
     renew_setup(problem, graph, holds[node.hold].next)
+
+
+@inlined
+def tell_neighbours(graph: ModeGraph, index: int) -> None:
+    """A hold that is passed, or that leaves a gap, stands between two uses of a unit without parting them."""
+    holds, hold = graph.holds, graph.holds[index]
+    if graph.uses[index].parts == WORK:
+        hold.limit = min(graph.uses[index].first, holds[hold.next].limit)
+    at = signed(hold.previous)
+    while holds[at].owner < len(graph.order) and holds[at].limit > hold.limit:
+        holds[at].limit, at = hold.limit, signed(holds[at].previous)
+    at = signed(hold.next)
+    while holds[at].owner < len(graph.order) and holds[at].until < hold.until:
+        holds[at].until, at = hold.until, signed(holds[at].next)
 
 
 @kernel

@@ -32,7 +32,8 @@ def needed_from(graph: ModeGraph, operation: int, hold: int, start: int) -> int:
         return signed(graph.holds[graph.holds[hold].next].limit)
     if use.finishes & SETUP and node.begin >= node.last_crew_from:
         return signed(node.begin)
-    return signed(use.first + (0 if use.parts & SETUP else start - node.start))
+    first = signed(use.first + (0 if use.parts & SETUP else start - node.start))
+    return min(first, signed(graph.holds[graph.holds[hold].next].limit)) if use.returns else first
 
 
 @inlined

@@ -146,6 +146,8 @@ def choose_relief(
             extra += min(policy.change_penalty, best / 2 if policy.as_before else node.handover / 2)
         for _ in range(1 if has_turn else MOST_TURNS):
             joins, after = next_presence(graph, unit, max(there, holds[at].until))[0], holds[at].next
+            if graph.uses[at].returns and joins + work > graph.uses[at].back:
+                joins = next_presence(graph, unit, max(joins, graph.uses[at].done))[0]
             if joins >= node.stand_until or (
                 graph.uses[at].kept and not graph.nodes[graph.hours[unit].kept_for].out
             ):

@@ -27,6 +27,8 @@ class _Use(NamedTuple):
     machine: int
     saves_setup: bool
     """Its tools have to be on the machine already."""
+    since: int = -NEVER
+    """When the operation began. A relief joins it later."""
 
 
 class _Holds(NamedTuple):
@@ -75,13 +77,35 @@ def recover_turns(
             )
     for resource, uses in turns.uses.items():
         turns.give_units(resource, uses)
+    for number, others in turns.perhaps_before.items():
+        for other in others:
+            if not _waits_for(other, number, work, rows, turns.before):
+                turns.before[number].append(other)
     return turns.before
+
+
+def _waits_for(
+    later: int,
+    earlier: int,
+    work: OpenWork,
+    rows: Mapping[int, ScheduledOperation],
+    before: Mapping[int, list[int]],
+) -> bool:
+    since, reached, stack = rows[earlier].setup_start or rows[earlier].start or 0, {later}, [later]
+    while stack and earlier not in reached:
+        number = stack.pop()
+        for other in (*work.operations[number].awaited, *before.get(number, ())):
+            if other not in reached and other in rows and (rows[other].end or 0) >= since:
+                reached.add(other)
+                stack.append(other)
+    return earlier in reached
 
 
 class _Turns:
     def __init__(self, fixed: FixedWork, usual: Ticks, setters: Flag) -> None:
         self.fixed, self.units, self.usual, self.setters = fixed, fixed.units, usual, setters
         self.before: defaultdict[int, list[int]] = defaultdict(list)
+        self.perhaps_before: defaultdict[int, list[int]] = defaultdict(list)
         self.uses: defaultdict[str, list[_Use]] = defaultdict(list)
         self._last: dict[int, tuple[int, int]] = {}
         """On each place, the operation and its family."""
@@ -116,7 +140,9 @@ class _Turns:
         work_needs, setup_needs, _ = option.pools
         is_set_up = each.running or row.key in self._set_up
         begin = row.start if row.setup_start is None or is_set_up else row.setup_start
-        use = _Use(begin, begin, *turn, NONE, machine, row.setup_start is None and option.setup > 0)
+        use = _Use(
+            begin, begin, *turn, NONE, machine, row.setup_start is None and option.setup > 0, max(begin, now)
+        )
         setup = [segment for segment in row.setup_segments if segment.end > now and not is_set_up]
         work = [segment for segment in row.segments if segment.end > now] or list(row.segments[-1:])
         work = work or [Segment(row.start, row.start if row.end is None else row.end, tuple(row.resources))]
@@ -160,13 +186,24 @@ class _Turns:
             mounted = _mounting_rank(other.machine, use, coming) if coming else 0
             return free, mounted, free and other.position <= use.position, other.end if free else -other.end
 
+        queues = defaultdict[int, list[_Use]](list)
         for use in uses:
             unit = units[0] if len(units) == 1 else max(units, key=lambda unit: suits(unit, use))
-            if last[unit].operation not in (NONE, use.operation) and resource not in self.units.unlimited:
-                self.before[use.operation].append(last[unit].operation)
+            if resource not in self.units.unlimited:
+                self._queue(use, queues[unit])
             self.usual[use.hold], last[unit] = unit, use
             if coming:
                 coming[use.machine].popleft()
+
+    def _queue(self, use: _Use, queue: list[_Use]) -> None:
+        """What a relief did after its operation had begun may have had a later turn, and filled a gap."""
+        for other in reversed(queue):
+            meanwhile = other.begin > use.since
+            if other.operation != use.operation:
+                (self.perhaps_before if meanwhile else self.before)[use.operation].append(other.operation)
+            if not (meanwhile or other.begin > other.since):
+                break
+        queue.append(use)
 
     def _note(
         self,

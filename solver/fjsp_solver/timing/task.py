@@ -96,7 +96,7 @@ def run_in_stretches(timeline: Timeline, task: Record, part: int, time: int) -> 
             continue
         left, pace = at_new_pace(timeline, task, left, pace) if part == WORK else (left, pace)
         last = min(closes, time + left)
-        work_stretch(timeline, task, part, (time, last), time == start, stopped, work - left)
+        work_stretch(timeline, task, part, (time, last), start, stopped, work - left)
         left, time, stopped = left - (last - time), last, False
         if left == 0:
             finish_part(timeline, task, part, start, time)
@@ -166,12 +166,13 @@ def work_stretch(
     task: Record,
     part: int,
     stretch: tuple[int, int],
-    is_first: bool,
+    began: int,
     stopped: bool,
     worked: int,
 ) -> None:
     """Those who were proposed work on the part from one instant to another."""
     holds, uses, (start, end) = timeline.holds, timeline.uses, stretch
+    is_first = start == began
     if is_first and part == WORK:
         task.start = start
     for need in range(signed(task.first_hold), signed(task.end_hold)):
@@ -179,10 +180,13 @@ def work_stretch(
             continue
         index = signed(uses[need].proposed)
         use, changes = uses[index], index != uses[need].at_work
-        comes_back = (use.parts & part) != 0 and (stopped or changes)
-        if (comes_back or (is_first and stopped and task.running)) and kind_of(timeline, index) == OPERATOR:
-            left_at = signed(use.ends if comes_back else max(holds[index].free, task.since))
-            changes |= note_gap(timeline, task, index, left_at, start)
+        if kind_of(timeline, index) == OPERATOR and (stopped or changes):
+            # He can do other work until he comes back, or until he joins work that has begun without him.
+            if use.parts & part:
+                changes |= note_gap(timeline, index, use.ends, start)
+            elif use.parts == 0 and (task.running or not is_first):
+                since = max(holds[index].free, task.since if task.running else began)
+                changes |= note_gap(timeline, index, since, start)
         if changes and (task.running or not is_first):
             task.broken_parts |= part
             write_log(timeline, STOP, index, start, start)
@@ -195,7 +199,7 @@ def work_stretch(
 
 
 @inlined
-def note_gap(timeline: Timeline, task: Record, hold: int, since: int, until: int) -> bool:
+def note_gap(timeline: Timeline, hold: int, since: int, until: int) -> bool:
     """Returns whether its operator is there at all in that time."""
     use, hours = timeline.uses[hold], timeline.hours[timeline.holds[hold].unit]
     size = open_ticks_before(timeline.openings, hours, until) - open_ticks_before(
