@@ -17,7 +17,7 @@ from fjsp_daemon.planner.previous_plan import (
     placed_rows,
     previous_plan,
 )
-from fjsp_daemon.planner.segments import NOT_YET, stretched, with_segments
+from fjsp_daemon.planner.segments import NOT_YET, includes, stretched, with_segments
 from fjsp_daemon.planner.shop_edits import with_progress, with_steps
 from fjsp_daemon.planner.shop_index import ShopIndex
 from fjsp_daemon.planner.tracking.incomplete_reports import ReportCompleter
@@ -256,7 +256,10 @@ class _Check:
     def _reported_facts(self, now: int) -> list[Progress]:
         rows = self._as_reported()
         completer = ReportCompleter(self._state, self._index, rows, PreviousPlan(), now)
-        facts = [completer.complete(report) for report in self._reports.values()]
+        facts = [
+            completer.complete(_as_settled(report, rows.get(key), self._index, now))
+            for key, report in self._reports.items()
+        ]
         if not self.timeless:
             return facts
         # `remaining` counts from a file's arrival, and nothing says when that was.
@@ -291,6 +294,21 @@ def _shown_as_over(report: ProgressReport, row: Placed, next_start: int) -> bool
     as_reported = report.machine in (None, row.machine) and report.start in (None, row.start)
     over = row.status == "done" or (row.status != "running" and row.end <= next_start)
     return as_reported and over and row.start < next_start
+
+
+def _as_settled(report: ProgressReport, row: Placed | None, index: ShopIndex, now: int) -> ProgressReport:
+    """Whoever was named while they were away, or while the work stood, may never have worked on it."""
+    said_at = report.reported_at
+    if row is None or said_at is None or not row.start < said_at < now or report.status != "running":
+        return report
+    if any(includes(each.resources, report.resources) for each in row.work):
+        return report
+    going_on = said_at >= row.end or any(each.start < said_at < each.end for each in row.work)
+    return (
+        report
+        if going_on and index.presence(report.resources).is_open(said_at)
+        else replace(report, resources=())
+    )
 
 
 def _as_fact(row: Placed, now: int) -> Progress:

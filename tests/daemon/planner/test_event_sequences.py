@@ -15,6 +15,11 @@ from tests.support.replanned_shop import QUICK, STAMP, ReplannedShop
 MACHINES = ("M1", "M2", "M3")
 MONDAY = datetime(2026, 3, 2, 6, tzinfo=UTC)
 CALENDAR = {"id": "days", "hours": {"mon-fri": ["06:00-06:40", "06:50-07:30", "08:00-14:00"]}}
+SHIFTS = [
+    {"id": "odd", "hours": {"mon-fri": ["06:00-06:30", "07:00-07:30", "08:00-10:00"]}},
+    {"id": "even", "hours": {"mon-fri": ["06:30-07:00", "07:30-08:00", "10:00-14:00"]}},
+]
+PEOPLE = {"ANN": "odd", "BOB": "even", "CY": "odd", "DEE": "even"}
 
 machines = st.sampled_from(MACHINES)
 minutes = st.integers(0, 30)
@@ -31,6 +36,8 @@ def started(plan):
 
 
 class RunningShop(RuleBasedStateMachine):
+    manned = False
+
     @initialize(
         dated=st.booleans(),
         tracking=st.sampled_from(["assumed", "reported"]),
@@ -39,6 +46,7 @@ class RunningShop(RuleBasedStateMachine):
         with_dues=st.booleans(),
     )
     def open_shop(self, dated, tracking, freeze, first, with_dues):
+        dated = dated or self.manned
         self.site, self.final, self.head_start = ReplannedShop(), None, None
         self.dated, self.minute, self.assumed, self.with_dues = dated, 0, tracking == "assumed", with_dues
         self.jobs = {
@@ -49,6 +57,11 @@ class RunningShop(RuleBasedStateMachine):
         if dated:
             shop |= {"timezone": "UTC", "calendars": [CALENDAR]}
             shop["machines"][0]["calendar"] = "days"
+        if self.manned:
+            people = [{"id": name, "groups": ["crew"], "calendar": shift} for name, shift in PEOPLE.items()]
+            shop |= {"calendars": [CALENDAR, *SHIFTS], "resources": people, "handover": 10}
+            for machine in shop["machines"]:
+                machine["needs"] = ["crew"]
         self.drop(**shop, tracking=tracking, freeze=freeze, jobs=list(self.jobs.values()))
 
     def instant(self, offset=0):
@@ -203,8 +216,21 @@ class RunningShop(RuleBasedStateMachine):
             report["machine"] = row.machine if names_machine else None
             report["start"] = None if ago is None else self.instant(-ago)
             report |= {"end": self.instant()} if status == "done" else {"remaining": remaining}
+            report |= {"resources": [list(PEOPLE)[index % 4]]} if self.manned and index % 3 else {}
         self.drop(progress=[report], corrected=row.key)
 
 
+class ShopWithShifts(RunningShop):
+    manned = True
+
+    @rule(passed=minutes, name=st.sampled_from(list(PEOPLE)), offset=st.integers(-15, 15), length=minutes)
+    def someone_is_away(self, passed, name, offset, length):
+        self.minute += passed
+        absence = {"resource": name, "from": self.instant(offset), "to": self.instant(offset + 16 + length)}
+        self.drop(downtime=[absence], late=offset < 0)
+
+
+ShopWithShifts.TestCase.settings = settings(max_examples=5, stateful_step_count=10)
+TestShopWithShifts = ShopWithShifts.TestCase
 RunningShop.TestCase.settings = settings(max_examples=40, stateful_step_count=14)
 TestRunningShop = RunningShop.TestCase
