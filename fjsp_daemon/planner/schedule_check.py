@@ -165,6 +165,10 @@ class _Check:
                 row, report = self._rows.get(key), reports.get(key)
                 begun = max((later_starts[name] for name in routing.after[step.id]), default=-MAX_TICKS)
                 later_starts[step.id] = begun
+                if report and report.status == "running":  # It has begun, even if it has to start over.
+                    later_starts[step.id] = max(
+                        begun, 1 - MAX_TICKS if report.start is None else report.start
+                    )
                 if row is None:
                     continue
                 if (

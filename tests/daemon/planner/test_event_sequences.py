@@ -135,13 +135,15 @@ class RunningShop(RuleBasedStateMachine):
         begun = dict(started(before))
         if self.assumed and not late and not reported and not down:
             begun |= {row.key: row for row in before.operations if row.machine and row.start < plan.now}
+        # Work is taken as over because of other reports, so it runs again if they are corrected.
+        unended = {(report.job, report.operation) for report in state.progress if report.status == "running"}
         for key, was in begun.items():
             if corrected and key in missed and key[0] == corrected[0]:
                 continue
             if key not in new or key == corrected or (was.status != "done" and was.machine in down):
                 continue
             assert (new[key].machine, new[key].start) == (was.machine, was.start), "started work moved"
-            assert was.status != "done" or new[key] == was
+            assert was.status != "done" or new[key] == was or (corrected and key in unended), (was, new[key])
 
     @rule(passed=minutes)
     def time_passes(self, passed):
