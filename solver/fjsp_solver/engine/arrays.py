@@ -72,6 +72,10 @@ MACHINE = record(
     owner=SMALL,  # the first unit of its machine or resource
     kind=SMALL,
     unlimited=np.bool_,  # it has no queue
+    # The opening that a graph has last looked up, and the end of the one before it.
+    seen_from=TICK,
+    seen_opens=TICK,
+    seen_closes=TICK,
     # As fixed work leaves it. The first four are as in a hold's use.
     returns=np.bool_,
     back=TICK,

@@ -106,12 +106,15 @@ NODE = record(
     supplied=TICK,  # from when its lots let it start
     usual_end=TICK,
     moved=np.bool_,  # as `changed`, but whoever relieves it
+    reusable=np.bool_,  # its times depend on nothing but when its job is ready and its units are free
     remounts=np.bool_,  # one of its tools comes from another machine
     intrudes=np.bool_,  # it comes before running work on a unit that this has
 )
 POLICY = record(  # how units are chosen
     change_penalty=REAL,
     overrun_weight=REAL,  # for each tick past the next hold's limit
+    partner_weight=REAL,  # for each tick of an operation's rest in which its operator's partner is busy
+    free_reliefs=REAL,  # the chance that another relief is sought where a partner is only busy
     noise=REAL,
     seed=TICK,
     sample=TICK,  # of a larger pool, only so many are looked at
@@ -183,7 +186,10 @@ def new_mode_graph(problem: Problem, modes: Modes) -> ModeGraph:
     policy["gap_effort"] = GAP_EFFORT // (max(1, count) * max(1, modes.breadth // WIDE))
     policy["nobody"], policy["first_stage"] = modes.nobody, steps["stage"].min(initial=LAST_STAGE)
     last, log = np.zeros(len(units), INDEX), np.zeros(0, ENTRY)
-    return ModeGraph(nodes, order, holds, uses, last, spare, policy, log, *modes[:-3])
+    shared = modes.steps, modes.options, modes.needs, modes.members, modes.lots
+    return ModeGraph(
+        nodes, order, holds, uses, last, spare, policy, log, *shared, modes.hours.copy(), modes.openings
+    )
 
 
 def hold_count(modes: Modes) -> int:

@@ -36,7 +36,7 @@ def look_for_gaps(graph: ModeGraph, change_penalty: float, tries: int) -> None:
     policy = graph.policy[0]
     policy.change_penalty, policy.overrun_weight, policy.noise = change_penalty, 1e6, 0.0
     policy.sample, policy.tries, policy.excluded, policy.fallback = NEVER, tries, NONE, False
-    policy.as_before, policy.look_back = False, NEVER
+    policy.as_before, policy.look_back, policy.partner_weight, policy.free_reliefs = False, NEVER, 0.2, 1.0
 
 
 @kernel

@@ -108,12 +108,13 @@ def partners_will_do(graph: ModeGraph, operation: int) -> bool:
     node, holds, policy = graph.nodes[operation], graph.holds, graph.policy[0]
     if policy.as_before:
         return bool(node.stand_need == NONE or node.end <= node.usual_end)
-    will_do = node.stand_need == NONE
+    will_do, only_busy = node.stand_need == NONE, False
     for index in range(signed(node.first_hold), signed(node.end_hold)):
-        use = graph.uses[index]
+        use, hold = graph.uses[index], holds[index]
         if use.need != index and use.parts != 0:
-            will_do &= use.pace == NONE and use.ends <= holds[holds[graph.last[holds[index].unit]].next].limit
-    return bool(will_do)
+            will_do &= use.pace == NONE and use.ends <= holds[holds[graph.last[hold.unit]].next].limit
+        only_busy |= use.need != index and hold.queued and use.pace == NONE
+    return bool(will_do or (only_busy and random_share(policy) >= policy.free_reliefs))
 
 
 @kernel

@@ -66,6 +66,21 @@ def end_of_shift(graph: ModeGraph, unit: int, time: int, handover: int, work: in
 
 
 @inlined
+def partner_clash(
+    graph: ModeGraph, need: Record, member: int, rest: tuple[int, int], low: float, high: float
+) -> int:
+    """For how long a member's partner has other work in this stretch."""
+    reliefs = graph.needs[need.widest]
+    if reliefs.first_member != need.first_member:
+        return 0
+    partner = graph.members[reliefs.first_partner + member]
+    turn = graph.last[partner]
+    before = graph.holds[seek(graph, partner, rest[0], low, high)]
+    graph.last[partner] = turn  # He may be the best choice so far himself.
+    return signed(max(0, before.until - rest[0]) + max(0, rest[1] - graph.holds[before.next].limit))
+
+
+@inlined
 def comes_from_elsewhere(graph: ModeGraph, unit: int, machine: int) -> bool:
     mounted = graph.uses[graph.last[unit]].mounted if graph.hours[unit].kind == TOOL else NONE
     return bool(mounted != NONE and mounted != machine)
@@ -134,8 +149,14 @@ def choose_resources(
             hours, leaves, after = unit, 2 * NEVER, holds[holds[graph.last[unit]].next]
             if need.cover != NONE and units[unit].kind == OPERATOR and begin < units[unit].closes:
                 hours, begin = signed(need.cover), next_opening(graph, unit, begin)[0]
+                if begin + work - start >= best:
+                    continue
                 leaves = end_of_shift(graph, unit, begin, graph.steps[operation].handover, work)
             extra = policy.noise * random_share(policy) + IDLE_WEIGHT * min(begin - idle_from, 50 * work + 50)
+            if leaves < begin + work:
+                extra += policy.partner_weight * partner_clash(
+                    graph, need, member, (leaves, begin + work), low, high
+                )
             extra += policy.change_penalty * is_change(problem, graph, operation, index, unit)
             if working and comes_from_elsewhere(graph, unit, machine):
                 extra += max(0, graph.options[node.option].setup - setup)

@@ -128,7 +128,7 @@ def note_mode(problem: Problem, graph: ModeGraph, operation: int) -> None:
             duration = time_with(graph, need, need.first_time, unit)
             if duration != NONE:
                 node.duration = duration
-    node.changed = moved
+    node.changed, node.reusable = moved, False
     if not node.simple:
         node.moved, node.fastest, node.fixed = moved, node.duration, graph.options[node.option].fixed
     if node.detailed:
@@ -155,14 +155,22 @@ def job_ready(problem: Problem, graph: ModeGraph, operation: int) -> int:
 def time_behind_last(problem: Problem, graph: ModeGraph, operation: int, ready: int) -> None:
     """Times an operation behind `graph.last` on each of its units."""
     node, holds, step = graph.nodes[operation], graph.holds, graph.steps[operation]
+    before = signed(graph.last[holds[node.hold].unit])
+    node.supplied = start_for_lots(problem, graph, operation) if step.takes_lots else -NEVER
+    ready = max(ready, node.supplied)
+    if (
+        node.reusable
+        and ready == node.ready
+        and before == node.set_up_after
+        and is_left_as_before(graph, node)
+    ):
+        return
     for index in range(signed(node.first_hold), signed(node.end_hold)):
         holds[index].free = holds[graph.last[holds[index].unit]].until
     if node.detailed:
         take_over_units(problem, graph, operation)
-    node.set_up_after = graph.last[holds[node.hold].unit]
-    node.setup = setup_behind(problem, graph, operation, node.set_up_after)
-    node.supplied = start_for_lots(problem, graph, operation) if step.takes_lots else -NEVER
-    time_task(graph, node, max(ready, node.supplied))
+    node.set_up_after, node.setup = before, setup_behind(problem, graph, operation, before)
+    time_task(graph, node, ready)
     if node.detailed:
         pass_on_units(problem, graph, operation)
     node.clears = (node.start if step.lot_share > 0 else node.end) + node.lag
@@ -171,10 +179,21 @@ def time_behind_last(problem: Problem, graph: ModeGraph, operation: int, ready: 
 
 
 @inlined
+def is_left_as_before(graph: ModeGraph, node: Record) -> bool:
+    """Whether each unit that its last timing asked for is free when it was then. Most are, after a move."""
+    same = True
+    for index in range(signed(node.first_hold), signed(node.end_hold)):
+        hold = graph.holds[index]
+        before, use = graph.holds[graph.last[hold.unit]], graph.uses[graph.last[hold.unit]]
+        same &= not hold.queued or (hold.free == before.until and not (use.returns or use.kept))
+    return bool(same)
+
+
+@inlined
 def take_over_units(problem: Problem, graph: ModeGraph, operation: int) -> None:
     """As the work before it leaves them."""
     node, machine = graph.nodes[operation], problem.options[graph.nodes[operation].option].machine
-    node.remounts = node.intrudes = False
+    node.remounts, node.intrudes, node.reusable = False, False, not node.running
     for index in range(signed(node.first_hold), signed(node.end_hold)):
         unit = graph.holds[index].unit
         use, before, keeper = graph.uses[index], graph.uses[graph.last[unit]], problem.machines[unit].kept_for
@@ -186,6 +205,7 @@ def take_over_units(problem: Problem, graph: ModeGraph, operation: int) -> None:
         )
         use.kept = before.kept and keeper != operation and not graph.nodes[keeper].out
         node.intrudes |= keeper == operation and not before.kept
+        node.reusable &= not (before.returns or before.kept or kind_of(graph, index) == TOOL)
         if index > node.hold and kind_of(graph, index) == TOOL:
             node.remounts |= use.mounted != NONE and use.mounted != machine
 

@@ -39,15 +39,23 @@ def note_crew(timeline: Timeline, task: Record, handover: int, fastest: int) -> 
     task.fastest = fastest if task.varied_pace else task.duration
 
 
-@kernel
+@inlined
 def next_opening(timeline: Timeline, unit: int, time: int) -> tuple[int, int, int]:
     """From `time` on, and the whole length of the closed stretch before it if `time` lies in that."""
     hours = timeline.hours[unit]
-    if time >= hours.open_from:
-        return time, 4 * NEVER, 0
+    if not hours.seen_from <= time < hours.seen_closes:
+        look_up_opening(timeline, hours, time)
+    opens = signed(hours.seen_opens)
+    return max(opens, time), signed(hours.seen_closes), (opens - hours.seen_from) * (opens > time)
+
+
+@kernel
+def look_up_opening(timeline: Timeline, hours: Record, time: int) -> None:
     at = opening_at(timeline.openings, hours, time)
-    opens, closes = signed(timeline.openings[at].start), signed(timeline.openings[at].end)
-    return (time, closes, 0) if opens <= time else (opens, closes, opens - timeline.openings[at - 1].end)
+    hours.seen_opens = hours.seen_from = timeline.openings[at].start
+    hours.seen_closes = timeline.openings[at].end if at < hours.last_opening else 4 * NEVER
+    if at > hours.first_opening:
+        hours.seen_from = timeline.openings[at - 1].end
 
 
 @inlined

@@ -58,6 +58,8 @@ LATENESS_SHARES = {ALL_STEPS: 0.2, SEVERAL_RUNS: 1.0, SEVERAL_JOBS: 3.0}
 QUEUE_SHARE = 3.0
 """The same for the moves within a queue, divided by the number of queues."""
 OVERRUN_WEIGHT, RESOURCE_SAMPLE = 2.0, 12
+PARTNER_WEIGHT, FREE_RELIEFS = 2.0, 0.15
+"""Other reliefs than partners clash as soon as a move shifts their work, so they are seldom tried."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -143,6 +145,7 @@ class Annealer:
         self._set_aim(aim, first, end)
         policy = graph.policy[0]
         policy.change_penalty, policy.overrun_weight = state.change_penalty / state.pace, OVERRUN_WEIGHT
+        policy.partner_weight, policy.free_reliefs = PARTNER_WEIGHT, FREE_RELIEFS
         policy.seed, policy.sample, policy.fallback = rng.integers(2**31), RESOURCE_SAMPLE, False
         weights, dues = self._set_columns(aim.prices, cost, rng)
         window = self._with_width(len(weights))._replace(weights=weights.astype(np.float32), dues=dues)
