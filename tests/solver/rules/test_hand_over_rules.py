@@ -170,6 +170,13 @@ def test_stopped_work_waits_for_its_operator_to_finish_what_he_has_begun():
     assert (rows["b1"].end, rows["a1"].end) == (23, 25)
 
 
+def test_an_operator_returns_to_stopped_work_even_if_reports_have_him_in_two_places():
+    elsewhere = Progress("c", "1", "done", "N", 0, end=6, resources=["E"])
+    shop = stopped_shop(19, now=2, progress=[running(), elsewhere])
+    rows = planned(replace(shop, jobs=[*shop.jobs, job("c", on(N=6, **TURNER))]))
+    assert (rows["a1"].end, rows["b1"].start) == (22, 22)
+
+
 def test_a_repair_lets_the_next_work_of_an_operator_use_a_stop():
     shop = stopped_shop(10, now=4, progress=[running()])
     before = repair(replace(shop, machines=[Machine("M"), Machine("N")])).schedule

@@ -107,6 +107,9 @@ class FixedWork:
                 )
                 if hold.until >= state.ready and not state.unlimited:
                     state.returns, state.back, state.done = use.returns, use.back, use.done
+                elif use.returns and not state.unlimited:  # Reports overlap, but he still has to return.
+                    back, done = (state.back, state.done) if state.returns else (NEVER, -NEVER)
+                    state.returns, state.back, state.done = True, min(back, use.back), max(done, use.done)
                 span = int(node.begin if moved else use.first), int(max(use.ends, hold.until))
                 self.occupy(key, hold.unit, span, int(hold.until), machine)
 
