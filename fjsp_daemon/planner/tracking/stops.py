@@ -53,19 +53,23 @@ def new_stops(state: ShopState, shop: Shop, index: ShopIndex, facts: Sequence[Pr
 
 
 def earlier_stops(state: ShopState, last: PreviousPlan, now: int) -> Stops:
-    """They hold until the work is reported elsewhere or can go on where it was, unless the rest has begun."""
+    """They hold until the work is reported elsewhere or can go on where it was.
+
+    It cannot once its rest has begun, or its machine has gone on to other work.
+    """
     if not last.carry_over.stopped:
         return {}
     index, stops = ShopIndex(state.shop), {}
     reports = {key_of(report): report for report in state.progress if report.status == "running"}
-    rest_begun = {row.key for row in last.carry_over.withdrawn}
-    rest_begun |= {key for key, row in last.placed.items() if row.begins < now}
+    begun = [row for row in last.placed.values() if row.begins < now]
+    rest_begun = {row.key for row in (*last.carry_over.withdrawn, *begun)}
     for stop in last.carry_over.stopped:
         key, part = key_of(stop), stop.part
         assert part is not None and part.machine is not None
         if (report := reports.get(key)) is None or not _is_of(report, part):
             continue
-        if _gone(index, part.machine, part.resources) or (state.tracking == "assumed" and key in rest_begun):
+        left = key in rest_begun or _has_gone_on(index, part, begun)
+        if _gone(index, part.machine, part.resources) or (state.tracking == "assumed" and left):
             today = _as_paused(report, part.machine, part.start, part.resources)
             stops[key] = today if tells_amount(report) and today.part != part else stop
     return stops
@@ -106,6 +110,12 @@ def _gone(index: ShopIndex, machine: str, resources: Iterable[str]) -> str | Non
     if machine not in index.machines:
         return machine
     return next((name for name in (machine, *resources) if index.is_gone(name, NOT_YET)), None)
+
+
+def _has_gone_on(index: ShopIndex, part: PartLeft, begun: Iterable[Placed]) -> bool:
+    if part.machine not in index.machines or index.capacity(part.machine) != 1 or part.start is None:
+        return False
+    return any(row.machine == part.machine and row.begins > part.start for row in begun)
 
 
 def _is_of(report: ProgressReport, part: PartLeft) -> bool:

@@ -175,3 +175,14 @@ def test_a_paused_step_needs_a_whole_lots_time_for_its_last_lot():
 def test_a_step_that_ends_short_leaves_less_for_the_next():
     site = ReplannedShop(line(1, 2), report(90, "A", "cut", "done", start=0, end=90, quantity_done=70))
     assert site.rows["A/bend"][1:3] == (90, 230) and site.warned("70")
+
+
+def test_work_does_not_go_on_where_it_was_once_its_machine_has_done_other_work():
+    plant = "tracking: assumed\nresources: [{id: DIE, kind: tool}]"
+    jobs = """jobs:
+      - {id: A, quantity: 50, operations: [{machines: [M], unit_duration: 2, needs: [DIE]}]}
+      - {id: B, operations: [{machines: {M: 10}, release: 60}]}"""
+    site = ReplannedShop(plant, jobs, made(), "downtime: [{resource: DIE, from: 60}]")
+    assert site.drop("now: 75")["B/1"] == ("M", 60, 70, "done")
+    rows = site.drop("now: 80", "downtime: [{resource: DIE, from: 60, to: 80}]")
+    assert (rows["B/1"], rows["A/1"]) == (("M", 60, 70, "done"), ("M", 80, 120, "planned"))
