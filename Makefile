@@ -2,7 +2,9 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint bench
+SEEDS ?= 100 250
+
+.PHONY: demo test test-long lint bench
 
 demo: $(VENV)/.product
 	$(BIN)/python examples/demo.py
@@ -15,6 +17,9 @@ test: export PYTHONDONTWRITEBYTECODE =
 test: $(VENV)/.dev
 	$(BIN)/python -c "import fjsp_solver; fjsp_solver.precompile(); fjsp_solver.precompile('glvssa')"
 	$(BIN)/pytest -n 3 --dist loadfile --no-loadscope-reorder
+
+test-long: $(VENV)/.dev
+	$(BIN)/python -m tests.support.shift_shops $(SEEDS)
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .

@@ -305,8 +305,11 @@ def check(seed, *, iterations=2, **options):
 
 
 if __name__ == "__main__":
+    failed = False
     for number in range(int(sys.argv[1]), int(sys.argv[2])):
         try:
             check(number)
         except Exception as error:
+            failed = True
             print(number, type(error).__name__, error, flush=True)
+    sys.exit(failed)
