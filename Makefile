@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-SEEDS ?= 100 250
+SEEDS ?= 0 150
 
 .PHONY: demo test test-long lint bench
 

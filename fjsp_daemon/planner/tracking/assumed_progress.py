@@ -144,7 +144,8 @@ class AssumedProgress:
             return -MAX_TICKS
         if fact is None or fact.start > taker.start:
             return None
-        if row is None or has_started(taker) or giver in self._reported:
+        ended_in_time = fact.status == "done" and giver not in self._late
+        if row is None or ended_in_time or has_started(taker) or giver in self._reported:
             return -MAX_TICKS
         time = WorkedTime.of_fact(self._index, fact)
         known = WorkedTime.of_row(self._index, row).as_known_to(self._last)

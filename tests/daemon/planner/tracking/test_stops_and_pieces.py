@@ -186,3 +186,12 @@ def test_work_does_not_go_on_where_it_was_once_its_machine_has_done_other_work()
     assert site.drop("now: 75")["B/1"] == ("M", 60, 70, "done")
     rows = site.drop("now: 80", "downtime: [{resource: DIE, from: 60, to: 80}]")
     assert (rows["B/1"], rows["A/1"]) == (("M", 60, 70, "done"), ("M", 80, 120, "planned"))
+
+
+def test_lots_that_were_made_in_time_stay_made_when_the_routing_is_edited():
+    jobs = """jobs: [{id: A, quantity: 10, operations: [
+      {machines: [M], unit_duration: %d, transfer_quantity: 5}, {machines: {N: 10}, release: 30}]}]"""
+    site = ReplannedShop("tracking: assumed", jobs % 1)
+    assert site.drop("now: 15")["A/1"] == ("M", 0, 10, "done")
+    rows = site.drop("now: 35", jobs % 100, "downtime: [{machine: M, from: 20, to: 25}]")
+    assert rows["A/2"] == ("N", 30, 40, "running")
