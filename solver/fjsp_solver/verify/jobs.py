@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 from fjsp_solver.model import Job, Operation, OperationKey, ShopError
 from fjsp_solver.verify.audit import Audit, Kind, Placement, named
-from fjsp_solver.verify.transfer import check_transfer, hands_on_lots, has_begun_lots
+from fjsp_solver.verify.transfer import check_transfer, hands_on_lots, has_begun_lots, has_made_lots
 
 # These are made for every operation, and named tuples would take much longer to make.
 _Wait = tuple[int, Placement]
@@ -58,6 +58,8 @@ def check_jobs(audit: Audit) -> dict[OperationKey, int]:
                     latest = own
                 if step.transfer_quantity and hands_on_lots(step):
                     givers[step.id] = row
+                    if key not in audit.started and has_made_lots(step):
+                        awaited = None  # They have passed all earlier steps, even if the rest has not.
                 elif awaited is None or own[0] >= awaited[0]:
                     awaited = own
             behind[step.id] = (awaited, latest, blocked)

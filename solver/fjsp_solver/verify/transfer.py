@@ -14,6 +14,10 @@ def hands_on_lots(step: Operation) -> bool:
     return step.transfer_quantity is not None and step.transfer_quantity < step.quantity
 
 
+def has_made_lots(step: Operation) -> bool:
+    return step.paused_at is not None and step.quantity_done >= (step.transfer_quantity or math.inf)
+
+
 def has_begun_lots(audit: Audit, key: OperationKey) -> bool:
     """Running work that follows such a step waits for its lots."""
     step, report = audit.steps[key], audit.reports.get(key)

@@ -163,6 +163,14 @@ def test_a_paused_giver_does_not_wait_for_its_running_taker_but_may_block_it():
     assert found(shop, blocked("a1"), row("a2", "N", 10, 40)) == ["blocked a2"]
 
 
+def test_lots_made_before_a_pause_do_not_wait_for_a_step_that_was_put_ahead_of_it():
+    giver = {"quantity": 30, "transfer_quantity": 10, "paused_at": 0}
+    rows = row("a1", "O", 0, 5), row("a2", "M", 5, 25), row("a3", "N", 0, 90)
+    for made, faults in ((10, set()), (9, {"routing a3", "transfer a3"})):
+        steps = on(O=5), on(M=20, quantity_done=made, **giver), on(N=90, quantity=30)
+        assert set(found(Shop([job("a", *steps)]), *rows)) == faults
+
+
 def test_lots_that_waiting_work_has_made_are_there_for_its_followers():
     machines = [Machine("M", downtime=[Downtime(22, 52)]), Machine("N"), Machine("O")]
     steps = on(M=30), on(N=30, transfer_quantity=10), on(O=90, quantity=30)
