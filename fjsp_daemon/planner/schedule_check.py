@@ -139,7 +139,12 @@ class _Check:
             return _Past([], [])
         reported = {key_of(report) for report in self._state.progress if report.status != "open"}
         keys = {row.key for row in self._claims} - reported - self._missed
-        rows = [row for row in self._schedule if row.key in keys]
+        # They are checked as planned rows, which name those who begin. A running one names who is at work.
+        rows = [
+            replace(row, resources=row.segments[0].resources) if row.segments else row
+            for row in self._schedule
+            if row.key in keys
+        ]
         # Today's families may call for setups that were not needed then.
         machines = [replace(each, default_setup=0, setups={}) for each in self._state.shop.machines]
         shop = replace(self._state.shop, machines=machines, now=self._claims[0].start, pins=())

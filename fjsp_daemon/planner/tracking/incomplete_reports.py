@@ -103,11 +103,17 @@ class ReportCompleter:
         """Done work has its planned resources only if a plan had shown it under way, or was followed."""
         if row is not None and has_started(row):
             return row.work
-        first, *later = row.work if row and (report.status != "done" or self._followed) else _NOBODY
+        as_planned = row is not None and (report.status != "done" or self._followed)
+        first, *later = row.work if row and as_planned else self._only_tools(report, machine)
         if not has_setup_needs(self._index.operations[key_of(report)], self._index.machine(machine)):
             others = Counter(first.resources) - Counter(report.setup_resources)
             first = first._replace(resources=(*report.setup_resources, *others.elements()))
         return [first, *later]
+
+    def _only_tools(self, report: ProgressReport, machine: str) -> Sequence[Segment]:
+        """Those that leave no choice. Where they were last decides the next setup."""
+        sole = (name for need in self._needs(report, machine) if len(need) == 1 for name in need)
+        return [_NOBODY[0]._replace(resources=tuple(filter(self._index.is_tool, sole)))]
 
     def _with_people(
         self,

@@ -53,7 +53,7 @@ def with_setup_states(shop: Shop, index: ShopIndex, setup_states: Iterable[Setup
     """Each next setup gets the longer of two times: from what the place really holds, and from what the
     files say it holds. So the plan can be worked, and it also passes a check against the files alone.
     """
-    states = [state for state in setup_states if state.family is not None]
+    states = [state for state in setup_states if state.family is not None and state.machine in index.machines]
     if not states:
         return shop
     last, machines = _last_work(shop), {machine.id: machine for machine in shop.machines}

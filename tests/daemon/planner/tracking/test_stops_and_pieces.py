@@ -195,3 +195,24 @@ def test_lots_that_were_made_in_time_stay_made_when_the_routing_is_edited():
     assert site.drop("now: 15")["A/1"] == ("M", 0, 10, "done")
     rows = site.drop("now: 35", jobs % 100, "downtime: [{machine: M, from: 20, to: 25}]")
     assert rows["A/2"] == ("N", 30, 40, "running")
+
+
+def test_a_tool_that_done_work_must_have_had_is_mounted_again():
+    step = "{id: %s, family: x, operations: [{machines: {%s: 20}, setup: 30, needs: [DIE]}]}"
+    jobs = f"jobs: [{', '.join(step % each for each in (('A', 'M'), ('B', 'N'), ('C', 'M')))}]"
+    done = "{job: %s, operation: 1, status: done, start: %d, end: %d}"
+    progress = f"now: 100\nprogress: [{done % ('A', 30, 50)}, {done % ('B', 80, 100)}]"
+    site = ReplannedShop("resources: [{id: DIE, kind: tool}]", jobs, progress)
+    assert site.rows["C/1"] == ("M", 130, 150, "planned")
+    # N is not declared, so it leaves the shop with its only job.
+    assert site.drop("cancel: [B]").keys() == {"A/1", "C/1"}
+
+
+def test_a_check_has_nothing_to_say_of_an_assumed_hand_over():
+    people = "resources: [{id: ANN, groups: [t], kind: operator}, {id: BEN, groups: [t], kind: operator}]"
+    away = "downtime: [{resource: ANN, from: 100, to: 900}, {resource: BEN, from: 0, to: 100}]"
+    jobs = "jobs: [{id: A, operations: [{machines: {M: 200}, needs: [t]}]}]"
+    site = ReplannedShop("tracking: assumed", people, away, jobs)
+    site.drop("now: 150")
+    assert site.row("A/1").resources == ("BEN",)
+    assert tuple(check_schedule(site.state, site.plan.operations)) == ([], [])
