@@ -177,6 +177,20 @@ def test_an_operator_returns_to_stopped_work_even_if_reports_have_him_in_two_pla
     assert (rows["a1"].end, rows["b1"].start) == (22, 22)
 
 
+def test_a_frozen_setup_is_not_put_off_until_its_operator_is_back_at_stopped_work():
+    jobs = job("a", on(M=6, **TURNER)), job("b", on(N=2, setup=1, **TURNER), release=22)
+    shop = shop_of(
+        *jobs,
+        machines=[Machine("M", downtime=[Downtime(4, 20)]), Machine("N")],
+        resources=[operator("E", None, Downtime(22, 99)), operator("L", None, Downtime(0, 22))],
+        now=5,
+        progress=[replace(running(), segments=[(0, 4, ["E"]), (20, 22, ["E"])])],
+        frozen=[Frozen("b", "1", "N", 22, setup_start=21, resources=["L"], setup_segments=[(21, 22, ["E"])])],
+    )
+    row = planned(shop, repair)["b1"]
+    assert (row.status, row.start, crews(row.setup_segments)) == ("frozen", 22, [(19, 20, "E")])
+
+
 def test_a_repair_lets_the_next_work_of_an_operator_use_a_stop():
     shop = stopped_shop(10, now=4, progress=[running()])
     before = repair(replace(shop, machines=[Machine("M"), Machine("N")])).schedule

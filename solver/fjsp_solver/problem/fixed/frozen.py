@@ -142,7 +142,11 @@ class Freezer:
             task = fixed.timed(time, planned)
             if not (setup.ticks and setup.setters):
                 if not setup.past:
-                    delay_setup(task, task.node, task.node.start)
+                    # Someone who has to return to stopped work must be done before that.
+                    backs = (
+                        use.back for use in task.uses if use.parts and use.returns and use.ends <= use.back
+                    )
+                    delay_setup(task, task.node, min([task.node.start, *backs]))
                 return task, setup
             setters, busy_until = self._least_busy(setup.setters, (task.node.begin, task.node.set_up))
             if busy_until is not None:
