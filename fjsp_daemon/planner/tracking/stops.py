@@ -62,7 +62,7 @@ def earlier_stops(state: ShopState, last: PreviousPlan, now: int) -> Stops:
     index, stops = ShopIndex(state.shop), {}
     reports = {key_of(report): report for report in state.progress if report.status == "running"}
     begun = [row for row in last.placed.values() if row.begins < now]
-    rest_begun = {row.key for row in (*last.carry_over.withdrawn, *begun)}
+    rest_begun = {row.key for row in last.carry_over.withdrawn} | {row.key for row in begun}
     for stop in last.carry_over.stopped:
         key, part = key_of(stop), stop.part
         assert part is not None and part.machine is not None
