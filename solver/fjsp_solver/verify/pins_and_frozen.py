@@ -79,13 +79,21 @@ def check_frozen(
 def _check_resources(audit: Audit, row: Placement, frozen: Frozen) -> None:
     """Who has begun a setup is a fact."""
     sets_up = row.setup_resources and (row.setup_start is None or row.setup_start >= audit.shop.now)
-    if not _keeps(audit, row, frozen, frozen.resources, row.resources):
+    if not (_keeps(audit, row, frozen, frozen.resources, row.resources) or _relief_stays_on(row, frozen)):
         audit.flag(
             "frozen", row.key, f"has {listed(row.resources)}, but is frozen with {listed(frozen.resources)}"
         )
     elif sets_up and not _keeps(audit, row, frozen, frozen.setup_resources, row.setup_resources):
         fault = f"for its setup, but is frozen with {listed(frozen.setup_resources)}"
         audit.flag("frozen", row.key, f"has {listed(row.setup_resources)} {fault}")
+
+
+def _relief_stays_on(row: Placement, frozen: Frozen) -> bool:
+    """Whoever has taken its setup over goes on with the work."""
+    if len(row.setup_segments) < 2 or (last := row.setup_segments[-1]).end != row.start:
+        return False
+    reliefs = Counter(last.resources) - Counter(row.setup_segments[0].resources)
+    return Counter(row.resources) - Counter(frozen.resources) == reliefs != Counter()
 
 
 def _keeps(

@@ -175,6 +175,13 @@ def test_a_pin_fixes_who_starts():
     assert found(shop, split("a1", "M", "0-8 ann, 8-10 bob")) == ["pin a1"]
 
 
+def test_frozen_work_may_stay_with_the_operator_who_took_its_setup_over():
+    step, frozen = replace(LONG, setup=4), [Frozen("a", "1", "M", 4, resources=["cy"])]
+    shop = shop_of(step, frozen=frozen, away={"ann": [Downtime(2, 99)]})
+    assert "frozen a1" not in found(shop, split("a1", "M", "4-14 dee", "0-2 ann, 2-4 dee"))
+    assert "frozen a1" in found(shop, split("a1", "M", "4-14 dee", "0-4 dee"))
+
+
 def test_frozen_work_goes_to_another_operator_only_if_its_own_is_away():
     frozen, other = [Frozen("a", "1", "M", 3, resources=["cy"])], row("a1", "M", 3, 13, held=["dee"])
     assert found(shop_of(LONG, frozen=frozen, away={"cy": [Downtime(2, 9)]}), other) == []
