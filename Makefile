@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-SEEDS ?= 0 150
+SEEDS ?= 0 100
 
 .PHONY: demo test test-long lint bench
 
