@@ -278,9 +278,11 @@ def release_units(timeline: Timeline, task: Record) -> None:
         hold, use = holds[index], uses[index]
         hold.until = use.ends if use.parts != 0 else hold.free
         if use.parts != 0 and not (use.returns and use.ends <= use.back):
+            # Only one return is noted, so he is not free before an earlier one is over.
+            free = max(use.gap_from, use.done) if use.returns else use.gap_from
             use.returns = use.gap_size > 0
             if use.returns:
-                hold.until, use.back, use.done = use.gap_from, use.gap_until, use.ends
+                hold.until, use.back, use.done = free, use.gap_until, use.ends
                 task.first_break = min(task.first_break, use.gap_from)
         # A setter may also be among the work's operators. The later hold speaks for both.
         for other in range(first, index):

@@ -191,6 +191,21 @@ def test_a_frozen_setup_is_not_put_off_until_its_operator_is_back_at_stopped_wor
     assert (row.status, row.start, crews(row.setup_segments)) == ("frozen", 22, [(19, 20, "E")])
 
 
+@pytest.mark.parametrize("plan", [searched, repair])
+def test_an_operator_who_has_two_stopped_operations_to_return_to_is_free_for_neither_time(plan):
+    stops = {"M": 6, "N": 20, "O": 3}
+    jobs = job("a", on(M=6, **TURNER)), job("b", on(N=6, **TURNER)), job("c", on(O=9, **TURNER), due=0)
+    shop = shop_of(
+        *jobs,
+        machines=[Machine(name, downtime=[Downtime(2, end)]) for name, end in stops.items()],
+        resources=[operator("E")],
+        now=3,
+        progress=[running(), Progress("b", "1", "running", "N", 1, resources=["E"])],
+    )
+    rows = planned(shop, plan)
+    assert rows["c1"].end <= rows["a1"].segments[-1].start or rows["c1"].start >= rows["a1"].end
+
+
 def test_a_repair_lets_the_next_work_of_an_operator_use_a_stop():
     shop = stopped_shop(10, now=4, progress=[running()])
     before = repair(replace(shop, machines=[Machine("M"), Machine("N")])).schedule
