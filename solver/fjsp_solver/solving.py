@@ -16,7 +16,7 @@ import numpy as np
 from fjsp_solver.compilation.cache import announcing, has_saved_code
 from fjsp_solver.compilation.second_process import meanwhile
 from fjsp_solver.cores import usable_cores
-from fjsp_solver.engine.arrays import ANY_VALID, INDEX, TICK, WORST, Cost, Problem
+from fjsp_solver.engine.arrays import ANY_VALID, INDEX, TICK, WORST, Candidate, Cost, Problem
 from fjsp_solver.engine.dispatch_rules import RuleName, any_machine, make_rule
 from fjsp_solver.model import Job, Operation, Shop
 from fjsp_solver.modes.arrays import Modes
@@ -149,22 +149,22 @@ def _exercise_engine() -> Prepared:
     """The halves take about equally long to compile."""
     sample = lower(Shop([Job("job", [Operation("1", {"A": 1, "B": 2})])]))
     problem, halt, sharing = sample.problem, np.ones(1, bool), has_saved_code() and usable_cores() > 1
-    with meanwhile(_exercise_mode_search, problem, sample.modes) if sharing else contextlib.nullcontext():
+    with meanwhile(_exercise_annealing, problem, sample.modes) if sharing else contextlib.nullcontext():
         plan, decoder = sample.start, sample.decoder
         report(sample, decoder.load(plan), "")
         Searcher(problem, halt).improve(plan, np.random.default_rng(0), Limits(0, 0, WORST))
         decoder.inserted(plan.order, plan.choice)
         restore_order(problem, decoder.graph, np.zeros(1, np.int64), WORST, 0, halt)
         least_work.descended(problem, decoder.graph, plan, halt, halt)
-    _exercise_mode_search(problem, sample.modes)
+        decode_mode_chain(problem, decoder.mode_graph, plan.order, plan.choice, False)
+        pull_forward(problem, decoder.mode_graph, np.zeros(1, TICK), False)
+    _exercise_annealing(problem, sample.modes)
     return sample
 
 
-def _exercise_mode_search(problem: Problem, modes: Modes) -> None:
-    decoder, first = Decoder(problem, modes), np.zeros(1, INDEX)
-    plan = decoder.snapshot(decode_mode_chain(problem, decoder.mode_graph, first, first, False))
-    pull_forward(problem, decoder.mode_graph, np.zeros(1, TICK), False)
-    annealer = Annealer(decoder, np.ones(1, bool), plan.cost[2])
+def _exercise_annealing(problem: Problem, modes: Modes) -> None:
+    first = np.zeros(1, INDEX)
+    plan, annealer = Candidate(first, first, WORST), Annealer(Decoder(problem, modes), np.ones(1, bool), 1.0)
     annealer.improve(
         plan, np.random.default_rng(0), Aim(prices=annealer.prices.objective, hot=1.0, cold=1.0, effort=0.0)
     )

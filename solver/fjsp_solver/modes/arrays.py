@@ -124,6 +124,7 @@ POLICY = record(  # how units are chosen
     excluded=TICK,  # a unit that is not to be taken, or NONE
     fallback=np.bool_,
     keeps_resources=np.bool_,  # those of the baseline, even where its order is not kept
+    same_crew=np.bool_,  # each need keeps its `chosen_unit`, and only reliefs are sought
     look_back=TICK,  # the most holds of a machine, from its last, among which a gap is sought
     gap_effort=TICK,  # the instants that each operation can afford to try
     as_before=np.bool_,  # a hold takes its usual unit, unless another of that resource is free sooner

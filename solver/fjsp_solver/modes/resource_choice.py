@@ -135,7 +135,7 @@ def choose_resources(
             member = offset + step - (size if offset + step >= size else 0)
             unit = graph.members[need.first_member + member]
             barred = unit != need.fallback if policy.fallback else unit == policy.excluded
-            if barred:
+            if barred or (policy.same_crew and unit != holds[index].chosen_unit):
                 continue
             next_instant = min(next_instant, holds[holds[seek(graph, unit, instant, low, high)].next].until)
             work = signed(node.duration) if working else setup

@@ -119,6 +119,8 @@ class _Turns:
         assert row.machine is not None
         places = self.units.of[row.machine]
         place = places[0] if len(places) == 1 else self.units.unit_of(row.machine, row.place)
+        if each.running:  # It stays where it is, wherever it was planned.
+            place = each.running.held[0]
         self.usual[hold] = NONE if place is None else place
         previous, family = self._last.get(place or places[0], (NONE, None))
         if place is not None and row.machine not in self.units.unlimited:

@@ -17,9 +17,9 @@ from fjsp_solver.modes.latest_starts import put_setup_late
 from fjsp_solver.modes.resource_choice import seek
 from fjsp_solver.modes.timing import job_ready
 
-FOLLOW, START, RELIEF = range(3)
-"""In turn, an operation follows what has moved up ahead of it, seeks an earlier start, and seeks an idle
-operator for a time in which it stands."""
+FOLLOW, START, RELIEF, CREW = range(4)
+"""In turn, an operation follows what has moved up ahead of it, seeks an earlier start, seeks an idle
+operator for a time in which it stands, and seeks others to do all of it."""
 LEAST_GAIN = 1e-3
 
 
@@ -57,10 +57,10 @@ def pull_forward(problem: Problem, graph: ModeGraph, limits: Ticks, keeps_resour
 def move_up(problem: Problem, graph: ModeGraph, operation: int, limit: int, keeps_resources: bool) -> bool:
     node, holds, moved = graph.nodes[operation], graph.holds, False
     held, option, rank = signed(node.release), signed(node.option), node.rank
-    for aim in range(RELIEF + 1):
+    for aim in range(CREW + 1):
         if aim == START and job_ready(problem, graph, operation) >= node.start - limit:
             continue
-        if aim == RELIEF and not (node.has_reliefs and node.stand_need != NONE):
+        if aim >= RELIEF and not (node.has_reliefs and node.stand_need != NONE):
             continue
         before, after = signed(holds[node.hold].previous), signed(holds[node.hold].next)
         take_out(graph, operation)
@@ -80,9 +80,11 @@ def move_up(problem: Problem, graph: ModeGraph, operation: int, limit: int, keep
                 node.release = held
             keeps = keeps_resources and not (node.changed if node.simple else node.moved)
             look_for_gaps(graph, KEEP * keeps, min(400, 10 + 5 * graph.policy[0].gap_effort))
+            graph.policy[0].same_crew = aim == RELIEF
             score, new_rank = find_gap(
                 problem, graph, operation, option, False, min(to_beat, MISSED_PIN), demands
             )
+            graph.policy[0].same_crew = False
             if score < min(to_beat, MISSED_PIN):
                 moved, rank, held = True, new_rank, signed(node.release)
         node.release = held

@@ -187,6 +187,11 @@ def work_stretch(
             elif use.parts == 0 and (task.running or not is_first):
                 since = max(holds[index].free, task.since if task.running else began)
                 changes |= note_gap(timeline, index, since, start)
+        if is_first and part == WORK and use.parts == 0 and task.setup > 0 and not task.has_setters:
+            # Likewise if another has done the setup, long before.
+            since = max(holds[index].free, task.earliest_begin)
+            if start - since >= task.handover:
+                note_gap(timeline, index, since, start)
         if changes and (task.running or not is_first):
             task.broken_parts |= part
             write_log(timeline, STOP, index, start, start)

@@ -272,3 +272,38 @@ def test_the_waits_account_for_all_time_without_work():
 def test_nonsense_is_refused(step, options, words):
     with pytest.raises(ShopError, match=words):
         repair(shop_of(job("a", on(M=1, **step)), **options))
+
+
+def test_running_work_keeps_its_place_whichever_was_planned():
+    bench = Machine("M", capacity=2, **TURNER)
+    earlier = repair(shop_of(job("a", on(M=10)), machines=[bench])).schedule
+    shop = shop_of(
+        job("a", on(M=10)), machines=[bench], now=1, progress=[running(place=1 - earlier[0].place)]
+    )
+    row = planned(shop, lambda shop: repair(shop, earlier))["a1"]
+    assert (row.place, crews(row.segments)) == (1 - earlier[0].place, [(0, 8, "E"), (8, 10, "L")])
+
+
+def test_a_setup_goes_on_while_the_one_who_is_to_do_the_work_is_booked():
+    jobs = job("a", on(M=2, setup=4, **TURNER)), job("b", on(N=3, **TURNER))
+    begun = Progress("a", "1", "setup", "M", 3, resources=["E"])
+    frozen = [Frozen("b", "1", "N", 8, resources=["L"]), Frozen("a", "1", "M", 11, resources=["L"])]
+    frozen[1] = replace(frozen[1], setup_resources=["E"], setup_segments=[(3, 7, ("E",))])
+    row = planned(shop_of(*jobs, now=5, progress=[begun], frozen=frozen), repair)["a1"]
+    assert (row.start, crews(row.setup_segments)) == (11, [(3, 7, "E")])
+
+
+def test_an_operator_is_free_until_work_starts_that_another_has_set_up():
+    jobs = job("a", on(M=2, setup=2, release=13, **TURNER), due=15), job("b", on(N=8, **TURNER), due=10)
+    shop = shop_of(*jobs, machines=[Machine("M", downtime=[Downtime(2, 13)]), Machine("N")])
+    rows = planned(shop, lambda shop: repair(shop, repair(replace(shop, jobs=jobs[:1])).schedule))
+    assert (rows["a1"].start, crews(rows["b1"].segments)) == (13, [(2, 8, "E"), (8, 10, "L")])
+
+
+def test_work_that_was_left_goes_to_whoever_is_free_first_also_ahead_of_frozen_work():
+    people = [operator("E", EARLY), operator("F", EARLY)]
+    jobs = job("a", on(M=10, **TURNER), on(K=1)), job("b", on(N=5, **TURNER))
+    frozen = [Frozen("b", "1", "N", 24, resources=["E"]), Frozen("a", "2", "K", 26)]
+    left = running(segments=[(0, 8, ("E",))])
+    rows = planned(shop_of(*jobs, resources=people, now=20, progress=[left], frozen=frozen), repair)
+    assert crews(rows["a1"].segments) == [(0, 8, "E"), (24, 26, "F")]

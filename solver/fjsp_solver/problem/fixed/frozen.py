@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import Literal, NamedTuple
 
 from fjsp_solver.calendars import Span
-from fjsp_solver.engine.arrays import NEVER, NONE, TOOL
+from fjsp_solver.engine.arrays import NEVER, NONE, OPERATOR, TOOL
 from fjsp_solver.model import Frozen, Machine, Operation, OperationKey, Pin, Progress, Segment
 from fjsp_solver.modes.timing import setup_time
 from fjsp_solver.problem.fixed.running import ReliefsOf, past_segments, ticks_worked
@@ -270,15 +270,33 @@ class Freezer:
         if (
             begun
             and not fixed.is_finished(begun)
-            and max(map(fixed.free, held if needs is None else [place])) <= now
+            and self._goes_on(begun, held if needs is None else [place])
         ):
-            past = past_segments(
-                fixed.hours, begun, self.units.ids(held[1:] if needs is None else setters), now
-            )
+            crew = self.units.ids(held[1:] if needs is None else setters)
+            if needs is None and begun.resources and handover_of(fixed.shop, step) < NEVER:
+                crew = self._with_operators(held[1:], begun.resources)
+            past = past_segments(fixed.hours, begun, crew, now)
             worked = sum(ticks_worked(fixed.hours, frozen.machine, each, begun.start) for each in past)
             setup = _Setup(max(0, ticks - worked), setters, past=past if worked else ())
         # A setup that is over needs nobody any more.
         return setup if setup.ticks == 0 or self.units.go_together([place, *setters]) else None
+
+    def _with_operators(self, held: Sequence[int], named: Sequence[str]) -> tuple[str, ...]:
+        """The work's resources, with the operators who are said to be at its setup, if they are as many."""
+        units = [self.units.of[id][0] for id in self.units.known(named)]
+        crew = [unit for unit in units if self.units.kinds[unit] == OPERATOR]
+        crew += (unit for unit in held if self.units.kinds[unit] != OPERATOR)
+        return self.units.ids(crew if len(crew) == len(held) else held)
+
+    def _goes_on(self, setup: Progress, held: Sequence[int]) -> bool:
+        """Not if what it has now is at other work. An operator who is to take over later may be."""
+        present = {*setup.resources, *setup.setup_resources}
+        absent = {
+            u
+            for u in held
+            if self.units.kinds[u] == OPERATOR and present and self.units.owners[u].id not in present
+        }
+        return all(self.fixed.free(unit) <= self.fixed.shop.now for unit in held if unit not in absent)
 
     def _least_busy(self, setters: Sequence[int], span: Span) -> tuple[list[int], int | None]:
         """Units of the same resources and, unless these are free for the span, when to try again."""

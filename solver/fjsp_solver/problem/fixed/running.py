@@ -1,7 +1,7 @@
 """Running work: a task that has its machine and tools, and goes on from now."""
 
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
 from fjsp_solver.engine.arrays import NEVER, NONE, OPERATOR, TOOL
@@ -99,13 +99,24 @@ class Running:
     def planned(self) -> list[Segment]:
         return [Segment(*each) for each in self.report.segments if each[1] > self.now]
 
-    def task(self, reliefs_of: ReliefsOf) -> Task:
-        seats = [
-            Seat(need, unit, reliefs_of(need)) for need, unit in zip(self.needs, self.held[1:], strict=True)
-        ]
-        task = Task(self.hours, self.held[0], seats, self.work, self.handover)
+    def task(self, reliefs_of: ReliefsOf, crew: Sequence[int] | None = None) -> Task:
+        """By default, those who have it are the first to be waited for."""
+        crew, work = crew or self.held[1:], self.work
+        if work.times and crew[0] != self.held[1]:
+            ticks = int(rescaled(work.ticks, work.times[self.units.owners[crew[0]].id], self.whole.ticks))
+            work = work._replace(ticks=ticks, fixed=min(ticks, work.fixed))
+        seats = [Seat(need, unit, reliefs_of(need)) for need, unit in zip(self.needs, crew, strict=True)]
+        task = Task(self.hours, self.held[0], seats, work, self.handover)
         task.node.running, task.node.since = True, self.since
         return task
+
+    def crews(self, reliefs_of: ReliefsOf) -> Iterator[list[int]]:
+        """Its own, and those with another operator in the place of one who has left it."""
+        yield (own := self.held[1:])
+        for at, need in enumerate(self.needs):
+            for other in reliefs_of(need) if self._is_let_go(own[at]) else ():
+                if self.units.kinds[other] == OPERATOR and other not in own:
+                    yield [*own[:at], other, *own[at + 1 :]]
 
     def alone(self) -> Task:
         """Timed as if no operator had other work, and all its pieces were there."""

@@ -1,11 +1,11 @@
 """Work that the search cannot change, and what it leaves of the machines, the resources and the jobs."""
 
 from collections import defaultdict
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import NamedTuple
 
 from fjsp_solver.calendars import Span
-from fjsp_solver.engine.arrays import NEVER, NONE, TOOL
+from fjsp_solver.engine.arrays import NEVER, NONE, OPERATOR, TOOL
 from fjsp_solver.model import Job, Operation, OperationKey, Progress, Segment, Shop
 from fjsp_solver.problem.arrays.machines import machine_arrays
 from fjsp_solver.problem.fixed.running import ReliefsOf, Running
@@ -75,6 +75,7 @@ class FixedWork:
         """When each unit is, and for what."""
         self.released: set[OperationKey] = set()
         self.warnings: list[str] = []
+        self._last_turns: dict[int, tuple[int, int]] = {}
         self._routings: dict[str, tuple[Mapping[str, Sequence[str]], Mapping[str, int]]] = {}
 
     def fix(self, row: ScheduledOperation, place: int | None) -> None:
@@ -86,7 +87,10 @@ class FixedWork:
             self._routings.pop(row.job, None)
         if place is not None and row.machine not in self.units.unlimited:
             self.setups_under_way.pop(place, None)
-            self.arrays.machines[place].family = self.families[self.steps[row.key].family]
+            # Reports may overlap, and then the last to be timed need not be the last to end.
+            if (turn := (row.end, row.start or 0)) >= self._last_turns.get(place, turn):
+                self._last_turns[place] = turn
+                self.arrays.machines[place].family = self.families[self.steps[row.key].family]
 
     def fix_task(self, row: ScheduledOperation, task: Task, job_ready: int) -> None:
         """Notes the lots that it has still to make, and what it waits for."""
@@ -148,30 +152,43 @@ class FixedWork:
         ids = self.units.known(id for segment in planned for id in segment[2])
         meant = [unit for id in dict.fromkeys(ids) for unit in self.units.of[id]]
         task = time(lambda need: [unit for unit in meant if unit in need.able])
-        as_planned = task.node.stand_need == NONE or (
-            planned and task.node.end <= max(each[1] for each in planned)
-        )
+        runs_through = task.node.stand_need == NONE and not task.node.running
+        as_planned = runs_through or (planned and task.node.end <= max(each[1] for each in planned))
         if as_planned and not task.gone:
             return task
         other = time(lambda need: sorted(need.able, key=lambda unit: unit not in meant))
         return other if task.gone or other.node.end < task.node.end else task
 
-    def fix_running(self, key: OperationKey) -> bool:
-        """With whoever is free first. Fails if it waits for open work, or would outlast what it needs."""
-        running, job = self.running[key], self.jobs[key[0]]
-        for other in self.waits(job, running.step).awaited:
-            if (job.id, other) not in self.running or not self.fix_running((job.id, other)):
+    def fix_running(self, key: OperationKey, waiting: Collection[OperationKey] = ()) -> bool:
+        """With whoever is free first. Fails if it waits for open work, or would outlast what it needs.
+
+        The work that is `waiting` is to be fixed after it.
+        """
+        running, job, waiting = self.running[key], self.jobs[key[0]], {*waiting, key}
+        for other in ((job.id, name) for name in self.waits(job, running.step).awaited):
+            if other not in self.rows and not (other in self.running and self.fix_running(other, waiting)):
                 return False
+        for unit in (unit for need in running.needs for unit in need.able):
+            # Whoever might carry on is not free for that until his own work has been timed.
+            keeper = self.keeper(unit)
+            if keeper and keeper not in waiting and self.units.kinds[unit] == OPERATOR:
+                self.fix_running(keeper, waiting)
+        if key not in self.running:
+            return True
         waits, states = self.waits(job, running.step), self.arrays.machines
 
-        def time(reliefs_of: ReliefsOf) -> Task:
-            task = running.task(reliefs_of)
+        def time_with(crew: list[int], reliefs_of: ReliefsOf) -> Task:
+            task = running.task(reliefs_of, crew)
             task.queue_behind(states, running.kept)
             task.time(waits.ready, waits.lots)
             return task
 
-        waited_for = (unit for unit in running.held if unit not in running.kept)
-        if any(self.keeper(unit) for unit in waited_for) or (task := self.timed(time, running.planned)).gone:
+        def time(reliefs_of: ReliefsOf) -> Task:
+            crews = (crew for crew in running.crews(reliefs_of) if not self._are_kept(crew, key))
+            tasks = (time_with(crew, reliefs_of) for crew in crews)
+            return min(tasks, key=lambda task: (task.gone is not None, task.node.end))
+
+        if self._are_kept(running.held, key) or (task := self.timed(time, running.planned)).gone:
             return False
         self.let_go(key)
         self.fix_task(
@@ -179,6 +196,10 @@ class FixedWork:
         )
         self.take_units(key, task)
         return True
+
+    def _are_kept(self, units: Sequence[int], key: OperationKey) -> bool:
+        """By other running work than this."""
+        return any(self.keeper(unit) for unit in units if unit not in self.running[key].kept)
 
     def let_go(self, key: OperationKey) -> None:
         units = self.running.pop(key).kept
