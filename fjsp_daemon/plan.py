@@ -155,7 +155,7 @@ class CarryOver:
     """Started work that has left the shop, in case it comes back."""
     setup_states: tuple[SetupState, ...] = ()
     guesses: tuple[Progress, ...] = ()
-    """Running work whose report gave no machine or no start, as it was first filled in."""
+    """Running work whose report gave no machine or no start, as it was first filled in; assumed setups."""
     paused: tuple[ProgressReport, ...] = ()
     """Likewise, with the machine that the time left was taken to be meant for."""
     stopped: tuple[ProgressReport, ...] = ()

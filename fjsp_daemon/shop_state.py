@@ -49,6 +49,8 @@ class ProgressReport:
     pieces_left: MachineTimes | None = None
     share_done: float | None = None
     """These two are of running work that gives `quantity_done`."""
+    left_before: PartLeft | None = None
+    """Of running work that gives no amount: that of an earlier report."""
     part: PartLeft | None = None
     """It stays when the work is resumed."""
     resources: tuple[str, ...] = ()

@@ -67,6 +67,9 @@ class ShopIndex:
     def is_tool(self, name: str) -> bool:
         return name in self.resources and self.resources[name].kind == "tool"
 
+    def is_operator(self, name: str) -> bool:
+        return name in self.resources and self.resources[name].kind == "operator"
+
     def operators(self, resources: Iterable[str]) -> list[str]:
         """Those of no kind may be people too."""
         return [name for name in resources if not self.is_tool(name)]
@@ -79,8 +82,7 @@ class ShopIndex:
 
     def hands_over(self, key: OperationKey, resources: Iterable[str]) -> bool:
         """Whether any of them is relieved when away, and is free while the work is stopped."""
-        kinds = (self.resources[name].kind for name in resources if name in self.resources)
-        return self.handover(key) is not None and "operator" in kinds
+        return self.handover(key) is not None and any(map(self.is_operator, resources))
 
     def givers(self, key: OperationKey) -> list[OperationKey]:
         """The steps that it takes transfer lots from."""

@@ -165,6 +165,7 @@ def progress_reports(
         remaining, pieces_left, share_done = _left(amount, routing, operation, times)
         if report.status == "setup" and remaining:
             remaining = None  # Exports give the time left of the work here.
+        before = _left(report.earlier_amount, routing, operation, times)
         yield ProgressReport(
             job=job,
             operation=operation,
@@ -177,6 +178,7 @@ def progress_reports(
             setup_start=times.if_readable(report.setup_start),
             pieces_left=pieces_left,
             share_done=share_done,
+            left_before=report.earlier_amount and PartLeft(remaining=before[0], pieces_left=before[1]),
             part=part,
             resources=report.resources,
             resources_inherited=report.resources_inherited,

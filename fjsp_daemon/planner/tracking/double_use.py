@@ -58,7 +58,8 @@ class OperatorUse:
 
     def _busy(self, fact: Progress, segment: Segment, *, planned: bool) -> Iterator[Span]:
         index, key = self._index, key_of(fact)
-        operators = Counter(index.operators(segment.resources))
+        # Any other resource stays with the work, even if a report has it elsewhere too.
+        operators = Counter(filter(index.is_operator, segment.resources))
         equipment = index.open_time(fact.machine, set(segment.resources) - set(operators))
 
         def counts(use: _Use) -> bool:

@@ -9,7 +9,7 @@ from fjsp_daemon.planner.segments import begun_by, includes
 from fjsp_daemon.planner.shop_index import ShopIndex
 from fjsp_daemon.planner.tracking.reports import key_of, tells_amount
 from fjsp_daemon.shop_state import ProgressReport
-from fjsp_solver import Segment
+from fjsp_solver import MAX_TICKS, Segment
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -34,9 +34,7 @@ class Handovers:
         ]
         throughout = tuple((Counter(report.resources) - Counter(operators)).elements())
         operators = self._without_relieved(operators)
-        segments = [
-            each._replace(resources=filled(self.needs, throughout, each.resources)) for each in planned
-        ]
+        segments = [self._with_resources(each, throughout, each.resources) for each in planned]
         if report.status != "done":
             segments[0] = self._beginning(segments, throughout, operators)
         if not operators:
@@ -51,6 +49,13 @@ class Handovers:
         if self._is_repeated(begun, operators):
             return segments
         return self._taken_over(begun, segments[len(begun) :], (*throughout, *operators), seen_at)
+
+    def _with_resources(self, planned: Segment, throughout: Sequence[str], likely: Sequence[str]) -> Segment:
+        """Work that was shown as started has had its people, even if the routing no longer asks for them."""
+        shown = planned.resources if self.shown_at > -MAX_TICKS and planned.start < self.now else ()
+        needless = Counter(name for name in shown if not any(name in need for need in self.needs))
+        named = (Counter(throughout) | needless).elements()
+        return planned._replace(resources=filled(self.needs, [*named], likely))
 
     def _without_relieved(self, operators: Sequence[str]) -> list[str]:
         """A report may list all who have worked on it, also those who have left and fill no need."""
@@ -98,7 +103,7 @@ class Handovers:
         )
         if len(segments) > 1 or (came_later and index.hands_over(key, named)):
             likely += [name for name in there if name not in likely]
-        return first._replace(resources=filled(self.needs, throughout, likely))
+        return self._with_resources(first, throughout, likely)
 
     def _is_plausible(self, name: str, first: Segment, there: Sequence[str]) -> bool:
         index, key = self.index, key_of(self.report)

@@ -12,7 +12,7 @@ from fjsp_daemon.planner.shop_index import ShopIndex
 from fjsp_daemon.planner.tracking.handovers import Handovers
 from fjsp_daemon.planner.tracking.reports import key_of
 from fjsp_daemon.planner.wording import name_some
-from fjsp_daemon.planner.worked_time import WorkedTime
+from fjsp_daemon.planner.worked_time import WorkedTime, expected_end
 from fjsp_daemon.shop_state import ProgressReport, ShopState
 from fjsp_solver import MAX_TICKS, Operation, OperationKey, Progress, Segment
 
@@ -76,11 +76,24 @@ class ReportCompleter:
             setup_resources=report.setup_resources or setters,
             place=None if row is None else row.place,
         )
-        if not (self._index.resources or report.resources or planned[0].resources):
-            return fact
         if end is not None and row is not None and row.status == "done" and _all_among(report, planned):
             return with_segments(fact, stretched(planned, start, end), self._now)
-        return self._at_their_pace(self._with_people(fact, report, row, planned, said_at), report, said_at)
+        if self._index.resources or report.resources or planned[0].resources:
+            fact = self._at_their_pace(
+                self._with_people(fact, report, row, planned, said_at), report, said_at
+            )
+        return self._with_earlier_amount(fact, report, said_at)
+
+    def _with_earlier_amount(self, fact: Progress, report: ProgressReport, said_at: int) -> Progress:
+        """A report that only confirms the work leaves no more to do than an earlier one did."""
+        before, whole = report.left_before, self._index.operations[key_of(fact)].durations.get(fact.machine)
+        if before is None or not whole or (report.part and before.remaining is None):
+            return fact
+        left = dict(before.pieces_left or ()).get(fact.machine, whole)
+        left = -(-WorkedTime.of_fact(self._index, fact).duration(said_at) * left // whole)
+        capped = replace(fact, remaining=left if before.remaining is None else before.remaining)
+        ends = [expected_end(self._index, each, self._now, MAX_TICKS) for each in (fact, capped)]
+        return capped if ends[1] is not None and ends[1] < (ends[0] or MAX_TICKS) else fact
 
     def _setup(self, report: ProgressReport, machine: str, row: Placed | None, said_at: int) -> Progress:
         key = key_of(report)
@@ -103,7 +116,7 @@ class ReportCompleter:
         """Done work has its planned resources only if a plan had shown it under way, or was followed."""
         if row is not None and has_started(row):
             return row.work
-        as_planned = row is not None and (report.status != "done" or self._followed)
+        as_planned = report.status != "done" or self._followed
         first, *later = row.work if row and as_planned else self._only_tools(report, machine)
         if not has_setup_needs(self._index.operations[key_of(report)], self._index.machine(machine)):
             others = Counter(first.resources) - Counter(report.setup_resources)

@@ -1,6 +1,6 @@
 """What has happened in the shop by now, from its reports and its last plan."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -23,7 +23,7 @@ from fjsp_daemon.planner.tracking.lots import short_of_lots
 from fjsp_daemon.planner.tracking.missed_ends import missed_ends
 from fjsp_daemon.planner.tracking.missed_reports import MissedReports
 from fjsp_daemon.planner.tracking.places import with_places
-from fjsp_daemon.planner.tracking.reports import gist, key_of
+from fjsp_daemon.planner.tracking.reports import is_repeat, key_of
 from fjsp_daemon.planner.tracking.withdrawn_work import known_rows, past_work
 from fjsp_daemon.shop_state import ShopState
 from fjsp_solver import MAX_TICKS, OperationKey, Progress
@@ -67,8 +67,8 @@ def _track(
     earlier = {key_of(guess): guess for guess in last.carry_over.guesses}
     applied: Collection[OperationKey] = ()
     if assumed := state.tracking == "assumed":
-        known = {gist(report) for report in last.carry_over.applied_reports}
-        applied = {key_of(report) for report in reports if report.status != "done" and gist(report) in known}
+        known = {key_of(report): report for report in last.carry_over.applied_reports}
+        applied = {key_of(r) for r in reports if r.status != "done" and is_repeat(r, known.get(key_of(r)))}
         left = (
             aged(r, rows.get(key), earlier.get(key), completer, index, now)
             if (key := key_of(r)) in applied and key not in waiting
@@ -103,6 +103,9 @@ def _track(
         )
         facts = facts | {key_of(fact): fact for fact in followed.facts}
         doubts += followed.warnings
+        finished = _finished_setups(earlier.values(), facts, unlisted, index)
+        facts |= {key_of(fact): fact for fact in finished}
+        guesses += tuple(f for f in (*finished, *followed.facts) if f.status == "setup" and f.end is not None)
     guessed = {key_of(fact): fact for fact in missed.guessed(completer, facts)}
     facts = {
         key_of(fact): fact for fact in without_double_use([*(facts | guessed).values()], named, index, now)
@@ -146,6 +149,19 @@ def missed_reports(
             starts[key_of(report)] = next(instant for instant in known if instant is not None)
     reported = {key_of(report) for report in state.progress if report.status != "setup"}
     return MissedReports(index, starts, reported, last)
+
+
+def _finished_setups(
+    guesses: Iterable[Progress],
+    facts: Mapping[OperationKey, Progress],
+    unlisted: Iterable[Progress],
+    index: ShopIndex,
+) -> list[Progress]:
+    """Assumed ones that no row shows any more, since other work is to profit from them."""
+    setups = [guess for guess in guesses if guess.status == "setup" and guess.end is not None]
+    setups = [fact for fact in setups if key_of(fact) in index.operations and key_of(fact) not in facts]
+    latest = _latest_setups([*setups, *unlisted, *facts.values()], index) if setups else ()
+    return [fact for fact in setups if fact in latest and index.capacity(fact.machine) == 1]
 
 
 def _latest_setups(facts: list[Progress], index: ShopIndex) -> list[Progress]:

@@ -9,7 +9,7 @@ from fjsp_daemon.planner.shop_edits import with_steps
 from fjsp_daemon.planner.shop_index import ShopIndex
 from fjsp_daemon.planner.tracking.incomplete_reports import likeliest_machine
 from fjsp_daemon.planner.tracking.lots import fixed_share
-from fjsp_daemon.planner.tracking.reports import gist, key_of
+from fjsp_daemon.planner.tracking.reports import is_same_part, key_of
 from fjsp_daemon.shop_state import PartLeft, ProgressReport, ShopState
 from fjsp_solver import Machine, Operation
 
@@ -19,7 +19,7 @@ def with_work_left(state: ShopState, last: PreviousPlan, now: int) -> ShopState:
     if not any(report.part or report.pieces_left for report in state.progress):
         return state
     index, steps, reports = ShopIndex(state.shop), {}, []
-    earlier = {key_of(report): gist(report).part for report in last.carry_over.paused}
+    earlier = {key_of(report): report.part for report in last.carry_over.paused}
     jobs = last.plan.jobs if last.plan and earlier else ()
     paused_at = {(job.id, step.id): step.paused_at for job in jobs for step in job.operations}
     for report in state.progress:
@@ -29,7 +29,9 @@ def with_work_left(state: ShopState, last: PreviousPlan, now: int) -> ShopState:
         if (part := report.part) is not None:
             # A guess is kept, or the time left would be scaled anew whenever a plan moved the work.
             old = earlier.get(key)
-            known = old if old and gist(report).part in (old, replace(old, machine=None)) else None
+            known = (
+                old if old and is_same_part(replace(part, machine=part.machine or old.machine), old) else None
+            )
             part = replace(part, machine=known.machine if known else part.machine or machine)
             since = (paused_at.get(key) if known else None, report.reported_at, _resumed_at(report), now)
             step = steps[key] = _step_left(step, part, min(t for t in since if t is not None), index)

@@ -289,3 +289,21 @@ def test_a_plan_from_before_hand_overs_is_searched_again():
     )
     site.replan()
     assert site.plan.search_seconds > 0
+
+
+def test_people_stay_in_the_past_when_the_routing_no_longer_needs_them():
+    site = ReplannedShop("tracking: assumed", SHIFTS, BOB_IS_SLOWER)
+    site.drop(running("06:30"))
+    site.drop(f"now: {at('15:00')}", orders(single("A", "{K: 12h}")))
+    assert [each[2:] for each in site.people("A/1")] == [("ANN",), ("BOB",)]
+
+
+def test_a_relief_is_not_undone_because_a_fixture_is_reported_twice():
+    shop = SHIFTS + "      - {id: CRANE}\n"
+    jobs = (
+        "jobs: [{id: A, operations: [{machines: {M: 11h}, needs: [CRANE]}]}, " + single("B", "{K: 9h}") + "]"
+    )
+    site = begun("tracking: reported", shop, jobs)
+    site.drop(running("13:00", job="B", start="12:00", resources="[CRANE]"))
+    site.drop(f"now: {at('15:00')}")
+    assert [each[:2] for each in site.people("A/1")] == [each[:2] for each in AS_PLANNED]

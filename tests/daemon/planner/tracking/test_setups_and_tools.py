@@ -81,3 +81,21 @@ def test_work_without_a_family_that_hides_a_changeover_is_pointed_out():
         ),
     )
     assert site.warned("OIL", "family")
+
+
+def test_an_assumed_setup_still_counts_once_other_work_has_taken_its_place():
+    site = ReplannedShop(
+        """
+        timezone: UTC
+        clock: files
+        now: 2026-03-02 13:00
+        calendars: [{id: early, hours: {mon-fri: ["06:00-14:00"]}}]
+        machines: [{id: M, family: X, default_setup: 1h, needs: [ANN]}]
+        resources: [{id: ANN, calendar: early}]
+        jobs: [{id: A, family: Y, due: 2026-03-05, operations: [{machines: {M: 2h}}]}]
+        """
+    )
+    rush = single("B", "{M: 1h}", family="Y", due="2026-03-03 07:00")
+    rows = site.drop("now: 2026-03-02 15:00", orders(rush))
+    assert rows["B/1"][1] == "Tue 06:00"
+    assert site.drop("now: 2026-03-02 16:00") == rows

@@ -216,3 +216,21 @@ def test_a_check_has_nothing_to_say_of_an_assumed_hand_over():
     site.drop("now: 150")
     assert site.row("A/1").resources == ("BEN",)
     assert tuple(check_schedule(site.state, site.plan.operations)) == ([], [])
+
+
+PIECES = "jobs: [{id: A, quantity: 100, operations: [{machines: [%s], unit_duration: 1}]}]"
+
+
+@pytest.mark.parametrize("amount", [{"quantity_done": 70}, {"remaining": 30}], ids=str)
+def test_a_bare_confirmation_leaves_no_more_than_the_report_before_it(amount):
+    site = ReplannedShop("tracking: reported", PIECES % "M")
+    site.drop(report(10, "A", 1, "running", start=0, **amount))
+    assert site.drop(report(12, "A", 1, "running", start=0))["A/1"] == ("M", 0, 42, "running")
+
+
+def test_paused_work_that_was_finished_since_stays_done_when_its_routing_is_edited():
+    site = ReplannedShop("tracking: assumed", "machines: [{id: M}, {id: N}]", PIECES % "M")
+    site.drop(report(10, "A", 1, "paused", machine="M", start=0, quantity_done=10))
+    done = site.drop("now: 200")["A/1"]
+    assert done[3] == "done"
+    assert site.drop(PIECES % "N")["A/1"] == done
