@@ -29,6 +29,9 @@ class PlannedJob:
     extra: Mapping[str, str] = field(default_factory=dict)
     details: Mapping[str, OperationDetails] = field(default_factory=dict)
     """By operation, of those that have any."""
+    on_time_chance: float | None = None
+    safe_end: int | None = None
+    """Only of a plan that anticipates. A job without a due date has no chance, and a blocked one neither."""
 
     def name_of(self, operation: str) -> str | None:
         return self.details[operation].name if operation in self.details else None
@@ -142,12 +145,52 @@ class AddedStep:
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
+class ReportedTimes:
+    """Of a machine's done work: real time over the routing's. The count stops as old work fades."""
+
+    machine: str
+    count: float
+    mean: float
+    variance: float
+
+    @property
+    def differ_steadily(self) -> bool:
+        """By enough to matter, and by three standard errors."""
+        difference = abs(self.mean - 1)
+        return self.count >= 10 and difference >= 0.1 and difference**2 * self.count >= 9 * self.variance
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Breakdown:
+    """Downtime of a machine that no plan knew of before it began."""
+
+    machine: str
+    start: int
+    lost: int
+    """Of its open time, so far."""
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Experience:
+    """What the shop has seen of real times, new orders and breakdowns."""
+
+    since: int
+    times: tuple[ReportedTimes, ...] = ()
+    breakdowns: tuple[Breakdown, ...] = ()
+    orders: float = 0
+    ordered_work: Mapping[str, float] = field(default_factory=dict)
+    ordered_over: float = 0
+    """So many orders, with so much work for each machine and resource, have come within so many ticks."""
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
 class CarryOver:
     """What the planner needs of a plan to make the next one. No output shows it."""
 
     stability: float | None = None
     freeze: int = 0
     handover: int | None = None
+    anticipate: bool = False
     pins: tuple[Pin, ...] = ()
     applied_reports: tuple[ProgressReport, ...] = ()
     """Reports of work that is not done, which this plan allows for."""
@@ -202,3 +245,4 @@ class Plan:
     convergence: tuple[Improvement, ...]
 
     carry_over: CarryOver = field(default_factory=CarryOver)
+    experience: Experience | None = None

@@ -89,6 +89,9 @@ class ShopState:
     """None when it is off."""
     freeze: int = 0
     hold: int = 0
+    anticipate: bool | None = None
+    spread: float | None = None
+    """These two are None unless a file gives them."""
     progress: tuple[ProgressReport, ...] = ()
     """Only of operations that `shop` has."""
     job_names: Mapping[str, str] = field(default_factory=dict)
@@ -105,3 +108,9 @@ class ShopState:
     """Those of the warnings which say that work may be missing from the plan."""
     warnings_until: Mapping[str, int | OperationKey] = field(default_factory=dict)
     """The warnings that end at an instant, or once an operation is done."""
+
+    @property
+    def anticipates(self) -> bool:
+        if self.anticipate is None:
+            return self.timescale.dated and self.shop.goal == "tardiness"
+        return self.anticipate

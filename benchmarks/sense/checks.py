@@ -92,7 +92,8 @@ class Checker:
         before, after = interim.lateness(), final.lateness()
         if final.thorough:
             self.counts.update({DROPS: 1, LATE: before > 0, LIVABLE: before < 2 * after or before <= after})
-        if after > before:
+        # An anticipating plan may be later on paper, but not where no job need be late.
+        if after > before and not (before and final.files.plant.get("anticipate")):
             yield f"{after / MINUTE:g} minutes against {before / MINUTE:g}"
 
     def _note_departures(self, last: Published, plan: Published) -> None:

@@ -55,7 +55,7 @@ class Simulation:
         self._files, self._numbers = ShopFiles(), count(1)
         self._inbox: dict[str, Entry] = {}
         self._left_out: dict[str, Entry] = {}
-        self._assumed = seed % 2 == 1
+        self._assumed, self._anticipates = seed % 2 == 1, seed % 3 == 0
 
     def plans(self, effort: Effort = USUAL_EFFORT) -> Iterator[Published]:
         """Every plan that is published, interim and final."""
@@ -169,6 +169,7 @@ class Simulation:
     def _settings(self) -> Entry:
         return {
             "freeze": self._rng.choice((0, 30, 120, 480)),
+            "anticipate": self._anticipates,
             "hold": self._rng.choice((0, 15, 15, 60)),
             "stability": self._rng.choice(("1%", "1%", "10%", "off")),
         }

@@ -32,6 +32,7 @@ MAX_UNITS_NEEDED = 100
 """In one `needs` or `setup_needs`."""
 MIN_EFFICIENCY = Fraction(1, 100)
 MAX_EFFICIENCY = 100
+MAX_SPREAD = 10
 MAX_EXTRA_KEYS = 1000
 """In a shop. Each is a column of its schedule."""
 MAX_CLOSED_YEARS = 10

@@ -24,7 +24,12 @@ class NewKey(NamedTuple):
         return *lists.get(self.table, (self.table,)), self.name
 
 
-NEW_KEYS = (NewKey("settings", "handover"), NewKey("operations", "handover"), NewKey("resources", "kind"))
+NEW_KEYS = (
+    *(NewKey("settings", name) for name in ("handover", "anticipate", "spread")),
+    *(NewKey("operations", name) for name in ("handover", "spread")),
+    NewKey("machines", "spread"),
+    NewKey("resources", "kind"),
+)
 
 
 def with_keys_that_fit(read: Callable[[Collection[NewKey]], ShopFile]) -> ShopFile:

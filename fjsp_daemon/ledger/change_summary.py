@@ -7,7 +7,7 @@ from fjsp_daemon.shop_state import ShopState
 from fjsp_solver import Machine, Resource
 
 _MAX_NAMED = 2
-_SETTINGS = ("timescale", "clock", "stability", "freeze", "hold")
+_SETTINGS = ("timescale", "clock", "stability", "freeze", "hold", "anticipate", "spread")
 _DETAILS = ("names", "job_extra", "operation_details")
 
 

@@ -30,6 +30,8 @@ _SETTINGS = (
     "freeze",
     "hold",
     "handover",
+    "anticipate",
+    "spread",
     "tracking",
     "strict",
     "on_error",

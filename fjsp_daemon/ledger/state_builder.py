@@ -232,6 +232,8 @@ class StateBuilder:
             stability=settings.stability,
             freeze=self._duration_setting("freeze"),
             hold=self._duration_setting("hold"),
+            anticipate=settings.anticipate,
+            spread=settings.spread,
             progress=progress,
             job_names={job.id: job.name for job in entries if job.name},
             quantities={job.id: float(job.quantity) for job in entries if job.quantity is not None},

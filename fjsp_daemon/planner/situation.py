@@ -3,9 +3,10 @@
 from collections.abc import Collection
 from dataclasses import dataclass, replace
 
-from fjsp_daemon.plan import CarryOver, Plan
+from fjsp_daemon.plan import CarryOver, Experience, Plan
 from fjsp_daemon.planner.current_time import steady_now
 from fjsp_daemon.planner.previous_plan import PreviousPlan, previous_plan
+from fjsp_daemon.planner.promises.experience import gathered, observed_spread
 from fjsp_daemon.planner.replanning.freeze import frozen_work
 from fjsp_daemon.planner.replanning.setups_under_way import being_set_up
 from fjsp_daemon.planner.shop_edits import with_progress
@@ -40,6 +41,12 @@ class Situation:
     in_window: Collection[OperationKey]
     """What `freeze` holds. The solver has other work as frozen only for the sake of a setup."""
     carry_over: CarryOver
+    experience: Experience
+
+    @property
+    def anticipates_lateness(self) -> bool:
+        """Then plans are not judged by their objective on paper."""
+        return self.state.anticipates and self.shop.goal == "tardiness"
 
 
 def assess(
@@ -74,6 +81,9 @@ def assess(
     setups = list(being_set_up(shop, index, last, tracked.reported_setups, state.hold))
     frozen = frozen_work(shop, index, last, last_final, setups, freeze=state.freeze, hold=state.hold)
     clock_warnings = [_held_clock(state, asked, now)] if now != asked else []
+    experience = gathered(state, index, tracked.progress, last, now)
+    spread = observed_spread(experience) if state.spread is None else state.spread
+    shop = shop if spread is None else replace(shop, spread=spread)
     return Situation(
         given=given,
         state=without_outdated_warnings(state, tracked.progress, now),
@@ -84,6 +94,7 @@ def assess(
         missed=tracked.missed,
         in_window=frozenset(frozen.in_window),
         carry_over=carry_over,
+        experience=experience,
     )
 
 
@@ -111,6 +122,7 @@ def _carry_over(
         stability=state.stability,
         freeze=state.freeze,
         handover=state.shop.handover,
+        anticipate=state.anticipates,
         pins=tuple(state.shop.pins),
         applied_reports=tuple(report for report in applied if _is_worth_keeping(report, assumed)),
         withdrawn=withdrawn,

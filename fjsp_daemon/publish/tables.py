@@ -26,8 +26,10 @@ Cell = str | int | float | datetime | None
 Kind = Literal["text", "number", "datetime"]
 
 JOBS_COLUMNS = ("job", "start", "end", "due", "lateness", "status", "name")
-_INSTANTS = ("setup_start", "start", "end", "due")
-_NUMBERS = ("quantity", "lateness")
+PROMISE_COLUMNS = ("on_time_chance", "safe_end")
+"""They come last, after those of `extra`, which thus stay where programs have always found them."""
+_INSTANTS = ("setup_start", "start", "end", "due", "safe_end")
+_NUMBERS = ("quantity", "lateness", "on_time_chance")
 
 
 class Table(NamedTuple):
@@ -44,7 +46,7 @@ def plan_tables(plan: Plan) -> dict[str, Table]:
 def dated_columns() -> dict[str, dict[str, Kind]]:
     """Of both tables, in a dated shop without `extra`."""
     scale = Timescale(timezone="UTC")
-    return {"schedule": _columns(scale, FIXED_COLUMNS, {}), "jobs": _columns(scale, JOBS_COLUMNS, {})}
+    return {"schedule": _columns(scale, FIXED_COLUMNS, {}), "jobs": _job_columns(scale, {})}
 
 
 def schedule_table(plan: Plan) -> Table:
@@ -63,7 +65,9 @@ def schedule_table(plan: Plan) -> Table:
 def jobs_table(plan: Plan) -> Table:
     """In the shop's order, so that a job keeps its row from plan to plan."""
     instant, ends = instants(plan.timescale), job_ends(plan)
-    headings = headings_beside(JOBS_COLUMNS, {key for job in plan.jobs for key in job.extra})
+    headings = headings_beside(
+        (*JOBS_COLUMNS, *PROMISE_COLUMNS), {key for job in plan.jobs for key in job.extra}
+    )
     starts = {row.job: row.start for row in reversed(plan.operations) if row.start is not None}
     begun = {row.job for row in plan.operations if row.status in ("running", "done")}
     rows: list[tuple[Cell, ...]] = []
@@ -75,8 +79,9 @@ def jobs_table(plan: Plan) -> Table:
             lateness = None if job.due is None else plan.timescale.length(ending.late_by)
             status = "done" if ending.finished else "running" if job.id in begun else "planned"
         times = instant(starts.get(job.id)), instant(end), instant(job.due)
-        rows.append((job.id, *times, lateness, status, job.name, *map(job.extra.get, headings)))
-    return Table(_columns(plan.timescale, JOBS_COLUMNS, headings), rows)
+        promise = job.on_time_chance, instant(job.safe_end)
+        rows.append((job.id, *times, lateness, status, job.name, *map(job.extra.get, headings), *promise))
+    return Table(_job_columns(plan.timescale, headings), rows)
 
 
 def jobs_csv(plan: Plan, dialect: CsvDialect = "standard") -> bytes:
@@ -103,6 +108,10 @@ def instants(scale: Timescale) -> Callable[[int | None], Cell]:
         return scale.moment(tick) if scale.dated else scale.length(tick)
 
     return instant
+
+
+def _job_columns(scale: Timescale, extra: dict[str, str]) -> dict[str, Kind]:
+    return _columns(scale, JOBS_COLUMNS, extra) | _columns(scale, PROMISE_COLUMNS, {})
 
 
 def _columns(scale: Timescale, fixed: tuple[str, ...], extra: dict[str, str]) -> dict[str, Kind]:

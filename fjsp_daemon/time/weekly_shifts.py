@@ -1,7 +1,7 @@
 """Shifts by the clock on the wall."""
 
-from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass, fields
 from datetime import date, datetime, time, timedelta
 from functools import cached_property, lru_cache
 from itertools import chain
@@ -75,10 +75,21 @@ class WeeklyCalendar:
         days = range(
             max(_EPOCH_DAY + start // DAY - 2, 3), min(_EPOCH_DAY + end // DAY + 3, date.max.toordinal() - 2)
         )
-        afterwards = [] if self.last_close is None else [(self.last_close, MAX_TICKS)]
-        for opens, closes in joined(chain(self._shifts(days), afterwards)):
+        for opens, closes in self._few_days(days) if len(days) <= 2 * 7 else self._openings_on(days):
             if max(opens, start) < min(closes, end):
                 yield max(opens, start), min(closes, end)
+
+    @cached_property
+    def _few_days(self) -> Callable[[range], tuple[Span, ...]]:
+        """Tracking and verifying ask for the same few days thousands of times."""
+        return lru_cache(maxsize=256)(lambda days: tuple(self._openings_on(days)))
+
+    def __getstate__(self) -> dict[str, object]:
+        return {each.name: getattr(self, each.name) for each in fields(self)}
+
+    def _openings_on(self, days: range) -> Iterator[Span]:
+        afterwards = [] if self.last_close is None else [(self.last_close, MAX_TICKS)]
+        return joined(chain(self._shifts(days), afterwards))
 
     def _shifts(self, days: range) -> Iterator[Span]:
         for day in map(date.fromordinal, days):

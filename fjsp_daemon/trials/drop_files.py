@@ -86,6 +86,7 @@ def _operation_fields(step: Operation, timescale: Timescale) -> Fields:
         "quantity": None if step.quantity == 1 else step.quantity,
         "transfer_quantity": step.transfer_quantity,
         "handover": _handover(step.handover, timescale),
+        "spread": None if step.spread is None else f"{100 * step.spread:.12g}%",
     }
     # For these two, an empty list is not the default.
     lists = {"follows": step.follows, "setup_needs": step.setup_needs}

@@ -133,8 +133,9 @@ class _ShopLoader:
     def _check_fit(self, shop: TrialShop, state: ShopState) -> None:
         """Finds what does not suit this shop before any run does."""
         draw_scenario(shop, state.shop, self._file.seed, 1)
-        with located_at(("tolerance",)):
-            shop.timeline.length(self._file.tolerance)
+        for key in ("tolerance", "warm_up"):
+            with located_at((key,)):
+                shop.timeline.length(getattr(self._file, key))
         for index, policy in enumerate(self._file.policies):
             with located_at(("policies", index)):
                 for text in filter(None, (policy.freeze, policy.every, policy.tolerance)):

@@ -65,6 +65,8 @@ class Operation:
     paused_at: int | None = None
     quantity_done: float = 0
     """Of work that was begun and put aside: when, and its pieces by then. Its times are for the rest."""
+    spread: float | None = None
+    """In place of its machine's."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -106,6 +108,8 @@ class Machine:
     needs: Needs = ()
     setup_needs: Needs | None = None
     """These two add to an operation's."""
+    spread: float | None = None
+    """In place of the shop's."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -209,6 +213,11 @@ class Shop:
     resources: Sequence[Resource] = ()
     handover: int | None = None
     """The shortest absence over which work is handed over, and stop that frees operators. None: never."""
+    spread: float = 0.2
+    """The standard deviation of real times, as a share of the given ones. Only `anticipate` looks at it."""
+
+    def spread_of(self, step: Operation, machine: Machine) -> float:
+        return next(each for each in (step.spread, machine.spread, self.spread) if each is not None)
 
     @property
     def goal(self) -> Objective:

@@ -26,6 +26,7 @@ from fjsp_solver.problem.preparation import Prepared, lower, prepare
 from fjsp_solver.problem.result import Reporter, report
 from fjsp_solver.schedule import Result, Schedule, SearchState
 from fjsp_solver.search import least_work
+from fjsp_solver.search.anticipation import Anticipator
 from fjsp_solver.search.reinsertion.annealer import Aim, Annealer
 from fjsp_solver.search.run import Run
 from fjsp_solver.search.same_machine import with_people_kept_at_machines
@@ -36,6 +37,8 @@ from fjsp_solver.stability.pull_forward import pull_forward
 from fjsp_solver.stability.restore_order import restore_order
 
 DEFAULT_TIME_LIMIT = 10.0
+ON_PAPER_SHARE = 0.25
+"""Of an anticipating search, at most, for finding a plan with no late job where there may be one."""
 
 _COMPILING = SearchState(
     phase="compiling",
@@ -60,6 +63,7 @@ def solve(
     stability: float | None = None,
     baseline: Schedule | None = None,
     hold: int | None = None,
+    anticipate: bool = False,
     stop: Callable[[SearchState], bool] | None = None,
     on_progress: Callable[[SearchState], None] | None = None,
     cancel: threading.Event | None = None,
@@ -70,7 +74,8 @@ def solve(
     the same seed and workers give the same schedule. The result is never worse than the repaired
     `warm_start`; `stability` is the share of the objective that may be given up to stay close to it, or
     to `baseline` if that is given. No operation waits longer than `hold` if its machine has room for it
-    sooner. `stop` and `on_progress` are called on the calling thread.
+    sooner. With `anticipate`, "worse" and `stability` go by the tardiness to expect once times have varied
+    and more orders have come. `stop` and `on_progress` are called on the calling thread.
     """
     _check_arguments(iterations, workers, hold, time_limit, stability)
     name, search = find_algorithm(algorithm)
@@ -89,6 +94,7 @@ def solve(
         seed=operator.index(seed) % 2**64,
         workers=workers or usable_cores(),
         began=began,
+        anticipator=Anticipator(prepared, stability) if anticipate and _has_due_dates(prepared) else None,
     )
     if baseline and warm_start:
         run.accept(prepared.repaired(warm_start))
@@ -157,7 +163,6 @@ def _exercise_engine() -> Prepared:
         restore_order(problem, decoder.graph, np.zeros(1, np.int64), WORST, 0, halt)
         least_work.descended(problem, decoder.graph, plan, halt, halt)
         decode_mode_chain(problem, decoder.mode_graph, plan.order, plan.choice, False)
-        pull_forward(problem, decoder.mode_graph, np.zeros(1, TICK), False)
     _exercise_annealing(problem, sample.modes)
     return sample
 
@@ -165,6 +170,8 @@ def _exercise_engine() -> Prepared:
 def _exercise_annealing(problem: Problem, modes: Modes) -> None:
     first = np.zeros(1, INDEX)
     plan, annealer = Candidate(first, first, WORST), Annealer(Decoder(problem, modes), np.ones(1, bool), 1.0)
+    annealer.decoder.load(plan)
+    pull_forward(problem, annealer.decoder.mode_graph, np.zeros(1, TICK), False)
     annealer.improve(
         plan, np.random.default_rng(0), Aim(prices=annealer.prices.objective, hot=1.0, cold=1.0, effort=0.0)
     )
@@ -197,9 +204,15 @@ def _report_promptly(reporter: Reporter, cost: Cost, algorithm: str) -> Result:
             gc.enable()
 
 
+def _has_due_dates(prepared: Prepared) -> bool:
+    return prepared.fixed.shop.goal == "tardiness" and bool(prepared.problem.operations["weight"].any())
+
+
 def _plan(run: Run, search: Algorithm, stability: float | None, hold: int | None) -> Cost:
     """The phases of a solve. Leaves the plan timed in the prepared graph."""
     prepared, baseline = run.prepared, run.prepared.baseline
+    if run.anticipator:
+        return _plan_with_anticipation(run, search, hold if stability is not None and baseline else 0)
     ties = bool(prepared.numbers) and run.iterations != 0 and least_work.work_can_differ(prepared)
     ours = getattr(search, "_breaks_ties", False)
     run.time_share = 1 - least_work.TIME_SHARE * (ties and ours)
@@ -219,6 +232,25 @@ def _plan(run: Run, search: Algorithm, stability: float | None, hold: int | None
     if allowed is None and hold is None and not prepared.modes.options["has_reliefs"].any():
         return prepared.decoder.load(plan)
     return limit_waits(prepared, plan, allowed, hold)
+
+
+def _plan_with_anticipation(run: Run, search: Algorithm, hold: int | None) -> Cost:
+    """Ties and changes have their prices, so one search does it all. A start is held for `hold` at most."""
+    prepared = run.prepared
+    run.accept(prepared.start)
+    if run.objective > prepared.bounds.objective == 0 and not _was_late(prepared) and run.iterations != 0:
+        on_paper = run.until_no_job_is_late(ON_PAPER_SHARE)
+        _search(on_paper, search)
+        run.take_over(on_paper)
+    _search(run, search)
+    plan = prepared.without_spare_reliefs(prepared.decoder.queued(run.plan))
+    return limit_waits(prepared, plan, plan.cost if hold else None, hold or 0)
+
+
+def _was_late(prepared: Prepared) -> bool:
+    """Whether the baseline had a late job."""
+    baseline = prepared.baseline
+    return baseline is not None and bool((baseline.usual.ends > prepared.problem.operations["due"]).any())
 
 
 def _search(run: Run, search: Algorithm) -> None:

@@ -27,6 +27,7 @@ from fjsp_daemon.formats.values.fields import (
     InstantField,
     Name,
     ShareOrOff,
+    Spread,
     ZoneField,
     flag_in,
     spelled,
@@ -107,6 +108,13 @@ class ShopDocument(Entry):
     handover: DurationOrOff = Field(
         parse_duration("1h"),
         description="The shortest absence that another operator covers, and stop that frees one; or off.",
+    )
+    anticipate: Flag | None = Field(
+        None,
+        description="Plan for the lateness to expect. Default: in a dated shop planned for tardiness.",
+    )
+    spread: Spread | None = Field(
+        None, description="The relative standard deviation of real times. Default: as reported, at first 20%."
     )
     tracking: Literal["reported", "assumed"] | None = Field(
         None, description="Whether only `progress` counts, or the last plan is taken as followed."

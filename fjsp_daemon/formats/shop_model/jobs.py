@@ -20,6 +20,7 @@ from fjsp_daemon.formats.values.fields import (
     InstantField,
     Name,
     Number,
+    Spread,
     Text,
     spelled,
 )
@@ -91,6 +92,7 @@ class OperationEntry(Entry):
     needs: Needs = Field((), description="Resources and groups: a list, or each with its count.")
     setup_needs: Needs | None = Field(None, description="They take the place of `needs` during the setup.")
     handover: DurationOrOff | None = Field(None, description="Default: the shop's.")
+    spread: Spread | None = Field(None, description="Of its real time. Default: its machine's.")
     transfer_quantity: Annotated[Fraction, spelled(parse_lot_size, "number", "string")] | None = Field(
         None, description="What follows may start once this many pieces are done."
     )

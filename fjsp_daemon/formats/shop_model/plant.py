@@ -11,7 +11,7 @@ from fjsp_daemon.formats.limits import MAX_CLOSED_YEARS
 from fjsp_daemon.formats.shop_model.entry import Entry, by_form
 from fjsp_daemon.formats.shop_model.needs import Needs
 from fjsp_daemon.formats.values.amounts import parse_capacity, parse_efficiency
-from fjsp_daemon.formats.values.fields import DayField, DurationField, Name, Text, spelled
+from fjsp_daemon.formats.values.fields import DayField, DurationField, Name, Spread, Text, spelled
 from fjsp_daemon.formats.values.instants import parse_day
 from fjsp_daemon.formats.values.shifts import parse_days, parse_shifts
 from fjsp_daemon.time.spans import joined
@@ -97,6 +97,7 @@ class MachineEntry(Entry):
     )
     needs: Needs = Field((), description="Resources and groups that each of its operations needs.")
     setup_needs: Needs | None = Field(None, description="They take the place of `needs` during a setup.")
+    spread: Spread | None = Field(None, description="Of its real times. Default: the shop's.")
 
 
 class SetupRow(Entry):

@@ -26,6 +26,7 @@ COLUMNS: Mapping[Kind, Mapping[str, Holds]] = {
             "after": "name",
             "follows": "name",
             "handover": "duration",
+            "spread": "number",
             **_NEEDS,
             **_JOB,
             "job_name": "text",
@@ -37,7 +38,7 @@ COLUMNS: Mapping[Kind, Mapping[str, Holds]] = {
     "jobs": {"job": "id", "name": "text", "release": "instant", **_JOB, "cancelled": "word"},
     "machines": {
         **{"machine": "id", **_OWNER, **_NEEDS},
-        **{"family": "name", "default_setup": "duration", "efficiency": "number"},
+        **{"family": "name", "default_setup": "duration", "efficiency": "number", "spread": "number"},
     },
     "resources": {"resource": "id", **_OWNER, "kind": "word"},
     "setups": {"machine": "name", "from": "name", "to": "name", "duration": "duration"},

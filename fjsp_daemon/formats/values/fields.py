@@ -9,7 +9,7 @@ from pydantic import GetPydanticSchema, StringConstraints, WithJsonSchema
 from pydantic_core import core_schema
 
 from fjsp_daemon.errors import BadValue, quoted
-from fjsp_daemon.formats.limits import MAX_NAME_LENGTH, MAX_TEXT_LENGTH
+from fjsp_daemon.formats.limits import MAX_NAME_LENGTH, MAX_SPREAD, MAX_TEXT_LENGTH
 from fjsp_daemon.formats.values.durations import OFF_WORDS, Duration, parse_duration, parse_duration_or_off
 from fjsp_daemon.formats.values.instants import Instant, parse_day, parse_instant
 from fjsp_daemon.formats.values.numbers import parse_number, parse_share, spelling_of
@@ -60,6 +60,12 @@ def _parse_share_or_off(text: str) -> float | None:
     return None if spelling_of(text) in OFF_WORDS else parse_share(text)
 
 
+def _parse_spread(text: str) -> float:
+    if (share := parse_share(text)) > MAX_SPREAD:
+        raise BadValue(f"{quoted(text)} passes the limit of {MAX_SPREAD:.0%}", "Write it like 20% or 0.2.")
+    return share
+
+
 def _write_share(share: float | None) -> str:
     return "off" if share is None else f"{share * 100:.12g}%"
 
@@ -88,6 +94,7 @@ InstantField = Annotated[Instant, spelled(parse_instant, "number", "string", wri
 DayField = Annotated[date, spelled(parse_day, "string", write=date.isoformat)]
 ZoneField = Annotated[str, spelled(parse_zone, "string")]
 ShareField = Annotated[float, spelled(parse_share, "number", "string", write=_write_share)]
+Spread = Annotated[float, spelled(_parse_spread, "number", "string", write=_write_share)]
 ShareOrOff = Annotated[
     float | None, spelled(_parse_share_or_off, "number", "string", "boolean", write=_write_share)
 ]

@@ -20,7 +20,7 @@ Respelling = Callable[[str, Duration | Instant], str]
 _WORD = re.compile(r"[^\W\d_][\w .-]*(?<! )")
 _OTHER_MEANINGS = frozenset(("y", "n", "yes", "no", "on", "off", "true", "false", "null"))
 _FOR_NONE = {"capacity": "unlimited", "stability": "off", "withdrawal_limit": "off"}
-_IN_PERCENT = ("efficiency", "stability", "withdrawal_limit")
+_IN_PERCENT = ("efficiency", "spread", "stability", "withdrawal_limit")
 _TEXT = "tag:yaml.org,2002:str"
 _DIGITS = Context(40)
 

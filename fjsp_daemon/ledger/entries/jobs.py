@@ -134,6 +134,7 @@ class JobBuilder:
             transfer_quantity=None if lot is None else float(lot),
             fixed_durations=self._fixed_parts(file, times) if overlaps else None,
             handover=None if step.handover is None else self.times.threshold(file, step.handover),
+            spread=step.spread,
         )
 
     def _fixed_parts(self, file: AcceptedFile, times: Mapping[str, TimeOnMachine]) -> dict[str, int] | None:

@@ -33,6 +33,7 @@ def declared_machines(
             setup_needs=None
             if entry.setup_needs is None
             else members.units(file, (*path, "setup_needs"), entry.setup_needs, times.diagnostics),
+            spread=entry.spread,
         )
 
 

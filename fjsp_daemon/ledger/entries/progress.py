@@ -178,7 +178,9 @@ def progress_reports(
             setup_start=times.if_readable(report.setup_start),
             pieces_left=pieces_left,
             share_done=share_done,
-            left_before=report.earlier_amount and PartLeft(remaining=before[0], pieces_left=before[1]),
+            left_before=None
+            if report.earlier_amount is None
+            else PartLeft(remaining=before[0], pieces_left=before[1]),
             part=part,
             resources=report.resources,
             resources_inherited=report.resources_inherited,

@@ -2,13 +2,16 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from operator import itemgetter
 from threading import Event
 from typing import NamedTuple
 
 from fjsp_daemon.plan import Plan
+from fjsp_daemon.planner.previous_plan import has_started
 from fjsp_daemon.planner.replanning.plan_builder import PlanHeader
 from fjsp_daemon.planner.replanning.planning import SearchSettings, objective_of, repair_plan, search_plan
 from fjsp_daemon.planner.situation import Situation
+from fjsp_solver import OperationKey
 
 STABILITY_SHARE = 0.25
 """Of the time, kept for bringing a better plan close to the published one."""
@@ -46,6 +49,8 @@ def search_further(
 
 def _worth_publishing(plan: Plan, situation: Situation, header: PlanHeader) -> bool:
     published, stability = repair_plan(situation, header), situation.state.stability
+    if situation.anticipates_lateness:  # The search has weighed each change against its gain.
+        return _queues(plan) != _queues(published)
     if stability is None:
         return (objective_of(plan), plan.makespan) < (objective_of(published), published.makespan)
     gain, open_part = (
@@ -53,6 +58,11 @@ def _worth_publishing(plan: Plan, situation: Situation, header: PlanHeader) -> b
         objective_of(plan) - _settled(plan, situation),
     )
     return gain > 0 and gain > stability * open_part
+
+
+def _queues(plan: Plan) -> list[tuple[str, OperationKey]]:
+    waiting = (row for row in plan.operations if not has_started(row))
+    return sorted(((row.machine or "", row.key) for row in waiting), key=itemgetter(0))
 
 
 def _settled(plan: Plan, situation: Situation) -> float:

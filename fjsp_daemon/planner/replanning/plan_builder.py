@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import fjsp_solver
 from fjsp_daemon.plan import Cause, Plan
+from fjsp_daemon.planner.promises.forecast import promises
 from fjsp_daemon.planner.replanning.contradictions import is_contradiction, worth_telling
 from fjsp_daemon.planner.replanning.kept_waits import kept_waits
 from fjsp_daemon.planner.replanning.objective_warnings import unused_weights
@@ -36,6 +37,11 @@ def build_plan(situation: Situation, header: PlanHeader, result: Result, *, fina
     _verify(situation, result)
     state, shop = situation.state, situation.shop
     jobs = planned_jobs(state, shop.now, result.earliest_ends, situation.published.plan)
+    if state.anticipates:
+        promised = promises(shop, result.schedule, situation.experience)
+        jobs = tuple(
+            replace(job, **promised[job.id]._asdict()) if job.id in promised else job for job in jobs
+        )
     return Plan(
         shop=header.shop,
         revision=header.revision,
@@ -63,6 +69,7 @@ def build_plan(situation: Situation, header: PlanHeader, result: Result, *, fina
         search_seconds=result.seconds,
         convergence=tuple(result.history),
         carry_over=situation.carry_over,
+        experience=situation.experience,
     )
 
 

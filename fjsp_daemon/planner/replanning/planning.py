@@ -70,11 +70,12 @@ def search_plan(
     """The searched plan. If it was cancelled it is the best so far, and not final.
 
     Such a plan can be the `head_start` of the next search, whether or not it was published.
-    It is never worse than `interim`, the interim plan of the same situation.
+    It is never worse than `interim`, the interim plan of the same situation, unless only on paper.
     With `keep_unchanged`, there is no search if nothing that has happened allows a better plan.
     """
     stable = settings.warm if settings.stable is None else settings.stable
-    if stable and keep_unchanged and (unchanged := _unchanged_result(situation, settings.algorithm)):
+    may_stand = keep_unchanged and not (interim and interim.search_seconds)
+    if stable and may_stand and (unchanged := _unchanged_result(situation, settings.algorithm)):
         return build_plan(situation, header, unchanged, final=True)
     baseline = situation.final.rows if stable else ()
     result = fjsp_solver.solve(
@@ -88,11 +89,12 @@ def search_plan(
         baseline=baseline or None,
         stability=situation.state.stability if baseline else None,
         hold=situation.state.hold,
+        anticipate=situation.state.anticipates,
         on_progress=on_progress,
         cancel=cancel,
     )
     plan = build_plan(situation, header, result, final=cancel is None or not cancel.is_set())
-    return plan if interim is None else _no_worse_than(interim, plan)
+    return plan if interim is None or situation.anticipates_lateness else _no_worse_than(interim, plan)
 
 
 def objective_of(plan: Plan) -> float:
@@ -115,6 +117,7 @@ def _brief_search(situation: Situation, settings: SearchSettings) -> Result:
         baseline=published,
         stability=max(state.stability or 0, INTERIM_STABILITY),
         hold=state.hold,
+        anticipate=state.anticipates,
     )
     if settings.iterations is not None:
         to_plan = sum(len(job.operations) for job in shop.jobs) - len(shop.progress)

@@ -39,6 +39,7 @@ def _same_aims(situation: Situation, plan: Plan) -> bool:
     state, then = situation.state, plan.carry_over
     return (
         plan.objective == situation.shop.goal
+        and state.anticipates == then.anticipate
         and situation.shop.now >= plan.now
         and state.freeze >= then.freeze
         and state.stability is not None
@@ -202,7 +203,7 @@ def _matters_as_much(new: Job, old: PlannedJob, plan: Plan, end: int | None, hor
         return True
     if plan.objective == "flow_time":
         return new.weight == old.weight
-    if any(due is not None and due < end for due in (new.due, old.due)):
+    if plan.carry_over.anticipate or any(due is not None and due < end for due in (new.due, old.due)):
         return (new.due, new.weight) == (old.due, old.weight)
     # It is on time either way. More slack, or less weight, would let it make way for another job.
     old_due, new_due = (horizon if due is None else min(due, horizon) for due in (old.due, new.due))

@@ -51,6 +51,13 @@ class Outcome:
     statuses: frozenset[Status]
 
     @property
+    def at_risk(self) -> list[JobEnd]:
+        """On time in the plan, but not by their safe end. The likeliest to be late comes first."""
+        on_time = (each for each in self.ahead if each.job.due is not None and not each.late_by)
+        risky = (each for each in on_time if (each.job.safe_end or each.end) > (each.job.due or 0))
+        return sorted(risky, key=lambda each: (each.job.on_time_chance or 0, each.job.due or 0))
+
+    @property
     def lateness(self) -> int:
         return sum(each.late_by for each in self.late)
 

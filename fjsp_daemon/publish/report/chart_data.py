@@ -35,6 +35,11 @@ def chart_data(plan: Plan, analysis: Analysis | None = None) -> dict[str, object
         "allNew": all_new,
         "changes": [] if all_new else _changes(plan),
         "late": [_late_job(entry) for entry in analysis.late],
+        "promises": [
+            [job.id, job.on_time_chance, job.safe_end] for job in plan.jobs if job.safe_end is not None
+        ],
+        "atRisk": [each.job.id for each in analysis.outcome.at_risk],
+        "reportedTimes": _reported_times(plan),
         "criticalPath": [link.operation.row for link in analysis.critical_path],
         "criticalWaits": [link[1:] for link in analysis.critical_path],
         "search": _search(plan, analysis.outcome),
@@ -121,6 +126,13 @@ def _row_facts(row: ScheduledOperation, operation: PlacedOperation | None) -> di
     if operation.setup_end < operation.start:
         facts["setupEnd"] = operation.setup_end
     return facts
+
+
+def _reported_times(plan: Plan) -> list[list[object]]:
+    """Of the machines on which they differ steadily from the routing's, the furthest first."""
+    times = [each for each in plan.experience.times if each.differ_steadily] if plan.experience else []
+    times.sort(key=lambda each: -abs(each.mean - 1))
+    return [[each.machine, each.count, round(each.mean, 3), round(each.variance**0.5, 3)] for each in times]
 
 
 def _changes(plan: Plan) -> list[list[object]]:

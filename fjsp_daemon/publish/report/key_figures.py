@@ -49,6 +49,7 @@ def _late_jobs(outcome: Outcome) -> Figure:
         return Figure("Late jobs", "–", "no due dates")
     value = f"{len(outcome.late):,} of {len(outcome.ahead):,}" if outcome.ahead else "–"
     others = [f"{outcome.blocked:,} blocked"] if outcome.blocked else []
+    others += [f"{len(outcome.at_risk):,} at risk"] if outcome.at_risk else []
     others += [f"{outcome.finished_late:,} finished late"] if outcome.finished_late else []
     if others:
         note = ("plus " if outcome.ahead else "") + ", ".join(others)

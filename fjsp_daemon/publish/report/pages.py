@@ -27,6 +27,7 @@ _PANELS = (
     "dispatch",
     "late_causes",
     "late_jobs",
+    "at_risk",
     "changes",
     "bottleneck",
     "search",

@@ -20,6 +20,7 @@ class _Stored:
 
 
 _STORED = TypeAdapter(_Stored)
+_LATER_POLICY_FIELDS = ", anticipate=None, constants=None, floor='strict', warm_up='0'"
 
 
 class ResultCache:
@@ -56,7 +57,8 @@ class ResultCache:
         if id(run.shop) not in self._shop_digests:
             self._shop_digests[id(run.shop)] = _digest(_shop_text(run.shop))
         key = self._shop_digests[id(run.shop)], run.policy, run.seed, run.replication, run.version
-        return self._folder / (_digest(ascii(key).replace(", stable=", ", calm=")) + ".json")
+        text = ascii(key).replace(", stable=", ", calm=").replace(_LATER_POLICY_FIELDS, "")
+        return self._folder / (_digest(text) + ".json")
 
 
 def _shop_text(shop: TrialShop) -> str:

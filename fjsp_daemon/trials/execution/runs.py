@@ -33,7 +33,7 @@ def perform(run: Run, on_decision: OnDecision | None = None) -> Success:
     # Loading the kernel would otherwise count as a worker's first planning time.
     precompile(run.policy.search.algorithm)
     simulation = Simulation(run)
-    tracker, snapshots = MeasureTracker(), PlanSnapshots() if run.replication == 1 else None
+    tracker, snapshots = MeasureTracker(run), PlanSnapshots() if run.replication == 1 else None
     for decision in simulation.decisions():
         tracker.add(decision)
         if on_decision:

@@ -8,7 +8,7 @@ from dataclasses import replace
 from fjsp_daemon.plan import Plan
 from fjsp_daemon.planner.previous_plan import PreviousPlan, has_started, placed_rows
 from fjsp_daemon.planner.replanning.plan_changes import changes_since
-from fjsp_daemon.planner.replanning.shop_record import planned_machines, planned_resources
+from fjsp_daemon.planner.replanning.shop_record import planned_jobs, planned_machines, planned_resources
 from fjsp_daemon.publish.report.chart_data import chart_data
 from fjsp_daemon.trials.simulator.simulation import Decision, Simulation
 
@@ -53,10 +53,13 @@ def _as_executed(last: Plan, simulation: Simulation) -> Plan:
     simulated, state = simulation.simulated, simulation.state
     rows = simulated.executed_schedule()
     shop = replace(simulation.scenario.true_shop(simulation.shop), now=last.now)
+    # A policy may never have planned a job, or have closed it since.
+    every = replace(state, shop=replace(state.shop, jobs=list(simulated.jobs.values())))
+    jobs = {job.id: job for job in (*planned_jobs(every, last.now, {}, None), *last.jobs)}
     return replace(
         last,
         now=max([last.now, *(row.end for row in rows if row.end is not None)]),
-        jobs=tuple(job for job in last.jobs if job.id in simulated.jobs),
+        jobs=tuple(replace(jobs[name], on_time_chance=None, safe_end=None) for name in simulated.jobs),
         machines=planned_machines(state, shop, rows),
         resources=planned_resources(state, shop, rows),
         operations=tuple(rows),

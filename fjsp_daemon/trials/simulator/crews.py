@@ -19,7 +19,6 @@ class Crews:
 
     def __init__(self, shop: Shop, index: ShopIndex, units: Units, hours: Hours, clock: Clock) -> None:
         self._index, self._units, self._hours, self._clock = index, units, hours, clock
-        self._usual_handover = shop.handover
         self._operators = {each.id for each in shop.resources if each.kind == "operator"}
         self._pinned: Collection[OperationKey] = {(p.job, p.operation) for p in shop.pins if p.resources}
 
@@ -49,8 +48,15 @@ class Crews:
                 task.crew = turn
         return self._out_of_turn(task)
 
+    def could_finish(self, work: Work) -> bool:
+        """As far as is known. If not, a setup for it would only block the machine."""
+        return (
+            self._hours.time([work.machine, *work.tools.names]).end_of(self._clock.now, work.given)
+            is not None
+        )
+
     def _handover(self, task: Task) -> int:
-        return or_never(self._usual_handover if task.step.handover is None else task.step.handover)
+        return or_never(self._index.handover(task.key))
 
     def _applies(self, task: Task, turn: Turn) -> bool:
         if isinstance(task, Work) and not task.has_begun and (task.key in self._pinned or not task.given):

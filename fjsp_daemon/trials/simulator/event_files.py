@@ -27,6 +27,9 @@ from fjsp_daemon.trials.simulator.shop import Notice, OutOfPieces, SimulatedShop
 from fjsp_daemon.trials.simulator.true_times import DurationDeviation
 from fjsp_solver import Job
 
+MOST_FINISHED_JOBS = 30
+"""Then the MES closes them. Each plan of a long trial would else take longer than the last."""
+
 
 class EventFiles:
     """The planner learns nothing in any other way."""
@@ -35,13 +38,14 @@ class EventFiles:
         self._simulated, self._timescale = simulated, timescale
         self._jobs: dict[str, Job] = {}
         self._cancelled: list[str] = []
+        self._open, self._finished = dict.fromkeys(simulated.jobs), list[str]()
         self._downtime: dict[tuple[str, int], int | None] = {}
         self._reports = ProgressReports(simulated, scenario.announced, timescale)
 
     def add(self, event: Event) -> None:
         match event:
             case Arrival():
-                self._jobs[event.job.id] = event.job
+                self._jobs[event.job.id], self._open[event.job.id] = event.job, None
             case Cancellation() if self._jobs.pop(event.job, None) is None:
                 self._cancelled.append(event.job)
             case Breakdown() | StillDown() | Repaired():
@@ -53,12 +57,25 @@ class EventFiles:
         fields = {
             "now": text(self._simulated.clock.now),
             "jobs": [job_fields(job, self._timescale) for job in self._jobs.values()],
-            "cancel": [Id(job) for job in self._cancelled],
+            "cancel": [Id(job) for job in (*self._cancelled, *self._closed())],
             "downtime": [self._outage(*key, end) for key, end in self._downtime.items()],
             "progress": self._reports.news(),
         }
         self._jobs, self._cancelled, self._downtime = {}, [], {}
         return shop_file(fields)
+
+    def _closed(self) -> list[str]:
+        """Of the jobs that earlier files have reported as finished. The last on a place tells its setup."""
+        shop, closed = self._simulated, list[str]()
+        if len(self._finished) > MOST_FINISHED_JOBS:
+            done = sorted((work for work in shop.work.values() if work.is_done), key=lambda work: work.end)
+            last = {user: work.key[0] for work in done for user in (work.place, *work.tools.units)}
+            closed = [job for job in self._finished if job not in last.values() and job in shop.jobs]
+            self._finished = [job for job in self._finished if job in last.values()]
+        finished = [job for job in self._open if job in shop.jobs and not shop.is_open(job)]
+        self._open = {job: None for job in self._open if job in shop.jobs and job not in finished}
+        self._finished += finished
+        return closed
 
     def describe(self, event: Event | Notice) -> str:
         return _described(event, self._timescale, self._simulated.index.resources)

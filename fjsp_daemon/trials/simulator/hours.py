@@ -54,6 +54,9 @@ class Hours:
     def time(self, names: Iterable[str]) -> OpenTime:
         return _joint(self._times, names)
 
+    def shifts(self, name: str) -> OpenTime:
+        return OpenTime(self._times[name].calendar, ())
+
     def as_planned(self, names: Iterable[str]) -> OpenTime:
         """As it was known when the present plan was made."""
         return _joint(self._planned, names)

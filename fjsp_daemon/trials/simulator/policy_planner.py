@@ -45,7 +45,8 @@ class PolicyPlanner:
             search, as_daemon = self._run.search, kind == "warm" or self._reference is None
             interim = interim_plan(situation, header, search) if as_daemon else None
             return search_plan(situation, header, search, interim=interim)
-        return dispatch_plan(situation, header, kind)
+        # The floor takes over from a plan what has begun before the trial, even if it then follows none.
+        return dispatch_plan(situation, header, "atc" if kind == "online" else kind)
 
 
 def _places_work(plan: Plan, reference: Plan | None) -> bool:

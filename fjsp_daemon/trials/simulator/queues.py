@@ -6,6 +6,7 @@ from fractions import Fraction
 from itertools import product
 
 from fjsp_daemon.planner.machine_times import longest_setup, setup_before, work_time
+from fjsp_daemon.planner.needs import filling
 from fjsp_daemon.planner.shop_index import ShopIndex
 from fjsp_daemon.trials.simulator.clock import NEVER, or_never
 from fjsp_daemon.trials.simulator.hours import Hours
@@ -65,6 +66,30 @@ class Queues:
         for _, turn in sorted(bookings, key=lambda booking: booking[0]):
             self._units.book(turn)
             turn.join_queues()
+
+    def keep_only(self, work: Iterable[Work]) -> None:
+        """Each stays the next on its place."""
+        self._queues = {each.place: deque([each]) for each in work}
+        self._hours.note_plan()
+
+    def put_next(self, work: Work, place: Place, preferred: Sequence[str]) -> bool:
+        """With no turn in any queue. Fails if a tool that it needs is in use."""
+        machine, index = place.machine, self._index
+        work.place, work.needs, work.paces = place, index.needs.of_work(work.step, machine), {}
+        of_tools = [need for need in work.needs if all(map(index.is_tool, need))]
+        able = dict.fromkeys(name for need in of_tools for name in (*preferred, *need) if name in need)
+        usable = (name for name in able if name not in self._hours.closed)
+        tools = filling(of_tools, [name for name in usable for _ in self._units.free(name, len(of_tools))])
+        if len(tools) < len(of_tools):
+            return False
+        work.tools, work.kept = self._units.out_of_turn(tools), Turn()
+        work.crew = Turn(tuple(filter(index.is_operator, preferred)))
+        work.given = work_time(index.needs.given_times(work.step, machine, preferred)[0], machine)
+        if longest_setup(work.step, machine):
+            work.setup = new_setup(work, index.needs)
+            work.setup.crew = Turn(() if work.setup.has_own_setters else work.crew.names)
+        self._queues[place] = deque([work])
+        return True
 
     def turns_for(self, names: Sequence[str], start: int, end: int) -> tuple[Turn, Turn, Turn]:
         """For the tools, the operators, and the others."""

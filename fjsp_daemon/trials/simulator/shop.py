@@ -15,6 +15,7 @@ from fjsp_daemon.time.timescale import YEAR
 from fjsp_daemon.trials.scenarios.events import Scenario
 from fjsp_daemon.trials.simulator.clock import NEVER, Clock
 from fjsp_daemon.trials.simulator.crews import Crews
+from fjsp_daemon.trials.simulator.dispatching import FirstReady, Online
 from fjsp_daemon.trials.simulator.hours import Hours
 from fjsp_daemon.trials.simulator.material import Material
 from fjsp_daemon.trials.simulator.plan_switch import given_up
@@ -25,6 +26,7 @@ from fjsp_daemon.trials.simulator.tasks import Task
 from fjsp_daemon.trials.simulator.true_times import DurationDeviation, TrueTimes
 from fjsp_daemon.trials.simulator.units import Turn, Units
 from fjsp_daemon.trials.simulator.work import Work
+from fjsp_daemon.trials.spec.policy import Policy
 from fjsp_solver import Job, OperationKey, Schedule, ScheduledOperation, Segment, Shop
 
 PATIENCE = YEAR
@@ -39,7 +41,7 @@ Notice = DurationDeviation | OutOfPieces
 
 
 class SimulatedShop:
-    def __init__(self, shop: Shop, scenario: Scenario, tolerance: int) -> None:
+    def __init__(self, shop: Shop, scenario: Scenario, tolerance: int, policy: Policy) -> None:
         self._shop = shop
         self.index = ShopIndex(replace(shop, jobs=(), machines=shop.all_machines))
         """It keeps cancelled jobs, and knows of no breakdown."""
@@ -54,6 +56,14 @@ class SimulatedShop:
         self.clock, self.hours, self._units = Clock(shop.now), Hours(self.index), Units(self.index.resources)
         self.crews = Crews(shop, self.index, self._units, self.hours, self.clock)
         self._queues = Queues(self.index, self._units, self.hours)
+        self._dispatcher: Online | FirstReady | None = None
+        """Without one, the floor keeps to the plan's turns and starts."""
+        if policy.constants is not None:
+            self._dispatcher = Online(self.index, self._queues, self.hours, policy.constants)
+        elif policy.floor == "first-ready":
+            self._dispatcher = FirstReady(self._queues)
+        self._waiting: dict[OperationKey, None] = {}
+        """At least the operations that have not begun."""
         self._material = Material(self.index, self.jobs, self.work)
         self._true_times = TrueTimes(scenario, self.index.needs, tolerance)
         self._notices: list[Notice] = []
@@ -70,6 +80,7 @@ class SimulatedShop:
             earlier = (self.work[job.id, name] for name in routing.before[step.id])
             givers = [work for work in earlier if hands_on_lots(work.step)]
             self.work[job.id, step.id] = Work(key=(job.id, step.id), step=step, givers=givers)
+            self._waiting[job.id, step.id] = None
 
     def take_over(self, schedule: Schedule) -> None:
         """Takes over what had begun before the trial."""
@@ -93,7 +104,11 @@ class SimulatedShop:
         for task in self.under_way:
             task.forget_plan()
             self.work[task.key].forget_plan()
-        self._queues.follow(schedule, self.work, self.clock.now)
+        if self._dispatcher is None:
+            self._queues.follow(schedule, self.work, self.clock.now)
+        else:
+            self._dispatcher.follow(schedule, self.work)
+            self._queues.keep_only(self.work[key] for key in going_on if not self.work[key].has_begun)
         self._last_change = self.clock.now
 
     def cancel(self, job: str) -> None:
@@ -144,7 +159,7 @@ class SimulatedShop:
 
     def _next_instant(self) -> int:
         now = self.clock.now
-        if not self.under_way and next(self._queues.next_work(), None) is None:
+        if not (self.under_way or any(self._queues.next_work()) or (self._dispatcher and self._waiting)):
             return NEVER
         if any(task.expected_end() < NEVER for task in self.under_way):
             self._last_change = now
@@ -162,7 +177,9 @@ class SimulatedShop:
                 elif not task.progress.is_running:
                     task.progress.run(self.clock.now, task.whole)
                 self.crews.review(task)
-        while not self._notices and (self._end_tasks() or self._begin_tasks() or self._stop_starved_work()):
+        while not self._notices and (
+            self._end_tasks() or self._begin_tasks() or self._dispatch() or self._stop_starved_work()
+        ):
             self._last_change = self.clock.now
 
     def _end_tasks(self) -> bool:
@@ -184,6 +201,37 @@ class SimulatedShop:
                 self._begin(task, crew)
                 begun = True
         return begun or turns != sum(len(task.turns) for task in tasks)
+
+    def _dispatch(self) -> bool:
+        """Lets a free place begin the best offer that can begin at once. Returns whether there was any."""
+        if self._dispatcher is None:
+            return False
+        taken = {task.place for task in (*self.under_way, *self._queues.next_work())}
+        offers = [
+            offer
+            for work in self._arrived()
+            for offer in self._dispatcher.offers(work, lambda place: place not in taken, self.clock.now)
+        ]
+        for _, work, place, preferred in sorted(
+            offers, key=lambda offer: (offer.rank, offer.place.machine.id)
+        ):
+            if self._queues.put_next(work, place, preferred) and self.crews.could_finish(work):
+                task = self._next_task(work)
+                if task and (crew := self.crews.next_crew(task)):
+                    self._begin(task, crew)
+                    return True
+            self._call_off(work)
+        return False
+
+    def _arrived(self) -> Iterator[Work]:
+        """And neither begun nor next on a place."""
+        self._waiting = {
+            key: None for key in self._waiting if key in self.work and not self.work[key].has_begun
+        }
+        placed = set(self._queues.next_work())
+        for work in map(self.work.__getitem__, self._waiting):
+            if work not in placed and self.clock.has_reached(self._material.comes_at(work)):
+                yield work
 
     def _urgency(self, task: Task) -> tuple[bool, bool, bool, int]:
         """Who has just set up goes on. Then comes what has no turn, since it waits in no queue."""
@@ -236,6 +284,8 @@ class SimulatedShop:
             task.place.prepared = task
             task.mount()
             self.setups.append(task)
+            if self._dispatcher and not task.has_own_setters:
+                self.work[task.key].crew = Turn(task.crew.names)
 
     def _stop_starved_work(self) -> bool:
         """Work without pieces gives up what it holds if its giver lacks a machine or people, maybe these."""
@@ -259,6 +309,7 @@ class SimulatedShop:
         self._call_off(work)
         self.taken_off.append(work)
         self.work[work.key] = work.put_aside(self.clock.now)
+        self._waiting[work.key] = None
         self._material = Material(self.index, self.jobs, self.work)
 
     def _call_off(self, work: Work) -> None:

@@ -43,7 +43,8 @@ class Simulation:
         self.scenario = draw_scenario(shop, self.state.shop, run.seed, run.replication)
         self.shop = assess(self.state, timeline.start).shop
         """With only what is left of work that was paused before the trial."""
-        self.simulated = SimulatedShop(self.shop, self.scenario, timeline.length(policy.tolerance))
+        self.simulated = SimulatedShop(self.shop, self.scenario, timeline.length(policy.tolerance), policy)
+        self._replans = policy.type != "online"
 
     def decisions(self) -> Iterator[Decision]:
         """Runs the shop until no work is left that could still be done."""
@@ -84,7 +85,7 @@ class Simulation:
                     event_files.add(event)
                     event_texts.append(event_files.describe(event))
             busy = any(self.simulated.is_open(job) for job in self.simulated.jobs)
-            due = self._next_replan(now) if event_texts and busy else NEVER
+            due = self._next_replan(now) if event_texts and busy and self._replans else NEVER
             if due == now:
                 yield now, event_texts
                 event_texts, due = [], NEVER
@@ -113,5 +114,10 @@ def _policy_file(run: Run) -> File:
     freeze = (
         None if policy.freeze is None else length_value(timeline.length(policy.freeze), timeline.timescale)
     )
-    fields = {"tracking": "reported", "stability": policy.stability, "freeze": freeze}
+    fields = {
+        "tracking": "reported",
+        "stability": policy.stability,
+        "freeze": freeze,
+        "anticipate": policy.anticipate,
+    }
     return File(initial_file_name(len(run.shop.files), "policy.yaml"), shop_file(fields))

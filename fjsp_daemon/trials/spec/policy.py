@@ -1,11 +1,20 @@
 """A rescheduling policy and its defaults."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from fjsp_daemon.planner import SearchSettings
-from fjsp_daemon.trials.spec.trial_file import PolicyEntry, PolicyType, TrialFile
+from fjsp_daemon.trials.spec.trial_file import Floor, PolicyEntry, PolicyType, TrialFile
 
 DEFAULT_ITERATIONS = 5
+
+
+class RuleConstants(NamedTuple):
+    """Of the policy `online`."""
+
+    lookahead: float = 5.0
+    setup_scale: float = 1.0
+    waiting: float = 1.5
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -20,6 +29,10 @@ class Policy:
     freeze: str | None
     every: str | None
     tolerance: str
+    anticipate: bool | None = None
+    constants: RuleConstants | None = None
+    floor: Floor = "strict"
+    warm_up: str = "0"
 
 
 def policy_of(entry: PolicyEntry, file: TrialFile) -> Policy:
@@ -44,4 +57,10 @@ def policy_of(entry: PolicyEntry, file: TrialFile) -> Policy:
         freeze=entry.freeze or freeze,
         every=entry.every,
         tolerance=entry.tolerance or file.tolerance,
+        anticipate=entry.anticipate,
+        constants=RuleConstants(**entry.model_dump(include={*RuleConstants._fields}, exclude_none=True))
+        if entry.type == "online"
+        else None,
+        floor=file.floor,
+        warm_up=file.warm_up,
     )

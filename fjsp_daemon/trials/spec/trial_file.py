@@ -5,15 +5,17 @@ from typing import Annotated, Literal, Self, get_args
 from pydantic import BeforeValidator, Field, model_validator
 
 from fjsp_daemon.formats.validation.shapes import folded
-from fjsp_daemon.formats.values.fields import DurationField, InstantField, Name, Number, ShareOrOff
+from fjsp_daemon.formats.values.fields import DurationField, Flag, InstantField, Name, Number, ShareOrOff
 from fjsp_daemon.trials.spec.disturbances import Disturbances
 from fjsp_daemon.trials.spec.timeline import Length, PositiveLength
 from fjsp_daemon.trials.spec.validation import Entry
 from fjsp_solver import Objective
 
-PolicyType = Literal["right-shift", "spt", "edd", "atc", "mwkr", "cold", "warm"]
+PolicyType = Literal["right-shift", "spt", "edd", "atc", "mwkr", "online", "cold", "warm"]
+Floor = Literal["strict", "first-ready"]
 REPLANNING = ("cold", "warm")
 MAX_REPLICATIONS = 10_000
+Positive = Annotated[Number, Field(gt=0)]
 
 
 class Search(Entry):
@@ -38,6 +40,14 @@ class PolicyEntry(Search):
     """Default: for warm the shop's own, for cold off."""
     freeze: Length | None = None
     """Default: for warm the shop's own, for cold none."""
+    anticipate: Flag | None = None
+    """Default: the shop's own."""
+    lookahead: Positive | None = None
+    """For online: the slack, in mean operations, that makes a job e times less urgent. Default: 5."""
+    setup_scale: Positive | None = None
+    """For online: the share of its machine's longest setup that does the same. Default: 1."""
+    waiting: Number | None = None
+    """For online: the time that a job's later steps are taken to need, over their work. Default: 1.5."""
     every: PositiveLength | None = None
     """Replan only at this period, and not at each event."""
     tolerance: Length | None = None
@@ -50,7 +60,11 @@ class PolicyEntry(Search):
     @model_validator(mode="after")
     def _only_what_applies(self) -> Self:
         if self.type not in REPLANNING:
-            self._refuses(f"the policy {self.type}", "stability", "freeze")
+            self._refuses(f"the policy {self.type}", "stability", "freeze", "anticipate")
+        if self.type == "online":
+            self._refuses("the policy online, which never plans,", "every", "tolerance")
+        else:
+            self._refuses(f"the policy {self.type}", "lookahead", "setup_scale", "waiting")
         if self.type not in (*REPLANNING, "right-shift"):
             self._refuses(f"the dispatch rule {self.type}", *Search.model_fields)
         return self
@@ -104,6 +118,10 @@ class TrialFile(Entry):
     seed: Annotated[int, Field(ge=0)] = 0
     horizon: DurationField | None = None
     """How long random events go on. Default: the length of a quick plan of the undisturbed shop."""
+    warm_up: Length = "0"
+    """Jobs that are there before this much has passed are not counted, nor are the changes until then."""
+    floor: Floor = "strict"
+    """Whether machines keep to the planned order and starts, or take the first listed job that is there."""
     search: Search = Search()
     """For the policies that do not say otherwise."""
     tolerance: Length = "0"

@@ -98,6 +98,7 @@ NODE = record(
     pinned_start=TICK,
     due=TICK,
     due_clock=REAL,
+    change_weight=REAL,  # on the price of a change from the baseline
     shortest=TICK,  # of its durations
     option=INDEX,
     mark=INDEX,

@@ -1,5 +1,6 @@
 """From an operation chain to a timed plan, for any shop."""
 
+from collections.abc import Callable
 from functools import cached_property
 from typing import NamedTuple
 
@@ -100,11 +101,17 @@ class Usual(NamedTuple):
     ends: Ticks
 
 
+Price = Callable[[ModeGraph, Cost], Cost]
+"""Turns the cost on paper of a timed plan into the one that counts."""
+
+
 class Decoder:
     """One thread's graphs. It takes the faster one where the shop allows."""
 
-    def __init__(self, problem: Problem, modes: Modes, usual: Usual | None = None) -> None:
-        self.problem, self.modes, self.usual = problem, modes, usual
+    def __init__(
+        self, problem: Problem, modes: Modes, usual: Usual | None = None, price: Price | None = None
+    ) -> None:
+        self.problem, self.modes, self.usual, self.price = problem, modes, usual, price
 
     @cached_property
     def graph(self) -> Graph:
@@ -125,7 +132,7 @@ class Decoder:
         return graph.nodes[: len(graph.order)]
 
     def for_another_thread(self) -> "Decoder":
-        return Decoder(self.problem, self.modes, self.usual)
+        return Decoder(self.problem, self.modes, self.usual, self.price)
 
     def decoded(self, chain: Indices, choice: Indices, keep_order: bool = False) -> Candidate:
         """Each into the first gap that fits. That can shorten a later setup, so the cost may be too high."""
@@ -146,14 +153,15 @@ class Decoder:
 
     def queued(self, plan: Candidate) -> Candidate:
         """The plan in its order, whatever it was said to cost."""
-        if self.modes.needed:
+        if self.modes.needed or self.price:
             return self.snapshot(self.load(plan))
         return decoding.queued(self.problem, self.graph, plan.order, plan.choice)
 
     def load(self, plan: Candidate) -> Cost:
         """Leaves the plan timed in `mode_graph`, in any shop."""
         units = np.zeros(0, INDEX) if plan.units is None else plan.units
-        return load_modes(self.problem, self.mode_graph, plan.order, plan.choice, units)
+        cost = load_modes(self.problem, self.mode_graph, plan.order, plan.choice, units)
+        return self.price(self.mode_graph, cost) if self.price else cost
 
     def without_spare_reliefs(self, plan: Candidate) -> Candidate:
         """With only the operators who work on it. Then no start that moves brings in somebody else."""

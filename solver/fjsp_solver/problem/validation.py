@@ -25,6 +25,7 @@ MAX_WEIGHT = 1e15
 MAX_COUNT = 100
 """Of the units that one need takes."""
 MIN_EFFICIENCY = 1e-6
+MAX_SPREAD = 10
 
 
 def validate(shop: Shop) -> None:
@@ -32,6 +33,7 @@ def validate(shop: Shop) -> None:
         raise ShopError(f"unknown objective {shop.goal!r}; choose one of {', '.join(get_args(Objective))}")
     _instants("now and origin", shop.now, shop.origin, optional=False)
     _longest("handover", (shop.handover or 0,))
+    _check_spread("the shop", shop.spread)
     machines = shop.all_machines
     _distinct("machine", (machine.id for machine in machines))
     _distinct("job", (job.id for job in shop.jobs))
@@ -99,6 +101,11 @@ def _is_positive(value: object) -> bool:
     return isinstance(value, int | float | Real) and not value <= 0 and value < 1e300
 
 
+def _check_spread(where: str, spread: object) -> None:
+    if not (isinstance(spread, int | float | Real) and 0 <= float(spread) <= MAX_SPREAD):
+        raise ShopError(f"{where}: the spread must be a number from 0 to {MAX_SPREAD}, not {spread!r}")
+
+
 def _check_list(where: str, keyword: str, names: object) -> None:
     if isinstance(names, str):
         raise ShopError(f"{where}: `{keyword}` must be a list, not the text {names!r}")
@@ -156,6 +163,8 @@ def _check_machine(machine: Machine, names: Set[str]) -> int:
     if not (_is_positive(machine.efficiency) and machine.efficiency >= MIN_EFFICIENCY):
         fault = f"must be a finite number of at least {MIN_EFFICIENCY:f}, not {machine.efficiency!r}"
         raise ShopError(f"{where}: the efficiency {fault}")
+    if machine.spread is not None:
+        _check_spread(where, machine.spread)
     _check_needs(where, "needs", machine.needs, names)
     _check_needs(where, "setup_needs", machine.setup_needs, names)
     return _longest(f"setups of machine {machine.id}", [machine.default_setup, *machine.setups.values()])
@@ -179,6 +188,8 @@ def _check_job(job: Job, machine_ids: set[str], names: Set[str], efficiencies: M
         if isinstance(step.after, str):
             raise ShopError(f"{where}: `after` must be a list of job ids")
         span += _longest(where, step.durations.values()) + _longest(where, (step.lag,))
+        if step.spread is not None:
+            _check_spread(where, step.spread)
         if step.needs or step.setup_needs:
             _check_needs(where, "needs", step.needs, names)
             _check_needs(where, "setup_needs", step.setup_needs, names)

@@ -12,6 +12,27 @@ KEPT_WEIGHT = 20.0
 """Of a tick by which a job ends later than it may, against one of the makespan."""
 TIE_WEIGHT = 0.02
 """Of a tick of makespan, against one of an average job's lateness."""
+ORDER_PENALTY = 0.3
+"""For following another operation than in the baseline, against a change of machine."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Anticipation:
+    """What a plan costs besides its lateness on paper. Times are those of the working clock."""
+
+    shares: Floats
+    knees: Floats
+    """Rows, with for each job a share of its weight and how far past its due date that begins to count."""
+    time_prices: Floats
+    """For each option, of a tick of work or setup."""
+    now: int
+    horizon: float
+    discount: float
+    """On that price. It is this share now, and falls to nothing at the horizon."""
+    change_weights: Floats
+    """For each operation, on the price of a change."""
+    late_price: float = 0.0
+    """For having any late job at all."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -31,6 +52,14 @@ class Prices:
     """In mean operations, for another machine or resource than in the baseline."""
     unit: float = 1.0
     """What a price of 1 is in the objective."""
+    anticipation: Anticipation | None = None
+
+    @property
+    def curves(self) -> tuple[Floats, Floats]:
+        """As `shares` and `knees` of an anticipation. The first row is for the due dates."""
+        if self.anticipation is None:
+            return np.ones((1, len(self.dues))), np.zeros((1, len(self.dues)))
+        return self.anticipation.shares, self.anticipation.knees
 
     def with_machine_time(self, first: float, last: float) -> "Prices":
         return replace(self, machine_time=first, last_machine_time=last)

@@ -5,7 +5,7 @@ import threading
 import time
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Literal
 
@@ -14,9 +14,11 @@ import numpy as np
 from fjsp_solver.engine.arrays import INDEX, Candidate, Flag
 from fjsp_solver.engine.dispatch_rules import any_machine
 from fjsp_solver.model import OperationKey, Shop
+from fjsp_solver.modes.decoding import Decoder
 from fjsp_solver.plugins import Step
 from fjsp_solver.problem.preparation import Prepared
 from fjsp_solver.schedule import Improvement, SearchState
+from fjsp_solver.search.anticipation import Anticipator
 
 POLL_SECONDS = 0.01
 PROGRESS_SECONDS = 0.1
@@ -33,6 +35,10 @@ class Run:
     seed: int
     workers: int
     began: float
+    anticipator: Anticipator | None = None
+    """With one, the objective in a plan's cost is its price, and not that on paper."""
+    enough: float = -math.inf
+    """An objective that ends the run."""
     time_share: float = 1.0
     """How much of the time limit may be gone when the present phase ends."""
     phase: Literal["searching", "calming"] = "searching"
@@ -47,6 +53,11 @@ class Run:
     @property
     def shop(self) -> Shop:
         return self.prepared.fixed.shop
+
+    @property
+    def suits_tabu(self) -> bool:
+        """Tabu search knows machines alone, and only the objective on paper."""
+        return not self.prepared.modes.needed and self.anticipator is None
 
     @property
     def seconds(self) -> float:
@@ -67,16 +78,57 @@ class Run:
     def plan(self) -> Candidate:
         return self.incumbent or self.prepared.start
 
+    @property
+    def objective(self) -> float:
+        """Of the best plan, on paper."""
+        return self.history[-1].objective if self.history else self.plan.cost[1]
+
+    def new_decoder(self) -> Decoder:
+        """For one thread. It gives the costs that this run goes by."""
+        decoder = self.prepared.decoder.for_another_thread()
+        decoder.price = self.anticipator.cost if self.anticipator else None
+        return decoder
+
+    def priced(self, plan: Candidate) -> tuple[Candidate, float]:
+        """With the cost that this run goes by, wherever it comes from; and its objective on paper."""
+        if self.anticipator is None:
+            return plan, plan.cost[1]
+        cost = self._on_paper.load(plan)
+        return plan._replace(cost=self.anticipator.cost(self._on_paper.mode_graph, cost)), cost[1]
+
+    @cached_property
+    def _on_paper(self) -> Decoder:
+        return self.prepared.decoder.for_another_thread()
+
     def accept(self, plan: Candidate) -> None:
         """Keeps a plan if it is valid and the best so far. One thread at a time."""
-        best = self.incumbent
+        best, (plan, objective) = self.incumbent, self.priced(plan)
         if plan.cost[0] > 0 or (best is not None and (plan.cost, plan.work) >= (best.cost, best.work)):
             return
         self.incumbent = plan
         if best is None or plan.cost < best.cost:
-            self.history.append(Improvement(self.seconds, self.generation, plan.cost[1], int(plan.cost[2])))
-            if plan.cost <= self.prepared.bounds.cost:
+            self.history.append(Improvement(self.seconds, self.generation, objective, int(plan.cost[2])))
+            proven = self.anticipator is None and plan.cost <= self.prepared.bounds.cost
+            if proven or plan.cost[1] <= self.enough:
                 self.halt[0] = True
+
+    def until_no_job_is_late(self, share: float) -> "Run":
+        """A run for a share of this one's budget, that goes by the lateness on paper."""
+        return replace(
+            self,
+            anticipator=None,
+            incumbent=None,
+            history=[],
+            halt=np.zeros(1, bool),
+            time_share=share,
+            iterations=self.iterations and math.ceil(share * self.iterations),
+            enough=0.0,
+            moves=0,
+        )
+
+    def take_over(self, other: "Run") -> None:
+        self.accept(other.plan)
+        self.moves, self.interrupted = self.moves + other.moves, other.interrupted
 
     def begin_phase(self, time_share: float) -> bool:
         """Goes on after a phase has halted, unless the host has ended the run or no time is left."""
@@ -92,7 +144,7 @@ class Run:
             seconds=seconds,
             generation=self.generation,
             fraction=min(1.0, spent),
-            objective=cost[1],
+            objective=self.objective,
             makespan=int(cost[2]),
             lower_bound=self.prepared.bounds.makespan,
         )

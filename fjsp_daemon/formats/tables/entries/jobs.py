@@ -16,7 +16,7 @@ _OF_JOB = {
 }
 _OF_STEP = {
     **{key: key for key in ("name", "quantity", "family", "release", "lag", "interruptible", "after")},
-    **{key: key for key in ("follows", "needs", "setup_needs", "handover", "transfer_quantity")},
+    **{key: key for key in ("follows", "needs", "setup_needs", "handover", "spread", "transfer_quantity")},
     **{"operation_quantity": "quantity", "operation_family": "family"},
 }
 

@@ -3,6 +3,7 @@ const TABS = {
   chart: { title: "Chart" },
   dispatch: { title: "Dispatch lists", content: dispatchPanel },
   late: { title: "Why late", content: latePanel, count: (plan) => plan.blocked.length + plan.late.filter(({ finished }) => !finished).length },
+  risk: { title: "At risk", content: riskPanel, count: (plan) => plan.atRisk.length, applies: hasRisks },
   changes: { title: "What changed", content: changesPanel, count: (plan) => plan.changes.length },
   bottleneck: { title: "Bottleneck", content: bottleneckPanel },
   search: { title: "Solver", content: searchPanel },
@@ -60,11 +61,12 @@ class Report {
 
   #render() {
     const { view } = this;
-    if (!Object.hasOwn(TABS, view.tab)) view.tab = "chart";
+    const tabs = Object.keys(TABS).filter((tab) => TABS[tab].applies?.(this.plan) ?? true);
+    if (!tabs.includes(view.tab)) view.tab = "chart";
     if (this.#find.value !== view.query) this.#find.value = view.query;
     this.#find.placeholder = `Find a job, machine or ${this.plan.resources.length ? "person" : "family"}`;
     document.body.dataset.tab = view.tab;
-    document.getElementById("tabs").replaceChildren(...Object.keys(TABS).map((tab) => this.#tabLink(tab)));
+    document.getElementById("tabs").replaceChildren(...tabs.map((tab) => this.#tabLink(tab)));
     for (const curve of document.querySelectorAll("#convergence")) Plotly.purge(curve);
     for (const [tab, { content }] of Object.entries(TABS)) {
       const panel = document.getElementById(`${tab}-panel`);

@@ -40,6 +40,8 @@ CLOSE = 0.3
 """At first, plans that differ in less than this share of their operations count as the same."""
 CONVERGED_AT = 0.9
 """By this share of the budget, only equal plans do."""
+PATIENCE, LEAST_GAIN = 80, 1e-6
+"""No bound proves an anticipating plan best, so its search ends after so many children that gain nothing."""
 INITIAL_MEMBERS = 4
 """At least this many sets of parameters are tried before any is inherited."""
 INITIAL_MACHINES = (None, None, None, GLOBAL, None, LOCAL, None, RANDOM)
@@ -66,12 +68,15 @@ class GlvssaTabu:
             if not run.running():
                 return
         if share := 0.0 if self.restarts else lone_share(run):
-            warm = run.prepared.baseline is not None and run.plan.cost < run.prepared.constructed.cost
-            if warm and not run.prepared.modes.needed:
+            warm = (
+                run.prepared.baseline is not None
+                and run.plan.cost < run.priced(run.prepared.constructed)[0].cost
+            )
+            if warm and run.suits_tabu:
                 repair_by_tabu(run)
             if run.running():
                 anneal_alone(run, share, warm)
-        by_tabu = not run.prepared.modes.needed and only_makespan_is_left(run, run.plan)
+        by_tabu = run.suits_tabu and only_makespan_is_left(run, run.plan)
         if (share == 1 and not by_tabu) or not run.running():
             return
         annealed = share > 0 and run.fraction > 0.5
@@ -99,11 +104,13 @@ class _Evolution:
         for_lateness = not only_makespan_is_left(run, run.plan)
         self.recipes = Recipes(settings.sparrow_moves, settings.genetic_operators, for_lateness)
         self.members: list[Member] = []
-        self.issued, self.balanced = 0, run.prepared.balance.choice
+        self.issued, self.failures, self.balanced = 0, 0, run.prepared.balance.choice
 
     def merge(self, child: _Child) -> None:
         member, recipe, parents = child
+        best = self.run.plan.cost[1]
         self.run.accept(member.plan)
+        self.failures = 0 if self.run.plan.cost[1] < (1 - LEAST_GAIN) * best else self.failures + 1
         close = CLOSE * max(0.0, 1 - self.run.fraction / CONVERGED_AT)
         self.members = admitted(self.members, member, self.improver.population, close)
         if recipe is not None:
@@ -112,6 +119,8 @@ class _Evolution:
             self.recipes.learn(recipe, 1.0 if all(beaten) else 0.5 * (is_new and any(beaten)))
 
     def next_task(self) -> Task[_Child] | None:
+        if self.run.anticipator and self.failures >= PATIENCE:
+            return None
         if self.issued % CHILDREN_PER_GENERATION == 0 and not self.run.begin_generation():
             return None
         number, rng, best = self.issued, self.rng.spawn(1)[0], self.run.plan

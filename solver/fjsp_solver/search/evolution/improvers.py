@@ -66,7 +66,8 @@ class AnnealingParameters(NamedTuple):
 
 
 def only_makespan_is_left(run: Run, best: Candidate) -> bool:
-    return not run.prepared.problem.sums_lateness or best.cost[1] <= run.prepared.bounds.objective
+    at_the_bound = run.anticipator is None and best.cost[1] <= run.prepared.bounds.objective
+    return at_the_bound or not run.prepared.problem.sums_lateness
 
 
 def annealing_budget(run: Run) -> float:
@@ -99,8 +100,11 @@ def usual_aim(
     ties: bool = False,
 ) -> Aim:
     bounds, machines = run.prepared.bounds, len(run.prepared.fixed.machines)
+    hot = LATENESS_TEMPERATURE * parameters.temperature
+    if run.anticipator:
+        prices = run.anticipator.prices(keep_on_time=run.objective == 0)
+        return Aim(prices=prices, hot=hot, cold=hot / COOLING, effort=effort, reach=LATENESS_REACH)
     if not (ties or only_makespan_is_left(run, best)):
-        hot = LATENESS_TEMPERATURE * parameters.temperature
         first, last = CALENDAR_WORKLOAD_WEIGHTS if run.prepared.problem.has_calendars else WORKLOAD_WEIGHTS
         # On one machine, a tick that is saved shows in the lateness at once.
         factor = parameters.workload_weight * (1 - 1 / machines)
@@ -166,7 +170,8 @@ class ByAnnealing:
     ) -> Candidate:
         run, sums_lateness = self._run, self._run.prepared.problem.sums_lateness
         ties = sums_lateness and (only_makespan_is_left(run, best) or rng.random() < TIE_SHARE)
-        if ties and not run.prepared.modes.needed:
+        ties = ties and run.anticipator is None
+        if ties and run.suits_tabu:
             start = plan if only_makespan_is_left(run, best) else best
             return self._tabu.improve(
                 start, initial_parameters(int(rng.integers(100)), rng), best, rng, worker

@@ -75,7 +75,7 @@ class _LoneSparrow:
 
     def next_task(self) -> Task[tuple[Windows, Annealed]] | None:
         run, done = self.run, self._done()
-        if run.interrupted or (not run.prepared.modes.needed and only_makespan_is_left(run, run.plan)):
+        if run.interrupted or (run.suits_tabu and only_makespan_is_left(run, run.plan)):
             return None
         if self.issued % CHILDREN_PER_GENERATION == 0 and (done == 1 or not run.begin_generation()):
             return None

@@ -17,6 +17,8 @@ from fjsp_solver.search.run import Run
 
 AimOf = Callable[[Worker], Aim]
 SMALLEST_WINDOW, SMALLEST_LATENESS_WINDOW = 300, 500
+SMALLEST_CREWED_WINDOW = 150
+"""Each move times its window, which with operators and tools takes several times as long."""
 QUEUE_DEPTH = 3.5
 """Operations of each machine that a window holds, for each step of an average job."""
 
@@ -35,6 +37,8 @@ def window_size(run: Run) -> float:
     problem = run.prepared.problem
     places = int((problem.machines["owner"] < len(run.prepared.fixed.machines)).sum())
     steps = len(problem.operations) / (int(problem.operations["job"].max()) + 1)
+    if problem.sums_lateness and run.prepared.modes.steps["detailed"].any():
+        return max(SMALLEST_CREWED_WINDOW, min(steps, 8) * min(places, 60))
     return max(
         SMALLEST_LATENESS_WINDOW if problem.sums_lateness else SMALLEST_WINDOW,
         QUEUE_DEPTH * min(steps, 8) * min(places, 60),
@@ -51,7 +55,7 @@ class Windows:
 
     def __init__(self, run: Run, plan: Candidate, most_out: int) -> None:
         count = len(plan.order)
-        self._decoder = run.prepared.decoder.for_another_thread()
+        self._decoder = run.new_decoder()
         self.plan = self._decoder.snapshot(self._decoder.load(plan))
         self._size = window_size(run)
         self.most_out = min(most_out, tasks_out(run, window_threads(run)))
@@ -96,13 +100,13 @@ class Windows:
             cost=cost, work=int(nodes["duration"].sum() + nodes["setup"][: len(order)].sum())
         )
         rise = cost[1] - plan.cost[1] + min(0.0, aim.prices.last_machine_time * (joined.work - plan.work))
-        if int(cost[0]) <= int(plan.cost[0]) and (rise <= tolerance or aim.prices.change > 0):
+        if int(cost[0]) <= int(plan.cost[0]) and (rise <= tolerance or aim.calms):
             self.plan = joined
 
 
 def _anneal(plan: Candidate, aim_of: AimOf, first: int, end: int, rng: Generator, worker: Worker) -> Annealed:
     annealer, aim = worker.annealer, aim_of(worker)
-    whole = end - first == len(plan.order) and aim.prices.change > 0
+    whole = end - first == len(plan.order) and aim.calms
     found = annealer.improve(plan, rng, aim) if whole else annealer.anneal_window(plan, rng, aim, first, end)
     return Annealed(
         first,

@@ -14,7 +14,7 @@ class Worker:
     """One thread's graphs and searches."""
 
     def __init__(self, run: Run) -> None:
-        self.decoder, self._run = run.prepared.decoder.for_another_thread(), run
+        self.decoder, self._run = run.new_decoder(), run
 
     @cached_property
     def searcher(self) -> Searcher:
@@ -23,7 +23,9 @@ class Worker:
 
     @cached_property
     def annealer(self) -> Annealer:
-        return Annealer(self.decoder, self._run.halt, self._run.prepared.start.cost[2])
+        run = self._run
+        span = run.anticipator.span if run.anticipator else run.prepared.start.cost[2]
+        return Annealer(self.decoder, run.halt, span)
 
     def take_moves(self) -> int:
         """Those made since the last call."""

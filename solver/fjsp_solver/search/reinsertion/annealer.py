@@ -18,7 +18,7 @@ from fjsp_solver.engine.arrays import (
     Ticks,
 )
 from fjsp_solver.modes.decoding import Decoder
-from fjsp_solver.search.prices import PriceList, Prices
+from fjsp_solver.search.prices import ORDER_PENALTY, Anticipation, PriceList, Prices
 from fjsp_solver.search.reinsertion.annealing import anneal
 from fjsp_solver.search.reinsertion.arrays import (
     ALL_STEPS,
@@ -31,7 +31,7 @@ from fjsp_solver.search.reinsertion.arrays import (
     Window,
     new_window,
 )
-from fjsp_solver.search.reinsertion.clock import working_clock
+from fjsp_solver.search.reinsertion.clock import mean_duration, working_clock
 from fjsp_solver.search.reinsertion.columns import Jobs, assign_columns
 
 UNREACHABLE: Cost = (-1.0, 0.0, 0.0)
@@ -47,8 +47,6 @@ NOISE = 1.5
 """Times the temperature, added at random to the price of a place. Lateness does better without."""
 TINY_NOISE = 4.0
 """In mean operations, at first. A tiny shop has time to try places that look poor."""
-ORDER_PENALTY = 0.3
-"""For following another operation than in the baseline, against a change of machine."""
 MAKESPAN_FOCUS, LATENESS_FOCUS, WINDOW_FOCUS = 0.5, 0.8, 0.3
 """Of the moves, those that begin on a critical path. A window sees only the late jobs that end in it."""
 LEAST_SHARE = 0.04
@@ -76,6 +74,11 @@ class Aim:
     """Among plans within this, the one with the fewest changes is best."""
     enough: Cost = UNREACHABLE
 
+    @property
+    def calms(self) -> bool:
+        """Whether it is after the fewest changes, and not after the lowest price."""
+        return self.allowed != UNREACHABLE
+
 
 class Annealer:
     def __init__(self, decoder: Decoder, halt: Flag, makespan: float) -> None:
@@ -85,7 +88,7 @@ class Annealer:
         operations, count = problem.operations, len(problem.operations)
         self._nodes, self._job = graph.nodes[:count], operations["job"].astype(np.int64)
         self._nodes["shortest"] = np.minimum.reduceat(problem.options["duration"], operations["first_option"])
-        self.mean_duration = max(1.0, float(self._nodes["shortest"].mean()))
+        self.mean_duration = mean_duration(problem)
         self.prices = PriceList(problem)
         self._chain_ends = np.flatnonzero((operations["job_successor"] == count) | operations["ends_job"])
         self._clock = working_clock(problem, makespan, self.mean_duration)
@@ -147,13 +150,26 @@ class Annealer:
         policy.change_penalty, policy.overrun_weight = state.change_penalty / state.pace, OVERRUN_WEIGHT
         policy.partner_weight, policy.free_reliefs = PARTNER_WEIGHT, FREE_RELIEFS
         policy.seed, policy.sample, policy.fallback = rng.integers(2**31), RESOURCE_SAMPLE, False
-        weights, dues = self._set_columns(aim.prices, cost, rng)
-        window = self._with_width(len(weights))._replace(weights=weights.astype(np.float32), dues=dues)
+        slopes, knees, dues = self._set_columns(aim.prices, cost, rng)
+        window = self._with_width(len(dues))._replace(
+            slopes=slopes.astype(np.float32), knees=knees.astype(np.float32), dues=dues
+        )
+        window = self._with_anticipation(window, aim.prices.anticipation)
         anneal(self.decoder.problem, graph, window, aim.allowed, aim.enough, self.halt)
         self.moves += int(state.steps)
         if state.effort > MEASURABLE_EFFORT:
             self.speed = state.effort / (time.perf_counter() - began)
         return window
+
+    def _with_anticipation(self, window: Window, ahead: Anticipation | None) -> Window:
+        state = window.state[0]
+        self._nodes["change_weight"] = 1.0 if ahead is None else ahead.change_weights
+        if ahead is None:
+            state.horizon = 0.0
+            return window
+        state.horizon, state.discount, state.late_price = ahead.horizon, ahead.discount, ahead.late_price
+        state.now_clock = self._clock.reading(ahead.now) - state.since
+        return window._replace(time_prices=ahead.time_prices)
 
     def _set_aim(self, aim: Aim, first: int, end: int) -> None:
         state, kinds = self._window.state[0], self._window.kinds
@@ -180,8 +196,8 @@ class Annealer:
             self.decoder.problem.has_setups * (QUEUE_SHARE if by_lateness else 1) / self._places
         )
 
-    def _set_columns(self, prices: Prices, cost: Cost, rng: Generator) -> tuple[Floats, Ticks]:
-        """Returns each column's weight and due date."""
+    def _set_columns(self, prices: Prices, cost: Cost, rng: Generator) -> tuple[Floats, Floats, Ticks]:
+        """Returns each column's slopes, knees and due date."""
         problem, order, state = self.decoder.problem, self.decoder.mode_graph.order, self._window.state[0]
         ends, dues, weights, makespan_weight = (
             self._job_ends(),
@@ -193,16 +209,20 @@ class Annealer:
         state.focus_after = state.target if makespan_weight == 1 else NEVER
         inside, beyond = np.zeros((2, len(ends)), bool)
         inside[self._job[order[state.first : state.end]]] = beyond[self._job[order[state.end :]]] = True
+        shares, knees = prices.curves
         jobs = Jobs(
             weights,
-            (ends - dues).astype(float),
+            ends - dues - knees.min(axis=0),
             ends,
             np.flatnonzero(inside),
             np.flatnonzero(beyond & ~inside),
         )
         columns, column_weights = assign_columns(jobs, rng)
         column_weights[MAKESPAN] = makespan_weight
-        column_weights[BREACH] = BREACH_WEIGHT * column_weights.sum()
+        state.breach_weight = column_weights[BREACH] = BREACH_WEIGHT * column_weights.sum()
+        slopes, column_knees = np.zeros((2, len(knees), len(column_weights)))
+        own, slopes[0] = np.flatnonzero(columns != NONE), 1.0
+        slopes[:, columns[own]], column_knees[:, columns[own]] = shares[:, own], knees[:, own]
         owners = self._job[self._chain_ends]
         counts = (columns[owners] != NONE) & (dues[owners] < NEVER)
         self._nodes["column"] = NONE
@@ -210,7 +230,7 @@ class Annealer:
         self._nodes["due"][self._chain_ends] = np.where(counts, dues[owners], state.target)
         column_dues = np.full(len(column_weights), state.target)
         column_dues[self._nodes["column"][self._chain_ends]] = self._nodes["due"][self._chain_ends]
-        return column_weights, column_dues
+        return slopes * column_weights, column_knees, column_dues
 
     def _job_ends(self) -> Ticks:
         return np.maximum.reduceat(self._nodes["end"], self.prices.job_firsts)

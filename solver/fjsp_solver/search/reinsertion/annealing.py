@@ -13,7 +13,7 @@ from fjsp_solver.search.reinsertion.moves import begin_move, put_back, undo
 from fjsp_solver.search.reinsertion.queue_moves import move_block, swap
 from fjsp_solver.search.reinsertion.runs import reinsert
 from fjsp_solver.search.reinsertion.tails import setup_within
-from fjsp_solver.search.reinsertion.window import measure, open_window, real_lateness, retime, sort_window
+from fjsp_solver.search.reinsertion.window import measure, open_window, real_excess, retime, sort_window
 
 STEPS_PER_TEMPERATURE = 32
 QUENCH_SHARE = 0.15
@@ -49,7 +49,7 @@ def run_annealing(
         if proposed:
             retime(problem, graph, window)
             by_clock = measure(problem, graph, window) + state.penalties
-            new = real_lateness(problem, window) + state.penalties if problem.has_calendars else by_clock
+            new = by_clock + (real_excess(problem, window) if problem.has_calendars else 0.0)
             rise = new - energy + state.tick_price * (state.work - work)
             proposed = rise <= threshold
             if proposed:
@@ -58,7 +58,7 @@ def run_annealing(
                 sort_window(problem, graph, window)
                 if state.focus_share > 0 or not feasible:
                     trace_critical_path(problem, graph, window)
-                if whole and not better(enough, keep_if_best(problem, graph, window, allowed)):
+                if whole and not better(enough, keep_if_best(problem, graph, window, allowed, new)):
                     return
         if not proposed:
             undo(problem, graph, window)
@@ -157,10 +157,12 @@ def trace_critical_path(problem: Problem, graph: ModeGraph, window: Window) -> N
 
 
 @kernel
-def keep_if_best(problem: Problem, graph: ModeGraph, window: Window, allowed: Cost) -> Cost:
-    """Returns the plan's cost."""
+def keep_if_best(problem: Problem, graph: ModeGraph, window: Window, allowed: Cost, price: float) -> Cost:
+    """Returns the plan's cost on paper."""
     state, best, cost = window.state[0], window.best[0], mode_cost(problem, graph)
     judged, tie = (cost, state.work) if better(allowed, cost) else ((-1.0, 0.0, 0.0), state.changes)
+    if state.horizon > 0:
+        judged = cost[0], price + state.late_price * (cost[1] > 0), cost[2]
     so_far = (best.breaches, best.objective, best.makespan)
     if better(judged, so_far) or (tie < best.tie and not better(so_far, judged)):
         best.breaches, best.objective, best.makespan, best.tie = judged[0], judged[1], judged[2], tie

@@ -39,6 +39,11 @@ STATE = record(
     tick_price=REAL,
     change_penalty=REAL,
     order_penalty=REAL,
+    breach_weight=REAL,
+    now_clock=REAL,
+    horizon=REAL,  # these three are as in `Anticipation`; 0 without it
+    discount=REAL,
+    late_price=REAL,
     margin=REAL,  # by which an estimate may be too high
     noise=REAL,
     reach=REAL,  # how far a run may at least move in time
@@ -90,9 +95,13 @@ class Window(NamedTuple):
     state: Records
     tails: Vector
     """For each node and column: the lateness by way of the node, less its earliest start. Setups follow."""
-    weights: Vector
+    slopes: Vector
+    knees: Vector
+    """Rows of a slope for each column, and the lateness at which it begins. The first row's knees are 0."""
     dues: Ticks
-    """For each column, like the weights."""
+    """For each column."""
+    time_prices: Floats
+    """For each option."""
     floor: Vector
     """The lateness that does not depend on the window."""
     late: Vector
@@ -131,7 +140,9 @@ def new_window(problem: Problem, modes: Modes, lead: Floats, cells: Indices) -> 
     return Window(
         state=state,
         tails=nothing,
-        weights=nothing,
+        slopes=nothing,
+        knees=nothing,
+        time_prices=np.zeros(0),
         dues=np.zeros(0, TICK),
         floor=nothing,
         late=nothing,

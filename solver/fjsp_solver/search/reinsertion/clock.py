@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from fjsp_solver.engine.arrays import INDEX, Floats, Indices, Problem
 
@@ -24,6 +25,15 @@ class Clock(NamedTuple):
     """The cell in which it shows what real time does at each cell's start."""
     pace: float
     """How far it goes for a tick of work."""
+
+    def reading(self, times: ArrayLike) -> Floats:
+        cells = (np.asarray(times) - self.origin) * self.rate
+        return np.asarray(times + np.interp(cells, np.arange(len(self.lead)), self.lead))
+
+
+def mean_duration(problem: Problem) -> float:
+    shortest = np.minimum.reduceat(problem.options["duration"], problem.operations["first_option"])
+    return max(1.0, float(shortest.mean()))
 
 
 def working_clock(problem: Problem, makespan: float, mean_duration: float) -> Clock:

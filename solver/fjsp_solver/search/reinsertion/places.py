@@ -18,9 +18,10 @@ from fjsp_solver.modes.timing import (
     set_option,
     setup_behind,
 )
-from fjsp_solver.search.reinsertion.arrays import BREACH, MOST_LABELS, PLACES_PER_STEP, Window
+from fjsp_solver.search.reinsertion.arrays import MOST_LABELS, PLACES_PER_STEP, Window
+from fjsp_solver.search.reinsertion.machine_time import price_of_insertion
 from fjsp_solver.search.reinsertion.tails import clock, freed_for, job_gap, setup_within, tail_row
-from fjsp_solver.search.reinsertion.vectors import copy, price, raise_to, set_to_greater
+from fjsp_solver.search.reinsertion.vectors import copy, price_with, raise_to, set_to_greater
 
 MOST_OPTIONS, MOST_PLACES, MOST_GAPS = 10, 4, 60
 """For one step. Of more machines or places than these, a sample is tried."""
@@ -94,18 +95,16 @@ def first_waiting_rank(problem: Problem, graph: ModeGraph, operation: int, in_ch
 
 
 @inlined
-def order_changes(graph: ModeGraph, operation: int, before: int, after: int) -> int:
-    """How many more operations then follow another than in the baseline."""
-    earlier = graph.holds[before].owner
-    usual, next_usual = (
-        graph.nodes[operation].usual_before,
-        graph.nodes[graph.holds[after].owner].usual_before,
+def order_changes(graph: ModeGraph, operation: int, before: int, after: int) -> float:
+    """How many more operations then follow another than in the baseline, each by its weight."""
+    earlier, node, later = (
+        graph.holds[before].owner,
+        graph.nodes[operation],
+        graph.nodes[graph.holds[after].owner],
     )
-    return (
-        signed(usual != NONE and usual != earlier)
-        + signed(next_usual == earlier)
-        - signed(next_usual == operation)
-    )
+    own = node.change_weight * (node.usual_before != NONE and node.usual_before != earlier)
+    following = signed(later.usual_before == earlier) - signed(later.usual_before == operation)
+    return float(own + later.change_weight * following)
 
 
 @kernel
@@ -135,7 +134,8 @@ def price_places(
     ]
     first_place, found, cheapest, cheapest_clears = 1 + step * PLACES_PER_STEP, 0, FAR, 0
     options, tries = signed(spec.end_option - spec.first_option), 0
-    offset = signed(random_share(policy) * options)
+    offset, change_price = signed(random_share(policy) * options), state.change_penalty * node.change_weight
+    policy.change_penalty = change_price / state.pace
     for turn in range(min(options, MOST_OPTIONS)):
         option = spec.first_option + offset + turn - (options if offset + turn >= options else 0)
         set_option(problem, graph, operation, option)
@@ -153,7 +153,9 @@ def price_places(
                 node.remounts = False
                 entering = setup_behind(problem, graph, operation, before)
                 leaving = setup_behind(problem, graph, holds[after].owner, node.hold)
-                added = state.tick_price * (entering + leaving - nodes[holds[after].owner].setup)
+                following = nodes[holds[after].owner]
+                setups = entering + leaving - following.setup
+                added = state.tick_price * setups
                 if state.change_penalty > 0:
                     added += state.order_penalty * order_changes(graph, operation, before, after)
                 row, free = tail_row(graph, after), holds[before].until
@@ -198,12 +200,19 @@ def price_places(
                         place.shift = place.end_clock + state.pace * leaving
                         own = node.duration + (0 if node.simple else node.setup - entering)
                         place.added = label.added + added + state.tick_price * own
-                        place.added += state.change_penalty * node.changed + window.weights[BREACH] * max(
-                            0, excess
+                        place.added += change_price * node.changed + state.breach_weight * max(0, excess)
+                        place.added += price_of_insertion(
+                            window,
+                            option,
+                            place.end_clock,
+                            own + setups,
+                            node.end + leaving - following.start,
+                            following,
                         )
                         by_job = place.end_clock - state.pace * node.shortest
-                        value = place.added + price(
-                            window.weights,
+                        value = place.added + price_with(
+                            window.slopes,
+                            window.knees,
                             late,
                             window.tails[row],
                             place.shift,
@@ -237,7 +246,7 @@ def price_places(
                 if rank_of(graph, after) >= min(high, until):
                     break
                 before = after
-    state.effort += 100 + tries * (30 + len(window.late) / 10 + 30 * problem.has_calendars)
+    state.effort += 100 + tries * (30 + window.slopes.size / 10 + 30 * problem.has_calendars)
     return found
 
 

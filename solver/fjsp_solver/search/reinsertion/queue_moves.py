@@ -7,10 +7,11 @@ from fjsp_solver.modes.arrays import FAR, ModeGraph
 from fjsp_solver.modes.resource_choice import random_share, rank_of, seek
 from fjsp_solver.modes.timing import just_above, last_awaited_rank, note_mode, set_option, setup_behind
 from fjsp_solver.search.reinsertion.arrays import LONGEST_RUN, Window
+from fjsp_solver.search.reinsertion.machine_time import price_of_insertion
 from fjsp_solver.search.reinsertion.moves import cost_without, price_near_run, take_out
 from fjsp_solver.search.reinsertion.places import MOST_GAPS, first_waiting_rank
 from fjsp_solver.search.reinsertion.tails import clock, tail_row
-from fjsp_solver.search.reinsertion.vectors import copy, raise_to, weighted_sum
+from fjsp_solver.search.reinsertion.vectors import copy, price_of, raise_to
 from fjsp_solver.search.reinsertion.window import position_at
 
 
@@ -202,4 +203,7 @@ def price_block(problem: Problem, graph: ModeGraph, window: Window, before: int)
     leaving = setup_behind(problem, graph, holds[after].owner, before)
     raise_to(late, window.tails[tail_row(graph, after)], clock(problem, window, free) + state.pace * leaving)
     state.effort += (2 + state.moved) * (18 + len(late) / 12 + 20 * problem.has_calendars)
-    return float(weighted_sum(window.weights, late) + state.tick_price * (work + leaving))
+    option, following = graph.nodes[holds[before].owner].option, graph.nodes[holds[after].owner]
+    end, overlap = clock(problem, window, free), free + leaving - following.start
+    for_time = price_of_insertion(window, option, end, work + leaving, overlap, following)
+    return float(price_of(window.slopes, window.knees, late) + state.tick_price * (work + leaving) + for_time)

@@ -17,7 +17,7 @@ from fjsp_solver.search.reinsertion.arrays import (
 )
 from fjsp_solver.search.reinsertion.moves import cost_without, price_near_run, put_back, set_mode, take_out
 from fjsp_solver.search.reinsertion.places import best_places
-from fjsp_solver.search.reinsertion.vectors import weighted_sum
+from fjsp_solver.search.reinsertion.vectors import price_of
 from fjsp_solver.search.reinsertion.window import position_at
 
 ADVANCING_SHARE = 0.65
@@ -138,7 +138,7 @@ def place_next_run(problem: Problem, graph: ModeGraph, window: Window, forced: i
             state.run_end, in_later_runs, in_run = index + 1, in_later_runs + in_run, 0
         in_run += nodes[window.moved[index].operation].shortest
     room = bound - cost_without(problem, graph, window) - state.tick_price * in_later_runs
-    if weighted_sum(window.weights, window.late) + state.tick_price * in_run > room:
+    if price_of(window.slopes, window.knees, window.late) + state.tick_price * in_run > room:
         return False
     since, until = price_near_run(problem, graph, window)
     at, next_rank = best_places(problem, graph, window, since, until, forced, room), FAR

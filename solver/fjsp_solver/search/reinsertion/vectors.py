@@ -31,23 +31,36 @@ def set_to_greater(target: Vector, one: Vector, one_shift: float, other: Vector,
 
 
 @vectorised
-def weighted_sum(weights: Vector, late: Vector) -> float:
+def price_of(slopes: Vector, knees: Vector, late: Vector) -> float:
+    """Each row adds a slope to each column's price, from a knee on."""
     total = f32(0)
-    for column in range(len(weights)):
-        total += weights[column] * late[column]
+    for row in range(len(slopes)):
+        slope, knee = slopes[row], knees[row]
+        for column in range(len(late)):
+            beyond = late[column] - knee[column]
+            total += slope[column] * (beyond if beyond > 0 else f32(0))
     return float(total)
 
 
 @vectorised
-def price(
-    weights: Vector, late: Vector, one: Vector, one_shift: float, other: Vector, other_shift: float
+def price_with(
+    slopes: Vector,
+    knees: Vector,
+    late: Vector,
+    one: Vector,
+    one_shift: float,
+    other: Vector,
+    other_shift: float,
 ) -> float:
-    """The weighted lateness once two more paths are added."""
+    """The same, once two more paths are added."""
     total, one_by, other_by = f32(0), f32(one_shift), f32(other_shift)
-    for column in range(len(weights)):
-        left, right, old = one[column] + one_by, other[column] + other_by, late[column]
-        new = left if left > right else right
-        total += weights[column] * (new if new > old else old)
+    for row in range(len(slopes)):
+        slope, knee = slopes[row], knees[row]
+        for column in range(len(late)):
+            left, right, old = one[column] + one_by, other[column] + other_by, late[column]
+            new = left if left > right else right
+            beyond = (new if new > old else old) - knee[column]
+            total += slope[column] * (beyond if beyond > 0 else f32(0))
     return float(total)
 
 

@@ -14,6 +14,7 @@ from fjsp_solver.modes.timing import (
     time_ranks,
 )
 from fjsp_solver.search.reinsertion.arrays import BREACH, MAKESPAN, UNREACHED, Vector, Window
+from fjsp_solver.search.reinsertion.machine_time import time_price
 from fjsp_solver.search.reinsertion.tails import (
     clock,
     job_gap,
@@ -22,7 +23,7 @@ from fjsp_solver.search.reinsertion.tails import (
     tail_row,
     update_tails,
 )
-from fjsp_solver.search.reinsertion.vectors import copy, raise_to, weighted_sum
+from fjsp_solver.search.reinsertion.vectors import copy, price_of, raise_to
 
 
 @inlined
@@ -44,7 +45,10 @@ def open_window(problem: Problem, graph: ModeGraph, window: Window) -> None:
     nodes, holds, state, count = graph.nodes, graph.holds, window.state[0], len(graph.order)
     state.target_clock, state.exits = clock(problem, window, state.target), 0
     for column in range(len(window.floor)):
-        window.floor[column] = window.late[column] = 0.0
+        lowest = 0.0
+        for row in range(len(window.knees)):
+            lowest = min(lowest, window.knees[row, column])
+        window.floor[column] = window.late[column] = lowest
         window.tails[count, column] = window.tails[count + 1, column] = UNREACHED
     for unit in range(len(graph.last)):
         graph.last[unit], window.leaving[unit] = head_of(graph, unit), tail_of(graph, unit)
@@ -156,10 +160,11 @@ def retime(problem: Problem, graph: ModeGraph, window: Window) -> None:
 
 @kernel
 def measure(problem: Problem, graph: ModeGraph, window: Window) -> float:
-    """Returns the weighted lateness by the clock, fills `window.late`, and leaves other sums in the state."""
+    """Returns the price of the ends by the clock, fills `window.late`, and leaves other sums in the state."""
     nodes, holds, state, late = graph.nodes, graph.holds, window.state[0], window.late
     copy(late, window.floor)
-    work, changed, reordered, breaches, counts_changes = 0, 0, 0, 0.0, state.change_penalty > 0
+    work, changed, reordered, breaches, for_time = 0, 0.0, 0.0, 0.0, 0.0
+    counts_changes, prices_time = state.change_penalty > 0, state.horizon > 0
     for position in range(state.first, state.end):
         node = nodes[graph.order[position]]
         node.end_clock = clock(problem, window, node.end)
@@ -171,9 +176,11 @@ def measure(problem: Problem, graph: ModeGraph, window: Window) -> float:
         excess = max(node.end - node.closes if node.simple else overrun(node), node.start - node.pinned_start)
         if excess > 0:
             breaches += excess + state.mean_duration
+        if prices_time:
+            for_time += time_price(window, node.option, node.end_clock, node.duration + node.setup)
         if counts_changes:
-            changed += node.changed
-            reordered += (
+            changed += node.change_weight * node.changed
+            reordered += node.change_weight * (
                 node.usual_before != NONE and node.usual_before != holds[holds[node.hold].previous].owner
             )
     for unit in range(len(graph.last) if state.end < len(graph.order) else 0):
@@ -184,7 +191,10 @@ def measure(problem: Problem, graph: ModeGraph, window: Window) -> float:
             raise_to(late, window.tails[tail_row(graph, after)], free)
             if after == node.hold:
                 work += node.setup
-                reordered += (
+                for_time += (
+                    time_price(window, node.option, node.end_clock, node.setup) if prices_time else 0.0
+                )
+                reordered += node.change_weight * (
                     counts_changes and node.usual_before != NONE and node.usual_before != before.owner
                 )
     for index in range(state.exits):
@@ -194,20 +204,20 @@ def measure(problem: Problem, graph: ModeGraph, window: Window) -> float:
         )
     state.work, state.breaches, state.changes = work, breaches, changed + reordered / (len(graph.order) + 1)
     state.penalties = state.change_penalty * changed + state.order_penalty * reordered
-    state.penalties += window.weights[BREACH] * breaches
+    state.penalties += state.breach_weight * breaches + for_time
     arcs = state.exits + len(graph.last) * (state.end < len(graph.order))
-    state.effort += 4 * (state.end - state.first) + (arcs + 2) * (4 + len(late) / 12)
-    return weighted_sum(window.weights, late)
+    state.effort += (4 + 3 * prices_time) * (state.end - state.first) + (arcs + 2) * (4 + len(late) / 12)
+    return price_of(window.slopes, window.knees, late)
 
 
 @kernel
-def real_lateness(problem: Problem, window: Window) -> float:
-    """What was measured last, in real time: a job that slips past the end of a shift loses the night."""
+def real_excess(problem: Problem, window: Window) -> float:
+    """What lateness costs more in real time than by the clock: who misses a shift loses the night."""
     total = 0.0
     for column in range(len(window.late)):
         late, due = float(window.late[column]), window.dues[column]
         if late > 0 and column != BREACH:
-            late = real_time(window, late + clock(problem, window, due)) - due
-        total += window.weights[column] * late
+            real = real_time(window, late + clock(problem, window, due)) - due
+            total += window.slopes[0, column] * (real - late)
     window.state[0].effort += 6 * len(window.late)
     return total

@@ -23,6 +23,10 @@ class PlanModel {
     this.blocked = this.jobs.filter((job) => job.operations.some(({ machine }) => !machine));
     this.changes = data.changes.map((row) => this.#linkChange(row));
     this.late = data.late.map((entry) => ({ ...entry, job: this.jobById.get(entry.job) }));
+    this.hasPromises = Boolean(data.promises?.length);
+    for (const [id, chance, safeEnd] of data.promises ?? []) Object.assign(this.jobById.get(id), { chance, safeEnd });
+    this.atRisk = (data.atRisk ?? []).map((id) => this.jobById.get(id));
+    this.reportedTimes = (data.reportedTimes ?? []).map(([machineId, count, mean, deviation]) => ({ machineId, count, mean, deviation }));
     this.criticalPath = data.criticalPath.map((row) => this.operations[row]);
     this.criticalWaits = data.criticalWaits;
     for (const operation of this.criticalPath) operation.critical = true;
@@ -91,7 +95,7 @@ function readOldRow([machineId, start, end, resources = [], setters = [], segmen
 }
 
 function readJob([id, name, quantity, release, due, weight, lateBy, extra = []]) {
-  return { id, name, quantity, release, due, weight, lateBy, extra, colour: jobColour(id), operations: [] };
+  return { id, name, quantity, release, due, weight, lateBy, extra, chance: null, safeEnd: null, colour: jobColour(id), operations: [] };
 }
 
 function linkRouting(job) {

@@ -34,7 +34,7 @@ function routeCard(app, job) {
     operation.machine ? el("div.wraps", `${clock.near(operation.start, now, null)} – ${clock.near(operation.end, now, operation.start)}`) : "",
   ]);
   const verdict = job.lateBy > 0 && link(app, { tab: "late", query: job.id }, el("span.unbroken", `${clock.length(job.lateBy)} late: why?`));
-  const about = [job.name, job.due !== null && `due ${clock.deadline(job.due)}`, extraText(job.extra)].filter(Boolean).join(" · ");
+  const about = [job.name, job.due !== null && `due ${clock.deadline(job.due)}`, promiseText(job, clock), extraText(job.extra)].filter(Boolean).join(" · ");
   const title = cardTitle([swatch(job.id), `Following ${job.id}`], link(app, { job: "" }, "Show all"));
   const unlisted = job.operations.length - rows.length;
   return card(title, { id: "route" }, el("p.muted", about, verdict && [" · ", verdict]), glanceRows(rows), unlisted > 0 && el("p.muted", `and ${unlisted} more`));
@@ -42,17 +42,23 @@ function routeCard(app, job) {
 
 // Blocked jobs first: they have no end at all.
 function lateCard(app) {
-  const { late, blocked, clock } = app.plan;
+  const { late, blocked, atRisk, clock } = app.plan;
+  const lateEntries = (finished) => late.filter((entry) => entry.finished === finished).map(({ job }) => {
+    const by = `+${clock.length(job.lateBy)}`;
+    return [job, finished ? el("span.muted", `finished ${by}`) : el("strong.late", by)];
+  });
   const entries = [
     ...blocked.map((job) => [job, statusBadge({ status: "blocked" })]),
-    ...late.map(({ job, finished }) => {
-      const by = `+${clock.length(job.lateBy)}`;
-      return [job, finished ? el("span.muted", `finished ${by}`) : el("strong.late", by)];
-    }),
+    ...lateEntries(false),
+    ...atRisk.map((job) => [job, el("span.badge.warn", `${chanceText(job)} on time`)]),
+    ...lateEntries(true),
   ];
   const rows = entries.slice(0, GLANCE.late).map(([job, state]) => [jobLink(app, job.id), el("span.muted", job.name ?? ""), state]);
-  const more = rows.length > 0 && link(app, { tab: "late" }, entries.length > rows.length ? `All ${numberText(entries.length)}, and why` : "Why");
-  return card(cardTitle(blocked.length ? "Blocked or late" : "Late", more), rows.length ? glanceRows(rows) : emptyNote(noneLateText(app.plan)));
+  const count = blocked.length + late.length;
+  const why = count > 0 && link(app, { tab: "late" }, count > rows.length ? `All ${numberText(count)}, and why` : "Why");
+  const risks = atRisk.length > 0 && link(app, { tab: "risk" }, `${numberText(atRisk.length)} at risk`);
+  const title = cardTitle(blocked.length ? "Blocked or late" : "Late", [why, why && risks && " · ", risks]);
+  return card(title, rows.length ? glanceRows(rows) : emptyNote(noneLateText(app.plan)));
 }
 
 function changesCard(app) {

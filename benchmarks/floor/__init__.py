@@ -1,0 +1,1 @@
+"""Lateness, promises and calm in shops that keep running."""
