@@ -160,10 +160,13 @@ def choose_resources(
             extra += policy.change_penalty * is_change(problem, graph, operation, index, unit)
             if working and comes_from_elsewhere(graph, unit, machine):
                 extra += max(0, graph.options[node.option].setup - setup)
-            usual = holds[index].usual
+            usual, if_later = holds[index].usual, 0.0
             if policy.as_before and usual != NONE:
                 same = units[usual].owner == units[unit].owner
                 extra = 0.5 * (unit != usual) if same else extra + policy.change_penalty / 4
+                if same and node.running:
+                    # Work that has been left is not kept for one who comes later than was planned.
+                    if_later = max(0.0, 1.25 * policy.change_penalty - node.handover / 2)
             finish = begin + work
             for exact in range(1 + problem.has_calendars):
                 if exact:
@@ -175,6 +178,7 @@ def choose_resources(
                         break
                 score = extra + max(0, finish - start) + CLOSED * (finish > units[hours].closes)
                 score += policy.overrun_weight * max(0, min(finish, leaves) - after.limit)
+                score += if_later * (finish > node.usual_end)
                 if score >= best:
                     break
                 if not exact and is_taken(problem, graph, unit, first + (not working), end - working):

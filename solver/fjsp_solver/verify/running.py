@@ -46,9 +46,15 @@ def _work_left(
     counted = [Segment(max(start, since), max(end, since), names) for start, end, names in segments]
     counted = [*(each for each in counted[:-1] if each.start < each.end), counted[-1]]
     step = audit.steps[report.job, report.operation]
+    # Work that stands may first be given to one who never gets to it. That rounds it up at his pace.
+    others = step.by.get(report.machine, {}).values() if step.by and len(segments) > 1 else ()
     options = []
     for pace in dict.fromkeys(paces):
         left = left_for_last(audit, step, report.machine, counted, pace, report.remaining)
+        if fastest := min(others, default=0):
+            left = {
+                time: (least, most - (-time // fastest) * (most > 0)) for time, (least, most) in left.items()
+            }
         options += [nearest_work(audit, report.machine, counted[-1], dict([each])) for each in left.items()]
     return counted[-1], options
 
@@ -83,7 +89,9 @@ def check_segments(audit: Audit, report: Progress, row: Placement) -> None:
     if len(row.segments) == 1 and not report.segments and row.segments[0].resources == row.resources:
         return
     now, past = audit.shop.now, reported_past(audit, report, row.resources)
-    if (differs := _first_difference(audit, row, past)) is not None:
+    # A resource that is only guessed need not have had a part in the segments that were reported.
+    told = reported_past(audit, report, ()) if any(each[0] < now for each in report.segments) else past
+    if (differs := _first_difference(audit, row, told)) is not None:
         audit.flag("progress", row.key, f"has other segments at {audit.time(differs)} than were reported")
         return
     begun = [each for each in row.segments if each.start < now]

@@ -13,6 +13,7 @@ from fjsp_solver import (
     Pin,
     Progress,
     Resource,
+    Segment,
     Shifts,
     Shop,
     ShopError,
@@ -307,3 +308,33 @@ def test_work_that_was_left_goes_to_whoever_is_free_first_also_ahead_of_frozen_w
     left = running(segments=[(0, 8, ("E",))])
     rows = planned(shop_of(*jobs, resources=people, now=20, progress=[left], frozen=frozen), repair)
     assert crews(rows["a1"].segments) == [(0, 8, "E"), (24, 26, "F")]
+
+
+def test_work_that_was_left_is_valid_whoever_is_first_waited_for():
+    people = [operator("E", EARLY), operator("F", EARLY)]
+    jobs = job("a", on(M=20, by={"M": {"E": 20, "F": 9}})), job("b", on(N=8, needs=["F"]))
+    left = running(segments=[(0, 8, ("E",))], remaining=3, reported_at=20)
+    shop = shop_of(*jobs, resources=people, now=20, progress=[left])
+    row = planned(shop, repair)["a1"]
+    # At F's pace 3 hours are 2, and those are 5 at E's.
+    for end, is_valid in [(27, True), (29, True), (31, False)]:
+        segments = Segment(0, 8, ("E",)), Segment(24, end, ("E",))
+        rows = [replace(row, end=end, segments=segments)]
+        assert (verify(replace(shop, jobs=jobs[:1]), rows) == []) == is_valid
+
+
+def test_a_repair_does_not_keep_left_work_for_one_who_has_been_held_up():
+    people = [operator("E", EARLY), operator("L", LATE), operator("K", LATE)]
+    jobs = job("a", on(M=9, **TURNER)), job("b", on(N=6, needs=["L"]))
+    before = shop_of(jobs[0], resources=people[:2], now=8, progress=[running(segments=[(0, 8, ("E",))])])
+    progress = [*before.progress, Progress("b", "1", "running", "N", 8, resources=["L"])]
+    shop = replace(before, jobs=jobs, resources=people, now=9, progress=progress)
+    rows = planned(shop, lambda shop: repair(shop, repair(before).schedule))
+    assert crews(rows["a1"].segments) == [(0, 8, "E"), (9, 10, "K")]
+
+
+def test_a_need_that_the_report_leaves_open_is_filled_from_now_on():
+    people = [operator("E", EARLY), operator("F", EARLY)]
+    progress = [running(segments=[(0, 8, ("E",))])]
+    shop = shop_of(job("a", on(M=10, needs=["turners"] * 2)), resources=people, now=20, progress=progress)
+    assert crews(planned(shop, repair)["a1"].segments) == [(0, 8, "E"), (24, 26, "E+F")]
