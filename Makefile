@@ -4,22 +4,25 @@ BIN := $(VENV)/bin
 
 SEEDS ?= 0 100
 
-.PHONY: demo test test-long lint bench
+.PHONY: demo test test-long compile lint bench
 
 demo: $(VENV)/.product
 	$(BIN)/python examples/demo.py
 
 # The tests start Python many times. Each start would otherwise wake OpenBLAS's threads, which nothing uses,
 # and translate the source again wherever bytecode is turned off.
-test: export OPENBLAS_NUM_THREADS = 1
-test: export PYTHONDONTWRITEBYTECODE =
-# Compiling first keeps the test processes from each doing it.
-test: $(VENV)/.dev
-	$(BIN)/python -c "import fjsp_solver; fjsp_solver.precompile(); fjsp_solver.precompile('glvssa')"
-	$(BIN)/pytest -n 3 --dist loadfile --no-loadscope-reorder
+test test-long: export OPENBLAS_NUM_THREADS = 1
+test test-long: export PYTHONDONTWRITEBYTECODE =
+test: compile
+	$(BIN)/pytest -n 3 --dist loadfile --no-loadscope-reorder -m "not long"
 
-test-long: $(VENV)/.dev
+test-long: compile
+	$(BIN)/pytest -n 2 -m long
 	$(BIN)/python -m tests.support.shift_shops $(SEEDS)
+
+# Compiling first keeps the test processes from each doing it.
+compile: $(VENV)/.dev
+	$(BIN)/python -c "import fjsp_solver; fjsp_solver.precompile(); fjsp_solver.precompile('glvssa')"
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .

@@ -22,6 +22,7 @@ def violations(plans):
     return (violation for plan in plans for violation in checker.check(plan))
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("seed", [REPORTED, ASSUMED])
 def test_a_run_of_plans_makes_sense(seed, tmp_path):
     simulation = Simulation(seed, tmp_path)

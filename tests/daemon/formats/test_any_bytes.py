@@ -3,6 +3,7 @@
 import re
 from pathlib import Path
 
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -11,6 +12,8 @@ from fjsp_daemon.ledger import Ledger
 from fjsp_daemon.store.stored_ledger import decode_ledger, encode_ledger
 from fjsp_solver import MAX_TICKS
 from tests.support.shop_files import state_of, times
+
+pytestmark = pytest.mark.long
 
 YAML = (Path(__file__).parents[2] / "fixtures" / "format-1" / "shop.yaml").read_text(encoding="utf-8")
 FJS = "2 2 1.5\n2 2 1 5 2 7 1 2 3\n1 1 1 4\n0 1\n2 0\n0 3\n4 0\n"

@@ -88,6 +88,7 @@ def states(texts, kept):
     return seen
 
 
+@pytest.mark.long
 @given(st.lists(FILES, min_size=3, max_size=10))
 @settings(max_examples=120)
 def test_forgetting_all_it_may_and_restarting_each_time_changes_no_state(texts):

@@ -4,6 +4,7 @@ import json
 from datetime import UTC, datetime, timedelta
 from threading import Event
 
+import pytest
 from hypothesis import settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, precondition, rule
@@ -11,6 +12,8 @@ from hypothesis.stateful import RuleBasedStateMachine, initialize, precondition,
 from fjsp_daemon.planner import assess, check_schedule, daemon_now, repair_plan, search_plan
 from fjsp_solver import verify
 from tests.support.replanned_shop import QUICK, STAMP, ReplannedShop
+
+pytestmark = pytest.mark.long
 
 MACHINES = ("M1", "M2", "M3")
 MONDAY = datetime(2026, 3, 2, 6, tzinfo=UTC)

@@ -71,22 +71,22 @@ def test_each_job_has_its_times_its_lateness_and_a_status():
         },
     )
     assert lines(jobs_csv(plan)) == [
-        "job,start,end,due,lateness,status,name",
-        "late,10,12.5,10,2.5,planned,",
-        "early,20,30,99,0,planned,",
-        "between,0,40,,,running,",
-        "finished,2,4,3,1,done,",
-        "half,4,,1,,blocked,",
-        "stuck,,,,,blocked,",
+        "job,start,end,due,lateness,status,name,on_time_chance,safe_end",
+        "late,10,12.5,10,2.5,planned,,,",
+        "early,20,30,99,0,planned,,,",
+        "between,0,40,,,running,,,",
+        "finished,2,4,3,1,done,,,",
+        "half,4,,1,,blocked,,,",
+        "stuck,,,,,blocked,,,",
     ]
-    assert lines(jobs_csv(plan, "excel-european"))[1] == "late;10;12,5;10;2,5;planned;"
+    assert lines(jobs_csv(plan, "excel-european"))[1] == "late;10;12,5;10;2,5;planned;;;"
 
 
 def test_jobs_have_offsets_and_their_own_extra_keys():
     assert lines(jobs_csv(dated_plan())) == [
-        "job,start,end,due,lateness,status,name,customer,extra_Status",
+        "job,start,end,due,lateness,status,name,customer,extra_Status,on_time_chance,safe_end",
         "000123,2026-03-28T08:00:00+01:00,2026-03-30T08:00:30+02:00,2026-03-29T00:00:00+01:00,"
-        "1860.5,planned,Flange,ACME,firm",
+        "1860.5,planned,Flange,ACME,firm,,",
     ]
 
 
@@ -161,14 +161,14 @@ def test_text_never_becomes_a_formula_or_a_link(monkeypatch, in_memory):
         shop="R&D\n\udcfc" * 50,
     )
     headings, *rows = sheets(plan)["Jobs"]
-    assert headings[-1] == "=key"
-    assert [[cells[0], *cells[-2:]] for cells in rows] == [[text] * 3 for text in texts]
+    assert headings[-3] == "=key"
+    assert [[cells[0], *cells[6:8]] for cells in rows] == [[text] * 3 for text in texts]
     tags = {node.tag.split("}")[1] for xml in parts(plan).values() for node in ElementTree.XML(xml).iter()}
     assert "oddHeader" in tags
     assert not tags & {"f", "hyperlink"}
     assert lines(jobs_csv(plan))[:2] == [
-        "job,start,end,due,lateness,status,name,'=key",
-        "'=1+1,0,1,,,planned,'=1+1,'=1+1",
+        "job,start,end,due,lateness,status,name,'=key,on_time_chance,safe_end",
+        "'=1+1,0,1,,,planned,'=1+1,'=1+1,,",
     ]
 
 
@@ -176,7 +176,7 @@ def test_text_that_excel_cannot_hold_is_cut_visibly_or_replaced():
     plan = plan_of(
         row("A", "1", "M", 0, 1), jobs={"A": {"name": "a" + "😀" * 20_000, "extra": {"k": "\ud800"}}}
     )
-    *_, name, extra = sheets(replace(plan, machines=(machine("M"),)))["Jobs"][1]
+    name, extra = sheets(replace(plan, machines=(machine("M"),)))["Jobs"][1][6:8]
     assert (name, extra) == ("a" + "😀" * 16_382 + "…", "?")
 
 

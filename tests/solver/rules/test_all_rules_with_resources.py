@@ -16,6 +16,8 @@ from tests.support.slow_check import needless_waits
 from tests.support.solving import both_algorithms, briefly_solved, solved
 from tests.support.verdicts import assert_sound
 
+pytestmark = pytest.mark.long
+
 PLUGIN = Path(__file__).resolve().parents[3] / "examples/plugin/fjsp_hill_climb.py"
 
 

@@ -45,6 +45,7 @@ def test_work_of_no_length_keeps_two_different_people():
     assert verify(shop, solve(shop, iterations=1).schedule) == []
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("shop", "share"), [(real_shop(1200), 0.85), (staffed_shop(1500), 0.97)], ids=["setups", "staffed"]
 )

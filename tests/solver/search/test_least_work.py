@@ -41,6 +41,7 @@ def test_with_stability_only_new_work_looks_for_the_fastest_machine():
     assert (found["b1"][0], found["n1"][0]) == ("B", "A")
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("objective", ["makespan", "tardiness"])
 def test_tiny_shops_get_the_least_of_all_three(objective):
     tried = 0

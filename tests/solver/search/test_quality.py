@@ -11,6 +11,8 @@ import pytest
 from fjsp_solver import Glvssa, solve
 from tests.support.shops import planted_shop
 
+pytestmark = pytest.mark.long
+
 LEAST_MAKESPAN = 300
 
 

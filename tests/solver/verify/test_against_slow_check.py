@@ -3,10 +3,14 @@ from collections import Counter
 from dataclasses import replace
 from typing import get_args
 
+import pytest
+
 from fjsp_solver import repair, verify
 from fjsp_solver.verify.audit import Kind
 from tests.support.shops import random_shop
 from tests.support.slow_check import slow_faults
+
+pytestmark = pytest.mark.long
 
 
 def damaged(shop, schedule, rng):

@@ -14,6 +14,8 @@ from tests.support.shops import ALL_RULES, NEW_RULES, random_shop, tiny_shops
 from tests.support.slow_check import slow_faults
 from tests.support.ticks import Lookup
 
+pytestmark = pytest.mark.long
+
 
 def damaged(shop, schedule, rng):
     """One row changed a little, and often the hints that a foreign schedule lacks left out."""

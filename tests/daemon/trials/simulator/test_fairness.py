@@ -72,6 +72,7 @@ def shop_with_all_rules(seed):
     return json.dumps(shop)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("seed", range(CASES))
 def test_all_rules_and_all_disturbances_at_once(tmp_path, seed):
     shop, replans = shop_with_all_rules(seed), 0

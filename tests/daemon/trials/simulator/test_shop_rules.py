@@ -53,6 +53,7 @@ def executed(tmp_path, disturbances, policy="right-shift", shop=TWO_TURNERS):
     return times, simulate(run)[0], texts
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("seed", range(CASES))
 def test_the_verifier_confirms_what_is_executed_under_all_rules_and_disturbances(tmp_path, seed):
     for run in make_trial(tmp_path, ALL_DISTURBANCES % seed, mixed_shop(seed)).runs:

@@ -1,16 +1,19 @@
 """Annealing in random windows of random shops, against the whole plan timed afresh."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
-from fjsp_solver import precompile, verify
+from fjsp_solver import precompile, repair, verify
 from fjsp_solver.problem.preparation import prepare
 from fjsp_solver.problem.result import report
+from fjsp_solver.search.anticipation import Anticipator
 from fjsp_solver.search.reinsertion import annealer as annealer_module
 from fjsp_solver.search.reinsertion.annealer import Aim, Annealer
 from fjsp_solver.search.reinsertion.arrays import FIRST_JOB
 from fjsp_solver.search.reinsertion.tails import clock, real_time, update_tails
-from fjsp_solver.search.reinsertion.window import measure, real_lateness, retime
+from fjsp_solver.search.reinsertion.window import measure, real_excess, retime
 from tests.support.kernel import follows_routings, random_plan
 from tests.support.shops import ALL_RULES, NEW_RULES, STATIC_RULES, random_shop
 
@@ -103,7 +106,7 @@ def test_a_window_measures_each_jobs_lateness_as_the_whole_plan_has_it(opened, r
             retime(problem, graph, window)
             measure(problem, graph, window)
             measured = annealer.prices.objective.unit * float(
-                window.weights[FIRST_JOB:] @ window.late[FIRST_JOB:]
+                window.slopes[0, FIRST_JOB:] @ window.late[FIRST_JOB:]
             )
             assert measured == pytest.approx(lateness_from(prepared, after, first), rel=1e-5), (first, end)
             compared += measured > 0
@@ -141,14 +144,43 @@ def test_lateness_by_the_working_clock_is_turned_back_into_real_time(opened):
             continue
         for time in rng.integers(-50, 3 * plan.cost[2], 20).tolist():
             assert real_time(window, clock(problem, window, time)) == pytest.approx(time, abs=1e-3)
-        window.weights[:FIRST_JOB] = 0
+        window.slopes[:, :FIRST_JOB] = 0
         retime(problem, graph, window)
-        by_clock, real = measure(problem, graph, window), real_lateness(problem, window)
+        by_clock = measure(problem, graph, window)
+        real = by_clock + real_excess(problem, window)
         assert annealer.prices.objective.unit * real == pytest.approx(
             lateness_from(prepared, after, 0), rel=1e-3
         )
         differed += by_clock != pytest.approx(real, rel=1e-2)
     assert differed > 3
+
+
+@each_kind
+def test_the_annealing_prices_a_plan_as_the_anticipation_does(opened, rules):
+    """Each has a constant of its own, so they are compared by the difference between two plans."""
+    compared = 0
+    for seed in range(12):
+        shop = random_shop(seed, jobs=14, steps=5, machines=4, rules=rules, objective="tardiness")
+        prepared, rng = prepare(shop, repair(shop).schedule), np.random.default_rng(seed)
+        if not prepared.problem.operations["weight"].any():
+            continue
+        anticipator, decoder = Anticipator(prepared, 0.01), prepared.decoder.for_another_thread()
+        annealer, prices = Annealer(decoder, np.zeros(1, bool), anticipator.span), anticipator.prices(False)
+        found = []
+        for effort in (0, 2e5):
+            aim = Aim(prices=replace(prices, makespan_weight=0), hot=3.0, cold=3.0, effort=effort)
+            plan = annealer.anneal_window(prepared.start, rng, aim, 0, len(prepared.numbers))
+            problem, graph, window, *_ = opened[-1]
+            retime(problem, graph, window)
+            own = measure(problem, graph, window) + window.state[0].penalties
+            own += real_excess(problem, window) if problem.has_calendars else 0
+            cost = decoder.load(plan)
+            exact = anticipator.cost(graph, (0, 0, 0))[1] / prices.unit
+            found += [(own, exact)] * (cost[0] == 0)
+        if len(found) == 2:
+            assert found[1][0] - found[0][0] == pytest.approx(found[1][1] - found[0][1], rel=0.01, abs=0.5)
+            compared += found[0] != found[1]
+    assert compared > 5
 
 
 @each_kind
