@@ -223,6 +223,8 @@ class Plan:
     resources: tuple[PlannedResource, ...] = ()
     operations: tuple[ScheduledOperation, ...]
     """By start, blocked work last."""
+    earlier_parts: tuple[ScheduledOperation, ...] = ()
+    """What was worked on before an operation was paused, or had to start over. By start."""
     setup_times: tuple[SetupTime, ...] = ()
     """Of setups that began before `now` or have needs of their own. The others last until the work starts."""
     waits: tuple[OperationWaits, ...] = ()

@@ -68,6 +68,8 @@ class OperationDetails:
     name: str | None = None
     quantity: float | None = None
     """If it has one of its own, or gets only a part of it."""
+    quantity_left: float | None = None
+    """In a plan, of paused work whose pieces were counted."""
     job_quantity: float | None = None
     """What is left of the job's, after a step that was done with fewer pieces."""
     extra: Mapping[str, str] = field(default_factory=dict)

@@ -69,6 +69,8 @@ def jobs_table(plan: Plan) -> Table:
         (*JOBS_COLUMNS, *PROMISE_COLUMNS), {key for job in plan.jobs for key in job.extra}
     )
     starts = {row.job: row.start for row in reversed(plan.operations) if row.start is not None}
+    for part in plan.earlier_parts:
+        starts[part.job] = min(part.start or 0, starts.get(part.job, plan.now))
     begun = {row.job for row in plan.operations if row.status in ("running", "done")}
     rows: list[tuple[Cell, ...]] = []
     for job in plan.jobs:

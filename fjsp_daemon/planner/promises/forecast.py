@@ -12,6 +12,7 @@ from fjsp_daemon.planner.machine_times import longest_setup
 from fjsp_daemon.planner.previous_plan import Placed, placed_rows
 from fjsp_daemon.planner.promises.working_hours import WorkingHours
 from fjsp_daemon.planner.shop_index import ShopIndex
+from fjsp_daemon.planner.worked_time import WorkedTime
 from fjsp_solver import Job, Schedule, Shop
 
 SAFE = NormalDist().inv_cdf(0.9)
@@ -140,7 +141,9 @@ class Forecast:
 
     def _left(self, row: Placed) -> int:
         whole = self._durations[row.key]
-        return min(whole, row.end - self._shop.now) if row.status == "running" else whole
+        if row.status != "running":
+            return whole
+        return min(whole, WorkedTime.of_row(self._index, row).between(self._shop.now, row.end))
 
     def _disturbance(self, row: Placed, own: float, wait: float, to_go: int) -> tuple[float, float]:
         """The mean and variance of what a step takes longer, and so does the work that it waits behind."""

@@ -7,6 +7,7 @@ import fjsp_solver
 from fjsp_daemon.plan import Cause, Plan
 from fjsp_daemon.planner.promises.forecast import promises
 from fjsp_daemon.planner.replanning.contradictions import is_contradiction, worth_telling
+from fjsp_daemon.planner.replanning.earlier_parts import earlier_parts, with_quantities_left
 from fjsp_daemon.planner.replanning.kept_waits import kept_waits
 from fjsp_daemon.planner.replanning.objective_warnings import unused_weights
 from fjsp_daemon.planner.replanning.plan_changes import changes_since
@@ -37,6 +38,7 @@ def build_plan(situation: Situation, header: PlanHeader, result: Result, *, fina
     _verify(situation, result)
     state, shop = situation.state, situation.shop
     jobs = planned_jobs(state, shop.now, result.earliest_ends, situation.published.plan)
+    jobs = with_quantities_left(jobs, situation, result.schedule)
     if state.anticipates:
         promised = promises(shop, result.schedule, situation.experience)
         jobs = tuple(
@@ -54,6 +56,7 @@ def build_plan(situation: Situation, header: PlanHeader, result: Result, *, fina
         machines=planned_machines(state, shop, result.schedule, jobs),
         resources=planned_resources(state, shop, result.schedule, jobs),
         operations=tuple(_as_shown(situation, row) for row in result.schedule),
+        earlier_parts=earlier_parts(situation, result.schedule),
         setup_times=tuple(setup_times(shop, result)),
         waits=kept_waits(shop, result),
         changes=tuple(changes_since(situation.final, result.schedule)),

@@ -93,7 +93,8 @@ def _delays(index: PlanIndex, time: WorkingTime) -> Delays:
 
 def _since(index: PlanIndex, job: str) -> int:
     known = index.jobs[job].waiting_since
-    return min(index.now if known is None else known, *(each.start for each in index.routes[job]))
+    first_parts = (index.earlier_parts.get(each.key, [each])[0] for each in index.routes[job])
+    return min(index.now if known is None else known, *(each.start for each in first_parts))
 
 
 def _explain(index: PlanIndex, time: WorkingTime, delays: Delays, job: PlannedJob, *, brief: bool) -> LateJob:

@@ -8,7 +8,7 @@ from fjsp_solver import Operation, OperationKey, Segment, Status
 
 class PlacedOperation(NamedTuple):
     row: int
-    """Its position in the plan's operations."""
+    """Its position in the plan's operations, which the earlier parts follow."""
     job: str
     step: Operation
     machine: str

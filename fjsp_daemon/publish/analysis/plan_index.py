@@ -9,7 +9,7 @@ from fjsp_daemon.publish.analysis.outcome import job_ends
 from fjsp_daemon.publish.analysis.placed import PlacedOperation, holds
 from fjsp_daemon.publish.analysis.timeline import Booking, Timeline, stops_of
 from fjsp_daemon.time.spans import SpanSet
-from fjsp_solver import ScheduledOperation, Segment, Span
+from fjsp_solver import OperationKey, ScheduledOperation, Segment, Span
 
 
 class PlanIndex:
@@ -22,10 +22,6 @@ class PlanIndex:
         self.resources = {resource.id: resource for resource in plan.resources}
         self._add_unlisted(plan)
         self.owners: dict[str, PlannedMachine | PlannedResource] = {**self.resources, **self.machines}
-        outages = ((machine.id, outage) for machine in plan.machines for outage in machine.downtime)
-        self.failures = [
-            (name, each) for name, each in outages if each.end is None and each.start <= plan.now
-        ]
         self._members: defaultdict[str, list[str]] = defaultdict(list)
         for resource in self.resources.values():
             for name in (resource.id, *resource.groups):
@@ -36,7 +32,11 @@ class PlanIndex:
         self._stopped_alone = {name: SpanSet(stops_of(machine)) for name, machine in self.machines.items()}
         self._stopped: dict[frozenset[str], SpanSet] = {}
 
-        self.placed = list(self._placed(plan))
+        placed = list(self._placed(plan))
+        self.placed = [each for each in placed if each.row < len(plan.operations)]
+        self.earlier_parts: dict[OperationKey, list[PlacedOperation]] = {}
+        for part in placed[len(self.placed) :]:
+            self.earlier_parts.setdefault(part.key, []).append(part)
         self.finish = max((operation.end for operation in self.placed), default=plan.now)
         self.by_key = {operation.key: operation for operation in self.placed}
         self.routes = {job.id: self._of_job(job.id, [s.id for s in job.operations]) for job in plan.jobs}
@@ -47,7 +47,7 @@ class PlanIndex:
         }
         bookings: defaultdict[str, list[Booking]] = defaultdict(list)
         operators = {resource.id for resource in plan.resources if resource.kind == "operator"}
-        for operation in self.placed:
+        for operation in placed:
             for name, start, end in holds(operation, operators):
                 bookings[name].append(Booking(start, end, operation))
         self.timelines = {name: Timeline(owner, bookings[name]) for name, owner in self.owners.items()}
@@ -109,7 +109,7 @@ class PlanIndex:
 
     def _add_unlisted(self, plan: Plan) -> None:
         """Done work may name a machine or resource that the shop no longer lists."""
-        for row in plan.operations:
+        for row in (*plan.operations, *plan.earlier_parts):
             if row.machine is not None and row.machine not in self.machines:
                 self.machines[row.machine] = PlannedMachine(id=row.machine)
             later = (segment.resources for segment in (*row.setup_segments, *row.segments))
@@ -120,12 +120,13 @@ class PlanIndex:
     def _placed(self, plan: Plan) -> Iterator[PlacedOperation]:
         steps = {(job.id, step.id): step for job in plan.jobs for step in job.operations}
         setup_times = {(setup.job, setup.operation): setup for setup in plan.setup_times}
-        for number, row in enumerate(plan.operations):
+        for number, row in enumerate((*plan.operations, *plan.earlier_parts)):
             if row.machine is None or row.start is None or row.end is None:
                 continue
             step, work = steps[row.key], row.segments or (Segment(row.start, row.end, row.resources),)
             own = step.setup_needs is not None or self.machines[row.machine].setup_needs is not None
-            setup = self._setup(row, row.machine, work[0], setup_times.get(row.key), own_setters=own)
+            time = setup_times.get(row.key) if number < len(plan.operations) else None
+            setup = self._setup(row, row.machine, work[0], time, own_setters=own)
             times = (setup[0].start, setup[-1].end) if setup else (row.start, row.start)
             yield PlacedOperation(
                 number, row.job, step, row.machine, *times, row.start, row.end, row.status, setup, work, own

@@ -8,7 +8,7 @@ from typing import Literal, NamedTuple
 from fjsp_daemon.plan import Outage
 from fjsp_daemon.publish.analysis.placed import PlacedOperation
 from fjsp_daemon.publish.analysis.plan_index import PlanIndex
-from fjsp_daemon.publish.analysis.waits import broken_off, waits_of
+from fjsp_daemon.publish.analysis.waits import waits_of
 from fjsp_daemon.publish.analysis.working_time import WorkingTime
 from fjsp_daemon.time.spans import SpanSet
 from fjsp_solver import OperationKey, Wait
@@ -70,14 +70,20 @@ class TimeAccount:
 
     def follow(self, operation: PlacedOperation, until: int, work: Charge) -> None:
         """Its waits, and what they leave as `work`."""
-        if lost := broken_off(self._index, operation, self._cursor):
-            self._waits_and_work(operation, min(until, lost.start), work)
+        for part in self._index.earlier_parts.get(operation.key, ()):
             kept = operation.step.paused_at is not None
-            charge = work if kept else Charge("outage", lost.machine, outage=lost.outage)
-            self.spend(operation, min(until, lost.outage.start), charge)
+            self._waits_and_work(part, min(until, part.end), work if kept else self._lost_to(part) or work)
         if operation.own_setters:  # Once they are done, it may run on through the night.
             self._waits_and_work(operation, min(until, operation.start), work)
         self._waits_and_work(operation, until, work)
+
+    def _lost_to(self, part: PlacedOperation) -> Charge | None:
+        """The stop that has made it start over."""
+        for name in (part.machine, *part.work[-1].resources):
+            for outage in self._index.owners[name].downtime:
+                if outage.start >= part.end:
+                    return Charge("outage", name, outage=outage)
+        return None
 
     def _waits_and_work(self, operation: PlacedOperation, until: int, work: Charge) -> None:
         start, end, closed = self._advance(operation, until)
@@ -184,7 +190,8 @@ class TimeAccount:
             return 0
         shifts = sum(self._time.off_shift(closed, [name]).free(*span) for name in able)
         staffed = self._time.off_shift(closed, able).free(*span)
-        return sum(self._knock_on(charge, staffed * ticks // shifts) for charge, ticks in missed)
+        add = self._knock_on if wait.cause == "busy" else self._charge
+        return sum(add(charge, staffed * ticks // shifts) for charge, ticks in missed)
 
     def _inherit(self, wait: Wait, closed: SpanSet, most: int) -> int:
         """The work ahead would be out of the way sooner by what it has lost, less what this job has too."""

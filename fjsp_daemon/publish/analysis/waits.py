@@ -6,7 +6,6 @@ The solver says so from now on. For the past, and where a plan has not kept what
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
-from fjsp_daemon.plan import Outage
 from fjsp_daemon.publish.analysis.placed import PlacedOperation
 from fjsp_daemon.publish.analysis.plan_index import PlanIndex
 from fjsp_daemon.publish.analysis.timeline import Booking
@@ -39,35 +38,32 @@ def _arrival(index: PlanIndex, giver: PlacedOperation, taker: PlacedOperation) -
     return min(whole, max(for_lots, default=index.now))
 
 
-class BrokenOff(NamedTuple):
-    start: int
-    machine: str
-    outage: Outage
-
-
-def broken_off(index: PlanIndex, operation: PlacedOperation, since: int) -> BrokenOff | None:
-    """Work that was begun on a machine that then failed for good has no row, and leaves a gap there."""
-    for machine, outage in index.failures:
-        if machine in operation.step.durations and since < outage.start <= operation.start:
-            last = next(index.timelines[machine].begun_before(outage.start), None)
-            start = max(since, outage.start - operation.step.durations[machine], last.end if last else since)
-            if start < outage.start:
-                return BrokenOff(start, machine, outage)
-    return None
-
-
 def waits_of(index: PlanIndex, operation: PlacedOperation, start: int, end: int) -> Iterator[Wait]:
     """In order, and cut to this stretch, which begins once it is ready. Its closed time may be left out."""
     known = index.waits.get(operation.key)
     known_from = end if known is None else min(end, max(start, index.now))
     if start < known_from:
         yield from _cut(_from_rows(index, operation, start, known_from), start, known_from)
-    for wait in _cut(known or (), known_from, end):
+    for wait in _cut(_deciding(index, known or ()), known_from, end):
         # A start that is kept for stability's sake was planned for a reason, which the rows may still show.
         if wait.cause == "held" and operation.status != "pinned":
             yield from _cut(_from_rows(index, operation, wait.start, operation.start), wait.start, wait.end)
         else:
             yield wait
+
+
+def _deciding(index: PlanIndex, waits: Sequence[Wait]) -> list[Wait]:
+    """A wait decides nothing if the tool that is waited for next is with other work all that time."""
+    found: list[Wait] = []
+    for wait in waits:
+        tool, ahead = index.resources.get(wait.holder or ""), wait.behind and index.by_key.get(wait.behind)
+        while ahead and tool and tool.kind == "tool" and wait.cause == "busy" and found:
+            before = found[-1]
+            if before.cause != "busy" or before.end != wait.start or before.start < ahead.taken_from:
+                break
+            wait = wait._replace(start=found.pop().start)
+        found.append(wait)
+    return found
 
 
 def _cut(waits: Iterable[Wait], start: int, end: int) -> Iterator[Wait]:

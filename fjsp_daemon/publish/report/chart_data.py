@@ -111,6 +111,7 @@ def _step_facts(job: PlannedJob, step: Operation) -> dict[str, object]:
     if details := job.details.get(step.id):
         extra = list(job.extra_of(step.id).items()) if details.extra else None
         more = {"name": details.name, "quantity": details.quantity, "extra": extra}
+        more["quantityLeft"] = details.quantity_left
         given |= {key: value for key, value in more.items() if value is not None}
     return given
 

@@ -82,6 +82,9 @@ class _Dispatch:
         quantity = job.quantity if details is None or details.quantity is None else details.quantity
         late_by = self._ends[job.id].late_by if job.id in self._ends else 0
         notes = [] if row.status == "planned" else [str(row.status)]
+        if quantity and details and details.quantity_left is not None:
+            notes.append(f"the rest of {quantity:.15g}")
+            quantity = details.quantity_left
         notes += [f"job {length_text(self._plan.timescale, late_by)} late"] if late_by else []
         later_setters = (name for segment in row.setup_segments for name in segment.resources)
         setters = [

@@ -154,3 +154,15 @@ def test_a_due_date_that_comes_nearer_is_searched_for_even_if_it_is_kept():
         ][1]
         == 0
     )
+
+
+def test_time_that_running_work_stands_does_not_vary():
+    def margin(floor):
+        site = ReplannedShop(
+            ON,
+            orders(single("A", "{M: 1000}", due=5000)),
+            f"now: 900\nprogress: [{{job: A, operation: 1, status: running, start: 0}}]\n{floor}",
+        )
+        return promise(site)[1] - site.plan.operations[0].end
+
+    assert margin("downtime: [{machine: M, from: 950, to: 2000}]") < 1.5 * margin("")

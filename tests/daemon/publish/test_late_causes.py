@@ -188,3 +188,34 @@ def test_a_plan_keeps_the_waits_of_its_critical_path_and_latest_jobs_only(monkey
     )
     assert {each.job for each in shop.plan.waits} == {"LAST", "LATEST"}
     assert cause(shop.plan, "LATE") == [("work", 2)]
+
+
+def test_what_was_worked_on_before_a_pause_stays_work_and_the_absence_stays_the_cause():
+    shop = planned(job("A", "04 17:00", "MILL: 10h"))
+    report = "{job: A, operation: 1, machine: MILL, start: 2026-05-04 06:00, status: running}"
+    shop.drop("now: 2026-05-04 13:00", f"progress: [{report}]")
+    away = "{resource: BOB, from: 2026-05-04 14:00, to: 2026-05-04 17:00, reason: dentist}"
+    shop.drop("now: 2026-05-04 15:00", f"downtime: [{away}]")
+    shop.drop("now: 2026-05-04 18:00", "progress: [{job: A, operation: 1, status: paused, remaining: 1h}]")
+    shop.drop("now: 2026-05-04 18:00", f"jobs: [{job('LATER', '08', 'OVEN: 1h')}]")
+    parts = entry(decode_plan(encode_plan(shop.plan))).parts
+    assert [(part.use, part.ticks / HOUR) for part in parts] == [("work", 10), ("outage", 3)]
+    assert parts[1].knock_on == 0
+
+
+def test_a_job_waits_behind_work_that_was_paused_later():
+    report = "{job: B, operation: 1, machine: OVEN, start: 2026-05-04 06:00, status: paused, remaining: 1h}"
+    shop = planned(job("A", "04 08:00", "OVEN: 2h"), job("B", "08", "OVEN: 5h"))
+    shop.drop("now: 2026-05-04 10:00", f"progress: [{report}]")
+    assert cause(shop.plan) == [("queue", "OVEN", "B", 4)]
+
+
+def test_a_queue_is_not_blamed_while_the_tool_is_elsewhere_anyway():
+    report = "{job: HOLDER, operation: 1, machine: OVEN-2, start: 2026-05-04 06:00, status: running}"
+    shop = planned(
+        job("A", "04 08:00", "OVEN: 1h", "needs: [JIG]"),
+        job("B", "04 08:00", "OVEN: 2h"),
+        job("HOLDER", "08", "OVEN-2: 5h", "needs: [JIG]"),
+        floor=f"progress: [{report}]",
+    )
+    assert cause(shop.plan) == [("queue", "JIG", "HOLDER", 5)]

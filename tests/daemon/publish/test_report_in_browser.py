@@ -134,7 +134,7 @@ def test_the_lists_and_one_machine_to_a_printed_page(page, tmp_path):
 
     page.get_by_role("link", name="Why late").click()
     expect(page.locator(".late-job")).to_contain_text("Waiting behind B on MILL34.875 min")
-    expect(page.locator(".late-job")).to_contain_text("It could be on time in an empty shop")
+    expect(page.locator(".late-job")).to_contain_text("It could be on time if it were the only job")
     page.get_by_role("link", name="What changed").click()
     changes = ["LATHE → MILL", "added", "removed", "10 min later"]
     expect(page.locator("#changes-panel td strong")).to_have_text(changes)

@@ -6,10 +6,12 @@ import pytest
 from playwright.sync_api import expect
 
 from fjsp_daemon.plan import Change, SetupTime
+from fjsp_daemon.publish.tables import jobs_table
 from fjsp_daemon.shop_state import OperationDetails
 from tests.daemon.publish.test_report_in_browser import MARKUP, open_report
 from tests.support.chart import axis_labels, bar_boxes, drawn, point_at, visible_jobs
 from tests.support.plans import machine, plan_of, resource, row, segments, small_plan, tick
+from tests.support.replanned_shop import ReplannedShop
 
 
 def staffed_plan(ann="ANN", text="Turn"):
@@ -178,3 +180,13 @@ def test_by_job_parallel_branches_do_not_hide_each_other(page, tmp_path):
     expect(page.locator("td[data-label='Then to']")).to_have_text(["O", "O", "–"])
     page.get_by_role("link", name="Why late").click()
     expect(page.locator(".late-job")).to_contain_text("The branch that decides its end: body → weld")
+
+
+def test_the_rest_of_paused_work_shows_its_own_pieces_and_the_job_its_first_start(page, tmp_path):
+    plan = ReplannedShop(
+        "now: 400\njobs: [{id: A, quantity: 100, operations: [{machines: [M], unit_duration: 3}]}]",
+        "progress: [{job: A, operation: 1, status: paused, machine: M, start: 60, quantity_done: 70}]",
+    ).plan
+    open_report(page, tmp_path, plan, "#tab=dispatch")
+    expect(page.locator("#dispatch-panel")).to_contain_text("30 of 100")
+    assert jobs_table(plan).rows[0][:3] == ("A", 60, 490)

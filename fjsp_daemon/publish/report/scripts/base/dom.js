@@ -18,6 +18,7 @@ function setProperty(element, name, value) {
 }
 
 const numberText = (number) => number.toLocaleString("en", { maximumFractionDigits: 3 });
+const quantityText = ({ quantity, quantityLeft }) => (quantityLeft === null ? "" : `${numberText(quantityLeft)} of `) + numberText(quantity ?? 1);
 const counted = (number, noun) => `${numberText(number)} ${noun}${number === 1 ? "" : "s"}`;
 const percent = (share) => `${Math.round(share * 100)}%`;
 const clamp = (value, low, high) => Math.max(low, Math.min(high, value));

@@ -44,7 +44,7 @@ class PlanModel {
   #linkOperation([jobNumber, id, machineId, setupStart, start, end, status, step, family, more = {}]) {
     const job = this.jobs[jobNumber];
     const machine = this.ownerById.get(machineId) ?? null;
-    const { name = null, quantity = job.quantity, extra = job.extra, release = null, transferQuantity = null, setupEnd = start, follows, place } = more;
+    const { name = null, quantity = job.quantity, quantityLeft = null, extra = job.extra, release = null, transferQuantity = null, setupEnd = start, follows, place } = more;
     const owners = (ids) => ids.map((id) => this.ownerById.get(id));
     const readSegment = ([start, end, ids]) => ({ start, end, resources: owners(ids) });
     const [resources, setters, takenFrom] = [owners(more.resources ?? []), more.setters && owners(more.setters), setupStart ?? start];
@@ -53,7 +53,7 @@ class PlanModel {
     const setup = takenFrom < start ? [{ start: takenFrom, end: setupEnd, resources: setters ?? segments[0].resources }] : [];
     const setupSegments = more.setupSegments?.map(readSegment) ?? setup;
     const operation = {
-      job, id, name, quantity, extra, step, follows, next: [], release, transferQuantity, family, status,
+      job, id, name, quantity, quantityLeft, extra, step, follows, next: [], release, transferQuantity, family, status,
       machine, place, resources, setters, segments, setupSegments, setupStart, takenFrom, setupEnd, start, end,
       workStops: machine && this.#stopsIn(segments, [machine]),
       setupStops: machine && this.#stopsIn(setupSegments, [machine, ...resources.filter(isTool)]),

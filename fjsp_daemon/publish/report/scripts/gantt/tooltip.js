@@ -50,7 +50,7 @@ const DETAILS = {
       ["Start", clock.instant(start)],
       ["End", clock.instant(end)],
       ["Work", clock.length(end - start - paused) + (paused ? `, paused for ${clock.length(paused)}` : "")],
-      operation.quantity !== null && ["Quantity", numberText(operation.quantity)],
+      operation.quantity !== null && ["Quantity", quantityText(operation)],
       operation.transferQuantity !== null && ["Transfer lot", numberText(operation.transferQuantity)],
       operation.family !== null && ["Family", operation.family],
       ...DETAILS.due(job, clock).facts,

@@ -102,7 +102,7 @@ function dispatchColumns(app) {
     ["Job", (operation) => el("span.wraps", jobLink(app, operation.job.id), " ", statusBadge(operation))],
     (given(jobs, "name") || placed.some(({ extra }) => extra.length)) && ["Name", about],
     ["Op", (operation) => (operation.name ? el("span.wraps", stepTitle(operation)) : operation.id)],
-    placed.some(({ quantity }) => (quantity ?? 1) !== 1) && ["Qty", ({ quantity }) => numberText(quantity ?? 1)],
+    placed.some(({ quantity }) => (quantity ?? 1) !== 1) && ["Qty", quantityText],
     ["Place", ({ place }) => (place === undefined ? "" : place + 1), ({ place }) => place !== undefined],
     given(placed, "setupStart") && ["Setup from", (bar) => (ownSetup(bar) ? setup(bar) : ""), hasResources && ownSetup],
     ["Start", ({ start }) => el("strong", clock.near(start, now, null))],

@@ -34,7 +34,7 @@ function outageText({ owner, reason, outages }, app) {
 }
 
 function knockOnText({ use, ticks, knockOn }, clock) {
-  const how = use === "outage" ? "through the other work that this holds up" : "while that work is itself waiting";
+  const how = use === "outage" ? "in queues that this makes longer" : "while that work is itself waiting";
   return `${knockOn < ticks ? clock.openLength(knockOn) : "All"} of it ${how}`;
 }
 

@@ -26,9 +26,9 @@ function verdict({ finished, avoidable, earliestEnd, hasFixedWork }, { clock, re
   if (avoidable === null) return null;
   const earliest = clock.instant(earliestEnd);
   const people = resources.length ? " and no waiting for people or tools" : "";
-  if (avoidable) return `It could be on time in an empty shop with no setups${people}, ending at ${earliest}.`;
+  if (avoidable) return `It could be on time if it were the only job from now on, with no setups${people}, ending at ${earliest}.`;
   const limit = hasFixedWork ? ", given its frozen or pinned work" : "";
-  return `It would be late even in an empty shop${limit}, ending at ${earliest} at best.`;
+  return `It would be late even if it were the only job from now on${limit}, ending at ${earliest} at best.`;
 }
 
 function noneLateText({ jobs, blocked }) {
