@@ -127,6 +127,11 @@ def _work_ahead(
             for (*_, earlier), (*_, later) in pairwise(sorted(queue, key=lambda hold: hold[:2])):
                 if earlier != later:
                     ahead[later].append(earlier)
+    # A setup may be so far ahead of its work that it comes before what that work waits for.
+    for later, others in ahead.items():
+        for earlier in [key for key in others if rows[key].start > rows[later].start]:
+            if later in _in_turn([earlier], ahead):
+                others.remove(earlier)
     return ahead
 
 

@@ -28,10 +28,9 @@ class Handovers:
 
     def segments(self, planned: Sequence[Segment], stood_since: Callable[[Segment], bool]) -> list[Segment]:
         """`planned` begins and ends with the work. `stood_since`: nothing was made after a segment."""
-        report = self.report
-        operators = [
-            n for n in self.index.operators(report.resources) if any(n in need for need in self.needs)
-        ]
+        # One who was to hand it over still does, even if the routing no longer asks for anybody.
+        report, pools = self.report, [*self.needs, {*planned[0].resources} - {*planned[-1].resources}]
+        operators = [n for n in self.index.operators(report.resources) if any(n in pool for pool in pools)]
         throughout = tuple((Counter(report.resources) - Counter(operators)).elements())
         operators = self._without_relieved(operators)
         segments = [self._with_resources(each, throughout, each.resources) for each in planned]

@@ -338,3 +338,45 @@ def test_a_need_that_the_report_leaves_open_is_filled_from_now_on():
     progress = [running(segments=[(0, 8, ("E",))])]
     shop = shop_of(job("a", on(M=10, needs=["turners"] * 2)), resources=people, now=20, progress=progress)
     assert crews(planned(shop, repair)["a1"].segments) == [(0, 8, "E"), (24, 26, "E+F")]
+
+
+def test_done_work_that_is_reported_to_end_later_keeps_its_relief():
+    done = Progress(
+        "a", "1", "done", "M", 0, end=12, resources=["E"], segments=[(0, 8, ("E",)), (8, 12, ("L",))]
+    )
+    jobs = job("a", on(M=12, **TURNER)), job("b", on(N=2, needs=["L"]))
+    assert planned(shop_of(*jobs, now=9, progress=[done]), repair)["b1"].start == 12
+
+
+def test_a_finished_setup_on_an_unlimited_machine_has_mounted_its_tool():
+    jobs = job("a", on(M=1, needs=["T"])), job("b", on(N=1, setup=2, needs=["T"]))
+    progress = [
+        Progress("a", "1", "done", "M", 0, end=1, resources=["T"]),
+        Progress("b", "1", "setup", "N", 1, end=3, resources=["T"]),
+    ]
+    machines, tools = [Machine("M"), Machine("N", capacity=None)], [Resource("T", kind="tool")]
+    shop = Shop(jobs, machines, resources=tools, now=4, progress=progress)
+    assert planned(shop, repair)["b1"].start == 4
+
+
+def test_a_frozen_setup_leaves_room_for_the_next_one_of_whoever_ends_it():
+    jobs = [job(name, on(**{machine: 2}, setup=1, **TURNER)) for name, machine in ("aM", "bN")]
+    frozen = [
+        Frozen(name, "1", machine, start, resources=["L"], setup_segments=[(at, at + 1, ("E",))])
+        for name, machine, start, at in [("a", "M", 8, 6), ("b", "N", 10, 7)]
+    ]
+    rows = planned(shop_of(*jobs, frozen=frozen), repair)
+    assert [(rows[name].setup_start, rows[name].start) for name in ("a1", "b1")] == [(6, 8), (7, 10)]
+
+
+def test_stopped_work_that_must_be_fixed_takes_nobody_from_work_that_goes_on():
+    people = [operator("E", EARLY), operator("L", LATE), operator("Z", Shifts(24, ((16, 24),)))]
+    # Rework ahead of it leaves the search no choice of who carries on.
+    jobs = job("a", on(K=1), on(M=4, **TURNER)), job("b", on(N=10, **TURNER))
+    progress = [
+        Progress("a", "2", "running", "M", 6, resources=["E"], segments=[(6, 7, ("E",))]),
+        Progress("b", "1", "running", "N", 8, resources=["L"]),
+    ]
+    machines = [Machine("M", downtime=[Downtime(7, 12)]), Machine("N"), Machine("K")]
+    rows = planned(shop_of(*jobs, machines=machines, resources=people, now=9, progress=progress), repair)
+    assert crews(rows["b1"].segments)[0] == (8, 16, "L")

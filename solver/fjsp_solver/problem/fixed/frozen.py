@@ -146,7 +146,11 @@ class Freezer:
                     backs = (
                         use.back for use in task.uses if use.parts and use.returns and use.ends <= use.back
                     )
-                    delay_setup(task, task.node, min([task.node.start, *backs]))
+                    done_by = min([task.node.start, *backs])
+                    if frozen.setup_segments and task.node.start == frozen.start:
+                        # Whoever ends the setup may have another one straight after it.
+                        done_by = min(done_by, max(task.node.set_up, frozen.setup_segments[-1][1]))
+                    delay_setup(task, task.node, done_by)
                 return task, setup
             setters, busy_until = self._least_busy(setup.setters, (task.node.begin, task.node.set_up))
             if busy_until is not None:

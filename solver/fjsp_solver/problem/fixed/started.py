@@ -73,6 +73,10 @@ def _take(fixed: FixedWork, started: _Started, place: int | None) -> None:
         fixed.fix_task(running.row(task.entries(fixed.last_user), end), task, int(task.node.ready))
     for unit in held if place is None else (place, *held):
         fixed.occupy(key, unit, (min(start, fixed.shop.now) - 1, end), end, machine)
+    # Done work may be reported to end after now, in other hands than began it.
+    for since, until, ids in report.segments if running is None and end > fixed.shop.now else ():
+        for id in (Counter(units.known(ids)) - Counter(resources)).elements():
+            fixed.occupy(key, min(units.of[id], key=unlikely), (since, until), until, machine)
 
 
 def _keep_or_fix(fixed: FixedWork, key: OperationKey, first: bool) -> None:
@@ -117,13 +121,11 @@ def _take_setup(fixed: FixedWork, report: Progress, last_end: dict[int, int]) ->
         return
     place = min(free, key=lambda place: place in fixed.setups_under_way)
     fixed.setups_under_way[place], step, states = report, fixed.steps[key], fixed.arrays.machines
-    if (
-        not fixed.is_finished(report)
-        or report.machine in units.unlimited
-        or report.machine not in step.durations
-    ):
+    if not fixed.is_finished(report) or report.machine not in step.durations:
         return
-    states["family"][place], named = fixed.families[step.family], {*report.resources, *report.setup_resources}
+    if report.machine not in units.unlimited:
+        states["family"][place] = fixed.families[step.family]
+    named = {*report.resources, *report.setup_resources}
     for need in fixed.needs.declared(step, _machine(fixed, report)).work:
         tools = [
             unit for unit in need.units if units.kinds[unit] == TOOL and fixed.free_from(unit) <= report.start

@@ -168,11 +168,11 @@ class FixedWork:
         for other in ((job.id, name) for name in self.waits(job, running.step).awaited):
             if other not in self.rows and not (other in self.running and self.fix_running(other, waiting)):
                 return False
-        for unit in (unit for need in running.needs for unit in need.able):
+        able = {unit for need in running.needs for unit in need.able if self.units.kinds[unit] == OPERATOR}
+        for other in [other for other in self.running if other not in waiting]:
             # Whoever might carry on is not free for that until his own work has been timed.
-            keeper = self.keeper(unit)
-            if keeper and keeper not in waiting and self.units.kinds[unit] == OPERATOR:
-                self.fix_running(keeper, waiting)
+            if other in self.running and not able.isdisjoint(self.running[other].kept):
+                self.fix_running(other, waiting)
         if key not in self.running:
             return True
         waits, states = self.waits(job, running.step), self.arrays.machines

@@ -4,8 +4,9 @@ from dataclasses import replace
 
 import pytest
 
-from fjsp_daemon.planner import check_schedule
+from fjsp_daemon.planner import assess, check_schedule
 from fjsp_daemon.store.stored_plan import decode_plan, encode_plan
+from fjsp_solver import ScheduledOperation, Segment
 from tests.support.replanned_shop import ReplannedShop, either_tracking, orders, report, single
 
 SHIFTS = """
@@ -307,3 +308,31 @@ def test_a_relief_is_not_undone_because_a_fixture_is_reported_twice():
     site.drop(running("13:00", job="B", start="12:00", resources="[CRANE]"))
     site.drop(f"now: {at('15:00')}")
     assert [each[:2] for each in site.people("A/1")] == [each[:2] for each in AS_PLANNED]
+
+
+def test_work_goes_on_after_a_hand_over_when_its_routing_loses_the_machine():
+    site = begun("tracking: reported", jobs=BOB_IS_SLOWER)
+    site.drop(running("14:30", resources="[ANN]"))
+    site.drop(f"now: {at('15:00')}", orders(single("A", "{N: 12h}")))
+    assert [each[2:] for each in site.people("A/1")] == [("ANN",), ("BOB",)]
+
+
+def test_frozen_work_keeps_its_turn_though_a_later_step_is_set_up_while_it_stands():
+    route = "jobs: [{id: A, operations: [{machines: {M: 10h}}, {machines: {N: 1h}, setup: 30}]}]"
+    state = ReplannedShop(SHIFTS, "freeze: 9h", route).state
+    monday = state.now - 6 * 3600
+
+    def hour(*hours):
+        return [monday + round(3600 * each) for each in hours]
+
+    relay = Segment(*hour(14, 22), ("BOB",)), Segment(*hour(30.5, 32.5), ("ANN",))
+    rows = [
+        ScheduledOperation("A", "1", "M", *hour(14, 32.5), resources=("BOB",), segments=relay),
+        ScheduledOperation(
+            *("A", "2", "N", *hour(32.5, 33.5, 30)),
+            resources=("ANN",),
+            setup_resources=("ANN",),
+            setup_segments=(Segment(*hour(30, 30.5), ("ANN",)),),
+        ),
+    ]
+    assert assess(state, state.now, published=rows).shop.frozen[0].operation == "1"
