@@ -9,7 +9,17 @@ from typing import Literal
 
 from fjsp_daemon.shop_state import OperationDetails, ProgressReport
 from fjsp_daemon.time.timescale import Timescale
-from fjsp_solver import Improvement, Objective, Operation, Pin, Progress, ScheduledOperation, Span, Wait
+from fjsp_solver import (
+    Improvement,
+    Objective,
+    Operation,
+    OperationKey,
+    Pin,
+    Progress,
+    ScheduledOperation,
+    Span,
+    Wait,
+)
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -203,6 +213,8 @@ class CarryOver:
     """Likewise, with the machine that the time left was taken to be meant for."""
     stopped: tuple[ProgressReport, ...] = ()
     """Work that is reported as running but met a stop without an end, as the paused work that it became."""
+    missed_ends: tuple[OperationKey, ...] = ()
+    """Work that is reported as running, but was taken to be done."""
     rework: tuple[Rework, ...] = ()
     added_steps: tuple[AddedStep, ...] = ()
 

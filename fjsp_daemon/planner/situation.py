@@ -130,6 +130,9 @@ def _carry_over(
         guesses=(*tracked.guesses, *kept_guesses),
         paused=tuple(report for report in state.progress if report.part),
         stopped=tuple(stopped),
+        missed_ends=tuple(
+            key_of(r) for r in state.progress if r.status == "running" and key_of(r) in tracked.missed
+        ),
         rework=tracked.rework,
         added_steps=added_steps(state.shop.jobs, last, now),
     )

@@ -26,7 +26,7 @@ def missed_ends(
 
     Either a later step is done, or its machine has gone on and so has its part or each of its operators.
     """
-    signs = _Signs(index, [*facts.values(), *past_work], now)
+    signs, missed_before = _Signs(index, [*facts.values(), *past_work], now), {*last.carry_over.missed_ends}
     for key, fact in facts.items():
         if fact.status != "running":
             continue
@@ -36,19 +36,21 @@ def missed_ends(
         instants = (other.end if hands_on_lots(step) else other.start for other in later)
         job_went_on = min((instant for instant in instants if instant is not None), default=NOT_YET)
         machine_went_on = signs.machine_went_on(fact)
+        said_at = now if fact.reported_at is None else fact.reported_at
+        row = last.placed.get(key)
+        shown = row if row and row.status == "done" and row.start == fact.start else None
         if job_went_on < NOT_YET:
             gone_on, latest_end = job_went_on, job_went_on - step.lag
         elif machine_went_on < NOT_YET and signs.operators_went_on(fact, machine_went_on):
             gone_on = latest_end = machine_went_on
             if last_lot_in(index, key, facts) > gone_on:
                 continue
+        elif shown and key in missed_before and said_at < shown.end <= now:
+            gone_on = latest_end = shown.end  # The work that showed it may have left the shop.
         else:
             continue
-        said_at = now if fact.reported_at is None else fact.reported_at
         if fact.remaining is not None and said_at >= gone_on:
             continue
-        row = last.placed.get(key)
-        shown = row if row and row.status == "done" and row.start == fact.start else None
         end = shown.end if shown else expected_end(index, fact, now, now)
         proven = machine_went_on < NOT_YET or any(other.status == "done" for other in later)
         if end is not None and (proven or (shown and said_at <= last.now)):

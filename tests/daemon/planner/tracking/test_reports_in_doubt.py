@@ -54,3 +54,10 @@ def test_unreported_steps_that_had_no_time_are_pointed_out(tracking, release, st
     for files in (report(600, "A", 3, "done", start=start, end=start + 10), "now: 610"):
         assert {row[3] for row in site.drop(files).values()} == {"done"}
         assert site.warned("no time", "job A operation 2") == doubted
+
+
+def test_work_that_was_taken_as_done_stays_so_without_the_report_that_showed_it():
+    site = first_running("tracking: reported")
+    site.drop(report(100, "B", 1, "running", start=45))
+    assert site.drop(report(110, "B", 1, "open"))["A/1"] == ("M", 0, 40, "done")
+    assert site.drop(report(120, "A", 1, "running", remaining=5))["A/1"] == ("M", 0, 125, "running")
