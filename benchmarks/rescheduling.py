@@ -90,7 +90,7 @@ def disturbed(
     name: str, state: ShopState, seeds: int, seconds: float
 ) -> Iterator[tuple[str, int, Situation]]:
     """Each event meets the same first plan, when 10 to 50% of its operations have started."""
-    state = replace(state, tracking="assumed", stability=DEFAULT_STABILITY)
+    state = replace(state, tracking="assumed", stability=DEFAULT_STABILITY, anticipate=False)
     first = search_plan(assess(state, solve_now(state, 0)), HEADER, SearchSettings(time_limit=seconds))
     rows = [row for row in first.operations if row.status == "planned"]
     # Work that the files report as running ends when the first plan says, and does not overrun.

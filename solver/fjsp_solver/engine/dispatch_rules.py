@@ -14,12 +14,14 @@ from fjsp_solver.engine.arrays import (
     SMALL,
     TICK,
     Candidate,
+    Flag,
     Floats,
     Indices,
     Problem,
     Records,
     record,
 )
+from fjsp_solver.engine.cost import ends_of_jobs
 from fjsp_solver.engine.decoding import queued
 from fjsp_solver.engine.graph import Graph, empty_queues, enqueue, job_ready, last_on, queue_end_node
 from fjsp_solver.engine.timing import run_after, setup_between
@@ -30,6 +32,7 @@ LARGE_SHOP = 1000
 """With more operations than this, the first plan decides much of what a search can reach."""
 HUGE_SHOP = 20_000
 """Beyond this, queues are long and a rule takes much time, so only a few are tried for lateness."""
+PRIORITY_ROUNDS = 80
 WINDOW = 400
 """A machine looks at no more waiting operations than this, which keeps dispatching linear."""
 
@@ -109,6 +112,29 @@ def dispatch_plans(
     for rule in rules:
         for choice in (balanced, any_machine(problem)):
             yield dispatched(problem, graph, rule, choice)
+
+
+def by_job_priorities(
+    problem: Problem, graph: Graph, relaxed: Records, work_weight: float, halt: Flag
+) -> Candidate:
+    """The best of many dispatches. Each lowers the priority of jobs that were early, so that they make way.
+
+    A late job's priority rises again, up to its weight.
+    """
+    mean, nothing = max(1.0, relaxed["shortest"].mean()), np.zeros(len(relaxed))
+    most = np.log(np.maximum(relaxed["weight"], 1e-9))
+    priorities, best = most, None
+    for_work = work_weight * np.log(relaxed["shortest"] + relaxed["tail"] + 3 * mean)
+    for step in np.linspace(0.6, 0.05, PRIORITY_ROUNDS):
+        rule = Rule(priorities - for_work, nothing, length_weight=0.3 + 0.3 * work_weight)
+        plan = dispatched(problem, graph, rule, any_machine(problem))
+        best = plan if best is None or plan.cost < best.cost else best
+        if halt[0]:
+            break
+        lateness = ends_of_jobs(problem, graph.nodes["end"][: len(relaxed)]) - relaxed["due"]
+        priorities = np.minimum(most, priorities + step * np.clip(lateness / (40 * mean), -1, 1))
+    assert best is not None
+    return best
 
 
 def dispatched(problem: Problem, graph: Graph, rule: Rule, choice: Indices) -> Candidate:

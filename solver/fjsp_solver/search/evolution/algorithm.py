@@ -16,7 +16,8 @@ from fjsp_solver.search.evolution.improvers import (
     ByTabu,
     only_makespan_is_left,
 )
-from fjsp_solver.search.evolution.lone_sparrow import anneal_alone, lone_share
+from fjsp_solver.search.evolution.lone_sparrow import WARM_SHARE, anneal_alone, lone_share
+from fjsp_solver.search.evolution.long_jobs import pack_and_anneal, suits_packing
 from fjsp_solver.search.evolution.population import (
     APPROACH,
     Member,
@@ -67,7 +68,10 @@ class GlvssaTabu:
             run.accept(plan)
             if not run.running():
                 return
-        if share := 0.0 if self.restarts else lone_share(run):
+        share = 0.0 if self.restarts else lone_share(run)
+        if share == 1 and suits_packing(run):
+            pack_and_anneal(run)
+        elif share:
             warm = (
                 run.prepared.baseline is not None
                 and run.plan.cost < run.priced(run.prepared.constructed)[0].cost
@@ -75,7 +79,7 @@ class GlvssaTabu:
             if warm and run.suits_tabu:
                 repair_by_tabu(run)
             if run.running():
-                anneal_alone(run, share, warm)
+                anneal_alone(run, share, WARM_SHARE if warm else 1.0)
         by_tabu = run.suits_tabu and only_makespan_is_left(run, run.plan)
         if (share == 1 and not by_tabu) or not run.running():
             return

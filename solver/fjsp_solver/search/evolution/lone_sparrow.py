@@ -48,18 +48,18 @@ def lone_share(run: Run) -> float:
     return 1.0 if share > 1 - LEAST_SHARE else share * (share > LEAST_SHARE)
 
 
-def anneal_alone(run: Run, share: float, warm: bool) -> None:
-    """A `warm` plan is kept cool. It ends early where tabu search can go on."""
-    sparrow = _LoneSparrow(run, share, warm)
+def anneal_alone(run: Run, share: float, warmth: float) -> None:
+    """`warmth` is 1 for a cold start. It ends early where tabu search can go on."""
+    sparrow = _LoneSparrow(run, share, warmth)
     run_workers(run, sparrow.next_task, sparrow.merge)
 
 
 class _LoneSparrow:
-    def __init__(self, run: Run, share: float, warm: bool) -> None:
+    def __init__(self, run: Run, share: float, warmth: float) -> None:
         self.run, self.rng = run, np.random.default_rng(run.seed)
         self.began, self.span = run.fraction, max(1e-9, share * (1 - run.fraction))
         self.issued = self.stage = 0
-        prepared, warmth = run.prepared, WARM_SHARE if warm else 1.0
+        prepared = run.prepared
         prepared.decoder.load(run.plan)
         late_jobs = np.count_nonzero(prepared.nodes["end"] > prepared.problem.operations["due"])
         self.scale = min(max(1.0, late_jobs / USUAL_LATE_JOBS), LARGEST_SCALE)

@@ -27,6 +27,20 @@ def last_to_end(graph: Graph, rng: Generator) -> int:
 
 
 @kernel
+def most_overdue(problem: Problem, graph: Graph, rng: Generator) -> tuple[int, float]:
+    """Of the operations that end a job, and by how much it misses its deadline."""
+    most, chosen, ties = -4 * NEVER, 0, 0
+    for index in range(len(problem.due_or_pinned)):
+        node = graph.nodes[problem.due_or_pinned[index]]
+        if node.end - node.deadline >= most:
+            ties = ties + 1 if node.end - node.deadline == most else 1
+            most = node.end - node.deadline
+            if ties == 1 or rng.random() * ties < 1:
+                chosen = signed(problem.due_or_pinned[index])
+    return chosen, float(most)
+
+
+@kernel
 def draw_late(problem: Problem, graph: Graph, rng: Generator, cost: Cost) -> int:
     """An operation that breaks a pin or a closing; else one that ends a late job; else -1."""
     chosen, total = -1, 0.0

@@ -7,7 +7,7 @@ from numpy.random import Generator
 
 from fjsp_solver.compilation.jit import entry, inlined, kernel, signed
 from fjsp_solver.engine.arrays import NEVER, NONE, WORST, Candidate, Cost, Flag, Indices, Problem, Record
-from fjsp_solver.engine.cost import better, cost_of
+from fjsp_solver.engine.cost import better, cost_of, no_later_than
 from fjsp_solver.engine.decoding import queued
 from fjsp_solver.engine.graph import Graph, load, new_graph, reset_deadlines, update_heads, update_tails
 from fjsp_solver.search.tabu.apply_move import move_operation
@@ -15,6 +15,7 @@ from fjsp_solver.search.tabu.critical_path import (
     collect_moves,
     draw_late,
     last_to_end,
+    most_overdue,
     set_deadlines,
     trace_path,
 )
@@ -42,6 +43,8 @@ class Limits(NamedTuple):
     """No plan counts that has more operations than this off their baseline machine."""
     revert_to: int = NEVER
     """First, operations go back to it until only this many are off it."""
+    by_deadlines: bool = False
+    """The cost is the greatest lateness against the nodes' deadlines, which stay as they are."""
 
 
 @inlined
@@ -91,22 +94,20 @@ def evaluate_shortlist(problem: Problem, graph: Graph, lists: TabuLists, current
 
 @inlined
 def choose_focus(problem: Problem, graph: Graph, rng: Generator, cost: Cost, leeway: float) -> int:
-    """The operation whose critical path is worked on. With deadlines, the tails are turned towards it."""
+    """The operation whose critical path is worked on. With deadlines, those are turned towards it."""
     if not problem.has_deadlines:
         return last_to_end(graph, rng)
     late = draw_late(problem, graph, rng, cost)
     focus = late if late >= 0 else last_to_end(graph, rng)
     slip = 0.0 if late < 0 else leeway * math.exp(2 * rng.random() - 1)
     set_deadlines(problem, graph, focus, late >= 0, math.inf if cost[0] > 0 else slip)
-    update_tails(problem, graph, len(graph.order) - 1)
     return focus
 
 
 @inlined
-def open_list(problem: Problem, state: Record, cost: Cost, focus_end: int, makespan_to_beat: float) -> None:
-    """With deadlines, estimates count from the focus's end; with lateness, they tell no makespan at all."""
+def open_list(problem: Problem, state: Record, cost: Cost, zero: int, makespan_to_beat: float) -> None:
+    """Estimates count from `zero`. With lateness, they tell no makespan at all."""
     state.listed, state.threshold = 0, math.inf
-    zero = focus_end if problem.has_deadlines else 0
     if state.list_size > 1 or cost[0] > 0:
         state.load_offset, state.aspiration = -NEVER, math.inf if makespan_to_beat == math.inf else -math.inf
     else:
@@ -138,7 +139,7 @@ def begin(problem: Problem, graph: Graph, lists: TabuLists, limits: Limits, rng:
     state.move_count += 1 << 20  # Nothing of an earlier search may stay tabu.
     state.noise, state.change_penalty = signed(rng.random() * 2**31), limits.change_penalty
     state.reassigned, state.max_reassigned = 0, limits.max_reassigned
-    state.list_size = SHORTLIST if len(problem.due_or_pinned) > 0 else 1
+    state.list_size = SHORTLIST if len(problem.due_or_pinned) > 0 and not limits.by_deadlines else 1
     state.work, state.workload_weight = 0, limits.parameters.workload_weight
     state.anywhere, state.load_offset = problem.has_setups or state.list_size > 1, 0
     for operation in range(len(graph.order)):
@@ -165,7 +166,10 @@ def tabu_search(
     reverting, best_work = True, 0
     least_tenure, spread = round(limits.parameters.tenure), round(TENURE_SPREAD * limits.parameters.tenure)
     while True:
-        cost = cost_of(problem, graph)
+        cost, focus = cost_of(problem, graph), 0
+        if limits.by_deadlines:
+            focus, lateness = most_overdue(problem, graph, rng)
+            cost = cost[0], lateness, lateness
         reverting = reverting and state.reassigned > limits.revert_to
         if not reverting and (better(cost, best) or (state.work < best_work and cost == best)):
             best, best_work, improved_at = cost, state.work, moves
@@ -174,9 +178,14 @@ def tabu_search(
         spent = moves >= limits.moves or moves - improved_at >= limits.stall or dead_ends >= DEAD_ENDS
         if halt[0] or (spent and not reverting) or not better(limits.target, best):
             return best, moves
-        focus = choose_focus(problem, graph, rng, cost, state.leeway)
+        if not limits.by_deadlines:
+            focus = choose_focus(problem, graph, rng, cost, state.leeway)
+        if problem.has_deadlines:
+            update_tails(problem, graph, len(graph.order) - 1)
+        zero = problem.origin if limits.by_deadlines else graph.nodes[focus].end * problem.has_deadlines
         # After a path that had only tabu moves, any move will do.
-        open_list(problem, state, cost, graph.nodes[focus].end, math.inf if dead_ends % 2 else best[2])
+        open_list(problem, state, cost, zero, math.inf if dead_ends % 2 else best[2])
+        state.load_offset = -NEVER if limits.by_deadlines else state.load_offset
         if reverting:
             collect_reverts(problem, graph, lists, rng)
         else:
@@ -202,10 +211,24 @@ class Searcher:
 
     def improve(self, plan: Candidate, rng: Generator, limits: Limits) -> Candidate:
         """The best plan met on a search from this one."""
+        return self._search(self.problem, plan, rng, limits)
+
+    def packed(self, plan: Candidate, rng: Generator, moves: int) -> Candidate:
+        """With all jobs sooner by as much as it finds, against their present ends or their due dates."""
+        problem, nodes = self.problem, self.graph.nodes[: len(plan.order)]
+        queued(problem, self.graph, plan.order, plan.choice)
+        nodes["deadline"] = no_later_than(problem, nodes["end"])
+        # Without calendars, tails to fixed deadlines are kept up as cheaply as those for the makespan.
+        problem = problem._replace(has_deadlines=problem.has_calendars)
+        return self._search(
+            problem, plan, rng, Limits(moves, moves, (0.0, -math.inf, 0.0), by_deadlines=True)
+        )
+
+    def _search(self, problem: Problem, plan: Candidate, rng: Generator, limits: Limits) -> Candidate:
         order, choice = genes = plan.order.copy(), plan.choice.copy()
-        cost, made = tabu_search(self.problem, self.graph, self.lists, limits, rng, self.halt, *genes)
+        cost, made = tabu_search(problem, self.graph, self.lists, limits, rng, self.halt, *genes)
         self.moves += made
-        reset_deadlines(self.problem, self.graph.nodes)
+        reset_deadlines(problem, self.graph.nodes)
         if cost == WORST:
             return plan._replace(cost=WORST)
         return queued(self.problem, self.graph, order, choice)
