@@ -118,6 +118,7 @@ def test_no_move_makes_a_cycle_and_incremental_times_equal_a_full_recomputation(
         walk = Walk(random_shop(seed, jobs=5, steps=5, rules=rules), seed)
         for _ in range(8 if walk.count else 0):
             choose_focus(walk.problem, walk.graph, walk.rng, cost_of(walk.problem, walk.graph), 3.0)
+            update_tails(walk.problem, walk.graph, walk.count - 1)
             offered.clear()
             walk.weigh_moves(range(walk.count))
             assert [move for move in offered if has_cycle(walk.arcs(walk.queues_after(*move)))] == [], seed
